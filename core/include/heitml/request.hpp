@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace heitml {
+
+/// One request for one page. Only `page` is needed.
+struct Request {
+    /// A decoded form field. Dots in its name nest it in `ff`.
+    struct Field {
+        struct Upload {
+            std::string filename;
+            std::string contentType;
+        };
+        std::string name;
+        std::string value;
+        std::optional<Upload> upload{};
+    };
+    using Pairs = std::vector<std::pair<std::string, std::string>>;
+
+    /// The page's file. With `source`, just its name in messages and the place its includes start from.
+    std::string page;
+    /// Runs this text instead of reading the file.
+    std::optional<std::string> source;
+    /// The site that the page belongs to; the page's folder when empty.
+    std::string documentRoot;
+
+    std::vector<Field> fields;
+    Pairs cookies;
+    /// CGI variables such as REQUEST_METHOD, which the page reads as Srv_Request_Method.
+    Pairs variables;
+    /// The page's SrvBody. When CONTENT_TYPE says JSON, its members join `ff`.
+    std::optional<std::string> body;
+    /// Shows errors in the response, whatever `debugip` says.
+    bool debug = false;
+};
+
+} // namespace heitml

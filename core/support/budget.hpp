@@ -1,0 +1,75 @@
+// The time and memory that one request may use. There are no signals or threads, which an embedding program would have
+// to share: whatever loops or allocates reports to the budget, and the budget throws when a limit is passed.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace heitml {
+
+class Budget {
+public:
+    /// Steps of work, each a few nanoseconds, between two looks at the clock.
+    static constexpr std::int64_t stepsBetweenChecks = 20000;
+
+    /// No limits.
+    Budget() = default;
+    Budget(double seconds, std::size_t bytes);
+
+    void spend(std::size_t steps) {
+        stepsLeft_ -= static_cast<std::int64_t>(steps);
+        if (stepsLeft_ < 0) [[unlikely]]
+            checkTime();
+    }
+    /// For work that passes over this many bytes once.
+    void spendOnBytes(std::size_t bytes) { spend(bytes / 8 + 1); }
+    void checkTime();
+    /// The longest that a wait may take; 0 once time is up.
+    [[nodiscard]] std::chrono::milliseconds timeLeft() const;
+    [[noreturn]] void failTime() const;
+
+    void charge(std::size_t bytes) {
+        require(bytes);
+        used_ += bytes;
+    }
+    /// For memory that the process holds already. The next charge notices an excess.
+    void chargeUnchecked(std::size_t bytes) { used_ += bytes; }
+    void refund(std::size_t bytes) { used_ -= bytes; }
+    /// Fails unless this much more would fit. For scratch memory that is gone before the page goes on.
+    void require(std::size_t bytes) const {
+        if (bytes > memoryLeft()) [[unlikely]]
+            failMemory();
+    }
+    [[nodiscard]] std::size_t memoryLeft() const { return used_ < maxMemory_ ? maxMemory_ - used_ : 0; }
+    [[nodiscard]] std::size_t maxMemory() const { return maxMemory_; }
+    [[noreturn]] void failMemory() const;
+
+private:
+    std::size_t used_ = 0;
+    std::size_t maxMemory_ = std::numeric_limits<std::size_t>::max();
+    std::int64_t stepsLeft_ = stepsBetweenChecks;
+    double maxTime_ = 0;
+    std::chrono::steady_clock::time_point deadline_ = std::chrono::steady_clock::time_point::max();
+};
+
+/// Charges a budget for memory that lives outside the heap, for as long as this object does.
+class Reservation {
+public:
+    explicit Reservation(Budget& budget) : budget_(budget) {}
+    Reservation(const Reservation&) = delete;
+    Reservation& operator=(const Reservation&) = delete;
+    ~Reservation() { budget_.refund(bytes_); }
+
+    void add(std::size_t bytes) {
+        budget_.charge(bytes);
+        bytes_ += bytes;
+    }
+
+private:
+    Budget& budget_;
+    std::size_t bytes_ = 0;
+};
+
+} // namespace heitml
