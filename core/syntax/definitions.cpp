@@ -1,0 +1,236 @@
+// def, defenv and defclass, with their parameters and modifiers.
+#include "syntax/parser.hpp"
+
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace heitml {
+namespace {
+
+using Mode = FormalParameter::Mode;
+
+constexpr std::size_t mostParameters = 255;
+/// What an entry in a scope, and later in a class, costs outside the arena.
+constexpr std::size_t symbolBytes = 256;
+
+/// Makes a definition the one being read, with variables of its own.
+class DefinitionScope {
+public:
+    DefinitionScope(ParseState& state, Definition& definition)
+        : state_(state), outerDefinition_(std::exchange(state.definition, &definition)),
+          outerVariables_(std::exchange(state.variables, &variables_)) {}
+    DefinitionScope(const DefinitionScope&) = delete;
+    DefinitionScope& operator=(const DefinitionScope&) = delete;
+    ~DefinitionScope() {
+        state_.definition = outerDefinition_;
+        state_.variables = outerVariables_;
+    }
+
+    void finish(const Node* body) {
+        state_.definition->body = body;
+        state_.definition->variables = state_.tree.arena.copyArray(variables_.names());
+    }
+
+private:
+    ParseState& state_;
+    Variables variables_;
+    Definition* outerDefinition_;
+    Variables* outerVariables_;
+};
+
+const Node* firstCode(const Node& block) {
+    for (const Node* statement : block.children()) {
+        const Node* const code = statement->kind == NodeKind::Block ? firstCode(*statement) : statement;
+        if (code != nullptr && code->kind != NodeKind::Text)
+            return code;
+    }
+    return nullptr;
+}
+
+} // namespace
+
+Node* Parser::parseDefinition(const Head& head) {
+    if (!lexer_.is(TokenKind::Name))
+        lexer_.failExpecting(concat("a name after '", head.name, "'"));
+    const std::size_t start = lexer_.token().start;
+    const std::string_view name = lexer_.text().substr(start, joinedNameEnd(lexer_.text(), start, "-:") - start);
+    if (const BuiltinTag* builtin = findBuiltinTag(name);
+        builtin != nullptr && builtin->standing == BuiltinTag::Standing::Fixed)
+        lexer_.failAt(start, concat("the built-in tag <", name, "> cannot be redefined"));
+
+    Definition& definition =
+        *tree_.arena.make<Definition>(name, lexer_.position(), head.tag == Tag::DefEnv, isLibrary_);
+    definition.owner = ownerFor(name);
+    if (head.tag == Tag::DefClass) {
+        definition.members = &tree_.makeScope(definition.owner, definition.position);
+        definition.members->definition = &definition;
+    } else {
+        definition.callable = &definition;
+    }
+    tree_.arena.account(symbolBytes);
+    tree_.addDefinition(definition);
+    Scope& scope = definition.owner != nullptr ? *definition.owner : tree_.topLevel;
+    const Definition* const previous = std::exchange(scope.symbols[name], &definition);
+    if (isLibrary_ && definition.owner == nullptr)
+        tree_.library.symbols[name] = &definition;
+
+    DefinitionScope reading(state_, definition);
+    lexer_.seek(start + name.size());
+    if (head.tag != Tag::DefClass)
+        parseFormals(definition);
+    if (endStatement()) {
+        reading.finish(tree_.make(NodeKind::Block, head.position));
+    } else {
+        const TextMode outer = std::exchange(scanner_.mode, {});
+        OpenBlock block{.name = head.name, .position = head.position, .acceptsModifiers = true};
+        reading.finish(parseBlock(block));
+        closeBlock(block);
+        scanner_.mode = outer;
+    }
+    checkDefinition(definition, previous);
+    return nullptr;
+}
+
+/// The class that a definition here belongs to: the overrides of the constructor call that it stands directly in, if
+/// that class has such a method, else the enclosing class, if any.
+Scope* Parser::ownerFor(std::string_view name) {
+    OpenBlock& block = *innermost_;
+    if (block.constructed == nullptr || (*block.constructed)->members == nullptr ||
+        (*block.constructed)->members->find(name) == nullptr)
+        return state_.definition->innerScope();
+    if (block.overrides == nullptr) {
+        block.overrides = &tree_.makeScope(state_.definition->innerScope(), block.position);
+        block.overrides->inherit(*block.constructed);
+        block.overrides->variantNumber = ++variantCounts_[block.name];
+    }
+    return block.overrides;
+}
+
+void Parser::parseFormals(Definition& definition) {
+    std::vector<FormalParameter> formals;
+    const bool isBracketed = lexer_.accept(TokenKind::OpenParenthesis);
+    while (!lexer_.atStatementEnd() && !lexer_.is(TokenKind::CloseParenthesis) && !definition.takesExtras) {
+        if (lexer_.accept(TokenKind::Ellipsis)) {
+            definition.takesExtras = true;
+            continue;
+        }
+        const FormalParameter formal = parseFormal();
+        for (const FormalParameter& earlier : formals)
+            if (sameName(earlier.name, formal.name))
+                tree_.sources.failAt(formal.variable->position,
+                                     concat("the parameter ", quote(formal.name), " is declared twice"));
+        if (formals.size() == mostParameters)
+            failLimit(concat("a method cannot have more than ", mostParameters, " parameters"));
+        formals.push_back(formal);
+        lexer_.accept(TokenKind::Comma);
+    }
+    if (isBracketed)
+        lexer_.expect(TokenKind::CloseParenthesis, "')'");
+    definition.parameters = tree_.arena.copyArray(formals);
+}
+
+FormalParameter Parser::parseFormal() {
+    FormalParameter formal;
+    if (lexer_.accept(TokenKind::At))
+        formal.mode = Mode::Target;
+    else if (lexer_.accept(TokenKind::Star))
+        formal.mode = lexer_.accept(TokenKind::Star) ? Mode::Identity : Mode::Output;
+    if (!lexer_.is(TokenKind::Name))
+        lexer_.failExpecting("a parameter's name");
+    const std::size_t start = lexer_.token().start;
+    formal.name = lexer_.text().substr(start, joinedNameEnd(lexer_.text(), start, "-:") - start);
+    formal.variable = formal.mode == Mode::Target && lexer_.isWord("this")
+                          ? tree_.make(NodeKind::This, lexer_.position())
+                          : expressions_.makeVariable(formal.name, lexer_.position());
+    lexer_.seek(start + formal.name.size());
+    if (formal.mode != Mode::Target && lexer_.accept(TokenKind::Assign))
+        formal.fallback = expressions_.parseDefault();
+    return formal;
+}
+
+void Parser::parseModifier(const Head& head) {
+    Definition& definition = *state_.definition;
+    lexer_.seek(head.end);
+    if (head.tag == Tag::Inherit)
+        parseInherit(definition);
+    definition.isHtml = definition.isHtml || head.tag == Tag::DefHtml;
+    definition.isAutoClose = definition.isAutoClose || head.tag == Tag::DefAutoClose;
+    definition.isStartup = definition.isStartup || head.tag == Tag::DefStartup;
+    if (head.tag == Tag::DefWysiwyg) {
+        const std::size_t first = state_.pending.size();
+        expressions_.parseTagArguments();
+        state_.pending.resize(first);
+    }
+    endStatement();
+}
+
+void Parser::parseInherit(Definition& definition) {
+    if (definition.members == nullptr) {
+        definition.members = &tree_.makeScope(definition.owner, definition.position);
+        definition.members->definition = &definition;
+    }
+    do {
+        const Token name = lexer_.expect(TokenKind::Name, "a class's name");
+        const Scope::Symbol* base = nullptr;
+        for (const Scope* scope = definition.owner; scope != nullptr && base == nullptr; scope = scope->outer)
+            base = scope->find(name.text);
+        base = base != nullptr ? base : tree_.findTopLevel(name.text, isLibrary_);
+        if (base != nullptr && *base == &definition)
+            lexer_.failAt(name.start, concat("the class ", quote(name.text), " cannot inherit from itself"));
+        if (base != nullptr && (*base)->members != nullptr) {
+            definition.members->inherit(*base);
+            tree_.arena.account(definition.members->ancestors.size() * sizeof(void*));
+            if (definition.callable != &definition && (*base)->callable != nullptr)
+                definition.callable = (*base)->callable;
+        } else if (equalsIgnoringCase(name.text, "Page")) {
+            definition.members->inheritsPage = true;
+        } else if (!equalsIgnoringCase(name.text, "Object")) {
+            NearestName nearest(name.text);
+            nearest.consider("Object");
+            for (const Definition* candidate : tree_.definitions)
+                nearest.consider(candidate->members != nullptr ? candidate->name : "");
+            lexer_.failAt(name.start, concat("no class ", quote(name.text), " is defined before this point"),
+                          base != nullptr ? "a method becomes a class through <inherit Object>" : nearest.suggestion());
+        }
+        lexer_.accept(TokenKind::Comma);
+    } while (!lexer_.atStatementEnd());
+}
+
+void Parser::checkDefinition(const Definition& definition, const Definition* previous) const {
+    if (previous != nullptr && previous->callable != nullptr && definition.callable != nullptr &&
+        previous->callable->isEnvironment != definition.callable->isEnvironment) {
+        Failure failure(concat(quote(definition.name), " was defined with ",
+                               previous->callable->isEnvironment ? "defenv" : "def",
+                               ", and a redefinition must be of the same kind"));
+        failure.error.notes.push_back({"first defined here", tree_.sources.locate(previous->position)});
+        tree_.sources.place(failure.error, definition.position);
+        throw std::move(failure);
+    }
+    if (const Node* code = definition.callable != &definition ? firstCode(*definition.body) : nullptr)
+        tree_.sources.failAt(code->position, "a defclass holds only definitions",
+                             "use def with inherit for a constructor");
+    bool hasIdentity = false;
+    for (const FormalParameter& formal : definition.parameters) {
+        if (formal.mode == Mode::Identity && (definition.members == nullptr || std::exchange(hasIdentity, true)))
+            tree_.sources.failAt(formal.variable->position, "only a constructor can have an id parameter, and only one",
+                                 hasIdentity ? "" : "add <inherit Object>");
+    }
+}
+
+/// The content becomes a method of its own, which the page calls before anything else, dropping its output.
+Node* Parser::parseStartup(const Head& head) {
+    Definition& definition = *tree_.arena.make<Definition>(head.name, head.position, false, isLibrary_);
+    definition.callable = &definition;
+    tree_.addDefinition(definition);
+    DefinitionScope reading(state_, definition);
+    reading.finish(parseContent(head, {}));
+    Node* const call = tree_.make(NodeKind::Startup, head.position);
+    call->definition = &definition;
+    state_.startups.push_back(tree_.make(NodeKind::Collect, head.position, {makeCall("<text>", head.position), call}));
+    return nullptr;
+}
+
+} // namespace heitml

@@ -1,0 +1,387 @@
+#include "syntax/expression_parser.hpp"
+
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+#include "support/server_variables.hpp"
+
+#include <array>
+#include <charconv>
+#include <limits>
+#include <optional>
+#include <utility>
+
+namespace heitml {
+namespace {
+
+struct BinaryOperator {
+    int level = 0; ///< 0 for a token that is no operator.
+    NodeKind kind = NodeKind::Arithmetic;
+    Operator op = Operator::Add;
+};
+
+BinaryOperator binaryOperator(TokenKind token) {
+    switch (token) {
+    case TokenKind::Or:
+        return {1, NodeKind::Or};
+    case TokenKind::And:
+        return {2, NodeKind::And};
+    case TokenKind::Equal:
+        return {3, NodeKind::Comparison, Operator::Equal};
+    case TokenKind::NotEqual:
+        return {3, NodeKind::Comparison, Operator::NotEqual};
+    case TokenKind::Less:
+        return {4, NodeKind::Comparison, Operator::Less};
+    case TokenKind::LessOrEqual:
+        return {4, NodeKind::Comparison, Operator::LessOrEqual};
+    case TokenKind::Greater:
+        return {4, NodeKind::Comparison, Operator::Greater};
+    case TokenKind::GreaterOrEqual:
+        return {4, NodeKind::Comparison, Operator::GreaterOrEqual};
+    case TokenKind::Plus:
+        return {5, NodeKind::Arithmetic, Operator::Add};
+    case TokenKind::Minus:
+        return {5, NodeKind::Arithmetic, Operator::Subtract};
+    case TokenKind::Star:
+        return {6, NodeKind::Arithmetic, Operator::Multiply};
+    case TokenKind::Slash:
+        return {6, NodeKind::Arithmetic, Operator::Divide};
+    case TokenKind::Percent:
+        return {6, NodeKind::Arithmetic, Operator::Modulo};
+    default:
+        return {};
+    }
+}
+
+/// What a name means by itself: Variable, unless it is reserved.
+NodeKind kindOfName(std::string_view name) {
+    static constexpr auto reserved = std::to_array<std::pair<std::string_view, NodeKind>>({
+        {"this", NodeKind::This},
+        {"null", NodeKind::Null},
+        {"true", NodeKind::True},
+        {"false", NodeKind::False},
+        {"emptytuple", NodeKind::EmptyTuple},
+        {"parent", NodeKind::Parent},
+        {"creator", NodeKind::Creator},
+        {"defbody", NodeKind::DefBody},
+        {"ff", NodeKind::Global},
+        {"se", NodeKind::Global},
+        {"page", NodeKind::Global},
+        {"gl", NodeKind::Global},
+    });
+    for (const auto& [word, kind] : reserved)
+        if (equalsIgnoringCase(name, word))
+            return kind;
+    return findServerVariable(name) ? NodeKind::ServerVariable : NodeKind::Variable;
+}
+
+} // namespace
+
+Node* ExpressionParser::parseIn(Surroundings surroundings, Node* (ExpressionParser::*parser)()) {
+    const Surroundings outer = std::exchange(surroundings_, surroundings);
+    Node* const node = (this->*parser)();
+    surroundings_ = outer;
+    return node;
+}
+
+Node* ExpressionParser::parseFull() {
+    Node* node = parseAssignment();
+    for (Position position = lexer_.position(); lexer_.accept(TokenKind::Comma); position = lexer_.position())
+        node = tree_.make(NodeKind::Comma, position, {node, parseAssignment()});
+    return node;
+}
+
+Node* ExpressionParser::parseAssignment() {
+    Node* const left = parseValue();
+    if (!lexer_.accept(TokenKind::Assign))
+        return left;
+    requirePlace(*left);
+    const NestingGuard guard(state_);
+    return makeAssignment(left, parseAssignment());
+}
+
+Node* ExpressionParser::parseValue() {
+    return parseBinary(1);
+}
+
+Node* ExpressionParser::parseListItem() {
+    return parseIn({.isListItem = true}, &ExpressionParser::parseValue);
+}
+
+Node* ExpressionParser::parseDefault() {
+    return parseIn({.isListItem = true, .isDefault = true}, &ExpressionParser::parseValue);
+}
+
+Node* ExpressionParser::parseBracketed() {
+    const NestingGuard guard(state_);
+    Node* const inner = parseIn({.isBracketed = true}, &ExpressionParser::parseFull);
+    if (!lexer_.is(TokenKind::CloseParenthesis))
+        lexer_.failExpecting("')'");
+    return inner;
+}
+
+Node* ExpressionParser::parsePlace() {
+    Node* const place = parseIn({.isListItem = true}, &ExpressionParser::parsePostfix);
+    requirePlace(*place);
+    return place;
+}
+
+Node* ExpressionParser::parseVariable() {
+    const Position position = lexer_.position();
+    return makeVariable(lexer_.expect(TokenKind::Name, "a variable's name").text, position);
+}
+
+Node* ExpressionParser::makeVariable(std::string_view name, Position position) {
+    if (kindOfName(name) != NodeKind::Variable)
+        tree_.sources.failAt(position, concat(quote(name), " is reserved, and cannot name a variable or parameter"));
+    Node* const node = tree_.makeNamed(NodeKind::Variable, position, name);
+    node->slot = state_.variables->slotOf(name);
+    return node;
+}
+
+Node* ExpressionParser::makeAssignment(Node* place, Node* value) {
+    return tree_.make(NodeKind::Assign, place->position, {place, value});
+}
+
+void ExpressionParser::requirePlace(const Node& node) const {
+    if (node.kind == NodeKind::Global)
+        tree_.sources.failAt(node.position, concat(quote(node.text), " cannot be assigned"),
+                             "assign one of its fields");
+    if (node.kind == NodeKind::ServerVariable) {
+        if (!isWritable(*findServerVariable(node.text)))
+            tree_.sources.failAt(node.position, concat("the server variable ", quote(node.text), " is read-only"));
+    } else if (!node.isPlace()) {
+        tree_.sources.failAt(node.position, "only a variable or a field can be assigned");
+    }
+}
+
+/// The token as a binary operator. What `>` and `*` mean depends on their surroundings.
+TokenKind ExpressionParser::binaryOperatorHere() const {
+    const Token& token = lexer_.token();
+    const char next = lexer_.at(token.end);
+    if (token.kind == TokenKind::Close) {
+        if (next == '=' && (surroundings_.isBracketed || (token.followsSpace && isSpace(lexer_.at(token.end + 1)))))
+            return TokenKind::GreaterOrEqual;
+        return surroundings_.isBracketed ? TokenKind::Greater : TokenKind::Close;
+    }
+    const bool startsParameter =
+        token.kind == TokenKind::Star && surroundings_.isDefault && token.followsSpace && !isSpace(next);
+    return startsParameter ? TokenKind::End : token.kind;
+}
+
+Node* ExpressionParser::parseBinary(int lowestLevel) {
+    Node* left = parseUnary();
+    for (;;) {
+        const BinaryOperator found = binaryOperator(binaryOperatorHere());
+        if (found.level < lowestLevel)
+            return left;
+        const Position position = lexer_.position();
+        const bool hasSecondCharacter = lexer_.is(TokenKind::Close) && found.op == Operator::GreaterOrEqual;
+        lexer_.seek(lexer_.token().end + (hasSecondCharacter ? 1 : 0));
+        left = tree_.make(found.kind, position, {left, parseBinary(found.level + 1)});
+        left->op = found.op;
+    }
+}
+
+Node* ExpressionParser::parseUnary() {
+    if (!lexer_.is(TokenKind::Minus) && !lexer_.is(TokenKind::Not))
+        return parsePostfix();
+    const NestingGuard guard(state_);
+    const Position position = lexer_.position();
+    const NodeKind kind = lexer_.is(TokenKind::Minus) ? NodeKind::Negate : NodeKind::Not;
+    lexer_.advance();
+    if (kind == NodeKind::Negate && (lexer_.is(TokenKind::Integer) || lexer_.is(TokenKind::Real)))
+        return parseNumber(true, position);
+    return tree_.make(kind, position, {parseUnary()});
+}
+
+bool ExpressionParser::opensMethodArguments() const {
+    return lexer_.is(TokenKind::OpenParenthesis) && !(surroundings_.isListItem && lexer_.token().followsSpace);
+}
+
+Node* ExpressionParser::parsePostfix() {
+    Node* node = parsePrimary();
+    for (;;) {
+        if (lexer_.accept(TokenKind::Dot)) {
+            const Position position = lexer_.position();
+            const std::string_view name = lexer_.expect(TokenKind::Name, "a field's name after '.'").text;
+            node = opensMethodArguments() ? parseCall(NodeKind::MethodCall, position, name, {node})
+                                          : tree_.makeNamed(NodeKind::Field, position, name, {node});
+        } else if (const Position position = lexer_.position(); lexer_.accept(TokenKind::OpenBracket)) {
+            const NestingGuard guard(state_);
+            Node* const key = parseIn({.isBracketed = true}, &ExpressionParser::parseValue);
+            lexer_.expect(TokenKind::CloseBracket, "']'");
+            node = opensMethodArguments() ? parseCall(NodeKind::ComputedCall, position, {}, {node, key})
+                                          : tree_.make(NodeKind::Index, position, {node, key});
+        } else {
+            return node;
+        }
+    }
+}
+
+Node* ExpressionParser::parsePrimary() {
+    const Position position = lexer_.position();
+    switch (lexer_.token().kind) {
+    case TokenKind::Integer:
+    case TokenKind::Real:
+        return parseNumber(false, position);
+    case TokenKind::String:
+        return tree_.makeNamed(NodeKind::String, position, lexer_.expect(TokenKind::String, "a string").text);
+    case TokenKind::Name:
+        return parseName();
+    case TokenKind::OpenParenthesis: {
+        lexer_.advance();
+        Node* const inner = parseBracketed();
+        lexer_.advance();
+        return inner;
+    }
+    default:
+        lexer_.failExpecting("an expression");
+    }
+}
+
+Node* ExpressionParser::parseNumber(bool isNegative, Position position) {
+    const Token token = lexer_.token();
+    const char* const end = token.text.data() + token.text.size();
+    Node* const node = tree_.make(token.kind == TokenKind::Integer ? NodeKind::Integer : NodeKind::Real, position);
+    if (token.kind == TokenKind::Integer) {
+        std::int64_t number = 0;
+        const bool fits = std::from_chars(token.text.data(), end, number).ec == std::errc();
+        number = isNegative ? -number : number;
+        if (!fits || !std::in_range<std::int32_t>(number))
+            lexer_.failAt(token.start,
+                          concat("the constant ", quote(token.text), " is out of range for a 32-bit integer"),
+                          "add .0 to make it a real");
+        node->integer = static_cast<std::int32_t>(number);
+    } else {
+        double number = 0;
+        if (std::from_chars(token.text.data(), end, number).ec != std::errc())
+            lexer_.failAt(token.start, concat("the constant ", quote(token.text), " is out of range for a real"));
+        node->real = isNegative ? -number : number;
+    }
+    lexer_.advance();
+    return node;
+}
+
+Node* ExpressionParser::parseName() {
+    if (atSuper())
+        return parseSuper(false);
+    const Position position = lexer_.position();
+    const std::string_view name = lexer_.token().text;
+    const NodeKind kind = kindOfName(name);
+    if (kind == NodeKind::DefBody)
+        lexer_.failExpecting("an expression");
+    lexer_.advance();
+    if (lexer_.is(TokenKind::OpenParenthesis)) {
+        const auto isFunction = [&] {
+            return state_.findCallable(name, lexer_.file().isLibrary) != nullptr ||
+                   state_.options.isBuiltinFunction(name);
+        };
+        if (!lexer_.token().followsSpace ||
+            (kind == NodeKind::Variable && !state_.variables->has(name) && isFunction()))
+            return parseCall(NodeKind::Call, position, name, {});
+    }
+    return kind == NodeKind::Variable ? makeVariable(name, position) : tree_.makeNamed(kind, position, name);
+}
+
+/// `super` is no reserved word: outside a class, or as a method's own variable, it is just a name.
+bool ExpressionParser::atSuper() const {
+    return lexer_.isWord("super") && state_.definition->innerScope() != nullptr && !state_.variables->has("super") &&
+           lexer_.at(skipBlank(lexer_.text(), lexer_.token().end)) == '.';
+}
+
+Node* ExpressionParser::parseSuper(bool asTag) {
+    lexer_.advance();
+    lexer_.advance();
+    const Position position = lexer_.position();
+    const std::string_view name = lexer_.expect(TokenKind::Name, "a method or superclass after 'super.'").text;
+    return parseCall(NodeKind::SuperCall, position, name, {}, asTag);
+}
+
+Node* ExpressionParser::parseMethodTag() {
+    if (atSuper())
+        return parseSuper(true);
+    Node* const target = parseIn({.isListItem = true}, &ExpressionParser::parsePostfix);
+    if (target->kind == NodeKind::MethodCall || target->kind == NodeKind::ComputedCall)
+        return target;
+    const auto children = target->children();
+    if (target->kind == NodeKind::Field)
+        return parseCall(NodeKind::MethodCall, target->position, target->text, {children[0]}, true);
+    if (target->kind != NodeKind::Index)
+        tree_.sources.failAt(target->position, "<callenv> needs an object and its method, as in <callenv box.frame>");
+    return parseCall(NodeKind::ComputedCall, target->position, {}, {children[0], children[1]}, true);
+}
+
+Node* ExpressionParser::parseCall(NodeKind kind, Position position, std::string_view name,
+                                  std::initializer_list<Node*> leading, bool asTag) {
+    const std::size_t first = state_.pending.size();
+    state_.pending.insert(state_.pending.end(), leading);
+    asTag ? parseTagArguments() : parseBracketedArguments();
+    Node* const call = state_.finishNode(kind, position, first);
+    call->text = name;
+    return call;
+}
+
+void ExpressionParser::parseTagArguments() {
+    parenthesesEndStatement() ? parseBracketedArguments() : parseArguments(false);
+}
+
+bool ExpressionParser::parenthesesEndStatement() const {
+    if (!lexer_.is(TokenKind::OpenParenthesis))
+        return false;
+    Lexer ahead = lexer_;
+    std::size_t depth = 0;
+    do {
+        if (ahead.is(TokenKind::End) || ahead.is(TokenKind::Semicolon))
+            return true; // Unclosed, which the argument list reports best.
+        depth += ahead.is(TokenKind::OpenParenthesis) ? 1U : 0U;
+        depth -= ahead.is(TokenKind::CloseParenthesis) ? 1U : 0U;
+        ahead.advance();
+    } while (depth > 0);
+    return ahead.atStatementEnd();
+}
+
+void ExpressionParser::parseBracketedArguments() {
+    const NestingGuard guard(state_);
+    lexer_.expect(TokenKind::OpenParenthesis, "'('");
+    parseArguments(true);
+    lexer_.expect(TokenKind::CloseParenthesis, "')'");
+}
+
+void ExpressionParser::parseArguments(bool isBracketed) {
+    const std::size_t first = state_.pending.size();
+    while (!lexer_.atStatementEnd() && !(isBracketed && lexer_.is(TokenKind::CloseParenthesis))) {
+        const Position position = lexer_.position();
+        const std::string_view keyword = acceptKeyword();
+        Node* const value = parseIn({.isBracketed = isBracketed, .isListItem = true}, &ExpressionParser::parseValue);
+        state_.pending.push_back(keyword.empty() ? value
+                                                 : tree_.makeNamed(NodeKind::Keyword, position, keyword, {value}));
+        lexer_.accept(TokenKind::Comma);
+    }
+    rejectRepeatedKeywords(first);
+}
+
+std::string_view ExpressionParser::acceptKeyword() {
+    if (!lexer_.is(TokenKind::Name))
+        return {};
+    const std::size_t start = lexer_.token().start;
+    const std::size_t end = joinedNameEnd(lexer_.text(), start, "-");
+    const std::size_t sign = skipBlank(lexer_.text(), end);
+    if (lexer_.at(sign) != '=' || lexer_.at(sign + 1) == '=')
+        return {};
+    lexer_.seek(sign + 1);
+    return lexer_.text().substr(start, end - start);
+}
+
+void ExpressionParser::rejectRepeatedKeywords(std::size_t first) const {
+    std::optional<Variables> seen;
+    for (const Node* argument : std::span(state_.pending).subspan(first)) {
+        if (argument->kind != NodeKind::Keyword)
+            continue;
+        if ((seen ? *seen : seen.emplace()).has(argument->text))
+            tree_.sources.failAt(argument->position,
+                                 concat("the parameter ", quote(argument->text), " is given twice"));
+        seen->slotOf(argument->text);
+    }
+}
+
+} // namespace heitml

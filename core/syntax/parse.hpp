@@ -1,0 +1,24 @@
+// The way into the parser.
+#pragma once
+
+#include "syntax/source.hpp"
+#include "syntax/tree.hpp"
+
+#include <functional>
+#include <memory>
+#include <string_view>
+
+namespace heitml {
+
+struct ParseOptions {
+    /// Null forbids includes.
+    SourceLoader* loader = nullptr;
+    /// Settles whether `f (x)` is a call.
+    std::function<bool(std::string_view name)> isBuiltinFunction;
+    bool wantsWarnings = false;
+};
+
+/// Fills the tree from the file and all that it includes, or throws a located Failure.
+void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options);
+
+} // namespace heitml

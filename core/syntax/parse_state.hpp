@@ -1,0 +1,58 @@
+// What the parsers of a page and of its includes share: the tree, the definition being read, and the names in force.
+#pragma once
+
+#include "support/names.hpp"
+#include "syntax/parse.hpp"
+#include "syntax/tree.hpp"
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace heitml {
+
+/// Gives each local variable of one definition a slot.
+class Variables {
+public:
+    std::uint32_t slotOf(std::string_view name);
+    [[nodiscard]] bool has(std::string_view name) const { return find(name) != names_.size(); }
+    [[nodiscard]] const std::vector<std::string_view>& names() const { return names_; }
+
+private:
+    [[nodiscard]] std::size_t find(std::string_view name) const;
+
+    std::vector<std::string_view> names_;
+    /// Holds only the names past the first few, which a search finds faster.
+    NameMap<std::uint32_t> laterSlots_;
+};
+
+struct ParseState {
+    SyntaxTree& tree;
+    const ParseOptions& options;
+    Definition* definition;
+    Variables* variables;
+    /// Statements to run before all others.
+    std::vector<Node*> startups{};
+    /// Children of the nodes being built; one vector for all saves an allocation for each.
+    std::vector<Node*> pending{};
+    unsigned depth = 0;
+
+    /// The method or top-level definition that a bare name means here.
+    [[nodiscard]] const Scope::Symbol* findCallable(std::string_view name, bool fromLibrary) const;
+    /// Makes a node of the children pending since `first`.
+    Node* finishNode(NodeKind kind, Position position, std::size_t first);
+};
+
+/// Counts one level of nesting against the limit.
+class NestingGuard {
+public:
+    explicit NestingGuard(ParseState& state);
+    NestingGuard(const NestingGuard&) = delete;
+    NestingGuard& operator=(const NestingGuard&) = delete;
+    ~NestingGuard() { --state_.depth; }
+
+private:
+    ParseState& state_;
+};
+
+} // namespace heitml

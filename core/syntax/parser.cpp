@@ -1,0 +1,410 @@
+#include "syntax/parser.hpp"
+
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace heitml {
+namespace {
+
+const SourceFile& addSource(SyntaxTree& tree, std::unique_ptr<SourceFile> file) {
+    const SourceFile& added = tree.sources.add(std::move(file));
+    tree.includedFiles.insert(added.identity);
+    tree.arena.account(sizeof(SourceFile) + added.text.size());
+    return added;
+}
+
+void rejectCycle(const SourceSet& sources, const SourceFile& included, Position site) {
+    std::string chain = included.name;
+    for (std::optional<Position> at = site; at; at = sources.fileAt(*at).includedAt) {
+        chain = concat(sources.fileAt(*at).name, " -> ", chain);
+        if (sources.fileAt(*at).identity == included.identity)
+            fail(concat("include cycle: ", chain), "<includeonce> skips a file that is already included");
+    }
+}
+
+bool isBlankText(const Node* node) {
+    return node->kind == NodeKind::Text && trimSpace(node->text).empty();
+}
+
+} // namespace
+
+void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
+    Variables variables;
+    ParseState state{tree, options, &tree.main, &variables};
+    const SourceFile& source = addSource(tree, std::move(file));
+    Node* const body = Parser(source, state).parseFile();
+    state.startups.push_back(body);
+    tree.main.body = state.startups.size() == 1 ? body : tree.make(NodeKind::Block, source.base, state.startups);
+    tree.main.variables = tree.arena.copyArray(variables.names());
+    tree.main.callable = &tree.main;
+}
+
+Parser::Parser(const SourceFile& file, ParseState& state)
+    : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), lexer_(file, tree_.sources, tree_.arena),
+      scanner_(lexer_, *this, tree_.arena), expressions_(lexer_, state), textOffset_(file.start) {}
+
+Node* Parser::parseFile() {
+    try {
+        OpenBlock file;
+        Node* const block = parseBlock(file);
+        if (head_.kind != Head::Kind::EndOfText)
+            failUnexpectedHead(nullptr);
+        return block;
+    } catch (Failure& failure) {
+        if (!failure.isLocated())
+            tree_.sources.place(failure.error, isInBrackets_ ? lexer_.position() : lexer_.positionOf(textOffset_));
+        throw;
+    }
+}
+
+Tag Parser::builtinTag(std::string_view name) const {
+    const BuiltinTag* const builtin = findBuiltinTag(name);
+    if (builtin == nullptr)
+        return Tag::None;
+    const bool isInForce = isLibrary_ || builtin->standing == BuiltinTag::Standing::Fixed ||
+                           (builtin->standing == BuiltinTag::Standing::Addition && !isUserTag(name));
+    return isInForce ? builtin->tag : Tag::None;
+}
+
+bool Parser::isTag(std::string_view name) const {
+    return builtinTag(name) != Tag::None || isUserTag(name);
+}
+
+bool Parser::isUserTag(std::string_view name) const {
+    return state_.findCallable(name, isLibrary_) != nullptr;
+}
+
+/// Reads statements up to an end tag, a section or the end of the text, and leaves that in head_.
+Node* Parser::parseBlock(OpenBlock& block) {
+    std::optional<NestingGuard> guard;
+    if (state_.depth > 0 || !block.name.empty() || lexer_.file().includedAt)
+        guard.emplace(state_);
+    block.outer = std::exchange(innermost_, &block);
+    const std::size_t first = state_.pending.size();
+    for (;;) {
+        if (!hasHead_)
+            readHead(block.stop);
+        if (endsBlock(block))
+            break;
+        hasHead_ = false;
+        const Head head = head_;
+        if (isModifier(head.tag)) {
+            const auto before = std::span(state_.pending).subspan(first);
+            if (!block.acceptsModifiers || !std::all_of(before.begin(), before.end(), isBlankText))
+                tree_.sources.failAt(head.position,
+                                     concat("<", head.name, "> must directly follow the opening tag of a definition"));
+            state_.pending.resize(first);
+            parseModifier(head);
+        } else if (Node* const statement = parseStatement(head)) {
+            state_.pending.push_back(statement);
+        }
+    }
+    innermost_ = block.outer;
+    return state_.finishNode(NodeKind::Block, block.position, first);
+}
+
+/// The rest of the opening tag, the content and the end tag of a block without sections.
+Node* Parser::parseContent(const Head& head) {
+    if (endStatement())
+        return tree_.make(NodeKind::Block, head.position);
+    OpenBlock block{head.name, head.position};
+    Node* const content = parseBlock(block);
+    closeBlock(block);
+    return content;
+}
+
+/// The same, for content that is no part of the text around it.
+Node* Parser::parseContent(const Head& head, TextMode mode) {
+    const TextMode outer = std::exchange(scanner_.mode, mode);
+    Node* const content = parseContent(head);
+    scanner_.mode = outer;
+    return content;
+}
+
+/// Adds any text up to the next statement to the pending nodes, and looks at how that statement starts.
+void Parser::readHead(char stop) {
+    hasHead_ = true;
+    head_ = {};
+    while (isInBrackets_ && lexer_.atStatementEnd())
+        endStatement();
+    if (!isInBrackets_) {
+        const TextScanner::Piece piece = scanner_.scan(textOffset_, stop);
+        if (!piece.text.empty())
+            state_.pending.push_back(tree_.makeNamed(NodeKind::Text, lexer_.positionOf(textOffset_), piece.text));
+        textOffset_ = piece.end;
+        head_.position = lexer_.positionOf(piece.end);
+        if (piece.statement == 0)
+            return;
+        isInBrackets_ = head_.isFirstInBrackets = true;
+        lexer_.seek(piece.statement);
+    }
+    head_.position = lexer_.position();
+    head_.end = lexer_.token().end;
+    if (lexer_.is(TokenKind::Question)) {
+        head_.kind = Head::Kind::Print;
+    } else if (lexer_.accept(TokenKind::Slash)) {
+        if (!lexer_.is(TokenKind::Name))
+            lexer_.failExpecting("a tag's name after '/'");
+        classifyName();
+        head_.kind = Head::Kind::EndTag;
+    } else if (lexer_.is(TokenKind::Name)) {
+        classifyName();
+        const std::size_t next = skipBlank(lexer_.text(), head_.end);
+        const bool continuesAsValue = std::string_view("=.[").find(lexer_.at(next)) != std::string_view::npos;
+        if (continuesAsValue && !head_.isFirstInBrackets)
+            head_ = {Head::Kind::Expression};
+    } else {
+        head_.kind = Head::Kind::Expression;
+    }
+}
+
+void Parser::classifyName() {
+    const Token& token = lexer_.token();
+    const std::size_t joinedEnd = joinedNameEnd(lexer_.text(), token.start, "-:");
+    const std::string_view joined = lexer_.text().substr(token.start, joinedEnd - token.start);
+    head_.name = joinedEnd > token.end && isUserTag(joined) ? joined : token.text;
+    head_.end = token.start + head_.name.size();
+    head_.tag = builtinTag(head_.name);
+    head_.symbol = head_.tag == Tag::None ? state_.findCallable(head_.name, isLibrary_) : nullptr;
+    head_.kind = head_.tag != Tag::None    ? Head::Kind::Builtin
+                 : head_.symbol != nullptr ? Head::Kind::UserTag
+                                           : Head::Kind::Expression;
+}
+
+bool Parser::endsBlock(const OpenBlock& block) const {
+    if (head_.kind == Head::Kind::UserTag) {
+        for (const OpenBlock* open = &block; open != nullptr && open->isAutoClose; open = open->outer)
+            if (sameName(open->name, head_.name))
+                return true;
+        return false;
+    }
+    // The session tag has an end tag in old pages and none in later ones; parseStatement skips it.
+    if (head_.kind == Head::Kind::EndTag)
+        return head_.tag != Tag::Session;
+    return head_.kind == Head::Kind::EndOfText || isSection(head_.tag);
+}
+
+/// Takes the `;` or closing bracket after a statement. True for `/>`.
+bool Parser::endStatement() {
+    if (lexer_.accept(TokenKind::Semicolon))
+        return false;
+    if (!lexer_.is(TokenKind::Close) && !lexer_.is(TokenKind::EmptyClose))
+        lexer_.failExpecting(
+            "';' or '>'", lexer_.is(TokenKind::Assign) ? "compare with ==, or put an assignment in parentheses" : "");
+    isInBrackets_ = false;
+    textOffset_ = lexer_.token().end;
+    return lexer_.is(TokenKind::EmptyClose);
+}
+
+bool Parser::acceptSection(Tag tag) {
+    if (head_.kind != Head::Kind::Builtin || head_.tag != tag)
+        return false;
+    hasHead_ = false;
+    lexer_.seek(head_.end);
+    return true;
+}
+
+void Parser::closeBlock(const OpenBlock& block) {
+    const bool isOwnEndTag = head_.kind == Head::Kind::EndTag && sameName(head_.name, block.name);
+    if (isOwnEndTag) {
+        hasHead_ = false;
+        lexer_.seek(head_.end);
+        endStatement();
+    } else if (!block.isAutoClose) {
+        failUnexpectedHead(&block);
+    }
+}
+
+void Parser::failUnexpectedHead(const OpenBlock* block) const {
+    if (block != nullptr && head_.kind == Head::Kind::EndOfText)
+        tree_.sources.failAt(block->position, concat("<", block->name, "> is never closed"),
+                             concat("add </", block->name, ">"));
+    const bool isEndTag = head_.kind == Head::Kind::EndTag;
+    const std::string found = concat(isEndTag ? "</" : "<", head_.name, ">");
+    const Definition* const callee = head_.symbol == nullptr ? nullptr : (*head_.symbol)->callable;
+    if (isEndTag && callee != nullptr && !callee->isEnvironment)
+        tree_.sources.failAt(head_.position, concat(quote(head_.name), " is defined with def, so it takes no end tag"),
+                             concat("define it with defenv, or write <\\/", head_.name, "> for the HTML tag"));
+    if (block == nullptr)
+        tree_.sources.failAt(head_.position, concat(found, isEndTag ? " closes nothing" : " belongs to no open block"));
+    Failure failure(concat("expected </", block->name, ">, found ", found));
+    failure.error.notes.push_back(
+        {concat("<", block->name, "> was opened here"), tree_.sources.locate(block->position)});
+    tree_.sources.place(failure.error, head_.position);
+    throw std::move(failure);
+}
+
+Node* Parser::parseStatement(const Head& head) {
+    switch (head.kind) {
+    case Head::Kind::Builtin:
+        return parseBuiltin(head);
+    case Head::Kind::UserTag:
+        return parseTagCall(head);
+    case Head::Kind::Print:
+        return parsePrint(head);
+    case Head::Kind::Expression: {
+        Node* const expression = expressions_.parseFull();
+        if (expression->kind == NodeKind::Variable && !lexer_.atStatementEnd())
+            tree_.sources.failAt(expression->position, concat("there is no tag ", quote(expression->text), " here"),
+                                 "a tag is defined before its use, and built-in tags are lower case");
+        endStatement();
+        return expression;
+    }
+    default:
+        lexer_.seek(head.end);
+        endStatement();
+        return nullptr;
+    }
+}
+
+Node* Parser::parseBuiltin(const Head& head) {
+    if (head.tag == Tag::Include || head.tag == Tag::IncludeOnce)
+        return parseInclude(head);
+    lexer_.seek(head.end);
+    const auto ended = [&](Node* node) {
+        endStatement();
+        return node;
+    };
+    switch (head.tag) {
+    case Tag::Let:
+        return ended(expressions_.parseFull());
+    case Tag::If:
+        return parseIf(head);
+    case Tag::While:
+        return parseWhile(head);
+    case Tag::For:
+        return parseFor(head);
+    case Tag::ForIn:
+        return parseForIn(head);
+    case Tag::Break:
+        return ended(tree_.make(NodeKind::Break, head.position));
+    case Tag::Continue:
+        return ended(tree_.make(NodeKind::Continue, head.position));
+    case Tag::Return:
+        return ended(tree_.make(NodeKind::Return, head.position,
+                                {lexer_.atStatementEnd() ? nullptr : expressions_.parseFull()}));
+    case Tag::Assign:
+        return parseAssign(head);
+    case Tag::Try:
+        return parseTry(head);
+    case Tag::CallEnv:
+        return parseCallEnv(head);
+    case Tag::Verbatim:
+        return parseVerbatim(head);
+    case Tag::DefBody:
+        return tree_.make(NodeKind::DefBody, head.position);
+    case Tag::DbQuery:
+        return parseQuery(head);
+    case Tag::DbUpdate:
+        return parseUpdate(head);
+    case Tag::DbDatabase:
+        return ended(parseEngineCall(head, "<dbdatabase>"));
+    case Tag::Mail:
+        return parseCollected(head, parseEngineCall(head, "<mail>"));
+    case Tag::Shell:
+        return parseShell(head);
+    case Tag::WriteFile:
+        return parseCollected(head, parseEngineCall(head, "<writefile>"));
+    case Tag::Session:
+        return parseSession(head);
+    case Tag::Collect:
+        return parseCollected(head, expressions_.parseValue());
+    default:
+        return parseDefinition(head);
+    }
+}
+
+Node* Parser::parsePrint(const Head& head) {
+    lexer_.seek(head.end);
+    Node* const value = expressions_.parseListItem();
+    static constexpr auto formatWords =
+        std::to_array<std::pair<std::string_view, std::string_view>>({{"html", "A"}, {"furl", "U"}, {"hstv", "Qh"}});
+    const auto* const word = std::find_if(formatWords.begin(), formatWords.end(),
+                                          [&](const auto& entry) { return lexer_.isWord(entry.first); });
+    Node* print = nullptr;
+    if (lexer_.isWord("heitml") || lexer_.isWord("quoted")) {
+        print =
+            tree_.make(lexer_.isWord("heitml") ? NodeKind::RunSource : NodeKind::PrintQuoted, head.position, {value});
+        lexer_.advance();
+    } else if (word != formatWords.end()) {
+        print = tree_.make(NodeKind::Print, head.position,
+                           {value, tree_.makeNamed(NodeKind::String, lexer_.position(), word->second)});
+        lexer_.advance();
+    } else {
+        const bool hasFormat = !lexer_.atStatementEnd() && !lexer_.is(TokenKind::Assign);
+        print = tree_.make(NodeKind::Print, head.position, {value, hasFormat ? expressions_.parseValue() : nullptr});
+    }
+    endStatement();
+    return print;
+}
+
+Node* Parser::parseVerbatim(const Head& head) {
+    constexpr std::string_view endTag = "</verbatim>";
+    if (!lexer_.is(TokenKind::Close) && !lexer_.is(TokenKind::EmptyClose))
+        lexer_.failExpecting("'>' after 'verbatim'");
+    if (endStatement())
+        return nullptr;
+    const std::size_t start = textOffset_;
+    const std::size_t end = lexer_.text().find(endTag, start);
+    if (end == std::string_view::npos)
+        tree_.sources.failAt(head.position, "<verbatim> is never closed", "add </verbatim>");
+    textOffset_ = end + endTag.size();
+    return tree_.makeNamed(NodeKind::Text, head.position, lexer_.text().substr(start, end - start));
+}
+
+Node* Parser::parseInclude(const Head& head) {
+    if (state_.options.loader == nullptr)
+        tree_.sources.failAt(head.position, "source that is run with the heitml format cannot include files");
+    const char next = lexer_.at(skipBlank(lexer_.text(), head.end));
+    if (head.tag == Tag::Include && (next == '>' || next == ';')) {
+        lexer_.seek(head.end);
+        return tree_.make(NodeKind::RunInclude, head.position,
+                          {parseCollected(head, makeCall("<text>", head.position))});
+    }
+    const std::string_view name = parseIncludeName(head);
+    if (!head.isFirstInBrackets || lexer_.is(TokenKind::Semicolon))
+        tree_.sources.failAt(head.position, concat("<", head.name, "> with a file name needs brackets of its own"));
+    endStatement();
+    std::unique_ptr<SourceFile> file;
+    try {
+        file = state_.options.loader->load(name, lexer_.file());
+        if ((head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity))
+            return nullptr;
+        rejectCycle(tree_.sources, *file, head.position);
+    } catch (Failure& failure) {
+        if (!failure.isLocated())
+            tree_.sources.place(failure.error, head.position);
+        throw;
+    }
+    file->includedAt = head.position;
+    return Parser(addSource(tree_, std::move(file)), state_).parseFile();
+}
+
+/// A file's name need not be made of tokens, so it is read from the text.
+std::string_view Parser::parseIncludeName(const Head& head) {
+    const std::string_view text = lexer_.text();
+    std::size_t start = skipBlank(text, head.end);
+    if (const std::size_t end = identifierEnd(text, start);
+        equalsIgnoringCase(text.substr(start, end - start), "name") && lexer_.at(skipBlank(text, end)) == '=')
+        start = skipBlank(text, skipBlank(text, end) + 1);
+    if (lexer_.at(start) == '"' || lexer_.at(start) == '\'') {
+        lexer_.seek(start);
+        return lexer_.expect(TokenKind::String, "a file's name").text;
+    }
+    std::size_t end = std::min(text.find_first_of(" \t\f\r\n;>", start), text.size());
+    end -= end > start && text.substr(end - 1).starts_with("/>") ? 1U : 0U;
+    lexer_.seek(end);
+    if (end == start)
+        lexer_.failExpecting("a file's name");
+    return text.substr(start, end - start);
+}
+
+Node* Parser::makeCall(std::string_view name, Position position, std::initializer_list<Node*> arguments) {
+    return tree_.makeNamed(NodeKind::Call, position, name, arguments);
+}
+
+} // namespace heitml

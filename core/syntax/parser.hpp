@@ -1,0 +1,125 @@
+// Statements, by recursive descent; one Parser reads one file. Text and tags form a single stream of statements, so a
+// block may open and close in different brackets. The parser tracks definitions as it goes, since they decide what is a
+// tag. Its parts: parser.cpp (the stream), control_tags.cpp, collecting_tags.cpp, definitions.cpp and tag_calls.cpp.
+#pragma once
+
+#include "syntax/builtin_tags.hpp"
+#include "syntax/expression_parser.hpp"
+#include "syntax/lexer.hpp"
+#include "syntax/parse_state.hpp"
+#include "syntax/text_scanner.hpp"
+
+#include <string_view>
+#include <vector>
+
+namespace heitml {
+
+class Parser : private TagNames {
+public:
+    Parser(const SourceFile& file, ParseState& state);
+
+    /// The whole file, as a Block.
+    Node* parseFile();
+
+    [[nodiscard]] bool isTag(std::string_view name) const override;
+    [[nodiscard]] bool isUserTag(std::string_view name) const override;
+
+private:
+    /// How a statement starts.
+    struct Head {
+        enum class Kind : std::uint8_t { EndOfText, EndTag, Builtin, UserTag, Print, Expression };
+        Kind kind = Kind::EndOfText;
+        Tag tag = Tag::None;
+        const Scope::Symbol* symbol = nullptr;
+        std::string_view name{};
+        Position position = 0;
+        /// The offset after the name.
+        std::size_t end = 0;
+        bool isFirstInBrackets = false;
+    };
+
+    /// A block whose end has not been reached.
+    struct OpenBlock {
+        std::string_view name{};
+        Position position = 0;
+        OpenBlock* outer = nullptr;
+        bool isAutoClose = false;
+        bool acceptsModifiers = false;
+        /// Ends the block's text, for a value in an HTML-style call.
+        char stop = '\0';
+        /// The class, when the block is a constructor's content.
+        const Scope::Symbol* constructed = nullptr;
+        Scope* overrides = nullptr;
+    };
+
+    // parser.cpp
+    Node* parseBlock(OpenBlock& block);
+    Node* parseContent(const Head& head);
+    Node* parseContent(const Head& head, TextMode mode);
+    void readHead(char stop);
+    void classifyName();
+    [[nodiscard]] Tag builtinTag(std::string_view name) const;
+    [[nodiscard]] bool endsBlock(const OpenBlock& block) const;
+    Node* parseStatement(const Head& head);
+    Node* parseBuiltin(const Head& head);
+    bool endStatement();
+    bool acceptSection(Tag tag);
+    void closeBlock(const OpenBlock& block);
+    [[noreturn]] void failUnexpectedHead(const OpenBlock* block) const;
+    Node* parseInclude(const Head& head);
+    std::string_view parseIncludeName(const Head& head);
+    Node* parseVerbatim(const Head& head);
+    Node* parsePrint(const Head& head);
+    Node* makeCall(std::string_view name, Position position, std::initializer_list<Node*> arguments = {});
+
+    // control_tags.cpp
+    Node* parseCondition();
+    Node* parseIf(const Head& head);
+    Node* parseWhile(const Head& head);
+    Node* parseFor(const Head& head);
+    Node* parseForIn(const Head& head);
+    Node* finishLoop(const Head& head, NodeKind kind, std::initializer_list<Node*> header);
+    Node* parseTry(const Head& head);
+
+    // collecting_tags.cpp
+    Node* parseEngineCall(const Head& head, std::string_view function);
+    Node* parseCollected(const Head& head, Node* opener, TextMode mode = {});
+    Node* parseAssign(const Head& head);
+    Node* parseQuery(const Head& head);
+    Node* parseUpdate(const Head& head);
+    Node* parseShell(const Head& head);
+    Node* parseSession(const Head& head);
+
+    // definitions.cpp
+    Node* parseDefinition(const Head& head);
+    Scope* ownerFor(std::string_view name);
+    void parseFormals(Definition& definition);
+    FormalParameter parseFormal();
+    void parseModifier(const Head& head);
+    void parseInherit(Definition& definition);
+    void checkDefinition(const Definition& definition, const Definition* previous) const;
+    Node* parseStartup(const Head& head);
+
+    // tag_calls.cpp
+    Node* parseTagCall(const Head& head);
+    Node* parseCallEnv(const Head& head);
+    void parseHtmlArguments(const Head& head);
+    Node* parseHtmlValue(const Head& head, std::string_view name, std::size_t& offset);
+
+    ParseState& state_;
+    SyntaxTree& tree_;
+    const bool isLibrary_;
+    Lexer lexer_;
+    TextScanner scanner_;
+    ExpressionParser expressions_;
+    bool isInBrackets_ = false;
+    /// Where text goes on, when not in brackets.
+    std::size_t textOffset_;
+    /// The statement that has been looked at but not taken, if hasHead_.
+    Head head_;
+    bool hasHead_ = false;
+    OpenBlock* innermost_ = nullptr;
+    NameMap<std::size_t> variantCounts_;
+};
+
+} // namespace heitml

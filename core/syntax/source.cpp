@@ -1,0 +1,97 @@
+#include "syntax/source.hpp"
+
+#include "support/encoding.hpp"
+#include "support/failure.hpp"
+#include "support/unicode.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace heitml {
+namespace {
+
+/// The start of the line after the one that holds `offset`, or npos.
+std::size_t nextLine(std::string_view text, std::size_t offset) {
+    const std::size_t end = text.find_first_of("\r\n", offset);
+    return end == std::string_view::npos ? end : end + (text.substr(end).starts_with("\r\n") ? 2 : 1);
+}
+
+} // namespace
+
+std::unique_ptr<SourceFile> SourceFile::fromBytes(std::string name, std::string bytes) {
+    const bool hadMark =
+        bytes.starts_with("\xEF\xBB\xBF") || bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+    try {
+        if (bytes.size() > largestSource)
+            failLimit("the file is larger than the limit of 16 MB of source");
+        bytes = decodeFile(std::move(bytes));
+    } catch (Failure& failure) {
+        failure.error.location = {name, 1, 1, {}};
+        throw;
+    }
+    auto file = fromText(std::move(name), std::move(bytes));
+    file->hadByteOrderMark = hadMark;
+    if (file->text.starts_with("#!"))
+        file->start = std::min(nextLine(file->text, 0), file->text.size());
+    return file;
+}
+
+std::unique_ptr<SourceFile> SourceFile::fromText(std::string name, std::string text) {
+    auto file = std::make_unique<SourceFile>();
+    file->identity = name;
+    file->name = std::move(name);
+    file->ownedText_ = std::move(text);
+    file->text = file->ownedText_;
+    return file;
+}
+
+std::unique_ptr<SourceFile> SourceFile::fromLibrary(std::string name, std::string_view text) {
+    auto file = fromText(std::move(name), {});
+    file->text = text;
+    file->isLibrary = true;
+    return file;
+}
+
+Location SourceFile::locate(std::size_t offset) const {
+    if (lineStarts_.empty())
+        for (std::size_t line = 0; line != std::string_view::npos; line = nextLine(text, line))
+            lineStarts_.push_back(static_cast<std::uint32_t>(line));
+    const auto next = std::upper_bound(lineStarts_.begin(), lineStarts_.end(), offset);
+    const std::size_t lineStart = next[-1];
+    const std::string_view line = text.substr(lineStart, text.find_first_of("\r\n", lineStart) - lineStart);
+    return {name, static_cast<int>(next - lineStarts_.begin()),
+            static_cast<int>(countCharacters(line.substr(0, offset - lineStart)) + 1), std::string(line)};
+}
+
+const SourceFile& SourceSet::add(std::unique_ptr<SourceFile> file) {
+    file->base = static_cast<Position>(end_);
+    end_ += file->text.size() + 1; // The end of a file is a position too.
+    if (end_ > std::numeric_limits<Position>::max())
+        failLimit("the page and its includes pass the limit of 4 GB of source");
+    return *files_.emplace_back(std::move(file));
+}
+
+const SourceFile& SourceSet::fileAt(Position position) const {
+    return *std::upper_bound(files_.begin(), files_.end(), position,
+                             [](Position wanted, const auto& file) { return wanted < file->base; })[-1];
+}
+
+Location SourceSet::locate(Position position) const {
+    const SourceFile& file = fileAt(position);
+    return file.locate(position - file.base);
+}
+
+void SourceSet::place(Error& error, Position position) const {
+    error.location = locate(position);
+    for (auto site = fileAt(position).includedAt; site; site = fileAt(*site).includedAt)
+        error.notes.push_back({"included from here", locate(*site)});
+}
+
+void SourceSet::failAt(Position position, std::string message, std::string suggestion) const {
+    Failure failure(std::move(message), std::move(suggestion));
+    place(failure.error, position);
+    throw std::move(failure);
+}
+
+} // namespace heitml

@@ -1,0 +1,207 @@
+#include "syntax/text_scanner.hpp"
+
+#include "support/ascii.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace heitml {
+namespace {
+
+using State = TextMode::State;
+
+constexpr std::array<std::string_view, 6> editorEscapes{
+    "<!--heitml--></script>", "<!--heitml>", "<heitml-->", "<server>", "</server>", "<script language=\"heitml\">"};
+
+/// The characters that can change anything.
+constexpr auto isSignificant = [] {
+    std::array<bool, 256> table{};
+    for (const char character : std::string_view("<>/%=\"'`\\\r\n"))
+        table[static_cast<unsigned char>(character)] = true;
+    return table;
+}();
+
+bool endsTagName(char character) {
+    return isSpace(character) || character == '>' || character == '/';
+}
+
+} // namespace
+
+TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
+    joined_.clear();
+    std::size_t runStart = offset;
+    std::size_t statement = 0;
+    for (; offset < text_.size(); ++offset) {
+        const char character = text_[offset];
+        if (stop != '\0' && isStop(offset, stop))
+            break;
+        if (!isSignificant[static_cast<unsigned char>(character)]) {
+            if (mode.state == State::BeforeValue && !isSpace(character))
+                mode.state = State::Tag;
+            continue;
+        }
+        if (const std::size_t end = droppedEnd(offset); end > offset) {
+            joined_ += text_.substr(runStart, offset - runStart);
+            runStart = end;
+            offset = end - 1;
+            continue;
+        }
+        if (character == '<' && (statement = statementAfter(offset)) != 0)
+            break;
+        offset = follow(offset);
+    }
+    const std::string_view run = text_.substr(runStart, offset - runStart);
+    return {joined_.empty() ? run : arena_.copyText(joined_ += run), offset, statement};
+}
+
+bool TextScanner::isStop(std::size_t offset, char stop) const {
+    if (stop != ' ')
+        return text_[offset] == stop;
+    return isSpace(text_[offset]) || text_[offset] == '>' || text_.substr(offset).starts_with("/>");
+}
+
+/// The end of the comment or escape at `offset`, or `offset`.
+std::size_t TextScanner::droppedEnd(std::size_t offset) {
+    const std::string_view rest = text_.substr(offset);
+    switch (rest[0]) {
+    case '/': {
+        const std::size_t end = allowsComment(offset) ? commentEnd(text_, offset) : offset;
+        if (end == std::string_view::npos)
+            lexer_.failUnclosedComment(offset);
+        return end;
+    }
+    case '%': {
+        const bool closesTag = !isEditorEscapeOpen_ && (mode.state == State::Tag || mode.state == State::BeforeValue);
+        if (!rest.starts_with("%>") || closesTag)
+            return offset;
+        isEditorEscapeOpen_ = false;
+        return offset + 2;
+    }
+    case '<':
+        if (rest.starts_with("<%")) {
+            isEditorEscapeOpen_ = true;
+            return offset + 2;
+        }
+        for (const std::string_view escape : editorEscapes)
+            if (lexer_.at(offset + 1) == escape[1] && rest.starts_with(escape))
+                return offset + escape.size();
+        return offset;
+    case '\\':
+        return offset > 0 && isTagEscape(offset - 1) ? offset + 1 : offset;
+    default:
+        return offset;
+    }
+}
+
+bool TextScanner::allowsComment(std::size_t offset) const {
+    if (mode.quote != '\0' || mode.state == State::Shell || mode.state == State::AttributeValue)
+        return false;
+    return offset < 2 || !text_.substr(offset - 2).starts_with("://*");
+}
+
+/// Whether `<\name` or `<\/name` starts here.
+bool TextScanner::isTagEscape(std::size_t offset) const {
+    if (!text_.substr(offset).starts_with("<\\"))
+        return false;
+    const bool isEndTag = lexer_.at(offset + 2) == '/';
+    const std::size_t start = offset + (isEndTag ? 3 : 2);
+    const std::size_t end = joinedNameEnd(text_, start, "-:");
+    return end > start && endsTagName(lexer_.at(end)) &&
+           (!isEndTag || names_.isUserTag(text_.substr(start, end - start)));
+}
+
+std::size_t TextScanner::statementAfter(std::size_t bracket) const {
+    const bool isSpaced = isSpace(lexer_.at(bracket + 1));
+    const std::size_t statement = isSpaced ? skipBlank(text_, bracket + 1) : bracket + 1;
+    if (lexer_.at(statement) == '?') {
+        const std::size_t end = joinedNameEnd(text_, statement + 1, "-");
+        const std::string_view target = text_.substr(statement + 1, end - statement - 1);
+        const bool isXml = !isSpaced && (target == "xml" || target == "xml-stylesheet") && isSpace(lexer_.at(end));
+        return isXml ? 0 : statement;
+    }
+    const bool isEndTag = lexer_.at(statement) == '/';
+    std::size_t start = statement + (isEndTag ? 1 : 0);
+    while (isEndTag && isSpace(lexer_.at(start)))
+        ++start;
+    const std::size_t end = joinedNameEnd(text_, start, "-:");
+    const char next = lexer_.at(end);
+    const std::string_view name = text_.substr(start, end - start);
+    if (name.empty() || next == '-' || next == ':' || next == '.' || !names_.isTag(name))
+        return 0;
+    const std::string_view gap = text_.substr(bracket, statement - bracket);
+    const bool mayFollowBlank = isEndTag || name == "else" || name == "elsif";
+    return !isSpaced || mayFollowBlank || std::any_of(gap.begin(), gap.end(), isLineBreak) ? statement : 0;
+}
+
+/// Updates the mode for the character at `offset`, and gives the last offset that it used.
+std::size_t TextScanner::follow(std::size_t offset) {
+    const char character = text_[offset];
+    switch (mode.state) {
+    case State::Markup:
+        if (character == '<')
+            followMarkup(offset);
+        break;
+    case State::BeforeValue:
+        if (character == '"' || character == '\'') {
+            mode.state = State::AttributeValue;
+            mode.quote = character;
+            break;
+        }
+        if (isSpace(character))
+            break;
+        mode.state = State::Tag;
+        [[fallthrough]];
+    case State::Tag:
+        if (character == '=')
+            mode.state = State::BeforeValue;
+        else if (character == '>')
+            mode.state = mode.rawElement.empty() ? State::Markup : State::Script;
+        break;
+    case State::AttributeValue:
+        if (character == mode.quote) {
+            mode.state = State::Tag;
+            mode.quote = '\0';
+        }
+        break;
+    case State::Script:
+        if (text_.substr(offset).starts_with("</") &&
+            startsWithIgnoringCase(text_.substr(offset + 2), mode.rawElement)) {
+            mode = {};
+            break;
+        }
+        [[fallthrough]];
+    case State::Sql:
+        return followString(offset);
+    case State::Shell:
+        break;
+    }
+    return offset;
+}
+
+void TextScanner::followMarkup(std::size_t offset) {
+    const std::size_t start = offset + (isTagEscape(offset) ? 2 : 1);
+    if (!isLetter(lexer_.at(start)))
+        return;
+    const std::string_view name = text_.substr(start, joinedNameEnd(text_, start, "-:") - start);
+    mode = {State::Tag, '\0', equalsIgnoringCase(name, "script") || equalsIgnoringCase(name, "style") ? name : ""};
+}
+
+std::size_t TextScanner::followString(std::size_t offset) {
+    const char character = text_[offset];
+    if (mode.quote == '\0') {
+        if (character != '"' && character != '\'' && character != '`')
+            return offset;
+        // A lone quote, such as an apostrophe in a regular expression, opens no string.
+        const std::array<char, 3> ends{character, '\r', '\n'};
+        if (lexer_.at(text_.find_first_of(ends.data(), offset + 1, ends.size())) == character)
+            mode.quote = character;
+    } else if (character == mode.quote || isLineBreak(character)) {
+        mode.quote = '\0';
+    } else if (character == '\\' && mode.state == State::Script) {
+        const char next = lexer_.at(offset + 1);
+        return next == mode.quote || next == '\\' ? offset + 1 : offset;
+    }
+    return offset;
+}
+
+} // namespace heitml

@@ -1,0 +1,69 @@
+// HTML mode: copies text up to the next heitml tag, dropping comments and editor escapes. It follows the markup just
+// far enough to know where `/*` and `%>` are ordinary text. Escaping does not rely on it.
+#pragma once
+
+#include "support/arena.hpp"
+#include "syntax/lexer.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace heitml {
+
+/// Which names are tags at the place being read.
+class TagNames {
+public:
+    virtual ~TagNames() = default;
+    [[nodiscard]] virtual bool isTag(std::string_view name) const = 0;
+    [[nodiscard]] virtual bool isUserTag(std::string_view name) const = 0;
+};
+
+struct TextMode {
+    enum class State : std::uint8_t { Markup, Tag, BeforeValue, AttributeValue, Script, Sql, Shell };
+
+    State state = State::Markup;
+    /// Ends the attribute value, or the string in a script or statement. NUL when none is open.
+    char quote = '\0';
+    /// "script" or "style", in that start tag and up to its end tag.
+    std::string_view rawElement{};
+};
+
+class TextScanner {
+public:
+    struct Piece {
+        std::string_view text;
+        /// Where the text ended: at a tag's `<`, a stop character or the end of the file.
+        std::size_t end = 0;
+        /// Where the tag's first statement starts; 0 when no tag follows.
+        std::size_t statement = 0;
+    };
+
+    TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena)
+        : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena) {}
+
+    /// `stop` also ends the text: a quote, or a blank for the end of an unquoted attribute value.
+    Piece scan(std::size_t offset, char stop);
+
+    TextMode mode;
+
+private:
+    [[nodiscard]] std::size_t statementAfter(std::size_t bracket) const;
+    [[nodiscard]] bool isStop(std::size_t offset, char stop) const;
+    [[nodiscard]] bool allowsComment(std::size_t offset) const;
+    [[nodiscard]] bool isTagEscape(std::size_t offset) const;
+    std::size_t droppedEnd(std::size_t offset);
+    std::size_t follow(std::size_t offset);
+    void followMarkup(std::size_t offset);
+    std::size_t followString(std::size_t offset);
+
+    const Lexer& lexer_;
+    std::string_view text_;
+    const TagNames& names_;
+    Arena& arena_;
+    bool isEditorEscapeOpen_ = false;
+    std::string joined_;
+};
+
+} // namespace heitml

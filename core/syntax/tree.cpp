@@ -1,0 +1,103 @@
+#include "syntax/tree.hpp"
+
+#include "support/failure.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+/// The compiler walks the left side of these in a loop, so `a + b + c + ...` may be as long as it likes.
+bool isChain(NodeKind kind) {
+    return kind == NodeKind::Arithmetic || kind == NodeKind::And || kind == NodeKind::Or || kind == NodeKind::Comma;
+}
+
+/// One level of source nesting takes several levels of the tree.
+constexpr unsigned tallestTree = 5 * deepestNesting;
+
+} // namespace
+
+const Scope::Symbol* Scope::find(std::string_view name) const {
+    if (const auto own = symbols.find(name); own != symbols.end())
+        return &own->second;
+    for (const Scope* ancestor : ancestors)
+        if (const auto inherited = ancestor->symbols.find(name); inherited != ancestor->symbols.end())
+            return &inherited->second;
+    return nullptr;
+}
+
+void Scope::inherit(const Symbol& base) {
+    bases.push_back(&base);
+    // A later superclass beats an earlier one, so it and all that it inherits go first.
+    std::vector<const Scope*> order = base->members->ancestors;
+    order.insert(order.begin(), base->members);
+    for (const Scope* earlier : ancestors)
+        if (std::find(order.begin(), order.end(), earlier) == order.end())
+            order.push_back(earlier);
+    if (order.size() > deepestNesting)
+        failLimit(concat("a class cannot have more than ", deepestNesting, " superclasses"));
+    ancestors = std::move(order);
+}
+
+SyntaxTree::SyntaxTree(const SyntaxTree* parentTree) : parent(parentTree) {
+    addDefinition(main);
+}
+
+Node* SyntaxTree::make(NodeKind kind, Position position, std::span<Node* const> children) {
+    Node* const node = arena.make<Node>();
+    node->kind = kind;
+    node->position = position;
+    node->mayAssign = kind == NodeKind::Assign || kind == NodeKind::Collect;
+    if (children.empty())
+        return node;
+    node->firstChild = arena.copyArray(children).data();
+    node->childCount = static_cast<std::uint32_t>(children.size());
+    for (const Node* child : children) {
+        if (child == nullptr)
+            continue;
+        const bool continuesChain = isChain(kind) && child == children[0] && child->kind == kind;
+        node->height = std::max(node->height, child->height + (continuesChain ? 0 : 1));
+        // Any variable that is passed may turn out to be an output parameter.
+        const Node* const passed = child->kind == NodeKind::Keyword ? &(*child)[0] : child;
+        node->mayAssign = node->mayAssign || child->mayAssign || (node->isCall() && passed->kind == NodeKind::Variable);
+    }
+    if (node->height > tallestTree)
+        failLimit(concat("the source is nested deeper than the limit of ", deepestNesting, " levels"));
+    return node;
+}
+
+Node* SyntaxTree::makeNamed(NodeKind kind, Position position, std::string_view text,
+                            std::initializer_list<Node*> children) {
+    Node* const node = make(kind, position, children);
+    node->text = text;
+    return node;
+}
+
+void SyntaxTree::addDefinition(Definition& definition) {
+    definition.tree = this;
+    definition.number = definitions.size();
+    definitions.push_back(&definition);
+}
+
+Scope& SyntaxTree::makeScope(const Scope* outer, Position position) {
+    arena.account(sizeof(Scope));
+    Scope& scope = *classScopes.emplace_back(std::make_unique<Scope>());
+    scope.tree = this;
+    scope.number = classScopes.size() - 1;
+    scope.outer = outer;
+    scope.position = position;
+    return scope;
+}
+
+const Scope::Symbol* SyntaxTree::findTopLevel(std::string_view name, bool fromLibrary) const {
+    for (const SyntaxTree* tree = this; tree != nullptr; tree = tree->parent)
+        if (const Scope::Symbol* symbol = (fromLibrary ? tree->library : tree->topLevel).find(name))
+            return symbol;
+    return nullptr;
+}
+
+bool SyntaxTree::hasIncluded(const std::string& identity) const {
+    return includedFiles.contains(identity) || (parent != nullptr && parent->hasIncluded(identity));
+}
+
+} // namespace heitml

@@ -1,0 +1,121 @@
+// What the parser makes of a page: its definitions, the scopes that name them, and the statements of each.
+#pragma once
+
+#include "heitml/error.hpp"
+#include "support/arena.hpp"
+#include "support/names.hpp"
+#include "syntax/node.hpp"
+#include "syntax/source.hpp"
+
+#include <initializer_list>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <unordered_set>
+#include <vector>
+
+namespace heitml {
+
+class SyntaxTree;
+
+inline constexpr unsigned deepestNesting = 500;
+
+struct FormalParameter {
+    enum class Mode : std::uint8_t { Input, Output, Identity, Target };
+
+    /// For `@p` the mode is Target and the variable is p, or This.
+    const Node* variable = nullptr;
+    std::string_view name;
+    Mode mode = Mode::Input;
+    const Node* fallback = nullptr;
+};
+
+/// A `def`, `defenv` or `defclass`, or the page itself.
+struct Definition {
+    std::string_view name;
+    Position position = 0;
+    bool isEnvironment = false;
+    bool isLibrary = false;
+    bool isHtml = false;
+    bool isAutoClose = false;
+    /// Calls of it are moved to the start of the page. For the library's `stdinit`.
+    bool isStartup = false;
+    bool takesExtras = false;
+    std::span<const FormalParameter> parameters{};
+    /// The names of its local variables, by slot.
+    std::span<const std::string_view> variables{};
+    const Node* body = nullptr;
+    /// The class that it is a method of; null at the top level.
+    Scope* owner = nullptr;
+    /// Its own methods, when it is a class.
+    Scope* members = nullptr;
+    /// Itself, except for a `defclass`: then the constructor that it inherits, or null.
+    const Definition* callable = nullptr;
+
+    /// The tree that it belongs to, and its index among that tree's definitions.
+    const SyntaxTree* tree = nullptr;
+    std::size_t number = 0;
+
+    /// The class whose methods its body can call by their bare names.
+    [[nodiscard]] Scope* innerScope() const { return members != nullptr ? members : owner; }
+};
+
+/// The methods of a class, the overrides of one constructor call, or the top level.
+struct Scope {
+    /// A redefinition replaces the entry's value, so a pointer to that value always leads to the last definition.
+    using Symbol = const Definition*;
+
+    NameMap<Symbol> symbols;
+    /// The superclasses, as `inherit` lists them.
+    std::vector<const Symbol*> bases;
+    /// Where a name is looked for next, in order, as known when the parser got here.
+    std::vector<const Scope*> ancestors;
+    /// The class, or for overrides null.
+    const Definition* definition = nullptr;
+    /// The scope that it stands in.
+    const Scope* outer = nullptr;
+    Position position = 0;
+    bool inheritsPage = false;
+    /// For overrides: counts the calls of that class with overrides in the file, from 1.
+    std::size_t variantNumber = 0;
+    /// The tree that it belongs to, and its index among that tree's classScopes.
+    const SyntaxTree* tree = nullptr;
+    std::size_t number = 0;
+
+    [[nodiscard]] const Symbol* find(std::string_view name) const;
+    void inherit(const Symbol& base);
+};
+
+class SyntaxTree {
+public:
+    /// `parent` is the program whose definitions a dynamic include or evaluated source sees.
+    explicit SyntaxTree(const SyntaxTree* parent);
+
+    Node* make(NodeKind kind, Position position, std::span<Node* const> children);
+    Node* make(NodeKind kind, Position position, std::initializer_list<Node*> children = {}) {
+        return make(kind, position, std::span(children.begin(), children.size()));
+    }
+    Node* makeNamed(NodeKind kind, Position position, std::string_view text,
+                    std::initializer_list<Node*> children = {});
+    void addDefinition(Definition& definition);
+    Scope& makeScope(const Scope* outer, Position position);
+
+    /// The top-level definition of that name. The library sees only its own, so that no page can disturb it.
+    [[nodiscard]] const Scope::Symbol* findTopLevel(std::string_view name, bool fromLibrary) const;
+    [[nodiscard]] bool hasIncluded(const std::string& identity) const;
+
+    const SyntaxTree* const parent;
+    Arena arena;
+    SourceSet sources;
+    Definition main;
+    Scope topLevel;
+    Scope library;
+    std::vector<std::unique_ptr<Scope>> classScopes;
+    /// The first is `main`.
+    std::vector<const Definition*> definitions;
+    std::unordered_set<std::string_view> includedFiles;
+    std::vector<Error> warnings;
+    bool hasSessionTag = false;
+};
+
+} // namespace heitml
