@@ -1,0 +1,78 @@
+// A growing buffer of output that knows its context, and counts against the budget.
+#pragma once
+
+#include "heitml/response.hpp"
+#include "output/context.hpp"
+#include "support/budget.hpp"
+#include "support/bytes.hpp"
+
+#include <cstddef>
+#include <string_view>
+
+namespace heitml {
+
+/// A page's own text, with its effect on the context it last met, so that it is scanned once and not on each use.
+struct StaticText {
+    std::string_view text;
+    Context from{};
+    Context to{};
+};
+
+class Sink {
+public:
+    struct Mark {
+        std::size_t size = 0;
+        Context context;
+        bool hasEscapedValue = false;
+    };
+
+    Sink(Budget& budget, Language language) : context(Context::startOf(language)), budget_(budget) {}
+    Sink(const Sink&) = delete;
+    Sink& operator=(const Sink&) = delete;
+    ~Sink();
+
+    /// Appends markup, and follows it.
+    void write(std::string_view text);
+    [[gnu::always_inline]] void write(StaticText& text) {
+        if (!(context == text.from)) [[unlikely]]
+            learn(text);
+        append(text.text);
+        context = text.to;
+    }
+    /// Appends text that is known to leave the context as it is.
+    [[gnu::always_inline]] void append(std::string_view text) { end_ = copyBytes(reserve(text.size()), text); }
+    /// Room for this many bytes; commit() then says how far they were written.
+    [[gnu::always_inline]] char* reserve(std::size_t bytes) {
+        if (bytes > static_cast<std::size_t>(limit_ - end_)) [[unlikely]]
+            grow(bytes);
+        return end_;
+    }
+    void commit(char* end) { end_ = end; }
+
+    [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(end_ - start_); }
+    [[nodiscard]] std::string_view view() const { return {start_, size()}; }
+    [[nodiscard]] Budget& budget() const { return budget_; }
+
+    [[nodiscard]] Mark mark() const { return {size(), context, hasEscapedValue}; }
+    /// Drops what was written since the mark. A change of language stays.
+    void rollBack(const Mark& mark);
+    /// Reads what was written so far as a document of that language.
+    void setLanguage(Language language);
+    /// Hands the bytes over, and starts empty.
+    Body release();
+
+    Context context;
+    /// Some value was escaped by its place, so the language can no longer change.
+    bool hasEscapedValue = false;
+
+private:
+    void learn(StaticText& text);
+    void grow(std::size_t bytes);
+
+    char* end_ = nullptr;
+    char* limit_ = nullptr;
+    char* start_ = nullptr;
+    Budget& budget_;
+};
+
+} // namespace heitml
