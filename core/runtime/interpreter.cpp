@@ -1,0 +1,461 @@
+// The dispatch loop. Each opcode is one small member function that handles the common operands and leaves the rest to
+// the operators or the Machine. All are inlined into one function, so the interpreter's fields stay in CPU registers.
+#include "output/html_escape.hpp"
+#include "runtime/builtin.hpp"
+#include "runtime/machine.hpp"
+#include "runtime/members.hpp"
+#include "runtime/object.hpp"
+#include "runtime/operators.hpp"
+#include "support/numbers.hpp"
+
+#include <array>
+#include <new>
+
+#define HEITML_INLINE [[gnu::always_inline]]
+
+namespace heitml {
+
+class Interpreter {
+public:
+    HEITML_INLINE explicit Interpreter(Machine& machine)
+        : machine_(machine), now_(machine.frame_->waiting), registers_(machine.frame_->registers) {}
+
+    [[nodiscard]] HEITML_INLINE Opcode opcode() const { return now_->opcode; }
+    /// Lets the frame tell where it is.
+    HEITML_INLINE void save() { machine_.frame_->waiting = now_; }
+
+    HEITML_INLINE void doMove() { set(Value(declared(b()))); }
+    HEITML_INLINE void doMoveSoft() { set(Value(b())); }
+    HEITML_INLINE void doLoadConstant() { set(Value(*now_->constant)); }
+    HEITML_INLINE void doLoadInteger() { set(Value::integer(now_->operands.number)); }
+    HEITML_INLINE void doLoadGlobal() { save(), set(Value(machine_.global(static_cast<Global>(now_->b)))); }
+    HEITML_INLINE void doLoadThis() { set(machine_.thisOf(machine_.frame_)); }
+    HEITML_INLINE void doLoadParent() { set(machine_.parent()); }
+    HEITML_INLINE void doLoadCreator() { set(machine_.thisOf(machine_.frame_->activation().caller)); }
+    HEITML_INLINE void doNewObject() { set(makeObject(heap())); }
+    HEITML_INLINE void doClear() {
+        for (Value& value : std::span(&a(), now_->b))
+            value = Value();
+        ++now_;
+    }
+
+    HEITML_INLINE void doGetField() {
+        if (isKnownShape(b())) [[likely]]
+            return set(Value(b().asObject()[now_->field->index]));
+        set(getField(b(), *now_->field));
+    }
+    HEITML_INLINE void doGetFieldSoft() {
+        if (isKnownShape(b()))
+            return set(Value(b().asObject()[now_->field->index]));
+        set(findField(b(), *now_->field));
+    }
+    HEITML_INLINE void doSetField() {
+        FieldSite& site = *now_->field;
+        if (isKnownShape(a()))
+            a().asObject()[site.index] = declared(b());
+        else if (a().isObject() && a().asObject().shape() == site.shapeWithout &&
+                 a().asObject().size() == site.shapeWithout->size()) [[likely]]
+            a().asObject().appendWithShape(site.shapeWith, declared(b()));
+        else
+            setField(a(), site, b());
+        ++now_;
+    }
+    HEITML_INLINE void doGetIndex() {
+        if (const Value* const element = findElement(b(), c())) [[likely]]
+            return set(Value(*element));
+        set(getIndex(heap(), b(), c()));
+    }
+    HEITML_INLINE void doGetIndexSoft() { set(findIndex(heap(), b(), c())); }
+    HEITML_INLINE void doSetIndex() {
+        if (Value* const element = findElement(a(), c())) [[likely]]
+            *element = declared(b());
+        else
+            setIndex(a(), c(), b());
+        ++now_;
+    }
+    HEITML_INLINE void doLength() {
+        set(Value::integer(b().isObject() ? static_cast<std::int32_t>(b().asObject().size()) : lengthOf(b())));
+    }
+
+    HEITML_INLINE void doAdd() { arithmetic(Arithmetic::Add); }
+    HEITML_INLINE void doSubtract() { arithmetic(Arithmetic::Subtract); }
+    HEITML_INLINE void doMultiply() { arithmetic(Arithmetic::Multiply); }
+    HEITML_INLINE void doDivide() { arithmetic(Arithmetic::Divide); }
+    HEITML_INLINE void doModulo() { arithmetic(Arithmetic::Modulo); }
+    HEITML_INLINE void doAddInteger() { arithmeticWithNumber(Arithmetic::Add); }
+    HEITML_INLINE void doSubtractInteger() { arithmeticWithNumber(Arithmetic::Subtract); }
+    HEITML_INLINE void doMultiplyInteger() { arithmeticWithNumber(Arithmetic::Multiply); }
+    HEITML_INLINE void doDivideInteger() { arithmeticWithNumber(Arithmetic::Divide); }
+    HEITML_INLINE void doModuloInteger() { arithmeticWithNumber(Arithmetic::Modulo); }
+    HEITML_INLINE void doNegate() { set(negate(b())); }
+
+    /// A forward jump gives back the steps that it skips, so each round of a loop costs what it executed.
+    HEITML_INLINE void doJump() {
+        const std::int64_t distance = now_->operands.jump;
+        spend(1 - distance);
+        now_ += distance;
+    }
+    HEITML_INLINE void doJumpIfTrue() {
+        if (!a().isBoolean()) [[unlikely]]
+            failNotBoolean(a(), static_cast<TruthUse>(now_->b));
+        branch(a().asBoolean());
+    }
+    HEITML_INLINE void doJumpIfUndefined() { branch(a().isUndefined()); }
+    HEITML_INLINE void doJumpIfAbsent() { branch(a().isAbsent()); }
+    HEITML_INLINE void doJumpIfEmpty() { branch(isEmpty(heap(), a())); }
+    HEITML_INLINE void doJumpIfNull() { branch(declared(a()).isNull()); }
+    HEITML_INLINE void doJumpIfEqual() { branchOn(Relation::Equal); }
+    HEITML_INLINE void doJumpIfLess() { branchOn(Relation::Less); }
+    HEITML_INLINE void doJumpIfAtMost() { branchOn(Relation::AtMost); }
+    HEITML_INLINE void doJumpIfGreater() { branchOn(Relation::Greater); }
+    HEITML_INLINE void doJumpIfAtLeast() { branchOn(Relation::AtLeast); }
+    HEITML_INLINE void doJumpIfEqualInteger() { branchOnNumber(Relation::Equal); }
+    HEITML_INLINE void doJumpIfLessInteger() { branchOnNumber(Relation::Less); }
+    HEITML_INLINE void doJumpIfAtMostInteger() { branchOnNumber(Relation::AtMost); }
+    HEITML_INLINE void doJumpIfGreaterInteger() { branchOnNumber(Relation::Greater); }
+    HEITML_INLINE void doJumpIfAtLeastInteger() { branchOnNumber(Relation::AtLeast); }
+
+    HEITML_INLINE void doForStart() {
+        const Value* const loop = &a();
+        if (!Value::areIntegers(loop[0], loop[1]) || !loop[2].isInteger() || loop[2].asInteger() == 0) [[unlikely]]
+            failFor(loop);
+        if (!isInRange(loop, loop[0].asInteger()))
+            return doJump();
+        b() = loop[0];
+        ++now_;
+    }
+    HEITML_INLINE void doForNext() { startRoundIf(isInRange(&a(), nextCounter(&a())), nextCounter(&a())); }
+    HEITML_INLINE void doForNextByOne() {
+        startRoundIf(a().asInteger() < (&a())[1].asInteger(), std::int64_t{a().asInteger()} + 1);
+    }
+    HEITML_INLINE void doForJumpIfLast() { branch(isInRange(&a(), nextCounter(&a()))); }
+    HEITML_INLINE void doForInStart() {
+        if (!a().isObject()) [[unlikely]]
+            failForIn(a());
+        (&a())[1] = Value::integer(-1);
+        doJump();
+    }
+    HEITML_INLINE void doForInNext() {
+        const std::uint32_t index = nextIndex();
+        if (index >= a().asObject().size()) {
+            ++now_;
+            return;
+        }
+        new (&a() + 1) Value(Value::integer(static_cast<std::int32_t>(index)));
+        b() = a().asObject()[index];
+        doJump();
+    }
+    HEITML_INLINE void doForInJumpIfLast() { branch(nextIndex() < a().asObject().size()); }
+    HEITML_INLINE void doForInName() {
+        const String* const name = a().asObject().nameAt(nextIndex() - 1);
+        b() = name != nullptr ? Value::share(*name) : Value::null();
+        ++now_;
+    }
+
+    HEITML_INLINE void doText() {
+        machine_.output_->sink.write(*now_->text);
+        ++now_;
+    }
+    HEITML_INLINE void doPrint() {
+        Sink& sink = machine_.output_->sink;
+        const Place place = sink.context.place;
+        if (a().isString() && place != Place::Other) {
+            const std::string_view text = a().asString().view();
+            place == Place::Text        ? escapeText(sink, text)
+            : place == Place::Attribute ? escapeAttribute(sink, text)
+                                        : sink.append(text);
+            sink.hasEscapedValue = true;
+        } else if (a().isInteger() && place != Place::Other) {
+            sink.commit(writeInteger(sink.reserve(longestInteger), a().asInteger()));
+        } else {
+            static constexpr Format byPlace;
+            machine_.output_->print(declared(a()), byPlace);
+        }
+        ++now_;
+    }
+    HEITML_INLINE void doPrintFormatted() {
+        machine_.output_->print(declared(a()), *now_->format);
+        ++now_;
+    }
+    HEITML_INLINE void doPrintComputed() {
+        machine_.printComputed(a(), b(), now_->flag);
+        ++now_;
+    }
+
+    HEITML_INLINE void doCall() { enter(buildFrame()); }
+    HEITML_INLINE void doCallConstructor() {
+        Frame& frame = buildFrame();
+        new (frame.registers) Value(makeObject(heap(), now_->call->callee.constructs));
+        enter(frame);
+    }
+    HEITML_INLINE void doCallOnThis() { enterWith(buildFrame(), registers_[thisRegister]); }
+    HEITML_INLINE void doCallMethod() {
+        CallSite& site = *now_->call;
+        if (!b().isObject() || b().asObject().objectClass() != site.receiverClass || site.receiverClass == nullptr)
+            [[unlikely]]
+            machine_.findMethod(site, b());
+        callFoundMethod();
+    }
+    HEITML_INLINE void doCallComputed() {
+        machine_.findComputedMethod(*now_->call, b(), c());
+        callFoundMethod();
+    }
+    HEITML_INLINE void doCallNative() {
+        Frame& frame = buildFrame();
+        save();
+        machine_.frame_ = &frame;
+        Call call(machine_, heap(), *frame.function, frame.registers);
+        Value result = frame.function->builtin->run(call);
+        std::destroy_n(frame.registers, frame.function->registerCount);
+        machine_.frame_ = frame.caller;
+        if (result.isUndefined() && now_->flag) [[unlikely]]
+            Machine::failNoResult(*now_->call);
+        spend(nativeSteps);
+        set(std::move(result));
+    }
+    HEITML_INLINE void doCallUnit() {
+        save();
+        enterWith(allocateFrame(machine_.openUnit(b(), now_->c != 0)), registers_[thisRegister]);
+    }
+    HEITML_INLINE void doReturn() {
+        declared(a());
+        if (now_->flag) [[unlikely]]
+            machine_.copyOutputs(*machine_.frame_);
+        Value result = std::move(a());
+        leave();
+        set(std::move(result));
+    }
+    HEITML_INLINE void doReturnNothing() {
+        if (now_->flag) [[unlikely]]
+            machine_.copyOutputs(*machine_.frame_);
+        leave();
+        if (now_->flag) [[unlikely]]
+            Machine::failNoResult(*now_->call);
+        set(Value());
+    }
+    HEITML_INLINE void doBindIdentity() { machine_.bindIdentity(a()), ++now_; }
+    HEITML_INLINE void doStoreExtras() { Machine::storeExtras(a().asObject(), b()), ++now_; }
+
+    HEITML_INLINE void doRunContent() {
+        Frame& running = *machine_.frame_;
+        Frame& environment = reinterpret_cast<Frame*>(registers_)[-1];
+        const Frame& owner = *environment.caller;
+        if (environment.function->hasOutputs)
+            machine_.copyOutputs(environment);
+        if (!owner.waiting->call->hasContent) [[unlikely]] {
+            ++now_;
+            return;
+        }
+        if (running.next >= machine_.stackLimit_) [[unlikely]]
+            Machine::failDepth(running);
+        spend(static_cast<std::int64_t>(owner.waiting[1].operands.jump));
+        save();
+        Frame* const content = running.next;
+        *content = {&running, &environment, owner.function, owner.registers, nullptr, content + 1, running.depth};
+        machine_.frame_ = content;
+        registers_ = owner.registers;
+        now_ = owner.waiting + 2;
+    }
+    HEITML_INLINE void doEndContent() {
+        resume(*machine_.frame_->caller);
+        ++now_;
+    }
+    HEITML_INLINE void doLeaveContent() { save(), machine_.unwindTo(machine_.frame_->environment->caller), ++now_; }
+
+    HEITML_INLINE void doBeginTry() { machine_.beginTry(*now_), ++now_; }
+    HEITML_INLINE void doBeginQuery() { machine_.beginQuery(&a()), ++now_; }
+    HEITML_INLINE void doSetColumn() { machine_.columns_.back() = {a(), b()}, ++now_; }
+    HEITML_INLINE void doFinishCollecting() { save(), set(machine_.finishCollecting()); }
+    HEITML_INLINE void doLeaveBlock() { machine_.leaveBlock(), ++now_; }
+    HEITML_INLINE void doFail() { failWith(a(), b()); }
+    HEITML_INLINE void doHalt() { save(); }
+
+private:
+    /// Instructions between two looks at the clock, and what a built-in counts as, besides the work that it reports.
+    static constexpr std::int64_t stepsBetweenChecks = 50000;
+    static constexpr std::int64_t nativeSteps = 20;
+
+    [[nodiscard]] HEITML_INLINE Value& a() const { return registers_[now_->a]; }
+    [[nodiscard]] HEITML_INLINE Value& b() const { return registers_[now_->b]; }
+    [[nodiscard]] HEITML_INLINE Value& c() const { return registers_[now_->c]; }
+    [[nodiscard]] HEITML_INLINE Heap& heap() const { return machine_.heap; }
+
+    /// Ends an instruction with its result.
+    HEITML_INLINE void set(Value&& result) {
+        a() = std::move(result);
+        ++now_;
+    }
+
+    HEITML_INLINE void spend(std::int64_t steps) {
+        stepsLeft_ -= steps;
+        if (stepsLeft_ < 0) [[unlikely]] {
+            stepsLeft_ = stepsBetweenChecks;
+            heap().budget.checkTime();
+        }
+    }
+
+    [[nodiscard]] HEITML_INLINE bool isKnownShape(const Value& holder) const {
+        return holder.isObject() && holder.asObject().shape() == now_->field->shape;
+    }
+    HEITML_INLINE static Value* findElement(const Value& holder, const Value& key) {
+        if (!holder.isObject() || !key.isInteger() ||
+            static_cast<std::uint32_t>(key.asInteger()) >= holder.asObject().size())
+            return nullptr;
+        return &holder.asObject()[static_cast<std::uint32_t>(key.asInteger())];
+    }
+
+    HEITML_INLINE void arithmetic(Arithmetic operation) {
+        if (Value::areIntegers(b(), c()) && (operation < Arithmetic::Divide || c().asInteger() > 0)) [[likely]]
+            return set(Value::integer(calculateIntegers(operation, b().asInteger(), c().asInteger())));
+        if (b().isReal() && c().isReal() && operation < Arithmetic::Divide)
+            return set(Value::real(calculateReals(operation, b().asReal(), c().asReal())));
+        set(calculate(heap(), operation, b(), c()));
+    }
+    HEITML_INLINE void arithmeticWithNumber(Arithmetic operation) {
+        const std::int32_t number = now_->operands.number;
+        if (b().isInteger()) [[likely]]
+            return set(Value::integer(calculateIntegers(operation, b().asInteger(), number)));
+        set(calculate(heap(), operation, b(), Value::integer(number)));
+    }
+
+    HEITML_INLINE void branch(bool outcome) {
+        if (outcome == now_->flag)
+            doJump();
+        else
+            ++now_;
+    }
+    HEITML_INLINE void branchOn(Relation relation) {
+        if (Value::areIntegers(a(), b())) [[likely]]
+            return branch(holds(relation, a().asInteger(), b().asInteger()));
+        branch(relation == Relation::Equal ? areEqual(heap(), a(), b()) : compare(heap(), relation, a(), b()));
+    }
+    HEITML_INLINE void branchOnNumber(Relation relation) {
+        if (a().isInteger()) [[likely]]
+            return branch(holds(relation, a().asInteger(), now_->operands.number));
+        branch(compare(heap(), relation, a(), Value::integer(now_->operands.number)));
+    }
+
+    HEITML_INLINE static std::int64_t nextCounter(const Value* loop) {
+        return std::int64_t{loop[0].asInteger()} + loop[2].asInteger();
+    }
+    HEITML_INLINE static bool isInRange(const Value* loop, std::int64_t counter) {
+        return loop[2].asInteger() > 0 ? counter <= loop[1].asInteger() : counter >= loop[1].asInteger();
+    }
+    HEITML_INLINE void startRoundIf(bool hasRound, std::int64_t counter) {
+        if (!hasRound) [[unlikely]] {
+            ++now_;
+            return;
+        }
+        new (&a()) Value(Value::integer(static_cast<std::int32_t>(counter)));
+        b() = Value::integer(static_cast<std::int32_t>(counter));
+        doJump();
+    }
+    [[nodiscard]] HEITML_INLINE std::uint32_t nextIndex() const {
+        return static_cast<std::uint32_t>((&a())[1].asInteger() + 1);
+    }
+
+    /// A frame above the running one, with empty registers. Until it is entered, an error is the caller's.
+    HEITML_INLINE Frame& allocateFrame(const Function& function) {
+        Frame& caller = *machine_.frame_;
+        Frame& frame = *caller.next;
+        if ((caller.depth >= Stack::deepestCall && function.builtin == nullptr) || &frame >= machine_.stackLimit_)
+            [[unlikely]]
+            Machine::failDepth(caller);
+        auto* const registers = reinterpret_cast<Value*>(&frame + 1);
+        Value* const end = registers + function.registerCount;
+        frame = {&caller, nullptr, &function, registers, nullptr, reinterpret_cast<Frame*>(end), caller.depth + 1};
+        // Four at a time; those past the end lie in stack that is free.
+        for (Value* group = registers; group < end; group += 4)
+            std::uninitialized_default_construct_n(group, 4);
+        return frame;
+    }
+    HEITML_INLINE Frame& buildFrame() {
+        CallSite& site = *now_->call;
+        if (site.boundTo != site.callee.function || site.boundTo == nullptr) [[unlikely]]
+            machine_.prepare(site);
+        Frame& frame = allocateFrame(*site.boundTo);
+        auto* const registers = reinterpret_cast<Value*>(&frame + 1);
+        if (site.hasExtras) [[unlikely]] {
+            machine_.passWithExtras(site, registers_, registers);
+            return frame;
+        }
+        for (const Argument& argument : site.arguments) {
+            Value* const target = registers + argument.target;
+            if (argument.transfer == Argument::Transfer::Move)
+                new (target) Value(std::move(registers_[argument.source]));
+            else
+                new (target) Value(argument.transfer == Argument::Transfer::Copy ? registers_[argument.source]
+                                                                                 : *argument.constant);
+            if (target->isUndefined()) [[unlikely]]
+                machine_.checkUndefinedArgument(argument, registers_);
+        }
+        return frame;
+    }
+    HEITML_INLINE void enter(Frame& frame) {
+        const std::span<const Instruction> code = frame.function->code;
+        spend(static_cast<std::int64_t>(code.size()));
+        frame.caller->waiting = now_;
+        machine_.frame_ = &frame;
+        registers_ = reinterpret_cast<Value*>(&frame + 1);
+        now_ = code.data();
+    }
+    HEITML_INLINE void enterWith(Frame& frame, const Value& self) {
+        new (frame.registers) Value(self);
+        enter(frame);
+    }
+    HEITML_INLINE void callFoundMethod() {
+        Frame& frame = buildFrame();
+        const Class* const constructs = now_->call->callee.constructs;
+        new (frame.registers) Value(constructs == nullptr ? b() : makeObject(heap(), constructs));
+        enter(frame);
+    }
+    HEITML_INLINE void resume(Frame& frame) {
+        machine_.frame_ = &frame;
+        registers_ = frame.registers;
+        now_ = frame.waiting;
+    }
+    HEITML_INLINE void leave() {
+        const Frame& frame = *machine_.frame_;
+        std::destroy(registers_, reinterpret_cast<Value*>(frame.next));
+        resume(*frame.caller);
+    }
+
+    [[noreturn, gnu::noinline]] static void failFor(const Value* loop) {
+        for (const Value& bound : std::span(loop, 3))
+            if (!bound.isInteger())
+                fail(concat("<for>: the start, to= and step= must be integers, not ", mention(bound)));
+        fail("<for>: the step cannot be 0");
+    }
+    [[noreturn, gnu::noinline]] static void failForIn(const Value& value) {
+        fail(concat("<forin> needs an object, not ", mention(value)));
+    }
+    [[noreturn, gnu::noinline]] static void failWith(const Value& message, const Value& suggestion) {
+        fail(std::string(message.asString().view()), std::string(suggestion.asString().view()));
+    }
+
+    Machine& machine_;
+    const Instruction* now_;
+    Value* registers_;
+    std::int64_t stepsLeft_ = stepsBetweenChecks;
+};
+
+// Threaded dispatch: each handler ends in its own indirect jump, which the CPU predicts far better than a shared one.
+void Machine::interpret() { // NOLINT(readability-function-size, readability-function-cognitive-complexity)
+#define HEITML_LABEL(name) &&on##name,
+    static const std::array handlers{HEITML_OPCODES(HEITML_LABEL)};
+    Interpreter interpreter(*this);
+    try {
+        goto* handlers[static_cast<std::size_t>(interpreter.opcode())];
+#define HEITML_HANDLER(name)                                                                                           \
+    on##name : interpreter.do##name();                                                                                 \
+    if constexpr (Opcode::name == Opcode::Halt)                                                                        \
+        return;                                                                                                        \
+    goto* handlers[static_cast<std::size_t>(interpreter.opcode())];
+        HEITML_OPCODES(HEITML_HANDLER)
+    } catch (...) {
+        interpreter.save();
+        throw;
+    }
+}
+
+} // namespace heitml

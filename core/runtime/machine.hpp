@@ -1,0 +1,114 @@
+// The register machine that runs one request. Its parts: interpreter.cpp is the dispatch loop with the fast paths,
+// machine_calls.cpp the rest of calling, and machine.cpp the blocks and what happens on an error.
+#pragma once
+
+#include "runtime/bytecode.hpp"
+#include "runtime/collector.hpp"
+#include "runtime/frame.hpp"
+#include "runtime/heap.hpp"
+#include "runtime/host.hpp"
+#include "support/failure.hpp"
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+namespace heitml {
+
+/// Thrown by a built-in to end the page normally.
+struct PageExit {};
+
+class Machine {
+public:
+    /// The cell that `dbhead` or `dbcolumn` is at. Both are undefined elsewhere.
+    struct Column {
+        Value name;
+        Value value;
+    };
+
+    Machine(Heap& requestHeap, Host& requestHost, Stack& stack, Program& page);
+
+    /// Runs the page. A Failure that comes out has its location and call chain.
+    void run();
+
+    /// Made on first use, unless setGlobal came first.
+    const Value& global(Global which);
+    void setGlobal(Global which, Value object) { globals_[static_cast<std::size_t>(which)] = std::move(object); }
+
+    /// The response's body, and where output goes now.
+    [[nodiscard]] Collector& pageOutput() { return pageOutput_; }
+    [[nodiscard]] Collector& output() const { return *output_; }
+    /// For the built-in that starts a collecting tag: the tag's content goes there.
+    void beginCollecting(std::unique_ptr<Collector> collector);
+
+    /// How many `try` blocks, and how many queries' sections, are running.
+    [[nodiscard]] std::size_t tryDepth() const { return tryDepth_; }
+    [[nodiscard]] std::size_t queryDepth() const { return columns_.size(); }
+    /// Of the innermost query that is at one, else null.
+    [[nodiscard]] const Column* column() const;
+    /// The place in the page that called the running built-in or collector. For warnings.
+    [[nodiscard]] Location location() const;
+
+    Heap& heap;
+    Host& host;
+    Program& program;
+    /// Errors carry the failing method's variables.
+    bool isDebugging = false;
+
+private:
+    friend class Interpreter;
+
+    /// Something open that has to be closed, however its code is left.
+    struct Block {
+        enum class Kind : std::uint8_t { Try, Collector, Query, Unit };
+
+        Kind kind;
+        Frame* frame;
+        /// The output before the block.
+        Collector* output;
+        const Instruction* beginTry = nullptr;
+        Sink::Mark mark{};
+        std::unique_ptr<Collector> collector{};
+        std::shared_ptr<Program> unit{};
+    };
+
+    // interpreter.cpp
+    void interpret();
+
+    // machine.cpp
+    void beginTry(const Instruction& instruction);
+    void beginQuery(Value* result);
+    Value finishCollecting();
+    void leaveBlock(bool hasFailed = false);
+    void popFrame();
+    void unwindTo(const Frame* frame);
+    bool recover(Failure& failure);
+    void printComputed(const Value& value, const Value& format, bool isClassic);
+
+    // machine_calls.cpp
+    void prepare(CallSite& site);
+    void findMethod(CallSite& site, const Value& receiver);
+    void findComputedMethod(CallSite& site, const Value& receiver, const Value& name);
+    void passWithExtras(const CallSite& site, Value* from, Value* to);
+    void checkUndefinedArgument(const Argument& argument, const Value* registers);
+    void copyOutputs(const Frame& callee);
+    void bindIdentity(Value& parameter);
+    static void storeExtras(Object& target, Value& extras);
+    Function& openUnit(const Value& text, bool isInclude);
+    [[nodiscard]] Value thisOf(const Frame* frame);
+    [[nodiscard]] Value parent();
+    [[noreturn]] static void failDepth(const Frame& caller);
+    [[noreturn]] static void failNoResult(const CallSite& site);
+
+    Frame* frame_;
+    Frame* const stackLimit_;
+    Collector* output_ = &pageOutput_;
+    Collector pageOutput_;
+    std::array<Value, 4> globals_;
+    std::vector<Block> blocks_;
+    std::vector<Column> columns_;
+    std::size_t tryDepth_ = 0;
+};
+
+} // namespace heitml

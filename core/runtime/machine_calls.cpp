@@ -1,0 +1,166 @@
+// The parts of calling that are too rare, or too long, for the dispatch loop.
+#include "runtime/binding.hpp"
+#include "runtime/machine.hpp"
+#include "runtime/members.hpp"
+#include "runtime/object.hpp"
+#include "runtime/operators.hpp"
+
+namespace heitml {
+namespace {
+
+void assignPlace(const Argument& argument, Value* registers, const Value& value) {
+    if (argument.placeKind == Argument::Place::Variable)
+        registers[argument.place] = value;
+    else if (argument.placeKind == Argument::Place::Member)
+        setIndex(registers[argument.place], registers[argument.place + 1], value);
+}
+
+/// The call that made this frame. A recursive call may have bound the same site to another method since.
+const CallSite& siteOf(const Frame& callee) {
+    CallSite& site = *callee.caller->waiting->call;
+    if (site.boundTo != callee.function)
+        bind(site, *callee.function);
+    return site;
+}
+
+} // namespace
+
+void Machine::prepare(CallSite& site) {
+    Function* const function = site.callee.function;
+    if (function == nullptr)
+        fail(concat("the class ", quote(site.name), " is abstract: it has no constructor"));
+    if (function->builtin == nullptr && function->code.empty())
+        function->program->generate(*function);
+    heap.budget.spend(site.arguments.size() * (function->parameters.size() + 1));
+    bind(site, *function);
+}
+
+void Machine::findMethod(CallSite& site, const Value& receiver) {
+    if (!declared(receiver).isObject())
+        fail(concat("Type error in expression: the method ", quote(site.name), " needs an object, not ",
+                    mention(receiver)));
+    const Class* const receiverClass = receiver.asObject().objectClass();
+    const Method method = receiverClass != nullptr ? receiverClass->findMethod(site.name) : Method();
+    if (!method.exists()) {
+        NearestName nearest(site.name);
+        if (receiverClass != nullptr)
+            receiverClass->suggestMethods(nearest);
+        fail(concat("the class ", quote(receiver.asObject().className()), " has no method ", quote(site.name)),
+             nearest.suggestion());
+    }
+    heap.budget.spend(site.name.size() + 8);
+    site.callee = method;
+    site.receiverClass = receiverClass;
+}
+
+void Machine::findComputedMethod(CallSite& site, const Value& receiver, const Value& name) {
+    if (!declared(name).isString())
+        fail(concat("Type error in expression: a method's name must be a string, not ", mention(name)));
+    site.name = name.asString().view();
+    findMethod(site, receiver);
+    // The string may be gone by the time a message needs the name.
+    site.name = site.callee.constructs != nullptr ? site.callee.constructs->name : site.callee.function->name;
+}
+
+void Machine::checkUndefinedArgument(const Argument& argument, const Value* registers) {
+    if (argument.mode != Parameter::Mode::Input)
+        return;
+    if (argument.placeKind == Argument::Place::Member)
+        getIndex(heap, registers[argument.place], registers[argument.place + 1]);
+    failUndeclared(registers[argument.place]);
+}
+
+void Machine::passWithExtras(const CallSite& site, Value* from, Value* to) {
+    Value extras = makeObject(heap);
+    for (const Argument& argument : site.arguments) {
+        Value value = argument.transfer == Argument::Transfer::Move   ? std::move(from[argument.source])
+                      : argument.transfer == Argument::Transfer::Copy ? Value(from[argument.source])
+                                                                      : Value(*argument.constant);
+        if (value.isUndefined())
+            checkUndefinedArgument(argument, from);
+        if (argument.target == noRegister)
+            extras.asObject().append(argument.keyword, std::move(value));
+        else
+            to[argument.target] = std::move(value);
+    }
+    if (site.boundTo->extras != noRegister)
+        to[site.boundTo->extras] = std::move(extras);
+}
+
+void Machine::storeExtras(Object& target, Value& extras) {
+    const Value taken = std::move(extras);
+    for (std::uint32_t index = 0; taken.isObject() && index < taken.asObject().size(); ++index) {
+        if (const String* const name = taken.asObject().nameAt(index))
+            target.set(*name, taken.asObject()[index]);
+        else
+            target.append(taken.asObject()[index]);
+    }
+}
+
+void Machine::copyOutputs(const Frame& callee) {
+    for (const Argument& argument : siteOf(callee).arguments)
+        if (argument.mode == Parameter::Mode::Output && !callee.registers[argument.target].isUndefined())
+            assignPlace(argument, callee.caller->registers, callee.registers[argument.target]);
+}
+
+void Machine::bindIdentity(Value& parameter) {
+    Value& self = frame_->registers[thisRegister];
+    const Value given = parameter.isString() ? parameter : Value(std::move(parameter));
+    if (frame_->caller->waiting->opcode == Opcode::CallOnThis)
+        return; // A superclass's constructor works on the object that it was given.
+    const Value known = given.isString() ? findIndex(heap, global(Global::Page), given) : given;
+    if (known.isObject()) {
+        // The call's own class brings its overrides, but must not turn a subclass's object into its superclass's.
+        const Class& made = *self.asObject().objectClass();
+        const Class* const present = known.asObject().objectClass();
+        if (present == nullptr ||
+            (!present->isPage && (sameName(present->name, made.name) || !present->isA(made.name))))
+            known.asObject().setClass(&made);
+        self = known;
+    } else if (!known.isAbsent()) {
+        fail(concat("the id parameter of ", quote(frame_->function->name), " must lead to an object or null, not ",
+                    mention(known)));
+    } else if (given.isString()) {
+        setIndex(global(Global::Page), given, self);
+    } else {
+        for (const Argument& argument : siteOf(*frame_).arguments)
+            if (argument.mode == Parameter::Mode::Identity)
+                assignPlace(argument, frame_->caller->registers, self);
+    }
+}
+
+Function& Machine::openUnit(const Value& text, bool isInclude) {
+    if (!declared(text).isString())
+        fail(concat("<?>: the heitml format needs a string, not ", mention(text)));
+    const Function& running = *frame_->function;
+    const Position position = running.positions[static_cast<std::size_t>(frame_->waiting - running.code.data())];
+    std::shared_ptr<Program> unit = isInclude ? host.compileInclude(text.asString().view(), *running.program, position)
+                                              : host.compileSource(text.asString().view(), *running.program);
+    blocks_.push_back({.kind = Block::Kind::Unit, .frame = frame_, .output = output_, .unit = std::move(unit)});
+    return blocks_.back().unit->main();
+}
+
+Value Machine::thisOf(const Frame* frame) {
+    return frame != nullptr && frame->registers[thisRegister].isObject() ? frame->registers[thisRegister]
+                                                                         : global(Global::Page);
+}
+
+Value Machine::parent() {
+    heap.budget.spend(frame_->depth);
+    for (const Frame* frame = frame_; frame != nullptr; frame = frame->caller)
+        if (frame->environment != nullptr && frame->environment->function->isConstructor)
+            return thisOf(frame->environment);
+    return global(Global::Page);
+}
+
+void Machine::failDepth(const Frame& caller) {
+    if (caller.depth >= Stack::deepestCall)
+        failLimit("calls are nested deeper than the limit of 10000");
+    failLimit("the nested calls and their variables pass the limit of 32 MB of stack");
+}
+
+void Machine::failNoResult(const CallSite& site) {
+    fail(concat(quote(site.name), " returned no value, but its result is used"));
+}
+
+} // namespace heitml

@@ -1,0 +1,125 @@
+#include "runtime/members.hpp"
+
+#include "runtime/object.hpp"
+#include "runtime/operators.hpp"
+#include "support/failure.hpp"
+#include "support/unicode.hpp"
+
+namespace heitml {
+namespace {
+
+[[noreturn]] void failNoObject(const Value& holder, const String& name) {
+    fail(concat("Type error in expression: '.' needs an object for the field ", quote(name.view()), ", not ",
+                mention(declared(holder))));
+}
+
+[[noreturn]] void failNoField(const Object& object, const String& name) {
+    constexpr std::uint32_t mostCandidates = 200;
+    NearestName nearest(name.view());
+    for (std::uint32_t index = 0; index < std::min(object.size(), mostCandidates); ++index)
+        if (const String* const candidate = object.nameAt(index))
+            nearest.consider(candidate->view());
+    fail(concat("the object has no field ", quote(name.view())), nearest.suggestion());
+}
+
+[[noreturn]] void failIndex(const Value& holder, const Value& key) {
+    declared(holder);
+    declared(key);
+    if (holder.isObject() && key.isString())
+        failNoField(holder.asObject(), key.asString());
+    if ((holder.isObject() || holder.isString()) && key.isInteger())
+        fail(concat("the index ", key.asInteger(), " is out of range for ",
+                    holder.isObject() ? "an object" : "a string", " of length ", lengthOf(holder)));
+    fail(concat("Type error in expression: '[ ]' cannot take ", holder.typeName(), " and ", key.typeName()));
+}
+
+/// Only a shared shape is sure not to change.
+void remember(FieldSite& site, const Object& object, std::uint32_t index) {
+    if (object.shape()->isShared()) {
+        site.shape = object.shape();
+        site.index = index;
+    }
+}
+
+} // namespace
+
+Value findField(const Value& holder, FieldSite& site) {
+    if (!holder.isObject())
+        return {};
+    const Object& object = holder.asObject();
+    const std::uint32_t index = object.indexOf(*site.name);
+    if (index == Object::notFound)
+        return {};
+    remember(site, object, index);
+    return object[index];
+}
+
+Value getField(const Value& holder, FieldSite& site) {
+    Value value = findField(holder, site);
+    if (!value.isUndefined())
+        return value;
+    if (!holder.isObject())
+        failNoObject(holder, *site.name);
+    failNoField(holder.asObject(), *site.name);
+}
+
+void setField(const Value& holder, FieldSite& site, const Value& value) {
+    if (!holder.isObject())
+        failNoObject(holder, *site.name);
+    Object& object = holder.asObject();
+    if (const std::uint32_t index = object.indexOf(*site.name); index != Object::notFound) {
+        remember(site, object, index);
+        object[index] = declared(value);
+        return;
+    }
+    const Shape* const before = object.shape();
+    object.append(site.name, declared(value));
+    if (object.shape()->isShared()) {
+        site.shapeWithout = before;
+        site.shapeWith = object.shape();
+    }
+}
+
+Value findIndex(Heap& heap, const Value& holder, const Value& key) {
+    if (holder.isObject() && key.isString()) {
+        const Value* const field = holder.asObject().find(key.asString());
+        return field != nullptr ? *field : Value();
+    }
+    if (!key.isInteger() || key.asInteger() < 0)
+        return {};
+    const auto index = static_cast<std::uint32_t>(key.asInteger());
+    if (holder.isObject())
+        return index < holder.asObject().size() ? holder.asObject()[index] : Value();
+    if (!holder.isString())
+        return {};
+    const String& string = holder.asString();
+    const std::size_t start = string.offsetOf(index);
+    if (start == string.size())
+        return {};
+    return makeString(heap, string.view().substr(start, decodeCharacter(string.view(), start).size));
+}
+
+Value getIndex(Heap& heap, const Value& holder, const Value& key) {
+    Value value = findIndex(heap, holder, key);
+    if (value.isUndefined())
+        failIndex(holder, key);
+    return value;
+}
+
+void setIndex(const Value& holder, const Value& key, const Value& value) {
+    if (holder.isString())
+        fail("a character of a string cannot be assigned", "build a new string with substring()");
+    if (!holder.isObject())
+        failIndex(holder, key);
+    Object& object = holder.asObject();
+    if (key.isString())
+        return object.set(key.asString(), declared(value));
+    if (!key.isInteger() || static_cast<std::uint32_t>(key.asInteger()) > object.size())
+        failIndex(holder, key);
+    if (const auto index = static_cast<std::uint32_t>(key.asInteger()); index < object.size())
+        object[index] = declared(value);
+    else
+        object.append(declared(value));
+}
+
+} // namespace heitml

@@ -1,0 +1,114 @@
+// The instruction set. An instruction is sixteen bytes: an opcode, a flag, three register numbers a, b and c, and
+// either a pointer or an integer `number` and a `jump`, which counts instructions from this one. A method has at most
+// 65,535 registers: register 0 is `this`, then come its variables, then temporaries.
+//
+// A variable is read where it is. One that was never assigned holds the undefined value, which no fast path accepts, so
+// the check for an undeclared variable costs nothing. "Soft" instructions pass that value on instead of failing.
+#pragma once
+
+#include <cstdint>
+
+// clang-format off
+#define HEITML_OPCODES(X)                                                                                              \
+    X(Move)                 /* a = b */                                                                                \
+    X(MoveSoft)             /* a = b, which may be undefined */                                                        \
+    X(LoadConstant)         /* a = constant */                                                                         \
+    X(LoadInteger)          /* a = number */                                                                           \
+    X(LoadGlobal)           /* a = the Global b */                                                                     \
+    X(LoadThis)             /* a = this, or the page */                                                                \
+    X(LoadParent)           /* a = parent */                                                                           \
+    X(LoadCreator)          /* a = creator */                                                                          \
+    X(NewObject)            /* a = emptytuple */                                                                       \
+    X(Clear)                /* the b registers from a become undefined */                                              \
+                                                                                                                       \
+    X(GetField)             /* a = b.field */                                                                          \
+    X(GetFieldSoft)         /* the same, undefined if it is missing */                                                 \
+    X(SetField)             /* a.field = b */                                                                          \
+    X(GetIndex)             /* a = b[c] */                                                                             \
+    X(GetIndexSoft)         /* the same, undefined if it is missing */                                                 \
+    X(SetIndex)             /* a[c] = b */                                                                             \
+    X(Length)               /* a = len(b) */                                                                           \
+                                                                                                                       \
+    X(Add)                  /* a = b + c; these five follow the order of Arithmetic */                                 \
+    X(Subtract)                                                                                                        \
+    X(Multiply)                                                                                                        \
+    X(Divide)                                                                                                          \
+    X(Modulo)                                                                                                          \
+    X(AddInteger)           /* a = b + number */                                                                       \
+    X(SubtractInteger)                                                                                                 \
+    X(MultiplyInteger)                                                                                                 \
+    X(DivideInteger)        /* number is positive */                                                                   \
+    X(ModuloInteger)        /* number is positive */                                                                   \
+    X(Negate)               /* a = -b */                                                                               \
+                                                                                                                       \
+    X(Jump)                                                                                                            \
+    X(JumpIfTrue)           /* Each of these jumps when its test comes out as flag. Here b is the TruthUse. */         \
+    X(JumpIfUndefined)      /* a */                                                                                    \
+    X(JumpIfAbsent)         /* a is undefined or null */                                                               \
+    X(JumpIfEmpty)          /* isempty(a) */                                                                           \
+    X(JumpIfNull)           /* a == null */                                                                            \
+    X(JumpIfEqual)          /* a == b; these five follow the order of Relation */                                      \
+    X(JumpIfLess)                                                                                                      \
+    X(JumpIfAtMost)                                                                                                    \
+    X(JumpIfGreater)                                                                                                   \
+    X(JumpIfAtLeast)                                                                                                   \
+    X(JumpIfEqualInteger)   /* a == number */                                                                          \
+    X(JumpIfLessInteger)                                                                                               \
+    X(JumpIfAtMostInteger)                                                                                             \
+    X(JumpIfGreaterInteger)                                                                                            \
+    X(JumpIfAtLeastInteger)                                                                                            \
+                                                                                                                       \
+    X(ForStart)             /* a, a+1, a+2 are counter, end and step. Jumps if there is no round, else b = counter. */ \
+    X(ForNext)              /* if there is another round: steps, b = counter, and jumps */                             \
+    X(ForNextByOne)         /* the same, for a loop with no step */                                                    \
+    X(ForJumpIfLast)                                                                                                   \
+    X(ForInStart)           /* a, a+1 are object and index. Jumps, to the ForInNext. */                                \
+    X(ForInNext)            /* if there is another field: steps, b = its value, and jumps */                           \
+    X(ForInJumpIfLast)                                                                                                 \
+    X(ForInName)            /* b = the name of the field */                                                            \
+                                                                                                                       \
+    X(Text)                 /* writes text */                                                                          \
+    X(Print)                /* prints a, escaped for its place */                                                      \
+    X(PrintFormatted)       /* prints a in format */                                                                   \
+    X(PrintComputed)        /* prints a in the format that the string b gives; flag: classic escaping */               \
+                                                                                                                       \
+    X(Call)                 /* a = call; flag: there must be a result. Content, if any, starts two further on. */      \
+    X(CallNative)                                                                                                      \
+    X(CallConstructor)                                                                                                 \
+    X(CallOnThis)           /* a function that is known, with this frame's `this` */                                   \
+    X(CallMethod)           /* a method of b */                                                                        \
+    X(CallComputed)         /* the method of b that c names */                                                         \
+    X(CallUnit)             /* opens a block and runs the source b; with c, the file b */                              \
+    X(Return)               /* a; flag: there are output parameters */                                                 \
+    X(ReturnNothing)                                                                                                   \
+    X(BindIdentity)         /* settles `this` from the id parameter a */                                               \
+    X(StoreExtras)          /* adds the extra arguments b to the object a */                                           \
+    X(RunContent)           /* defbody */                                                                              \
+    X(EndContent)           /* goes back to the defbody */                                                             \
+    X(LeaveContent)         /* abandons the environment whose content this is, and goes on */                          \
+                                                                                                                       \
+    X(BeginTry)             /* opens a block; on an error in it, a = the error, and jumps */                           \
+    X(BeginQuery)           /* opens a block; a, a+1 = the rows and columns of the result a */                         \
+    X(SetColumn)            /* SrvFname = a, SrvField = b */                                                           \
+    X(FinishCollecting)     /* closes the block that a built-in opened; a = its result */                              \
+    X(LeaveBlock)           /* closes the innermost block */                                                           \
+    X(Fail)                 /* with the message a and the suggestion b */                                              \
+    X(Halt)                 /* ends the page */
+// clang-format on
+
+namespace heitml {
+
+enum class Opcode : std::uint8_t {
+#define HEITML_ENUMERATOR(name) name,
+    HEITML_OPCODES(HEITML_ENUMERATOR)
+#undef HEITML_ENUMERATOR
+};
+
+enum class Arithmetic : std::uint8_t { Add, Subtract, Multiply, Divide, Modulo };
+enum class Relation : std::uint8_t { Equal, Less, AtMost, Greater, AtLeast };
+enum class Global : std::uint8_t { Form, Session, Page, Shared };
+
+/// Why a value has to be Boolean, for the message when it is not.
+enum class TruthUse : std::uint8_t { Condition, ConditionBeforeGreater, And, Or, Not };
+
+} // namespace heitml

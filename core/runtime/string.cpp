@@ -1,0 +1,170 @@
+#include "runtime/string.hpp"
+
+#include "support/bytes.hpp"
+#include "support/failure.hpp"
+#include "support/unicode.hpp"
+
+#include <algorithm>
+#include <new>
+
+namespace heitml {
+
+/// Stands directly before the bytes of long strings.
+struct String::Buffer {
+    /// Characters between two marks.
+    static constexpr std::size_t stride = 32;
+    /// A mark stays this far from the used end, where a cut sequence may yet be completed by appending.
+    static constexpr std::size_t margin = 4;
+
+    std::uint32_t owners;
+    std::uint32_t used;
+    std::uint32_t capacity;
+    /// The bytes before this offset are ASCII. It is a multiple of the stride, and the marks start there.
+    std::uint32_t asciiEnd = 0;
+    std::uint32_t markCount = 0;
+    std::uint32_t markCapacity = 0;
+    /// The offset after each further stride of characters.
+    std::uint32_t* marks = nullptr;
+
+    struct Mark {
+        std::size_t character;
+        std::size_t offset;
+    };
+
+    char* bytes() { return reinterpret_cast<char*>(this + 1); }
+
+    [[nodiscard]] Mark markAt(std::size_t index) const {
+        return {asciiEnd + index * stride, index == 0 ? asciiEnd : marks[index - 1]};
+    }
+
+    void extendIndex(Heap& heap) {
+        const std::string_view text(bytes(), used);
+        heap.budget.spendOnBytes(used - markAt(markCount).offset);
+        while (markCount == 0 && asciiEnd + stride <= used && isAscii(text.substr(asciiEnd, stride)))
+            asciiEnd += stride;
+        for (std::size_t offset = markAt(markCount).offset;
+             (offset = skipCharacters(text, offset, stride)) + margin <= used;) {
+            if (markCount == markCapacity) {
+                const std::uint32_t more = std::max(8U, markCapacity * 2);
+                marks = static_cast<std::uint32_t*>(
+                    marks == nullptr ? heap.allocate(more * sizeof *marks)
+                                     : heap.reallocate(marks, markCapacity * sizeof *marks, more * sizeof *marks));
+                markCapacity = more;
+            }
+            marks[markCount++] = static_cast<std::uint32_t>(offset);
+        }
+    }
+
+    [[nodiscard]] Mark lastMarkUpTo(std::size_t offset) const {
+        if (offset <= asciiEnd)
+            return {offset, offset};
+        return markAt(static_cast<std::size_t>(std::upper_bound(marks, marks + markCount, offset) - marks));
+    }
+};
+
+String::Buffer& String::buffer() const {
+    return reinterpret_cast<Buffer*>(const_cast<char*>(data_))[-1];
+}
+
+Value String::makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes) {
+    heap.budget.require(size);
+    if (size > largestSize)
+        failLimit("a string cannot be longer than 2 GB");
+    auto* const buffer = new (heap.allocate(sizeof(Buffer) + capacity))
+        Buffer{1, static_cast<std::uint32_t>(size), static_cast<std::uint32_t>(capacity)};
+    bytes = buffer->bytes();
+    return Value::adopt(new (heap.allocate(sizeof(String))) String(heap, bytes, size));
+}
+
+Value String::makeBlank(Heap& heap, std::size_t size, char*& bytes) {
+    if (size > largestInline)
+        return makeBuffered(heap, size, size, bytes);
+    void* const memory = heap.allocate(sizeof(String) + size);
+    bytes = static_cast<char*>(memory) + sizeof(String);
+    return Value::adopt(new (memory) String(heap, bytes, size));
+}
+
+Value String::make(Heap& heap, std::string_view text) {
+    char* bytes = nullptr;
+    Value result = makeBlank(heap, text.size(), bytes);
+    copyBytes(bytes, text);
+    return result;
+}
+
+Value String::join(Heap& heap, std::string_view left, std::string_view right) {
+    char* bytes = nullptr;
+    Value result = makeBlank(heap, left.size() + right.size(), bytes);
+    copyBytes(copyBytes(bytes, left), right);
+    return result;
+}
+
+Value String::append(Heap& heap, const String& left, std::string_view right) {
+    if (left.isInline() || left.attributeSize_ != 0)
+        return join(heap, left.view(), right);
+    const std::size_t size = left.size_ + right.size();
+    Buffer& buffer = left.buffer();
+    // A constant belongs to its program's heap, and must not carry one request's bytes into the next.
+    if (left.heap_ == &heap && buffer.used == left.size_ && size <= buffer.capacity) {
+        void* const memory = heap.allocate(sizeof(String));
+        copyBytes(buffer.bytes() + buffer.used, right);
+        buffer.used = static_cast<std::uint32_t>(size);
+        ++buffer.owners;
+        return Value::adopt(new (memory) String(heap, left.data_, size));
+    }
+    const std::size_t affordable = heap.budget.memoryLeft() > size ? (heap.budget.memoryLeft() - size) / 2 : 0;
+    char* bytes = nullptr;
+    Value result = makeBuffered(heap, size, size + std::min(size / 2, affordable), bytes);
+    copyBytes(copyBytes(bytes, left.view()), right);
+    return result;
+}
+
+Value String::makeAuthored(Heap& heap, std::string_view text, std::string_view attribute) {
+    Value result = join(heap, text, attribute);
+    auto& string = const_cast<String&>(result.asString());
+    string.size_ = static_cast<std::uint32_t>(text.size());
+    string.attributeSize_ = static_cast<std::uint32_t>(attribute.size());
+    return result;
+}
+
+std::size_t String::length() const {
+    return characterAt(size_);
+}
+
+std::size_t String::characterAt(std::size_t offset) const {
+    if (isInline())
+        return countCharacters(view().substr(0, offset));
+    buffer().extendIndex(*heap_);
+    const Buffer::Mark mark = buffer().lastMarkUpTo(offset);
+    return mark.character + countCharacters(view().substr(mark.offset, offset - mark.offset));
+}
+
+std::size_t String::offsetOf(std::size_t character) const {
+    if (isInline())
+        return character <= size_ && isAscii(view().substr(0, character)) ? character
+                                                                          : skipCharacters(view(), 0, character);
+    Buffer& shared = buffer();
+    if (character > shared.asciiEnd)
+        shared.extendIndex(*heap_);
+    if (character <= shared.asciiEnd)
+        return std::min<std::size_t>(character, size_);
+    Buffer::Mark mark =
+        shared.markAt(std::min<std::size_t>((character - shared.asciiEnd) / Buffer::stride, shared.markCount));
+    if (mark.offset > size_) // The mark belongs to a longer string in the same buffer.
+        mark = shared.lastMarkUpTo(size_);
+    return skipCharacters(view(), mark.offset, character - mark.character);
+}
+
+void String::destroy() noexcept {
+    Heap& heap = *heap_;
+    if (isInline())
+        return heap.release(this, sizeof(String) + size_ + attributeSize_);
+    Buffer& shared = buffer();
+    if (--shared.owners == 0) {
+        if (shared.marks != nullptr)
+            heap.release(shared.marks, shared.markCapacity * sizeof *shared.marks);
+        heap.release(&shared, sizeof(Buffer) + shared.capacity);
+    }
+    heap.release(this, sizeof(String));
+}
+
+} // namespace heitml

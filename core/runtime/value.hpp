@@ -1,0 +1,118 @@
+// A value in eight bytes. The upper half tells the type: 0 is an integer, so that the commonest test and the commonest
+// construction cost least; small numbers are the other immediates; a real is its own bits moved up past those; and the
+// NaN patterns left over at the top hold pointers to strings and objects, which are reference counted.
+//
+// A default Value is undefined: the state of a variable that was never assigned. Pages cannot get hold of one.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+
+namespace heitml {
+
+class Object;
+class String;
+
+/// The start of every string and object.
+struct Counted {
+    std::uint32_t references = 1;
+};
+
+class Value {
+public:
+    Value() = default;
+    [[gnu::always_inline]] Value(const Value& other) : bits_(other.bits_) { retain(bits_); }
+    [[gnu::always_inline]] Value(Value&& other) noexcept : bits_(std::exchange(other.bits_, undefinedBits)) {}
+    // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): the new value is retained before the old one is released
+    [[gnu::always_inline]] Value& operator=(const Value& other) {
+        const std::uint64_t bits = other.bits_;
+        retain(bits);
+        release(std::exchange(bits_, bits));
+        return *this;
+    }
+    [[gnu::always_inline]] Value& operator=(Value&& other) noexcept {
+        release(std::exchange(bits_, std::exchange(other.bits_, undefinedBits)));
+        return *this;
+    }
+    [[gnu::always_inline]] ~Value() { release(bits_); }
+
+    static Value null() { return Value(nullBits); }
+    static Value boolean(bool truth) { return Value(falseBits + (truth ? 1 : 0)); }
+    static Value integer(std::int32_t number) { return Value(static_cast<std::uint32_t>(number)); }
+    static Value real(double number) {
+        return Value((number == number ? std::bit_cast<std::uint64_t>(number) : quietNan) + realOffset);
+    }
+    /// An integer when it fits, else a real.
+    static Value wholeNumber(std::int64_t number) {
+        const auto narrow = static_cast<std::int32_t>(number);
+        return narrow == number ? integer(narrow) : real(static_cast<double>(number));
+    }
+    /// Takes over the caller's reference.
+    static Value adopt(const String* string) { return Value(reinterpret_cast<std::uintptr_t>(string) | stringTag); }
+    static Value adopt(Object* object) { return Value(reinterpret_cast<std::uintptr_t>(object) | objectTag); }
+    /// Adds a reference.
+    template <class Cell>
+    static Value share(Cell& cell) {
+        Value value = adopt(&cell);
+        ++counted(value.bits_)->references;
+        return value;
+    }
+
+    [[nodiscard]] bool isUndefined() const { return bits_ == undefinedBits; }
+    [[nodiscard]] bool isNull() const { return bits_ == nullBits; }
+    [[nodiscard]] bool isAbsent() const { return isUndefined() || isNull(); }
+    [[nodiscard]] bool isBoolean() const { return bits_ >> 32U == falseBits >> 32U; }
+    [[nodiscard]] bool isInteger() const { return bits_ >> 32U == 0; }
+    [[nodiscard]] bool isReal() const { return bits_ >= realOffset && bits_ < stringTag; }
+    [[nodiscard]] bool isNumber() const { return isInteger() || isReal(); }
+    [[nodiscard]] bool isString() const { return bits_ >> 48U == stringTag >> 48U; }
+    [[nodiscard]] bool isObject() const { return bits_ >> 48U == objectTag >> 48U; }
+    static bool areIntegers(const Value& left, const Value& right) { return (left.bits_ | right.bits_) >> 32U == 0; }
+    /// The same bits: the same immediate, or the very same string or object.
+    [[nodiscard]] bool isIdentical(const Value& other) const { return bits_ == other.bits_; }
+
+    // Each of these requires the matching type.
+    [[nodiscard]] bool asBoolean() const { return (bits_ & 1U) != 0; }
+    [[nodiscard]] std::int32_t asInteger() const { return static_cast<std::int32_t>(bits_); }
+    [[nodiscard]] double asReal() const { return std::bit_cast<double>(bits_ - realOffset); }
+    [[nodiscard]] double asNumber() const { return isInteger() ? asInteger() : asReal(); }
+    [[nodiscard]] const String& asString() const { return *reinterpret_cast<const String*>(counted(bits_)); }
+    [[nodiscard]] Object& asObject() const { return *reinterpret_cast<Object*>(counted(bits_)); }
+
+    /// As typeof() gives it.
+    [[nodiscard]] std::string_view typeName() const;
+
+    /// Gives up the reference without releasing it.
+    void forget() { bits_ = undefinedBits; }
+
+private:
+    static constexpr std::uint64_t undefinedBits = std::uint64_t{1} << 32U;
+    static constexpr std::uint64_t nullBits = std::uint64_t{2} << 32U;
+    static constexpr std::uint64_t falseBits = std::uint64_t{3} << 32U;
+    static constexpr std::uint64_t realOffset = std::uint64_t{1} << 49U;
+    static constexpr std::uint64_t stringTag = std::uint64_t{0xFFFE} << 48U;
+    static constexpr std::uint64_t objectTag = std::uint64_t{0xFFFF} << 48U;
+    static constexpr std::uint64_t quietNan = std::uint64_t{0x7FF8} << 48U;
+
+    explicit Value(std::uint64_t bits) : bits_(bits) {}
+
+    static bool isCounted(std::uint64_t bits) { return bits >= stringTag; }
+    static Counted* counted(std::uint64_t bits) {
+        return reinterpret_cast<Counted*>(bits & ~objectTag); // NOLINT(performance-no-int-to-ptr)
+    }
+    [[gnu::always_inline]] static void retain(std::uint64_t bits) {
+        if (isCounted(bits))
+            ++counted(bits)->references;
+    }
+    [[gnu::always_inline]] static void release(std::uint64_t bits) {
+        if (isCounted(bits) && --counted(bits)->references == 0)
+            destroy(bits);
+    }
+    static void destroy(std::uint64_t bits) noexcept;
+
+    std::uint64_t bits_ = undefinedBits;
+};
+
+} // namespace heitml
