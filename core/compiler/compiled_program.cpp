@@ -1,0 +1,222 @@
+#include "compiler/compiled_program.hpp"
+
+#include "compiler/generator.hpp"
+#include "support/ascii.hpp"
+#include "syntax/parse.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+/// A Function that knows its source.
+struct DefinedFunction : Function {
+    const Definition* definition = nullptr;
+};
+
+void declareParameters(Function& function, const Definition& definition, Arena& arena) {
+    using Mode = FormalParameter::Mode;
+    const std::span<Parameter> parameters = arena.makeArray<Parameter>(definition.parameters.size());
+    std::size_t count = 0;
+    for (const FormalParameter& formal : definition.parameters) {
+        if (formal.mode == Mode::Target) {
+            if (definition.takesExtras)
+                function.extras = static_cast<Register>(definition.variables.size() + 1);
+            continue;
+        }
+        function.hasOutputs = function.hasOutputs || formal.mode == Mode::Output;
+        const Parameter::Mode mode = formal.mode == Mode::Output     ? Parameter::Mode::Output
+                                     : formal.mode == Mode::Identity ? Parameter::Mode::Identity
+                                                                     : Parameter::Mode::Input;
+        parameters[count++] = {formal.name, static_cast<Register>(formal.variable->slot + 1), mode,
+                               formal.fallback != nullptr};
+    }
+    function.parameters = parameters.first(count);
+}
+
+void declareParameters(Function& function, std::string_view list, Arena& arena) {
+    const auto parameters =
+        arena.makeArray<Parameter>(static_cast<std::size_t>(std::count(list.begin(), list.end(), ',')) + 1);
+    Register count = 0;
+    while (!list.empty()) {
+        const std::size_t end = std::min(list.find(','), list.size());
+        const std::string_view word = trimSpace(list.substr(0, end));
+        list.remove_prefix(std::min(end + 1, list.size()));
+        if (word == "...") {
+            function.takesExtras = true;
+            function.extras = count;
+        } else {
+            parameters[count] = {word.substr(0, word.find('?')), count, Parameter::Mode::Input, word.ends_with('?')};
+            ++count;
+        }
+    }
+    function.parameters = parameters.first(count);
+    function.registerCount = count + (function.takesExtras ? 1U : 0U);
+}
+
+} // namespace
+
+CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader& loader, CompileOptions compileOptions,
+                                 Budget& budget)
+    : options(std::move(compileOptions)), tree(nullptr), ownHeap_(std::make_unique<Heap>()), heap(*ownHeap_) {
+    compile(std::move(file), &loader, budget);
+    tree.arena.billTo(nullptr);
+}
+
+CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader* loader, CompiledProgram& parent,
+                                 Heap& requestHeap)
+    : options(parent.options), tree(&parent.tree), parent_(&parent), heap(requestHeap) {
+    compile(std::move(file), loader, heap.budget);
+}
+
+CompiledProgram::~CompiledProgram() {
+    if (parent_ != nullptr)
+        for (Value* value : stringConstants_)
+            value->~Value();
+}
+
+void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
+    tree.arena.billTo(&budget);
+    const bool isLibrary = file->isLibrary;
+    const auto isBuiltin = [&](std::string_view name) {
+        return isIntrinsic(name) || findBuiltin(name, isLibrary) != nullptr;
+    };
+    parse(tree, std::move(file), {loader, isBuiltin, options.isChecking});
+    functions_.resize(tree.definitions.size());
+    classes_.resize(tree.classScopes.size());
+    for (const Definition* definition : tree.definitions)
+        if (definition->callable == definition && (!definition->isLibrary || options.isChecking))
+            generate(functionOf(*definition));
+}
+
+void CompiledProgram::generate(Function& function) {
+    Generator(*this, *static_cast<DefinedFunction&>(function).definition, function).run();
+}
+
+void CompiledProgram::reset() {
+    // A request's heap goes all at once, without giving its references back.
+    for (const Value* value : stringConstants_)
+        const_cast<String&>(value->asString()).references = 1;
+    for (FieldSite* site : fieldSites_)
+        *site = {site->name};
+    for (CallSite* site : dynamicCallSites_) {
+        site->receiverClass = nullptr;
+        site->boundTo = nullptr;
+    }
+}
+
+CompiledProgram& CompiledProgram::ownerOf(const SyntaxTree* ownTree) {
+    CompiledProgram* owner = this;
+    while (&owner->tree != ownTree)
+        owner = owner->parent_;
+    return *owner;
+}
+
+Function& CompiledProgram::functionOf(const Definition& definition) {
+    CompiledProgram& owner = ownerOf(definition.tree);
+    Function*& known = owner.functions_[definition.number];
+    if (known != nullptr)
+        return *known;
+    DefinedFunction& function = *owner.tree.arena.make<DefinedFunction>();
+    function.definition = &definition;
+    function.name = definition.name;
+    function.program = &owner;
+    function.variables = definition.variables;
+    function.isEnvironment = definition.isEnvironment;
+    function.isConstructor = definition.members != nullptr;
+    function.isLibrary = definition.isLibrary;
+    function.takesExtras = definition.takesExtras;
+    declareParameters(function, definition, owner.tree.arena);
+    return *(known = &function);
+}
+
+Function& CompiledProgram::functionOf(const Builtin& builtin) {
+    for (Function* known : builtinFunctions_)
+        if (known->builtin == &builtin)
+            return *known;
+    Function& function = *tree.arena.make<Function>();
+    function.builtin = &builtin;
+    function.name = builtin.name;
+    declareParameters(function, builtin.parameters, tree.arena);
+    return *builtinFunctions_.emplace_back(&function);
+}
+
+Method CompiledProgram::methodOf(const Definition& definition) {
+    if (definition.members == nullptr)
+        return {&functionOf(definition)};
+    return classOf(*definition.members).constructor();
+}
+
+const ScriptClass& CompiledProgram::classOf(const Scope& scope) {
+    CompiledProgram& owner = ownerOf(scope.tree);
+    std::unique_ptr<ScriptClass>& known = owner.classes_[scope.number];
+    if (known == nullptr)
+        known = std::make_unique<ScriptClass>(owner, scope);
+    return *known;
+}
+
+const Class& CompiledProgram::pageClass() {
+    if (pageClass_ == nullptr)
+        pageClass_ = std::make_unique<ScriptClass>(*this);
+    return *pageClass_;
+}
+
+const Class* CompiledProgram::findClass(std::string_view key) {
+    if (key == pageClass().key)
+        return &pageClass();
+    const std::string_view path = key.substr(0, key.find('@'));
+    const std::string_view name = path.substr(path.rfind('.') + 1);
+    // From the end, because the last definition of a name wins.
+    for (auto scope = tree.classScopes.rbegin(); scope != tree.classScopes.rend(); ++scope)
+        if (sameName(ScriptClass::nameOf(**scope), name) && sameName(classOf(**scope).key, key))
+            return &classOf(**scope);
+    return nullptr;
+}
+
+const Builtin* CompiledProgram::findBuiltin(std::string_view name, bool fromLibrary) const {
+    return name.starts_with('_') && !fromLibrary ? nullptr : options.builtins->find(name);
+}
+
+std::string CompiledProgram::suggestFunction(std::string_view name) {
+    if (suggestionsLeft_ == 0) // Each one passes over every definition.
+        return {};
+    --suggestionsLeft_;
+    NearestName nearest(name);
+    for (const SyntaxTree* visible = &tree; visible != nullptr; visible = visible->parent)
+        for (const Definition* definition : visible->definitions)
+            nearest.consider(definition->name.starts_with('_') ? "" : definition->name);
+    for (const std::string_view intrinsic : intrinsicNames)
+        nearest.consider(intrinsic);
+    options.builtins->suggest(nearest);
+    return nearest.suggestion();
+}
+
+const Value& CompiledProgram::constant(Value value) {
+    auto* const stored = new (tree.arena.makeArray<std::uint64_t>(1).data()) Value(std::move(value));
+    if (stored->isString()) {
+        stringConstants_.push_back(stored);
+        tree.arena.account(sizeof(String) + stored->asString().size());
+    }
+    return *stored;
+}
+
+FieldSite& CompiledProgram::makeFieldSite(std::string_view name) {
+    return *fieldSites_.emplace_back(tree.arena.make<FieldSite>(&constant(name).asString()));
+}
+
+CallSite& CompiledProgram::makeCallSite(std::string_view name, bool isDynamic) {
+    CallSite& site = *tree.arena.make<CallSite>(name);
+    if (isDynamic)
+        dynamicCallSites_.push_back(&site);
+    return site;
+}
+
+void CompiledProgram::report(Failure failure, Position position) {
+    constexpr std::size_t mostReports = 200;
+    if (!options.isChecking || tree.warnings.size() >= mostReports)
+        return;
+    place(failure.error, position);
+    tree.warnings.push_back(std::move(failure.error));
+}
+
+} // namespace heitml

@@ -1,0 +1,101 @@
+// A page with its includes, compiled. The page's own methods get their code at once, so that every error in them shows
+// before anything runs. Those of the library, and all classes, are made on first use: a request needs few of them.
+#pragma once
+
+#include "compiler/script_class.hpp"
+#include "runtime/builtin.hpp"
+#include "runtime/bytecode.hpp"
+#include "runtime/heap.hpp"
+#include "support/failure.hpp"
+#include "syntax/tree.hpp"
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+namespace heitml {
+
+/// The built-in functions that a program may call. It outlives the program.
+class BuiltinLookup {
+public:
+    virtual ~BuiltinLookup() = default;
+    [[nodiscard]] virtual const Builtin* find(std::string_view name) const = 0;
+    virtual void suggest(NearestName& nearest) const = 0;
+};
+
+struct CompileOptions {
+    const BuiltinLookup* builtins = nullptr;
+    /// Class keys name files relative to this, so that sessions survive a move of the site.
+    std::string documentRoot;
+    bool isClassic = false;
+    /// Gathers warnings, and the errors that would otherwise wait until their code runs.
+    bool isChecking = false;
+};
+
+class CompiledProgram final : public Program {
+public:
+    /// A page, which may serve many requests. The budget limits compiling it.
+    CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader& loader, CompileOptions options, Budget& budget);
+    /// A dynamic include, or with no loader evaluated source. It lives in one request, and sees the parent's
+    /// definitions.
+    CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader* loader, CompiledProgram& parent, Heap& requestHeap);
+    CompiledProgram(const CompiledProgram&) = delete;
+    CompiledProgram& operator=(const CompiledProgram&) = delete;
+    ~CompiledProgram() override;
+
+    Function& main() override { return functionOf(tree.main); }
+    void generate(Function& function) override;
+    [[nodiscard]] Location locate(Position position) const override { return tree.sources.locate(position); }
+    void place(Error& error, Position position) const override { tree.sources.place(error, position); }
+    const Class& pageClass() override;
+    const Class* findClass(std::string_view key) override;
+
+    /// Forgets all that the last request taught its caches.
+    void reset();
+    [[nodiscard]] CompiledProgram* parent() const { return parent_; }
+    /// Objects and other programs may then point into it.
+    [[nodiscard]] bool hasDefinitions() const { return tree.definitions.size() > 1; }
+
+    // For the generator. A definition or scope may be one of a parent's.
+    Function& functionOf(const Definition& definition);
+    Function& functionOf(const Builtin& builtin);
+    Method methodOf(const Definition& definition);
+    const ScriptClass& classOf(const Scope& scope);
+    [[nodiscard]] const Builtin* findBuiltin(std::string_view name, bool fromLibrary) const;
+    std::string suggestFunction(std::string_view name);
+    const Value& constant(Value value);
+    const Value& constant(std::string_view text) { return constant(makeString(heap, text)); }
+    FieldSite& makeFieldSite(std::string_view name);
+    CallSite& makeCallSite(std::string_view name, bool isDynamic);
+    /// Keeps an error for `check`.
+    void report(Failure failure, Position position);
+
+    const CompileOptions options;
+    SyntaxTree tree;
+
+private:
+    void compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget);
+    CompiledProgram& ownerOf(const SyntaxTree* ownTree);
+
+    CompiledProgram* parent_ = nullptr;
+    std::unique_ptr<Heap> ownHeap_;
+
+public:
+    /// Holds the constants.
+    Heap& heap;
+
+private:
+    /// By Definition::number and Scope::number.
+    std::vector<Function*> functions_;
+    std::vector<std::unique_ptr<ScriptClass>> classes_;
+    std::unique_ptr<ScriptClass> pageClass_;
+    std::vector<Function*> builtinFunctions_;
+    std::vector<Value*> stringConstants_;
+    std::vector<FieldSite*> fieldSites_;
+    std::vector<CallSite*> dynamicCallSites_;
+    unsigned suggestionsLeft_ = 20;
+};
+
+} // namespace heitml

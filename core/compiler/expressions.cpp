@@ -1,0 +1,228 @@
+// Expressions other than conditions and calls.
+#include "compiler/generator.hpp"
+#include "support/ascii.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+Global globalNamed(std::string_view name) {
+    return equalsIgnoringCase(name, "ff")   ? Global::Form
+           : equalsIgnoringCase(name, "se") ? Global::Session
+           : equalsIgnoringCase(name, "gl") ? Global::Shared
+                                            : Global::Page;
+}
+
+Opcode offsetFrom(Opcode first, Operator op) {
+    return static_cast<Opcode>(static_cast<int>(first) + static_cast<int>(op));
+}
+
+} // namespace
+
+std::vector<const Node*> Generator::leftSpine(const Node& node) {
+    std::vector<const Node*> spine;
+    for (const Node* link = &node; link->kind == node.kind; link = &(*link)[0])
+        spine.push_back(link);
+    std::reverse(spine.begin(), spine.end());
+    return spine;
+}
+
+const Value* Generator::constantOf(const Node& node) {
+    switch (node.kind) {
+    case NodeKind::Integer:
+        return &program_.constant(Value::integer(node.integer));
+    case NodeKind::Real:
+        return &program_.constant(Value::real(node.real));
+    case NodeKind::String:
+        return &program_.constant(node.text);
+    case NodeKind::Attribute:
+        return &program_.constant(String::makeAuthored(program_.heap, node[0].text, node.text));
+    case NodeKind::True:
+    case NodeKind::False:
+        return &program_.constant(Value::boolean(node.kind == NodeKind::True));
+    case NodeKind::Null:
+        return &program_.constant(Value::null());
+    default:
+        return nullptr;
+    }
+}
+
+/// A register that holds the value: a variable's own, unless code that runs before the value is used may change it.
+Register Generator::operand(const Node& node, bool mustCopy) {
+    if (node.kind == NodeKind::Variable && !mustCopy) {
+        code_.noteUse(registerOf(node), node.position);
+        return registerOf(node);
+    }
+    if (node.kind == NodeKind::This && definition_.innerScope() != nullptr)
+        return thisRegister;
+    const Register temporary = code_.allocate();
+    evaluate(node, temporary);
+    return temporary;
+}
+
+void Generator::evaluate(const Node& node,
+                         Register target) { // NOLINT(readability-function-size): one line for each kind
+    const Emitter::Temporaries temporaries(code_);
+    const auto add = [&](Opcode opcode, Register b = 0, Register c = 0) -> Instruction& {
+        return code_.add(node.position, opcode, target, b, c);
+    };
+    switch (node.kind) {
+    case NodeKind::Integer:
+        add(Opcode::LoadInteger).operands.number = node.integer;
+        break;
+    case NodeKind::EmptyTuple:
+        add(Opcode::NewObject);
+        break;
+    case NodeKind::This:
+        add(Opcode::LoadThis);
+        break;
+    case NodeKind::Parent:
+        add(Opcode::LoadParent);
+        break;
+    case NodeKind::Creator:
+        add(Opcode::LoadCreator);
+        break;
+    case NodeKind::Global:
+        add(Opcode::LoadGlobal, static_cast<Register>(globalNamed(node.text)));
+        break;
+    case NodeKind::Variable:
+        add(Opcode::Move, operand(node));
+        break;
+    case NodeKind::ServerVariable: {
+        const Register name = code_.allocate();
+        code_.add(node.position, Opcode::LoadConstant, name).constant = &program_.constant(node.text);
+        callBuiltin("<server>", node.position, target, std::array{name});
+        break;
+    }
+    case NodeKind::Field:
+        add(Opcode::GetField, operand(node[0])).field = &program_.makeFieldSite(node.text);
+        break;
+    case NodeKind::Index: {
+        const Register object = operand(node[0], node[1].mayAssign);
+        add(Opcode::GetIndex, object, operand(node[1]));
+        break;
+    }
+    case NodeKind::Negate:
+        add(Opcode::Negate, operand(node[0]));
+        break;
+    case NodeKind::Arithmetic:
+        return arithmetic(node, target);
+    case NodeKind::Not:
+    case NodeKind::Comparison:
+    case NodeKind::And:
+    case NodeKind::Or:
+        return evaluateTruth(node, target);
+    case NodeKind::Comma:
+        return sequence(node, target);
+    case NodeKind::Assign:
+        add(Opcode::Move, assignment(node));
+        break;
+    case NodeKind::Collect:
+        return collect(node, target);
+    default:
+        if (node.isCall())
+            return call(node, target, true);
+        add(Opcode::LoadConstant).constant = constantOf(node);
+    }
+}
+
+Register Generator::softOperand(const Node& node, bool mustCopy) {
+    if (node.kind == NodeKind::This || (node.kind == NodeKind::Variable && !mustCopy))
+        return operand(node);
+    const Register temporary = code_.allocate();
+    evaluateSoftly(node, temporary);
+    return temporary;
+}
+
+/// A missing step of a path gives undefined. So does, in the library, a hook that returns nothing.
+void Generator::evaluateSoftly(const Node& node, Register target) {
+    const Emitter::Temporaries temporaries(code_);
+    if (node.kind == NodeKind::Variable) {
+        code_.add(node.position, Opcode::MoveSoft, target, registerOf(node));
+    } else if (node.kind == NodeKind::Field) {
+        code_.add(node.position, Opcode::GetFieldSoft, target, softOperand(node[0])).field =
+            &program_.makeFieldSite(node.text);
+    } else if (node.kind == NodeKind::Index) {
+        const Register object = softOperand(node[0], node[1].mayAssign);
+        code_.add(node.position, Opcode::GetIndexSoft, target, object, softOperand(node[1]));
+    } else if (node.isCall() && definition_.isLibrary) {
+        call(node, target, false);
+    } else {
+        evaluate(node, target);
+    }
+}
+
+void Generator::arithmetic(const Node& node, Register target) {
+    const std::vector<const Node*> spine = leftSpine(node);
+    Register left = operand((*spine.front())[0], (*spine.front())[1].mayAssign);
+    const Register sum = spine.size() == 1 ? target : code_.isTemporary(left) ? left : code_.allocate();
+    for (const Node* step : spine) {
+        const Emitter::Temporaries temporaries(code_);
+        const Node& right = (*step)[1];
+        const Register result = step == &node ? target : sum;
+        if (right.kind == NodeKind::Integer && (step->op < Operator::Divide || right.integer > 0))
+            code_.add(step->position, offsetFrom(Opcode::AddInteger, step->op), result, left).operands.number =
+                right.integer;
+        else
+            code_.add(step->position, offsetFrom(Opcode::Add, step->op), result, left, operand(right));
+        left = result;
+    }
+}
+
+/// Gives the register that holds the assigned value.
+Register Generator::assignment(const Node& node) {
+    const Node& place = node[0];
+    const Node& value = node[1];
+    if (place.kind == NodeKind::Variable) {
+        evaluate(value, registerOf(place));
+        return registerOf(place);
+    }
+    std::optional<Register> object;
+    std::optional<Register> key;
+    // The content of `assign` may make the very object that it is stored in.
+    if (place.kind != NodeKind::ServerVariable && value.kind != NodeKind::Collect) {
+        object = operand(place[0], value.mayAssign || (place.kind == NodeKind::Index && place[1].mayAssign));
+        if (place.kind == NodeKind::Index)
+            key = operand(place[1], value.mayAssign);
+    }
+    const Register result = operand(value);
+    store(place, result, object, key);
+    return result;
+}
+
+/// Evaluates the place's object and key, unless they are given.
+void Generator::store(const Node& place, Register value, std::optional<Register> object, std::optional<Register> key) {
+    const Emitter::Temporaries temporaries(code_);
+    if (place.kind == NodeKind::Variable) {
+        code_.add(place.position, Opcode::Move, registerOf(place), value);
+    } else if (place.kind == NodeKind::ServerVariable) {
+        const Register name = code_.allocate();
+        code_.add(place.position, Opcode::LoadConstant, name).constant = &program_.constant(place.text);
+        callBuiltin("<setserver>", place.position, name, std::array{name, value});
+    } else if (place.kind == NodeKind::Field) {
+        code_.add(place.position, Opcode::SetField, object ? *object : operand(place[0]), value).field =
+            &program_.makeFieldSite(place.text);
+    } else {
+        const Register holder = object ? *object : operand(place[0], place[1].mayAssign);
+        code_.add(place.position, Opcode::SetIndex, holder, value, key ? *key : operand(place[1]));
+    }
+}
+
+void Generator::collect(const Node& node, Register target) {
+    statement(node[0]);
+    {
+        const Region content(*this, Region::Kind::Block);
+        statement(node[1]);
+    }
+    code_.add(node.position, Opcode::FinishCollecting, target);
+}
+
+void Generator::sequence(const Node& node, std::optional<Register> target) {
+    const std::vector<const Node*> spine = leftSpine(node);
+    statement((*spine.front())[0]);
+    for (const Node* step : spine)
+        step == &node&& target ? evaluate(node[1], *target) : statement((*step)[1]);
+}
+
+} // namespace heitml
