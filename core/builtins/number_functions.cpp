@@ -1,0 +1,9 @@
+#include "builtins/groups.hpp"
+
+namespace heitml {
+
+BuiltinTable numberFunctions() {
+    return {};
+}
+
+} // namespace heitml

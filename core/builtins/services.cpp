@@ -1,0 +1,66 @@
+#include "builtins/services.hpp"
+
+#include "support/ascii.hpp"
+#include "support/files.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+std::optional<std::string_view> findVariable(const Request& request, std::string_view name) {
+    for (const auto& [candidate, value] : request.variables)
+        if (equalsIgnoringCase(candidate, name))
+            return value;
+    return std::nullopt;
+}
+
+bool wantsDebugging(const Request& request, const Config& config) {
+    if (request.debug || config.debugIp.empty())
+        return request.debug;
+    std::string_view address = findVariable(request, "REMOTE_ADDR").value_or("");
+    if (constexpr std::string_view mapped = "::ffff:"; startsWithIgnoringCase(address, mapped))
+        address.remove_prefix(mapped.size());
+    return !address.empty() &&
+           std::any_of(config.debugIp.begin(), config.debugIp.end(), [&](const std::string& allowed) {
+               return equalsIgnoringCase(allowed, "localhost") ? address == "127.0.0.1" || address == "::1"
+                                                               : equalsIgnoringCase(allowed, address);
+           });
+}
+
+} // namespace
+
+Services::Services(Request& theRequest, const Config& theConfig, Response& theResponse, Heap& theHeap,
+                   PartSet<Part>& kept)
+    : request(theRequest), config(theConfig), response(theResponse), heap(theHeap),
+      isDebugging(wantsDebugging(theRequest, theConfig)), kept_(kept) {}
+
+std::optional<std::string_view> Services::variable(std::string_view name) const {
+    return findVariable(request, name);
+}
+
+std::string Services::pathFromPage(std::string_view path) const {
+    if (path.find('\0') != std::string_view::npos)
+        fail(concat("the path ", quote(path), " contains a NUL byte"));
+    return joinPath(directoryOf(request.page), path);
+}
+
+void Services::refuseIfSecure(std::string_view what) const {
+    if (config.secure)
+        fail(concat(what, " is refused while the option secure is on"), "set secure=off in the configuration file");
+}
+
+void Services::warn(std::string message) {
+    constexpr std::size_t mostLines = 50;
+    if (response.log.size() >= mostLines)
+        return;
+    const Location place = machine_ != nullptr ? machine_->location() : Location{request.page, 0, 0, {}};
+    const std::string text = Error{std::move(message), place, {}, {}, {}, true}.describe();
+    response.log.push_back(text.substr(0, text.find('\n')));
+}
+
+void Services::leaveTry(std::size_t depth, bool hasFailed) {
+    parts_.forEach([&](RequestPart& part) { part.leaveTry(depth, hasFailed); });
+}
+
+} // namespace heitml

@@ -1,0 +1,9 @@
+#include "builtins/groups.hpp"
+
+namespace heitml {
+
+BuiltinTable stringFunctions() {
+    return {};
+}
+
+} // namespace heitml

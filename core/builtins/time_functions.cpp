@@ -1,0 +1,9 @@
+#include "builtins/groups.hpp"
+
+namespace heitml {
+
+BuiltinTable timeFunctions() {
+    return {};
+}
+
+} // namespace heitml

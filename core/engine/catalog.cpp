@@ -1,0 +1,35 @@
+#include "engine/catalog.hpp"
+
+#include "builtins/groups.hpp"
+#include "support/ascii.hpp"
+
+#include <array>
+
+namespace heitml {
+namespace {
+
+constexpr std::array groups{
+    objectFunctions,     typeFunctions,    stringFunctions,   regexFunctions,     numberFunctions,
+    timeFunctions,       jsonFunctions,    cryptoFunctions,   fileFunctions,      controlFunctions,
+    collectingFunctions, requestFunctions, responseFunctions, sessionFunctions,   slotFunctions,
+    databaseFunctions,   mailFunctions,    shellFunctions,    writefileFunctions,
+};
+
+} // namespace
+
+const Builtin* Catalog::find(std::string_view name) const {
+    for (const auto group : groups)
+        for (const Builtin& builtin : group())
+            if (equalsIgnoringCase(builtin.name, name))
+                return &builtin;
+    return nullptr;
+}
+
+void Catalog::suggest(NearestName& nearest) const {
+    for (const auto group : groups)
+        for (const Builtin& builtin : group())
+            if (isLetter(builtin.name.front()))
+                nearest.consider(builtin.name);
+}
+
+} // namespace heitml

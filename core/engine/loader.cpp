@@ -1,0 +1,99 @@
+#include "engine/loader.hpp"
+
+#include "engine/library.hpp"
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+#include "support/names.hpp"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <array>
+
+namespace heitml {
+namespace {
+
+std::unique_ptr<SourceFile> readLibrary(std::string_view name) {
+    for (const LibraryFile& file : libraryFiles())
+        if (file.name == name)
+            return SourceFile::fromLibrary(concat("(library)/", name), file.text);
+    return nullptr;
+}
+
+} // namespace
+
+bool isSymbolicLink(const std::string& path) {
+    struct stat status {};
+    return lstat(path.c_str(), &status) == 0 && S_ISLNK(status.st_mode);
+}
+
+std::unique_ptr<SourceFile> Loader::read(const std::string& path) {
+    std::optional<FileContents> contents = readFile(path, largestSource);
+    dependencies.push_back({path, contents ? contents->stamp : FileStamp()});
+    if (!contents)
+        return nullptr;
+    std::unique_ptr<SourceFile> file = SourceFile::fromBytes(path, std::move(contents->bytes));
+    file->identity = concat(contents->stamp.inode, ":", contents->stamp.changedNanoseconds);
+    return file;
+}
+
+void Loader::checkName(std::string_view name) const {
+    static constexpr auto endings =
+        std::to_array<std::string_view>({".hei", ".heitml", ".htm", ".html", ".asp", ".htx", ".xml"});
+    const auto refuse = [&](std::string_view reason, std::string suggestion = {}) {
+        fail(concat("cannot include ", quote(name), ": ", reason), std::move(suggestion));
+    };
+    if (name.empty() || name.find('\0') != std::string_view::npos)
+        refuse("that is no file name");
+    if (!config_.secure)
+        return;
+    if (name.starts_with('/'))
+        refuse("the name must be relative while secure is on",
+               "the document root is searched too, so leave out the '/'");
+    if (std::none_of(endings.begin(), endings.end(),
+                     [&](std::string_view ending) { return endsWithIgnoringCase(name, ending); }))
+        refuse("while secure is on, the name must end in .hei, .heitml, .htm, .html, .asp, .htx or .xml");
+    if (!config_.includeAll && hasParentStep(name))
+        refuse("'..' is refused while secure is on", "name the file from the document root, or set includeall=on");
+}
+
+std::unique_ptr<SourceFile> Loader::readFrom(std::string_view directory, std::string_view name) {
+    const std::string path = joinPath(directory, name);
+    if (!FileStamp::of(path).exists()) {
+        dependencies.push_back({path, {}});
+        return nullptr;
+    }
+    for (std::size_t end = path.size() - name.size(); config_.secure && !config_.includeAll && end < path.size();) {
+        end = std::min(path.find('/', end + 1), path.size());
+        if (isSymbolicLink(plainPaths.emplace_back(path.substr(0, end))))
+            fail(concat("cannot include ", quote(name),
+                        ": it passes a symbolic link, which is refused while secure is on"),
+                 "set includeall=on");
+    }
+    return read(path);
+}
+
+std::unique_ptr<SourceFile> Loader::load(std::string_view name, const SourceFile& from) {
+    checkName(name);
+    if (!from.isLibrary) {
+        const std::string_view beside = directoryOf(from.name);
+        if (auto file = readFrom(beside, name))
+            return file;
+        for (const std::string& directory : config_.include)
+            if (auto file = readFrom(directory, name))
+                return file;
+        if (auto file = beside != documentRoot_ ? readFrom(documentRoot_, name) : nullptr)
+            return file;
+    }
+    if (auto file = readLibrary(name))
+        return file;
+    NearestName nearest(name);
+    for (const LibraryFile& file : libraryFiles())
+        nearest.consider(file.name);
+    fail(concat("cannot include ", quote(name),
+                ": there is no such file beside this one, in the include folders, in the ",
+                "document root or in the library"),
+         nearest.suggestion());
+}
+
+} // namespace heitml

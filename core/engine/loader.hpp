@@ -1,0 +1,41 @@
+// Finds and reads pages and includes by the rules of the configuration, and notes what it looked at.
+#pragma once
+
+#include "heitml/config.hpp"
+#include "support/files.hpp"
+#include "syntax/source.hpp"
+
+#include <string>
+#include <vector>
+
+namespace heitml {
+
+/// A path that a compiled page depends on. A file that was not there counts too: it would now be found first.
+struct Dependency {
+    std::string path;
+    FileStamp stamp;
+};
+
+class Loader final : public SourceLoader {
+public:
+    Loader(const Config& config, const std::string& documentRoot) : config_(config), documentRoot_(documentRoot) {}
+
+    /// Null when there is no such file.
+    std::unique_ptr<SourceFile> read(const std::string& path);
+    std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) override;
+
+    std::vector<Dependency> dependencies;
+    /// Paths that had to be no symbolic link.
+    std::vector<std::string> plainPaths;
+
+private:
+    void checkName(std::string_view name) const;
+    std::unique_ptr<SourceFile> readFrom(std::string_view directory, std::string_view name);
+
+    const Config& config_;
+    const std::string& documentRoot_;
+};
+
+bool isSymbolicLink(const std::string& path);
+
+} // namespace heitml

@@ -1,0 +1,71 @@
+#include "engine/page_cache.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+constexpr std::size_t largestCache = std::size_t{64} << 20U;
+
+/// Everything other than files that decides what a page compiles to.
+std::string settingsOf(const Request& request, const Config& config) {
+    std::string settings{static_cast<char>(config.secure), static_cast<char>(config.includeAll),
+                         static_cast<char>(config.escaping)};
+    settings += request.documentRoot;
+    for (const std::string& directory : config.include)
+        settings.append(1, '\0').append(directory);
+    return settings;
+}
+
+} // namespace
+
+std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,
+                                             Budget& budget) {
+    std::unique_ptr<SourceFile> file =
+        request.source ? SourceFile::fromBytes(request.page, *request.source) : loader.read(request.page);
+    if (file == nullptr) {
+        Failure failure("there is no such page");
+        failure.status = 404;
+        throw std::move(failure);
+    }
+    return std::make_unique<CompiledProgram>(std::move(file), loader, std::move(options), budget);
+}
+
+bool PageCache::Entry::isCurrent() const {
+    return isReusable && std::none_of(plainPaths.begin(), plainPaths.end(), isSymbolicLink) &&
+           std::all_of(dependencies.begin(), dependencies.end(),
+                       [](const Dependency& dependency) { return FileStamp::of(dependency.path) == dependency.stamp; });
+}
+
+CompiledProgram& PageCache::get(const Request& request, const Config& config, const BuiltinLookup& builtins,
+                                Budget& budget) {
+    std::string settings = settingsOf(request, config);
+    if (const auto known = entries_.find(request.page); known != entries_.end()) {
+        if (!request.source && known->second.settings == settings && known->second.isCurrent()) {
+            known->second.program->reset();
+            return *known->second.program;
+        }
+        size_ -= known->second.size;
+        entries_.erase(known);
+    }
+    if (size_ > largestCache)
+        clear();
+
+    Loader loader(config, request.documentRoot);
+    Entry entry{compilePage(request, loader,
+                            {&builtins, request.documentRoot, config.escaping == Config::Escaping::Classic}, budget),
+                std::move(settings), std::move(loader.dependencies), std::move(loader.plainPaths)};
+    entry.size = entry.program->tree.arena.size();
+    entry.isReusable = !request.source &&
+                       std::none_of(entry.dependencies.begin(), entry.dependencies.end(),
+                                    [](const Dependency& dependency) { return dependency.stamp.isTooFreshToTrust(); });
+    size_ += entry.size;
+    return *entries_.emplace(request.page, std::move(entry)).first->second.program;
+}
+
+void PageCache::clear() {
+    entries_.clear();
+    size_ = 0;
+}
+
+} // namespace heitml
