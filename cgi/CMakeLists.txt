@@ -1,0 +1,17 @@
+# Everything but main, so that the development server and the tests can use it too.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(heitml_frontend STATIC ${sources})
+heitml_warn(heitml_frontend)
+# Beyond the public API, the front ends use only core/support: text, files and failures.
+target_include_directories(heitml_frontend PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core)
+target_link_libraries(heitml_frontend PUBLIC heitml::core PRIVATE heitml::cgicc heitml::fcgi)
+
+add_executable(heitml main.cpp)
+heitml_warn(heitml)
+target_compile_definitions(heitml PRIVATE HEITML_VERSION="${PROJECT_VERSION}")
+target_link_libraries(heitml PRIVATE heitml_frontend)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/serve/CMakeLists.txt)
+  add_subdirectory(serve)
+endif()
