@@ -101,6 +101,7 @@ void Generator::call(const Node& node, Register target, bool needsResult, const 
         } catch (Failure& failure) {
             program_.report(std::move(failure), node.position);
         }
+        site.boundTo = nullptr;
     }
     Instruction& instruction = code_.add(node.position, callee.opcode, target, callee.receiver, callee.name);
     instruction.call = &site;

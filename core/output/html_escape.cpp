@@ -1,10 +1,15 @@
 #include "output/html_escape.hpp"
 
 #include <bit>
+#include <cstdint>
 #include <cstring>
 
 #if defined(__SSE2__)
-#include <emmintrin.h>
+#include <immintrin.h>
+#endif
+#if defined(__SSE2__) && __has_include(<sys/platform/x86.h>) && !defined(__clang__) // The header is not C++ to Clang.
+#include <sys/platform/x86.h>
+#define HEITML_HAS_AVX2 CPU_FEATURE_ACTIVE(AVX2)
 #endif
 
 namespace heitml {
@@ -13,32 +18,61 @@ namespace {
 constexpr std::size_t blockSize = 16;
 constexpr std::size_t longestReference = 6;
 
+template <class Word>
+std::uint64_t load(const char* bytes) {
+    Word word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+template <bool withQuotes>
+constexpr bool isSpecial(char character) {
+    return character == '&' || character == '<' || character == '>' ||
+           (withQuotes && (character == '"' || character == '\''));
+}
+
+/// All ones in each byte that needs escaping. `<` and `>` differ in one bit, and so do `&` and `'`.
+template <bool withQuotes, class Vector>
+[[gnu::always_inline]] inline void markSpecial(Vector& bytes) {
+    if constexpr (withQuotes)
+        bytes = ((bytes | 2) == '>') | ((bytes | 1) == '\'') | (bytes == '"');
+    else
+        bytes = ((bytes | 2) == '>') | (bytes == '&');
+}
+
+using Block = signed char __attribute__((vector_size(blockSize)));
+using Words = std::uint64_t __attribute__((vector_size(blockSize)));
+
 /// A bit for each of the block's bytes that needs escaping.
 template <bool withQuotes>
-unsigned findSpecial(const char* block) {
+unsigned findSpecial(Block block) {
+    markSpecial<withQuotes>(block);
 #if defined(__SSE2__)
-    // NOLINTBEGIN(portability-simd-intrinsics): the other branch is the portable one
-    const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(block));
-    const auto equals = [](__m128i left, char right) { return _mm_cmpeq_epi8(left, _mm_set1_epi8(right)); };
-    // `<` and `>` differ in one bit, and so do `&` and `'`.
-    __m128i found = equals(_mm_or_si128(bytes, _mm_set1_epi8(2)), '>');
-    if constexpr (withQuotes)
-        found =
-            _mm_or_si128(_mm_or_si128(found, equals(bytes, '"')), equals(_mm_or_si128(bytes, _mm_set1_epi8(1)), '\''));
-    else
-        found = _mm_or_si128(found, equals(bytes, '&'));
-    return static_cast<unsigned>(_mm_movemask_epi8(found));
-    // NOLINTEND(portability-simd-intrinsics)
+    return static_cast<unsigned>(_mm_movemask_epi8(std::bit_cast<__m128i>(block)));
 #else
     unsigned found = 0;
     for (unsigned index = 0; index < blockSize; ++index)
-        if (std::string_view(withQuotes ? "&<>\"'" : "&<>").find(block[index]) != std::string_view::npos)
-            found |= 1U << index;
+        found |= (block[index] != 0 ? 1U : 0U) << index;
     return found;
 #endif
 }
 
-char* writeReference(char* target, char character) {
+Block loadBlock(const char* bytes) {
+    Block block;
+    std::memcpy(&block, bytes, sizeof block);
+    return block;
+}
+
+/// Every byte of a text shorter than a block, some of them twice, without reading past its end.
+Block gatherShort(std::string_view text) {
+    const char* const start = text.data();
+    const char* const end = start + text.size();
+    if (text.size() >= 8)
+        return std::bit_cast<Block>(Words{load<std::uint64_t>(start), load<std::uint64_t>(end - 8)});
+    return std::bit_cast<Block>(Words{load<std::uint32_t>(start), load<std::uint32_t>(end - 4)});
+}
+
+[[gnu::always_inline]] inline char* writeReference(char* target, char character) {
     switch (character) {
     case '&':
         return copyBytes(target, "&amp;");
@@ -53,18 +87,67 @@ char* writeReference(char* target, char character) {
     }
 }
 
+#if defined(HEITML_HAS_AVX2)
+/// Copies the whole double blocks that need no escaping, and gives their size.
+template <bool withQuotes>
+[[gnu::target("avx2")]] std::size_t copyCleanStart(char* target, std::string_view text) {
+    using Wide = signed char __attribute__((vector_size(2 * blockSize)));
+    std::size_t done = 0;
+    for (Wide bytes; done + sizeof bytes <= text.size(); done += sizeof bytes) {
+        std::memcpy(&bytes, text.data() + done, sizeof bytes);
+        std::memcpy(target + done, &bytes, sizeof bytes);
+        markSpecial<withQuotes>(bytes);
+        if (_mm256_movemask_epi8(reinterpret_cast<__m256i>(bytes)) != 0)
+            break;
+    }
+    return done;
+}
+#endif
+
+template <bool withQuotes>
+[[gnu::always_inline]] inline char* escapeShort(char* target, std::string_view text) {
+    if (text.size() >= 4 && findSpecial<withQuotes>(gatherShort(text)) == 0)
+        return copyBytes(target, text);
+    for (const char character : text) {
+        if (isSpecial<withQuotes>(character))
+            target = writeReference(target, character);
+        else
+            *target++ = character;
+    }
+    return target;
+}
+
+template <bool withQuotes>
+[[gnu::noinline]] void escapeLong(Sink& sink, std::string_view text) {
+#if defined(HEITML_HAS_AVX2)
+    if (text.size() >= 8 * blockSize && HEITML_HAS_AVX2) {
+        char* const target = sink.reserve(text.size());
+        const std::size_t clean = copyCleanStart<withQuotes>(target, text);
+        sink.commit(target + clean);
+        text.remove_prefix(clean);
+    }
+#endif
+    while (text.size() >= blockSize) {
+        char* const target = sink.reserve(blockSize + longestReference);
+        const Block block = loadBlock(text.data());
+        std::memcpy(target, &block, sizeof block);
+        if (const unsigned found = findSpecial<withQuotes>(block); found == 0) {
+            sink.commit(target + blockSize);
+            text.remove_prefix(blockSize);
+        } else {
+            const auto clean = static_cast<std::size_t>(std::countr_zero(found));
+            sink.commit(writeReference(target + clean, text[clean]));
+            text.remove_prefix(clean + 1);
+        }
+    }
+    sink.commit(escapeShort<withQuotes>(sink.reserve(blockSize * longestReference), text));
+}
+
 template <bool withQuotes>
 void escape(Sink& sink, std::string_view text) {
-    while (!text.empty()) {
-        // The block is copied first and examined in the output, which has room to read past a short one.
-        const std::size_t size = std::min(text.size(), blockSize);
-        char* const target = sink.reserve(blockSize + longestReference);
-        copyBytes(target, text.substr(0, size));
-        const unsigned found = findSpecial<withQuotes>(text.size() >= blockSize ? text.data() : target);
-        const auto clean = static_cast<std::size_t>(std::countr_zero(found | 1U << size));
-        sink.commit(clean == size ? target + size : writeReference(target + clean, text[clean]));
-        text.remove_prefix(clean == size ? size : clean + 1);
-    }
+    if (text.size() >= blockSize)
+        return escapeLong<withQuotes>(sink, text);
+    sink.commit(escapeShort<withQuotes>(sink.reserve(blockSize * longestReference), text));
 }
 
 } // namespace

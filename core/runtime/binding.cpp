@@ -67,6 +67,9 @@ void bind(CallSite& site, const Function& function) {
         if (!isGiven[index] && !function.parameters[index].isOptional)
             fail(concat(quote(site.name), " needs the parameter ", quote(function.parameters[index].name)));
     site.boundTo = &function;
+    site.code = function.code.data();
+    site.codeSize = static_cast<std::uint32_t>(function.code.size());
+    site.registerCount = function.registerCount;
 }
 
 } // namespace heitml

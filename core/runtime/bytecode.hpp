@@ -18,6 +18,7 @@ namespace heitml {
 class Program;
 class Shape;
 struct Builtin;
+struct Instruction;
 
 using Register = std::uint16_t;
 inline constexpr Register thisRegister = 0;
@@ -74,6 +75,10 @@ struct CallSite {
     /// For a method call: the class in which `callee` was found.
     const Class* receiverClass = nullptr;
     const Function* boundTo = nullptr;
+    /// Copies from `boundTo`, which save a call from waiting for one more load.
+    const Instruction* code = nullptr;
+    std::uint32_t codeSize = 0;
+    std::uint32_t registerCount = 0;
 };
 
 struct Instruction {

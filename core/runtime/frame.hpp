@@ -31,6 +31,8 @@ struct Frame {
 class Stack {
 public:
     static constexpr std::uint32_t deepestCall = 10000;
+    /// A new frame may write this many registers, however few it has.
+    static constexpr std::uint32_t registersAtOnce = 8;
 
     [[nodiscard]] Frame* bottom() const { return reinterpret_cast<Frame*>(bytes_.get()); }
     /// Any one frame fits if it starts below this.
@@ -38,7 +40,7 @@ public:
 
 private:
     static constexpr std::size_t size = std::size_t{32} << 20U;
-    static constexpr std::size_t largestFrame = sizeof(Frame) + sizeof(Value) * (std::size_t{noRegister} + 4);
+    static constexpr std::size_t largestFrame = sizeof(Frame) + sizeof(Value) * (std::size_t{noRegister} + 1);
 
     // NOLINTNEXTLINE(modernize-avoid-c-arrays): it must not be initialised
     std::unique_ptr<std::byte[]> bytes_ = std::make_unique_for_overwrite<std::byte[]>(size);

@@ -1,5 +1,7 @@
 #include "runtime/heap.hpp"
 
+#include "support/huge_pages.hpp"
+
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
@@ -13,8 +15,8 @@ Heap::~Heap() {
         std::free(std::exchange(block, block->next));
 }
 
-void* Heap::allocateBlock(std::size_t bytes) {
-    auto* const block = static_cast<Block*>(std::malloc(sizeof(Block) + bytes));
+void* Heap::link(void* memory) {
+    auto* const block = static_cast<Block*>(memory);
     if (block == nullptr)
         throw std::bad_alloc();
     *block = {&blocks_, blocks_.next};
@@ -29,8 +31,9 @@ void* Heap::allocateFresh(std::size_t bytes) {
         // A free cell serves only its own size, so a page could otherwise hold maxmemory once for each size.
         if (chunkTotal_ / 2 > budget.maxMemory())
             budget.failMemory();
-        const std::size_t chunk = std::clamp<std::size_t>(chunkTotal_, 2 * largestCell, std::size_t{1} << 20U);
-        chunkNext_ = static_cast<std::byte*>(allocateBlock(chunk));
+        const bool isHuge = chunkTotal_ >= hugePageSize / 4;
+        const std::size_t chunk = isHuge ? hugePageSize - sizeof(Block) : std::max(chunkTotal_, 2 * largestCell);
+        chunkNext_ = static_cast<std::byte*>(link(isHuge ? allocateHugePage() : std::malloc(sizeof(Block) + chunk)));
         chunkLeft_ = chunk;
         chunkTotal_ += chunk;
     }
@@ -41,7 +44,7 @@ void* Heap::allocateFresh(std::size_t bytes) {
 void* Heap::allocateLarge(std::size_t bytes) {
     budget.require(bytes);
     budget.spendOnBytes(bytes);
-    void* const memory = allocateBlock(bytes);
+    void* const memory = link(std::malloc(sizeof(Block) + bytes));
     budget.chargeUnchecked(bytes);
     return memory;
 }

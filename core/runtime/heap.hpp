@@ -66,7 +66,8 @@ private:
     void* allocateFresh(std::size_t bytes);
     void* allocateLarge(std::size_t bytes);
     void releaseLarge(void* memory, std::size_t bytes);
-    void* allocateBlock(std::size_t bytes);
+    /// Makes fresh memory a Block, and gives what follows it.
+    void* link(void* memory);
 
     std::array<FreeCell*, largestCell / granule + 1> freeCells_{};
     std::byte* chunkNext_ = nullptr;

@@ -18,7 +18,8 @@ namespace heitml {
 class Interpreter {
 public:
     HEITML_INLINE explicit Interpreter(Machine& machine)
-        : machine_(machine), now_(machine.frame_->waiting), registers_(machine.frame_->registers) {}
+        : machine_(machine), frame_(machine.frame_), now_(machine.frame_->waiting),
+          registers_(machine.frame_->registers) {}
 
     [[nodiscard]] HEITML_INLINE Opcode opcode() const { return now_->opcode; }
     /// Lets the frame tell where it is.
@@ -29,9 +30,9 @@ public:
     HEITML_INLINE void doLoadConstant() { set(Value(*now_->constant)); }
     HEITML_INLINE void doLoadInteger() { set(Value::integer(now_->operands.number)); }
     HEITML_INLINE void doLoadGlobal() { save(), set(Value(machine_.global(static_cast<Global>(now_->b)))); }
-    HEITML_INLINE void doLoadThis() { set(machine_.thisOf(machine_.frame_)); }
+    HEITML_INLINE void doLoadThis() { set(machine_.thisOf(frame_)); }
     HEITML_INLINE void doLoadParent() { set(machine_.parent()); }
-    HEITML_INLINE void doLoadCreator() { set(machine_.thisOf(machine_.frame_->activation().caller)); }
+    HEITML_INLINE void doLoadCreator() { set(machine_.thisOf(frame_->activation().caller)); }
     HEITML_INLINE void doNewObject() { set(makeObject(heap())); }
     HEITML_INLINE void doClear() {
         for (Value& value : std::span(&a(), now_->b))
@@ -203,11 +204,11 @@ public:
     HEITML_INLINE void doCallNative() {
         Frame& frame = buildFrame();
         save();
-        machine_.frame_ = &frame;
+        setFrame(frame);
         Call call(machine_, heap(), *frame.function, frame.registers);
         Value result = frame.function->builtin->run(call);
-        std::destroy_n(frame.registers, frame.function->registerCount);
-        machine_.frame_ = frame.caller;
+        std::destroy(frame.registers, reinterpret_cast<Value*>(frame.next));
+        setFrame(*frame.caller);
         if (result.isUndefined() && now_->flag) [[unlikely]]
             Machine::failNoResult(*now_->call);
         spend(nativeSteps);
@@ -215,19 +216,22 @@ public:
     }
     HEITML_INLINE void doCallUnit() {
         save();
-        enterWith(allocateFrame(machine_.openUnit(b(), now_->c != 0)), registers_[thisRegister]);
+        const Function& unit = machine_.openUnit(b(), now_->c != 0);
+        Frame& frame = allocateFrame(unit, unit.registerCount);
+        new (frame.registers) Value(registers_[thisRegister]);
+        enter(frame, unit.code.data(), unit.code.size());
     }
     HEITML_INLINE void doReturn() {
         declared(a());
         if (now_->flag) [[unlikely]]
-            machine_.copyOutputs(*machine_.frame_);
+            machine_.copyOutputs(*frame_);
         Value result = std::move(a());
         leave();
         set(std::move(result));
     }
     HEITML_INLINE void doReturnNothing() {
         if (now_->flag) [[unlikely]]
-            machine_.copyOutputs(*machine_.frame_);
+            machine_.copyOutputs(*frame_);
         leave();
         if (now_->flag) [[unlikely]]
             Machine::failNoResult(*now_->call);
@@ -237,7 +241,7 @@ public:
     HEITML_INLINE void doStoreExtras() { Machine::storeExtras(a().asObject(), b()), ++now_; }
 
     HEITML_INLINE void doRunContent() {
-        Frame& running = *machine_.frame_;
+        Frame& running = *frame_;
         Frame& environment = reinterpret_cast<Frame*>(registers_)[-1];
         const Frame& owner = *environment.caller;
         if (environment.function->hasOutputs)
@@ -252,15 +256,18 @@ public:
         save();
         Frame* const content = running.next;
         *content = {&running, &environment, owner.function, owner.registers, nullptr, content + 1, running.depth};
-        machine_.frame_ = content;
+        setFrame(*content);
         registers_ = owner.registers;
         now_ = owner.waiting + 2;
     }
     HEITML_INLINE void doEndContent() {
-        resume(*machine_.frame_->caller);
+        resume(*frame_->caller);
         ++now_;
     }
-    HEITML_INLINE void doLeaveContent() { save(), machine_.unwindTo(machine_.frame_->environment->caller), ++now_; }
+    HEITML_INLINE void doLeaveContent() {
+        setFrame(machine_.unwindTo(*frame_->environment->caller));
+        ++now_;
+    }
 
     HEITML_INLINE void doBeginTry() { machine_.beginTry(*now_), ++now_; }
     HEITML_INLINE void doBeginQuery() { machine_.beginQuery(&a()), ++now_; }
@@ -309,6 +316,8 @@ private:
             return set(Value::integer(calculateIntegers(operation, b().asInteger(), c().asInteger())));
         if (b().isReal() && c().isReal() && operation < Arithmetic::Divide)
             return set(Value::real(calculateReals(operation, b().asReal(), c().asReal())));
+        if (operation == Arithmetic::Add && b().isString() && c().isString())
+            return set(String::append(heap(), b().asString(), c().asString().view()));
         set(calculate(heap(), operation, b(), c()));
     }
     HEITML_INLINE void arithmeticWithNumber(Arithmetic operation) {
@@ -355,25 +364,31 @@ private:
     }
 
     /// A frame above the running one, with empty registers. Until it is entered, an error is the caller's.
-    HEITML_INLINE Frame& allocateFrame(const Function& function) {
-        Frame& caller = *machine_.frame_;
+    HEITML_INLINE Frame& allocateFrame(const Function& function, std::uint32_t registerCount) {
+        Frame& caller = *frame_;
         Frame& frame = *caller.next;
         if ((caller.depth >= Stack::deepestCall && function.builtin == nullptr) || &frame >= machine_.stackLimit_)
             [[unlikely]]
             Machine::failDepth(caller);
         auto* const registers = reinterpret_cast<Value*>(&frame + 1);
-        Value* const end = registers + function.registerCount;
-        frame = {&caller, nullptr, &function, registers, nullptr, reinterpret_cast<Frame*>(end), caller.depth + 1};
-        // Four at a time; those past the end lie in stack that is free.
-        for (Value* group = registers; group < end; group += 4)
-            std::uninitialized_default_construct_n(group, 4);
+        Value* const end = registers + registerCount;
+        frame.caller = &caller;
+        frame.environment = nullptr;
+        frame.function = &function;
+        frame.registers = registers;
+        frame.next = reinterpret_cast<Frame*>(end);
+        frame.depth = caller.depth + 1;
+        // Most methods need no loop this way; registers past the end lie in stack that is free.
+        std::uninitialized_default_construct_n(registers, Stack::registersAtOnce);
+        if (registerCount > Stack::registersAtOnce)
+            std::uninitialized_default_construct(registers + Stack::registersAtOnce, end);
         return frame;
     }
     HEITML_INLINE Frame& buildFrame() {
         CallSite& site = *now_->call;
-        if (site.boundTo != site.callee.function || site.boundTo == nullptr) [[unlikely]]
+        if (site.boundTo == nullptr) [[unlikely]]
             machine_.prepare(site);
-        Frame& frame = allocateFrame(*site.boundTo);
+        Frame& frame = allocateFrame(*site.boundTo, site.registerCount);
         auto* const registers = reinterpret_cast<Value*>(&frame + 1);
         if (site.hasExtras) [[unlikely]] {
             machine_.passWithExtras(site, registers_, registers);
@@ -391,14 +406,15 @@ private:
         }
         return frame;
     }
-    HEITML_INLINE void enter(Frame& frame) {
-        const std::span<const Instruction> code = frame.function->code;
-        spend(static_cast<std::int64_t>(code.size()));
-        frame.caller->waiting = now_;
-        machine_.frame_ = &frame;
+    HEITML_INLINE void setFrame(Frame& frame) { machine_.frame_ = frame_ = &frame; }
+    HEITML_INLINE void enter(Frame& frame, const Instruction* code, std::size_t codeSize) {
+        spend(static_cast<std::int64_t>(codeSize));
+        frame_->waiting = now_;
+        setFrame(frame);
         registers_ = reinterpret_cast<Value*>(&frame + 1);
-        now_ = code.data();
+        now_ = code;
     }
+    HEITML_INLINE void enter(Frame& frame) { enter(frame, now_->call->code, now_->call->codeSize); }
     HEITML_INLINE void enterWith(Frame& frame, const Value& self) {
         new (frame.registers) Value(self);
         enter(frame);
@@ -410,12 +426,12 @@ private:
         enter(frame);
     }
     HEITML_INLINE void resume(Frame& frame) {
-        machine_.frame_ = &frame;
+        setFrame(frame);
         registers_ = frame.registers;
         now_ = frame.waiting;
     }
     HEITML_INLINE void leave() {
-        const Frame& frame = *machine_.frame_;
+        const Frame& frame = *frame_;
         std::destroy(registers_, reinterpret_cast<Value*>(frame.next));
         resume(*frame.caller);
     }
@@ -434,6 +450,8 @@ private:
     }
 
     Machine& machine_;
+    /// A copy of the machine's.
+    Frame* frame_;
     const Instruction* now_;
     Value* registers_;
     std::int64_t stepsLeft_ = stepsBetweenChecks;

@@ -67,7 +67,7 @@ bool Machine::recover(Failure& failure) {
         while (blocks_.back().kind != Block::Kind::Try)
             leaveBlock();
         const Instruction& begin = *blocks_.back().beginTry;
-        unwindTo(blocks_.back().frame);
+        unwindTo(*blocks_.back().frame);
         frame_->waiting = &begin;
         output_->rollBack(blocks_.back().mark);
         leaveBlock(true);
@@ -152,11 +152,12 @@ void Machine::popFrame() {
 }
 
 /// Drops the frames above that one, and their blocks.
-void Machine::unwindTo(const Frame* frame) {
-    while (!blocks_.empty() && blocks_.back().frame > frame)
+Frame& Machine::unwindTo(Frame& frame) {
+    while (!blocks_.empty() && blocks_.back().frame > &frame)
         leaveBlock();
-    while (frame_ != frame)
+    while (frame_ != &frame)
         popFrame();
+    return frame;
 }
 
 void Machine::printComputed(const Value& value, const Value& format, bool isClassic) {

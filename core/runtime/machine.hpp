@@ -82,7 +82,7 @@ private:
     Value finishCollecting();
     void leaveBlock(bool hasFailed = false);
     void popFrame();
-    void unwindTo(const Frame* frame);
+    Frame& unwindTo(Frame& frame);
     bool recover(Failure& failure);
     void printComputed(const Value& value, const Value& format, bool isClassic);
 

@@ -8,7 +8,7 @@
 namespace heitml {
 namespace {
 
-void assignPlace(const Argument& argument, Value* registers, const Value& value) {
+inline void assignPlace(const Argument& argument, Value* registers, const Value& value) {
     if (argument.placeKind == Argument::Place::Variable)
         registers[argument.place] = value;
     else if (argument.placeKind == Argument::Place::Member)
@@ -18,8 +18,10 @@ void assignPlace(const Argument& argument, Value* registers, const Value& value)
 /// The call that made this frame. A recursive call may have bound the same site to another method since.
 const CallSite& siteOf(const Frame& callee) {
     CallSite& site = *callee.caller->waiting->call;
-    if (site.boundTo != callee.function)
+    if (site.boundTo != callee.function) [[unlikely]] {
+        site.receiverClass = nullptr;
         bind(site, *callee.function);
+    }
     return site;
 }
 
@@ -49,6 +51,8 @@ void Machine::findMethod(CallSite& site, const Value& receiver) {
              nearest.suggestion());
     }
     heap.budget.spend(site.name.size() + 8);
+    if (site.boundTo != method.function)
+        site.boundTo = nullptr;
     site.callee = method;
     site.receiverClass = receiverClass;
 }

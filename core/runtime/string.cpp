@@ -66,7 +66,7 @@ String::Buffer& String::buffer() const {
     return reinterpret_cast<Buffer*>(const_cast<char*>(data_))[-1];
 }
 
-Value String::makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes) {
+[[gnu::noinline]] Value String::makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes) {
     heap.budget.require(size);
     if (size > largestSize)
         failLimit("a string cannot be longer than 2 GB");
@@ -84,14 +84,14 @@ Value String::makeBlank(Heap& heap, std::size_t size, char*& bytes) {
     return Value::adopt(new (memory) String(heap, bytes, size));
 }
 
-Value String::make(Heap& heap, std::string_view text) {
+[[gnu::flatten]] Value String::make(Heap& heap, std::string_view text) {
     char* bytes = nullptr;
     Value result = makeBlank(heap, text.size(), bytes);
     copyBytes(bytes, text);
     return result;
 }
 
-Value String::join(Heap& heap, std::string_view left, std::string_view right) {
+[[gnu::flatten]] Value String::join(Heap& heap, std::string_view left, std::string_view right) {
     char* bytes = nullptr;
     Value result = makeBlank(heap, left.size() + right.size(), bytes);
     copyBytes(copyBytes(bytes, left), right);

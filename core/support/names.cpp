@@ -41,7 +41,7 @@ std::uint64_t load(const char* bytes) {
 }
 
 /// Up to eight bytes as one word. The loads overlap, which is harmless because the size is hashed too.
-std::uint64_t loadShort(const char* bytes, std::size_t size) {
+[[gnu::always_inline]] inline std::uint64_t loadShort(const char* bytes, std::size_t size) {
     if (size >= 4)
         return load<std::uint32_t>(bytes) << 32U | load<std::uint32_t>(bytes + size - 4);
     if (size == 0)
@@ -69,7 +69,7 @@ struct Hashed {
     bool isAscii;
 };
 
-Hashed hashLowered(std::string_view name) {
+[[gnu::always_inline]] inline Hashed hashLowered(std::string_view name) {
     static const Seed seed = makeSeed();
     std::uint64_t state = seed[0] + name.size() * seed[1];
     std::uint64_t seen = 0;
@@ -81,6 +81,14 @@ Hashed hashLowered(std::string_view name) {
     const std::uint64_t word = loadShort(name.data(), name.size());
     state = mix(mix(state ^ lowerWord(word), seed[1]), 0x9E3779B97F4A7C15U);
     return {static_cast<std::uint32_t>(state) | 0x80000000U, ((seen | word) & highBits) == 0};
+}
+
+[[gnu::noinline]] std::uint32_t hashFolded(std::string_view name) {
+    return hashLowered(foldName(name)).hash;
+}
+
+[[gnu::noinline]] bool foldAlike(std::string_view left, std::string_view right) {
+    return !(isAscii(left) && isAscii(right)) && foldName(left) == foldName(right);
 }
 
 /// Edits between two names, where swapping neighbours is one.
@@ -123,7 +131,7 @@ std::string foldName(std::string_view name) {
 
 std::uint32_t hashName(std::string_view name) {
     const Hashed result = hashLowered(name);
-    return result.isAscii ? result.hash : hashLowered(foldName(name)).hash;
+    return result.isAscii ? result.hash : hashFolded(name);
 }
 
 bool sameName(std::string_view left, std::string_view right) {
@@ -134,7 +142,7 @@ bool sameName(std::string_view left, std::string_view right) {
         if (matches)
             return true;
     }
-    return !(isAscii(left) && isAscii(right)) && foldName(left) == foldName(right);
+    return foldAlike(left, right);
 }
 
 NearestName::NearestName(std::string_view wanted)
