@@ -1,0 +1,25 @@
+// The database systems, by the names that `dbsys` and `SrvDbsys` use.
+#pragma once
+
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+
+#include <cstdint>
+#include <string_view>
+
+namespace heitml::db {
+
+enum class System : std::uint8_t { Sqlite, Postgres, Mysql };
+
+constexpr std::string_view nameOf(System system) {
+    return system == System::Sqlite ? "SQLITE" : system == System::Postgres ? "POSTGRES" : "MYSQL";
+}
+
+inline System systemNamed(std::string_view name) {
+    for (const System system : {System::Sqlite, System::Postgres, System::Mysql})
+        if (equalsIgnoringCase(name, nameOf(system)))
+            return system;
+    fail(concat("dbsys must be sqlite, postgres or mysql, not ", quote(name)));
+}
+
+} // namespace heitml::db
