@@ -26,3 +26,6 @@ foreach(path IN LISTS programTests)
   add_test(NAME ${name} COMMAND ${HEITML_PYTHON} -B -m unittest ${path} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT HEITML_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 600)
 endforeach()
+
+add_executable(stopwatch EXCLUDE_FROM_ALL bench/stopwatch.cpp)
+add_executable(empty EXCLUDE_FROM_ALL bench/empty.cpp)
