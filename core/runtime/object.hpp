@@ -16,7 +16,7 @@
 
 namespace heitml {
 
-struct Class;
+class Class;
 
 class Object : public Counted {
 public:
