@@ -1,0 +1,16 @@
+// Names made from a hash. Sessions need these on every request, so they use only the parts of libsodium that have one
+// portable implementation, and do not pay for sodium_init().
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace heitml {
+
+/// In lower case.
+std::string hexadecimalOf(std::string_view bytes);
+
+/// The first 128 bits of the SHA-256 hash, as 32 hexadecimal digits.
+std::string digestOf(std::string_view bytes);
+
+} // namespace heitml
