@@ -1,15 +1,51 @@
+#include "builtins/arguments.hpp"
+#include "builtins/deep_copy.hpp"
+#include "builtins/field_sort.hpp"
 #include "builtins/groups.hpp"
+#include "runtime/class.hpp"
+#include "runtime/operators.hpp"
 
 #include <array>
 
 namespace heitml {
 namespace {
 
+/// The index of the field that a name or an index stands for, or notFound.
+std::uint32_t findKey(const Object& object, const Value& key) {
+    if (key.isString())
+        return object.indexOf(key.asString());
+    const bool isInside = key.isInteger() && static_cast<std::uint32_t>(key.asInteger()) < object.size();
+    return isInside ? static_cast<std::uint32_t>(key.asInteger()) : Object::notFound;
+}
+
+/// The field of the first argument that the second names.
+std::uint32_t fieldArgument(const Call& call) {
+    const std::uint32_t index = findKey(call.object(0), call[1]);
+    if (index == Object::notFound)
+        call.reject(1, concat("the name or index of a field (the object has ", call.object(0).size(), ")"));
+    return index;
+}
+
+/// The third argument, as a name that no field of the first has but the one at `owner`. Null for no name.
+const String* newNameArgument(const Call& call, std::uint32_t owner = Object::notFound) {
+    if (!call.has(2))
+        return nullptr;
+    const std::uint32_t present = call.object(0).indexOf(call.string(2));
+    if (present != Object::notFound && present != owner)
+        call.fail(concat("parameter 'name': the object already has a field ", quote(call.text(2)),
+                         ", and a duplicate name is not allowed"));
+    return &call.string(2);
+}
+
+/// An object whose fields the function is going to walk, which counts against maxtime.
+Object& walkedArgument(const Call& call, std::size_t index) {
+    call.heap.budget.spend(call.object(index).size());
+    return call.object(index);
+}
+
 Value makeArray(Call& call) {
-    if (call.integer(0) < 0)
-        call.reject(0, "0 or more");
     Value array = makeObject(call.heap);
-    array.asObject().resize(static_cast<std::size_t>(call.integer(0)));
+    array.asObject().resize(countArgument(call, 0));
     return array;
 }
 
@@ -17,9 +53,197 @@ Value makeTuple(Call& call) {
     return Value::share(call.extras());
 }
 
+Value copy(Call& call) {
+    return deepCopy(call.heap, call[0]);
+}
+
+Value resize(Call& call) {
+    Object& object = call.object(0);
+    const std::uint32_t size = countArgument(call, 1);
+    if (call.has(2))
+        object.reserve(countArgument(call, 2));
+    object.resize(size);
+    return {};
+}
+
+Value fieldName(Call& call) {
+    const String* const name = call.object(0).nameAt(fieldArgument(call));
+    return name != nullptr ? Value::share(*name) : Value::null();
+}
+
+Value fieldIndex(Call& call) {
+    const Object& object = call.object(0);
+    const std::uint32_t index = object.indexOf(call.string(1));
+    return Value::integer(index == Object::notFound ? -1 : static_cast<std::int32_t>(index));
+}
+
+Value renameField(Call& call) {
+    const std::uint32_t index = fieldArgument(call);
+    call.object(0).setName(index, newNameArgument(call, index));
+    return {};
+}
+
+Value assignField(Call& call) {
+    const std::uint32_t index = fieldArgument(call);
+    call.object(0).setName(index, newNameArgument(call, index));
+    call.object(0)[index] = call[3];
+    return {};
+}
+
+Value insertAt(const Call& call, std::uint32_t index) {
+    const String* const name = newNameArgument(call);
+    call.object(0).insertUnnamed(index, call[3]);
+    call.object(0).setName(index, name);
+    return {};
+}
+
+Value insertAfter(Call& call) {
+    // `len(o) - 1` means the end of an empty object too.
+    const bool isFirst = call.object(0).size() == 0 && call[1].isIdentical(Value::integer(-1));
+    return insertAt(call, isFirst ? 0 : fieldArgument(call) + 1);
+}
+
+Value insertBefore(Call& call) {
+    const std::uint32_t size = call.object(0).size();
+    return insertAt(call, call[1].isIdentical(Value::wholeNumber(size)) ? size : fieldArgument(call));
+}
+
+Value deleteField(Call& call) {
+    const std::uint32_t index = fieldArgument(call);
+    call.object(0).remove(index);
+    return {};
+}
+
+Value assignFields(Call& call) {
+    Object& target = call.object(0);
+    const Object& source = walkedArgument(call, 1);
+    for (std::uint32_t index = 0; index < source.size(); ++index) {
+        if (const String* const name = source.nameAt(index)) {
+            target.set(*name, source[index]);
+            continue;
+        }
+        if (index >= target.size())
+            target.resize(std::size_t{index} + 1);
+        target[index] = source[index];
+    }
+    return {};
+}
+
+Value sliceOf(const Object& object, std::uint32_t start, std::uint32_t count) {
+    start = std::min(start, object.size());
+    count = std::min(count, object.size() - start);
+    object.heap().budget.spend(count);
+    Value slice = makeObject(object.heap());
+    slice.asObject().reserve(count);
+    for (std::uint32_t index = start; index < start + count; ++index)
+        slice.asObject().append(object.nameAt(index), object[index]);
+    return slice;
+}
+
+Value slice(Call& call) {
+    const Object& object = call.object(0);
+    const std::uint32_t start = countArgument(call, 1);
+    return sliceOf(object, start, call.has(2) ? countArgument(call, 2) : object.size());
+}
+
+Value merge(Call& call) {
+    Value merged = sliceOf(call.object(0), 0, call.object(0).size());
+    const Object& second = walkedArgument(call, 1);
+    for (std::uint32_t index = 0; index < second.size(); ++index) {
+        if (const String* const name = second.nameAt(index))
+            merged.asObject().set(*name, second[index]);
+        else
+            merged.asObject().append(second[index]);
+    }
+    return merged;
+}
+
+Value project(Call& call) {
+    const Object& object = call.object(0);
+    Value projection = makeObject(call.heap);
+    const auto take = [&](const Value& key) {
+        const std::uint32_t index = findKey(object, key);
+        if (index == Object::notFound)
+            call.fail(concat("parameter 'name' must be the name of a field, not ", mention(key)));
+        const String* const name = object.nameAt(index);
+        if (name != nullptr && projection.asObject().find(*name) != nullptr)
+            call.fail(concat("parameter 'name': ", quote(name->view()), " is a duplicate name"));
+        projection.asObject().append(name, object[index]);
+    };
+    take(call[1]);
+    for (const Value& key : unnamedExtras(call))
+        take(key);
+    return projection;
+}
+
+Value appendValue(Call& call) {
+    call.object(0).append(call[1]);
+    return {};
+}
+
+Value appendValues(Call& call) {
+    Object& object = call.object(0);
+    const Object& other = walkedArgument(call, 1);
+    // With room made first, the values stay where they are even if the two are one object.
+    object.reserve(std::size_t{object.size()} + other.size());
+    for (const Value& value : other.values())
+        object.append(value);
+    return {};
+}
+
+Value search(Call& call) {
+    const Object& object = call.object(0);
+    for (std::uint32_t index = clampedArgument(call, 2); index < object.size(); ++index) {
+        call.heap.budget.spend(1);
+        if (areEqual(call.heap, object[index], call[1]))
+            return Value::wholeNumber(index);
+    }
+    return Value::integer(-1);
+}
+
+Value className(Call& call) {
+    return makeString(call.heap, call.object(0).className());
+}
+
+const Class* classOf(const Value& value) {
+    return value.isObject() ? value.asObject().objectClass() : nullptr;
+}
+
+Value isInstance(Call& call) {
+    const std::string_view name = scannedArgument(call, 1);
+    const Class* const own = classOf(call[0]);
+    return Value::boolean((call[0].isObject() && sameName(name, "Object")) || (own != nullptr && own->isA(name)));
+}
+
+Value hasMethod(Call& call) {
+    const std::string_view name = scannedArgument(call, 1);
+    const Class* const own = classOf(call[0]);
+    return Value::boolean(own != nullptr && own->findMethod(name).exists());
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"array", "n", makeArray},
     {"tuple", "...", makeTuple},
+    {"copy", "o", copy},
+    {"resize", "o, size, capacity?", resize},
+    {"fname", "o, index", fieldName},
+    {"findex", "o, name", fieldIndex},
+    {"TuName", "o, field, name", renameField},
+    {"TuAssField", "o, field, name, value", assignField},
+    {"TuAppField", "o, field, name, value", insertAfter},
+    {"TuInsField", "o, field, name, value", insertBefore},
+    {"TuDelField", "o, field", deleteField},
+    {"TuAssign", "target, source", assignFields},
+    {"TuMerge", "a, b", merge},
+    {"TuProject", "o, name, ...", project},
+    {"TuSlice", "o, start, count?", slice},
+    {"ArAppend", "o, value", appendValue},
+    {"ArConcat", "o, other", appendValues},
+    {"ArSearch", "o, value, from?", search},
+    {"TuFieldSort", "o, key?, descending?, byname?", sortFields},
+    {"classname", "o", className},
+    {"isa", "o, classname", isInstance},
+    {"hasmethod", "o, name", hasMethod},
 });
 
 } // namespace

@@ -1,9 +1,221 @@
+#include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
+#include "builtins/letter_case.hpp"
+#include "runtime/print.hpp"
+#include "support/ascii.hpp"
+#include "support/bytes.hpp"
+#include "support/unicode.hpp"
+
+#include <array>
+#include <cstring>
 
 namespace heitml {
+namespace {
+
+constexpr std::size_t absent = std::string_view::npos;
+
+/// memmem takes linear time, which string_view::find does not.
+std::size_t findFirst(Budget& budget, std::string_view text, std::string_view part, std::size_t from = 0) {
+    const auto* const found =
+        static_cast<const char*>(memmem(text.data() + from, text.size() - from, part.data(), part.size()));
+    const std::size_t end = found != nullptr ? static_cast<std::size_t>(found - text.data()) : text.size();
+    budget.spend(end - from + part.size() + 1);
+    return found != nullptr ? end : absent;
+}
+
+std::size_t findLast(Budget& budget, std::string_view text, std::string_view part) {
+    // Above this length, comparing the part at every offset costs more than mirroring both and searching forwards.
+    constexpr std::size_t longestForPlainSearch = 32;
+    budget.spend(text.size());
+    if (part.size() <= longestForPlainSearch || part.size() > text.size())
+        return text.rfind(part);
+    budget.require(text.size() + part.size());
+    const std::size_t mirrored =
+        findFirst(budget, std::string(text.rbegin(), text.rend()), std::string(part.rbegin(), part.rend()));
+    return mirrored == absent ? absent : text.size() - mirrored - part.size();
+}
+
+/// Calls `take` with each piece of the text before a separator, which is not empty, and gives the piece after the last.
+template <class Take>
+std::string_view cutAt(Budget& budget, std::string_view text, std::string_view separator, Take take) {
+    for (std::size_t end = 0; (end = findFirst(budget, text, separator)) != absent;) {
+        take(text.substr(0, end));
+        text.remove_prefix(end + separator.size());
+    }
+    return text;
+}
+
+/// A piece of the first argument, which is not copied when it is the whole.
+Value pieceOf(const Call& call, std::string_view piece) {
+    return piece.size() == call.text(0).size() ? call[0] : makeString(call.heap, piece);
+}
+
+Value contains(Call& call) {
+    const std::string_view text = call.text(0);
+    return Value::boolean(findFirst(call.heap.budget, text, call.text(1)) != absent);
+}
+
+Value right(Call& call) {
+    const std::string_view text = call.text(0);
+    const std::size_t offset = findLast(call.heap.budget, text, call.text(1));
+    return offset == absent ? call[0] : pieceOf(call, text.substr(offset + call.text(1).size()));
+}
+
+Value left(Call& call) {
+    const std::string_view text = call.text(0);
+    return pieceOf(call, text.substr(0, findFirst(call.heap.budget, text, call.text(1))));
+}
+
+Value substring(Call& call) {
+    const String& string = call.string(0);
+    const auto start = static_cast<std::size_t>(std::max(call.integer(1), 0));
+    const std::size_t first = string.offsetOf(start);
+    const std::size_t end = call.has(2) ? string.offsetOf(start + clampedArgument(call, 2)) : string.size();
+    return pieceOf(call, string.view().substr(first, end - first));
+}
+
+Value indexOf(Call& call) {
+    const String& string = call.string(0);
+    const std::string_view part = call.text(1);
+    const std::size_t from = clampedArgument(call, 2);
+    const std::size_t offset = findFirst(call.heap.budget, string.view(), part, string.offsetOf(from));
+    if (offset == absent || (part.empty() && from > string.length()))
+        return Value::integer(-1);
+    return Value::integer(static_cast<std::int32_t>(string.characterAt(offset)));
+}
+
+Value startsWith(Call& call) {
+    const std::string_view text = call.text(0);
+    return Value::boolean(text.starts_with(scannedArgument(call, 1)));
+}
+
+Value endsWith(Call& call) {
+    const std::string_view text = call.text(0);
+    return Value::boolean(text.ends_with(scannedArgument(call, 1)));
+}
+
+Value trim(Call& call) {
+    const std::string_view trimmed = trimSpace(call.text(0));
+    call.heap.budget.spendOnBytes(call.text(0).size() - trimmed.size());
+    return pieceOf(call, trimmed);
+}
+
+Value upper(Call& call) {
+    return makeUpperCase(call.heap, call.text(0));
+}
+
+Value lower(Call& call) {
+    return makeLowerCase(call.heap, call.text(0));
+}
+
+Value replace(Call& call) {
+    const std::string_view text = call.text(0);
+    const std::string_view old = call.text(1);
+    const std::string_view replacement = call.text(2);
+    // Counting first gives the result's size, so that it is checked against maxmemory before anything is copied.
+    std::size_t count = 0;
+    if (!old.empty())
+        cutAt(call.heap.budget, text, old, [&](std::string_view /*piece*/) { ++count; });
+    if (count == 0)
+        return call[0];
+    char* end = nullptr;
+    Value result = String::makeBlank(call.heap, text.size() - count * old.size() + count * replacement.size(), end);
+    const std::string_view rest = cutAt(call.heap.budget, text, old, [&](std::string_view piece) {
+        end = copyBytes(copyBytes(end, piece), replacement);
+    });
+    copyBytes(end, rest);
+    return result;
+}
+
+Value split(Call& call) {
+    const std::string_view text = call.text(0);
+    const std::string_view separator = call.text(1);
+    Value pieces = makeObject(call.heap);
+    const auto take = [&](std::string_view piece) {
+        call.heap.budget.spend(4);
+        pieces.asObject().append(makeString(call.heap, piece));
+    };
+    if (!separator.empty()) {
+        take(cutAt(call.heap.budget, text, separator, take));
+        return pieces;
+    }
+    for (std::size_t offset = 0, size = 0; offset < text.size(); offset += size) {
+        size = decodeCharacter(text, offset).size;
+        take(text.substr(offset, size));
+    }
+    return pieces;
+}
+
+Value join(Call& call) {
+    const Object& object = call.object(0);
+    const std::string_view separator = call.text(1);
+    Sink text(call.heap.budget, Language::Plain);
+    for (std::uint32_t index = 0; index < object.size(); ++index) {
+        call.heap.budget.spend(2);
+        if (index > 0)
+            text.append(separator);
+        if (object[index].isString())
+            text.append(object[index].asString().view());
+        else
+            printValue(text, object[index], Format());
+    }
+    return makeString(call.heap, text.view());
+}
+
+Value repeat(Call& call) {
+    const std::string_view text = call.text(0);
+    const std::size_t size = text.size() * countArgument(call, 1);
+    char* bytes = nullptr;
+    Value result = String::makeBlank(call.heap, size, bytes);
+    copyBytes(bytes, text.substr(0, size));
+    for (std::size_t filled = text.size(); filled < size; filled *= 2)
+        copyBytes(bytes + filled, {bytes, std::min(filled, size - filled)});
+    return result;
+}
+
+Value characterOf(Call& call) {
+    const auto code = static_cast<char32_t>(call.integer(0));
+    if (!isScalarValue(code))
+        call.reject(0, "the code of a Unicode character");
+    std::string text;
+    appendCharacter(text, code);
+    return makeString(call.heap, text);
+}
+
+Value codeOf(Call& call) {
+    if (call.text(0).empty())
+        call.reject(0, "at least one character long");
+    return Value::wholeNumber(decodeCharacter(call.text(0), 0).code);
+}
+
+Value byteLength(Call& call) {
+    return Value::integer(static_cast<std::int32_t>(call.text(0).size()));
+}
+
+constexpr auto functions = std::to_array<Builtin>({
+    {"contains", "s, part", contains},
+    {"right", "s, separator", right},
+    {"left", "s, separator", left},
+    {"substring", "s, start, count?", substring},
+    {"index", "s, part, from?", indexOf},
+    {"startswith", "s, part", startsWith},
+    {"endswith", "s, part", endsWith},
+    {"trim", "s", trim},
+    {"toupper", "s", upper},
+    {"tolower", "s", lower},
+    {"replace", "s, old, new", replace},
+    {"split", "s, separator", split},
+    {"join", "o, separator", join},
+    {"repeat", "s, n", repeat},
+    {"chr", "n", characterOf},
+    {"ord", "s", codeOf},
+    {"bytelen", "s", byteLength},
+});
+
+} // namespace
 
 BuiltinTable stringFunctions() {
-    return {};
+    return functions;
 }
 
 } // namespace heitml

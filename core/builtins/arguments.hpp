@@ -1,0 +1,51 @@
+// Readers for kinds of argument that several groups of functions take.
+#pragma once
+
+#include "runtime/builtin.hpp"
+#include "support/failure.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+
+namespace heitml {
+
+/// An integer that must not be negative.
+inline std::uint32_t countArgument(const Call& call, std::size_t index) {
+    if (call.integer(index) < 0)
+        call.reject(index, "0 or more");
+    return static_cast<std::uint32_t>(call.integer(index));
+}
+
+/// An integer, raised to 0 if it is negative; 0 too when it is left out.
+inline std::uint32_t clampedArgument(const Call& call, std::size_t index) {
+    return call.has(index) ? static_cast<std::uint32_t>(std::max(call.integer(index), 0)) : 0;
+}
+
+/// A string that the function is going to pass over once, which counts against maxtime.
+inline std::string_view scannedArgument(const Call& call, std::size_t index) {
+    call.heap.budget.spendOnBytes(call.text(index).size());
+    return call.text(index);
+}
+
+/// What `...` took, for a function that has no use for further keywords.
+inline std::span<Value> unnamedExtras(const Call& call) {
+    const Object& extras = call.extras();
+    for (std::uint32_t index = 0; index < extras.size(); ++index)
+        if (const String* const keyword = extras.nameAt(index))
+            call.fail(concat("there is no parameter ", quote(keyword->view())));
+    return extras.values();
+}
+
+/// Runs code that does not know who called it, and puts the function's and the parameter's name before its errors.
+template <class Action>
+auto blamingParameter(const Call& call, std::string_view parameter, Action action) {
+    try {
+        return action();
+    } catch (Failure& failure) {
+        failure.error.message.insert(0, concat(call.builtin().name, ": parameter '", parameter, "': "));
+        throw;
+    }
+}
+
+} // namespace heitml

@@ -1,0 +1,100 @@
+#include "builtins/field_sort.hpp"
+
+#include "runtime/members.hpp"
+#include "runtime/operators.hpp"
+#include "support/concat.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+namespace heitml {
+namespace {
+
+/// Kinds of value in ascending order. `<` is no order on a mixture or on NaN, and sorting needs one on everything.
+enum class Rank : std::uint8_t { Null, Boolean, Number, NotANumber, String, Object };
+
+Rank rankOf(const Value& value) {
+    if (value.isString())
+        return Rank::String;
+    if (value.isNumber())
+        return std::isnan(value.asNumber()) ? Rank::NotANumber : Rank::Number;
+    if (value.isObject())
+        return Rank::Object;
+    return value.isBoolean() ? Rank::Boolean : Rank::Null;
+}
+
+struct Entry {
+    Value key;
+    std::uint32_t index;
+    Rank rank;
+};
+
+bool precedes(Budget& budget, const Entry& left, const Entry& right) {
+    budget.spend(2);
+    if (left.rank != right.rank)
+        return left.rank < right.rank;
+    if (left.rank == Rank::Number)
+        return left.key.asNumber() < right.key.asNumber();
+    if (left.rank == Rank::String) {
+        budget.spendOnBytes(std::min(left.key.asString().size(), right.key.asString().size()));
+        return left.key.asString().view() < right.key.asString().view();
+    }
+    return left.rank == Rank::Boolean && !left.key.asBoolean() && right.key.asBoolean();
+}
+
+Value nameKey(Heap& heap, const String* name) {
+    return name != nullptr ? makeString(heap, foldName(name->view())) : Value::null();
+}
+
+Value valueKey(const Call& call, std::uint32_t index) {
+    const Value& value = call.object(0)[index];
+    if (!call.has(1))
+        return value;
+    Value key = value.isObject() ? findIndex(call.heap, value, call[1]) : Value();
+    if (key.isUndefined())
+        call.reject(1, concat("a field of every value (the one at index ", index, " lacks it)"));
+    return key;
+}
+
+void reorder(Object& object, const std::vector<Entry>& entries) {
+    const Value holder = makeObject(object.heap());
+    Object& sorted = holder.asObject();
+    sorted.reserve(entries.size());
+    for (const Entry& entry : entries)
+        sorted.append(object.nameAt(entry.index), object[entry.index]);
+    object.resize(0);
+    for (std::uint32_t index = 0; index < sorted.size(); ++index)
+        object.append(sorted.nameAt(index), std::move(sorted[index]));
+}
+
+} // namespace
+
+Value sortFields(Call& call) {
+    Object& object = call.object(0);
+    if (call.has(1) && !call[1].isString() && !call[1].isInteger())
+        call.reject(1, "a name or an index");
+    const bool isDescending = call.has(2) && call.boolean(2);
+    const bool isByName = call.has(3) && call.boolean(3);
+    if (isByName && call.has(1))
+        call.reject(1, "null when 'byname' is true");
+
+    Budget& budget = call.heap.budget;
+    Reservation scratch(budget);
+    scratch.add(object.size() * sizeof(Entry) * 3 / 2); // stable_sort takes a buffer of half the size.
+    std::vector<Entry> entries;
+    entries.reserve(object.size());
+    for (std::uint32_t index = 0; index < object.size(); ++index) {
+        Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : valueKey(call, index);
+        const Rank rank = rankOf(key);
+        entries.push_back({std::move(key), index, rank});
+    }
+    std::stable_sort(entries.begin(), entries.end(), [&](const Entry& left, const Entry& right) {
+        return isDescending ? precedes(budget, right, left) : precedes(budget, left, right);
+    });
+    reorder(object, entries);
+    return {};
+}
+
+} // namespace heitml

@@ -1,0 +1,11 @@
+// The work of TuFieldSort().
+#pragma once
+
+#include "runtime/builtin.hpp"
+
+namespace heitml {
+
+/// Takes `o, key, descending, byname`.
+Value sortFields(Call& call);
+
+} // namespace heitml
