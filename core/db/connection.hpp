@@ -1,0 +1,94 @@
+// What every database system offers. A connection outlives requests, so it holds no Value; whoever uses it lends it a
+// budget, at whose end every wait fails.
+#pragma once
+
+#include "db/rows.hpp"
+#include "db/statement.hpp"
+#include "support/budget.hpp"
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace heitml::db {
+
+struct Address {
+    System system = System::Sqlite;
+    /// For SQLite, an absolute path or `:memory:`.
+    std::string name;
+    std::string user;
+    std::string password;
+    std::string host;
+    int port = 0;
+    /// SQL may not reach other files.
+    bool isSecure = true;
+
+    bool operator==(const Address&) const = default;
+};
+
+struct Outcome {
+    /// How many rows were inserted, deleted or matched by an update.
+    std::int64_t rows = 0;
+    /// The key that the system gave to an inserted row.
+    std::optional<std::int64_t> id;
+};
+
+class Connection {
+public:
+    enum class State : std::uint8_t {
+        Idle,
+        InTransaction,
+        /// The last failure took the whole transaction with it.
+        RolledBack,
+        /// The connection is gone, or in the middle of an exchange that cannot be finished.
+        Broken,
+    };
+
+    explicit Connection(Budget& limits) : budget(&limits) {}
+    Connection(const Connection&) = delete;
+    Connection& operator=(const Connection&) = delete;
+    /// Rolls back what is not committed.
+    virtual ~Connection() = default;
+
+    [[nodiscard]] virtual State state() const = 0;
+    [[nodiscard]] virtual Dialect dialect() const = 0;
+
+    /// False only when the statement is known to change nothing.
+    virtual bool mayWrite(const Statement& /*statement*/) { return true; }
+    virtual Outcome run(const Statement& statement, Rows& rows) = 0;
+    /// Runs one of the engine's own statements.
+    virtual void command(const std::string& sql) = 0;
+
+    virtual void begin() = 0;
+    /// Inside a transaction: waits for the database's one lock, which is held until commit() or rollBack().
+    virtual void lock() = 0;
+    /// These two also work outside a transaction.
+    virtual void commit() = 0;
+    virtual void rollBack() = 0;
+
+    /// Outside a transaction: forgets all that a request left behind. False when only closing can do that.
+    virtual bool suspend() = 0;
+    /// Whether a suspended connection still leads to its database.
+    virtual bool resume() = 0;
+
+    Budget* budget;
+    /// Opening it made a new, empty database.
+    bool hasCreatedDatabase = false;
+};
+
+std::unique_ptr<Connection> openSqlite(const Address& address, Budget& budget);
+std::unique_ptr<Connection> openPostgres(const Address& address, Budget& budget);
+std::unique_ptr<Connection> openMysql(const Address& address, Budget& budget);
+
+/// For tidying up, which must happen also when the request's own time is over.
+Budget cleanupBudget();
+/// Fails for `maxtime`, and says what took so long.
+[[noreturn]] void failWaiting(const Budget& budget, std::string_view what);
+
+/// Whether a string is bound as text, and not as bytes.
+bool isText(std::string_view bytes);
+/// What is bound as an SQL integer: an integer, a Boolean, or a real that stands for a 64-bit id.
+std::optional<std::int64_t> wholeNumberOf(const Value& value);
+
+} // namespace heitml::db

@@ -1,0 +1,52 @@
+#include "db/pool.hpp"
+
+#include <algorithm>
+
+namespace heitml::db {
+
+std::unique_ptr<Connection> Pool::take(const Address& address, Budget& budget) {
+    for (;;) {
+        const auto found =
+            std::find_if(idle_.begin(), idle_.end(), [&](const auto& entry) { return entry.first == address; });
+        if (found == idle_.end())
+            return nullptr;
+        std::unique_ptr<Connection> connection = std::move(found->second);
+        idle_.erase(found);
+        connection->budget = &budget;
+        if (connection->resume())
+            return connection;
+    }
+}
+
+void Pool::giveBack(Address address, std::unique_ptr<Connection> connection) noexcept {
+    constexpr std::size_t mostIdle = 8;
+    Budget budget = cleanupBudget();
+    connection->budget = &budget;
+    try {
+        if (connection->state() == Connection::State::Broken)
+            return;
+        connection->rollBack();
+        if (!connection->suspend())
+            return;
+        connection->budget = nullptr;
+        if (idle_.size() == mostIdle)
+            idle_.erase(idle_.begin());
+        idle_.emplace_back(std::move(address), std::move(connection));
+    } catch (const std::exception&) {
+        connection.reset(); // Closing rolls back too.
+    }
+}
+
+std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget) {
+    switch (address.system) {
+    case System::Postgres:
+        return openPostgres(address, budget);
+    case System::Mysql:
+        return openMysql(address, budget);
+    case System::Sqlite:
+        break;
+    }
+    return openSqlite(address, budget);
+}
+
+} // namespace heitml::db

@@ -1,0 +1,26 @@
+// The connections that wait for an engine's next request.
+#pragma once
+
+#include "db/connection.hpp"
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace heitml::db {
+
+class Pool {
+public:
+    /// A connection that was used before, or null. Its server may have gone without a word.
+    std::unique_ptr<Connection> take(const Address& address, Budget& budget);
+    /// Rolls it back, and keeps it if it can be made as good as new.
+    void giveBack(Address address, std::unique_ptr<Connection> connection) noexcept;
+
+private:
+    /// The one that has waited longest is first.
+    std::vector<std::pair<Address, std::unique_ptr<Connection>>> idle_;
+};
+
+std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget);
+
+} // namespace heitml::db

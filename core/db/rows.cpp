@@ -1,0 +1,66 @@
+#include "db/rows.hpp"
+
+#include "support/concat.hpp"
+
+#include <charconv>
+
+namespace heitml::db {
+namespace {
+
+template <class Number>
+bool parse(std::string_view text, Number& number) {
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    return error == std::errc() && end == text.data() + text.size();
+}
+
+} // namespace
+
+void Rows::start() {
+    if (names.asObject().size() > 0 || list.asObject().size() > 0) {
+        list = makeObject(heap);
+        names = makeObject(heap);
+    }
+    row_ = nullptr;
+    shape_ = nullptr;
+    isCut = false;
+}
+
+bool Rows::startRow() {
+    const std::uint32_t width = names.asObject().size();
+    heap.budget.spend(std::size_t{width} * 10 + 10);
+    Object& rows = list.asObject();
+    isCut = rows.size() >= limit_;
+    if (isCut)
+        return false;
+    if (rows.size() == 1 && row_->shape()->isShared() && row_->shape()->size() == width)
+        shape_ = row_->shape();
+    rows.append(makeObject(heap));
+    row_ = &rows[rows.size() - 1].asObject();
+    row_->reserve(width);
+    return true;
+}
+
+void Rows::addCell(Value value) {
+    if (shape_ != nullptr)
+        row_->appendWithShape(shape_, std::move(value));
+    else
+        row_->appendKeepingFirst(names.asObject()[row_->size()].asString(), std::move(value));
+}
+
+Value Rows::integer(std::int64_t number) const {
+    constexpr std::int64_t largestExact = std::int64_t{1} << 53U;
+    return number >= -largestExact && number <= largestExact ? Value::wholeNumber(number)
+                                                             : makeString(heap, concat(number));
+}
+
+Value Rows::parseInteger(std::string_view text) const {
+    std::int64_t number = 0;
+    return parse(text, number) ? integer(number) : makeString(heap, text);
+}
+
+Value Rows::parseReal(std::string_view text) const {
+    double number = 0;
+    return parse(text, number) ? Value::real(number) : makeString(heap, text);
+}
+
+} // namespace heitml::db

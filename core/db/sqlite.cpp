@@ -1,0 +1,280 @@
+// SQLite, which is linked in. Reads run outside any transaction, and the first write takes the write lock at once: a
+// transaction that began as a reader could not wait for it.
+#include "db/connection.hpp"
+#include "db/sqlite_file.hpp"
+#include "db/statement_cache.hpp"
+#include "support/numbers.hpp"
+#include "support/unicode.hpp"
+
+#include <sqlite3.h>
+
+#include <algorithm>
+#include <climits>
+#include <cstring>
+#include <thread>
+
+namespace heitml::db {
+namespace {
+
+using Prepared = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
+
+int bind(sqlite3_stmt* prepared, int index, const Value& value) {
+    if (value.isString()) {
+        const std::string_view text = value.asString().view();
+        return isText(text) ? sqlite3_bind_text(prepared, index, text.data(), static_cast<int>(text.size()), nullptr)
+                            : sqlite3_bind_blob(prepared, index, text.data(), static_cast<int>(text.size()), nullptr);
+    }
+    if (const std::optional<std::int64_t> whole = wholeNumberOf(value))
+        return sqlite3_bind_int64(prepared, index, *whole);
+    return value.isReal() ? sqlite3_bind_double(prepared, index, value.asReal()) : sqlite3_bind_null(prepared, index);
+}
+
+Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
+    sqlite3_value* const cell = sqlite3_column_value(prepared, column);
+    switch (sqlite3_value_type(cell)) {
+    case SQLITE_NULL:
+        return Value::null();
+    case SQLITE_INTEGER:
+        return rows.integer(sqlite3_value_int64(cell));
+    case SQLITE_FLOAT:
+        return Value::real(sqlite3_value_double(cell));
+    default:
+        const void* const bytes =
+            sqlite3_value_type(cell) == SQLITE_TEXT ? sqlite3_value_text(cell) : sqlite3_value_blob(cell);
+        if (bytes == nullptr)
+            return makeString(rows.heap, "");
+        return makeString(rows.heap,
+                          {static_cast<const char*>(bytes), static_cast<std::size_t>(sqlite3_value_bytes(cell))});
+    }
+}
+
+class Sqlite final : public Connection {
+public:
+    Sqlite(const Address& address, Budget& limits)
+        : Connection(limits), file_(address.name), isSecure_(address.isSecure) {
+        constexpr int instructionsBetweenChecks = 1000;
+        hasCreatedDatabase = file_.isNew();
+        sqlite3_busy_handler(
+            handle_, [](void* self, int round) { return from(self).waitForLock(round) ? 1 : 0; }, this);
+        sqlite3_progress_handler(
+            handle_, instructionsBetweenChecks, [](void* self) { return from(self).mustStop() ? 1 : 0; }, this);
+        sqlite3_update_hook(
+            handle_,
+            [](void* self, int action, const char*, const char*, sqlite3_int64 key) {
+                if (action == SQLITE_INSERT && key == from(self).previousKey_)
+                    from(self).hasReusedKey_ = true;
+            },
+            this);
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_FKEY, 1, nullptr);
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_DEFENSIVE, 1, nullptr);
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_FTS3_TOKENIZER, 0, nullptr);
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_LOAD_EXTENSION, 0, nullptr);
+        hideEarlierChanges();
+        useWriteAheadLog();
+        sqlite3_set_authorizer(
+            handle_,
+            [](void* self, int action, const char* first, const char* second, const char* schema, const char*) {
+                return from(self).allows(action, first, second, schema) ? SQLITE_OK : SQLITE_DENY;
+            },
+            this);
+    }
+    // Closing may call the busy handler, and the budget is gone by then.
+    ~Sqlite() override {
+        sqlite3_busy_handler(handle_, nullptr, nullptr);
+        sqlite3_progress_handler(handle_, 0, nullptr, nullptr);
+        sqlite3_set_authorizer(handle_, nullptr, nullptr);
+    }
+
+    [[nodiscard]] State state() const override {
+        if (sqlite3_get_autocommit(handle_) == 0)
+            return State::InTransaction;
+        return hasFailedInTransaction_ ? State::RolledBack : State::Idle;
+    }
+    [[nodiscard]] Dialect dialect() const override { return {System::Sqlite}; }
+
+    bool mayWrite(const Statement& statement) override {
+        return statement.kind != Statement::Kind::Select && sqlite3_stmt_readonly(prepare(statement)) == 0;
+    }
+
+    Outcome run(const Statement& statement, Rows& rows) override {
+        sqlite3_stmt* const prepared = prepare(statement);
+        const Prepared resetOnExit(prepared, [](sqlite3_stmt* used) {
+            sqlite3_reset(used);
+            return sqlite3_clear_bindings(used);
+        });
+        hasFailedInTransaction_ = state() == State::InTransaction;
+        for (int index = 0; const Binding& binding : statement.bindings)
+            check(bind(prepared, ++index, binding.value));
+        const sqlite3_int64 changesBefore = sqlite3_total_changes64(handle_);
+        previousKey_ = sqlite3_last_insert_rowid(handle_);
+        hasReusedKey_ = false;
+
+        int code = sqlite3_step(prepared);
+        // Only now are the columns certain: a step prepares again when the schema has changed.
+        if (const int width = sqlite3_column_count(prepared); width > 0) {
+            rows.start();
+            for (int column = 0; column < width; ++column)
+                rows.addColumn(sqlite3_column_name(prepared, column));
+        }
+        while (code == SQLITE_ROW &&
+               rows.addRow([&](std::uint32_t column) { return cellOf(prepared, static_cast<int>(column), rows); }))
+            code = sqlite3_step(prepared);
+        check(sqlite3_reset(prepared));
+        hasFailedInTransaction_ = false;
+
+        Outcome outcome;
+        if (sqlite3_total_changes64(handle_) != changesBefore)
+            outcome.rows = sqlite3_changes64(handle_);
+        if (hasReusedKey_ || sqlite3_last_insert_rowid(handle_) != previousKey_)
+            outcome.id = sqlite3_last_insert_rowid(handle_);
+        return outcome;
+    }
+
+    void command(const std::string& sql) override {
+        hasFailedInTransaction_ = state() == State::InTransaction;
+        check(sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr));
+        hasFailedInTransaction_ = false;
+    }
+    void begin() override { command("BEGIN IMMEDIATE"); }
+    void lock() override {} // begin() took it.
+    void commit() override {
+        if (state() == State::InTransaction)
+            command("COMMIT");
+    }
+    void rollBack() override {
+        if (state() == State::InTransaction)
+            command("ROLLBACK");
+    }
+
+    bool suspend() override {
+        oversized_.reset();
+        sqlite3_set_last_insert_rowid(handle_, 0);
+        earlierChanges_ = sqlite3_total_changes64(handle_);
+        memoryAtStart_.reset();
+        return !hasPrivateState_ && !file_.isInMemory();
+    }
+    bool resume() override { return !file_.hasMoved(); }
+
+private:
+    static Sqlite& from(void* self) { return *static_cast<Sqlite*>(self); }
+
+    sqlite3_stmt* prepare(const Statement& statement) {
+        sqlite3_limit(handle_, SQLITE_LIMIT_LENGTH,
+                      static_cast<int>(std::min<std::size_t>(budget->memoryLeft(), INT_MAX)));
+        if (const Prepared* const known = cache_.find(statement.text))
+            return known->get();
+        if (statement.text.find('\0') != std::string::npos)
+            fail("the SQL contains a NUL byte");
+        sqlite3_stmt* made = nullptr;
+        const char* rest = nullptr;
+        const int code = sqlite3_prepare_v2(handle_, statement.text.c_str(), -1, &made, &rest);
+        Prepared prepared(made, sqlite3_finalize);
+        if (const std::string_view words = sqlite3_errmsg(handle_);
+            code == SQLITE_ERROR && (words.ends_with("syntax error") || words.starts_with("parameters ")))
+            failSyntax(statement, message());
+        check(code);
+        if (made == nullptr || *rest != '\0')
+            fail("SQLite: cannot tell where the statement ends", "give each statement a tag of its own");
+        if (static_cast<std::size_t>(sqlite3_bind_parameter_count(made)) != statement.bindings.size())
+            failOwnPlaceholder();
+        if (statement.text.size() <= StatementCache<Prepared>::longestText)
+            cache_.add(statement.text, std::move(prepared));
+        else
+            oversized_ = std::move(prepared);
+        return made;
+    }
+
+    [[nodiscard]] std::string message() const { return concat("SQLite: ", printable(sqlite3_errmsg(handle_))); }
+
+    void check(int code) const {
+        if (code == SQLITE_OK)
+            return;
+        if (code == SQLITE_BUSY && budget->timeLeft().count() == 0)
+            failWaiting(*budget, "another request's lock on the database");
+        budget->checkTime();
+        if (code == SQLITE_INTERRUPT || code == SQLITE_TOOBIG || code == SQLITE_NOMEM)
+            budget->failMemory();
+        if (code == SQLITE_AUTH && isSecure_)
+            fail(concat(message(), ": SQL cannot reach other files while the option secure is on"));
+        fail(message());
+    }
+
+    [[nodiscard]] bool waitForLock(int round) const {
+        const std::chrono::milliseconds left = budget->timeLeft();
+        std::this_thread::sleep_for(std::min(left, std::chrono::milliseconds(std::min(round / 2 + 1, 20))));
+        return left.count() > 0;
+    }
+
+    bool mustStop() {
+        // SQLite counts for the whole process, and its page cache is not the page's doing.
+        constexpr sqlite3_int64 allowance = 16 << 20;
+        const sqlite3_int64 used = sqlite3_memory_used();
+        if (!memoryAtStart_)
+            memoryAtStart_ = used;
+        const sqlite3_int64 grown = used - *memoryAtStart_ - allowance;
+        return budget->timeLeft().count() == 0 || (grown > 0 && static_cast<std::size_t>(grown) > budget->memoryLeft());
+    }
+
+    void useWriteAheadLog() {
+        // The change needs the file for itself, and does not call the busy handler to get it.
+        int code = SQLITE_OK;
+        int round = 0;
+        do
+            code = sqlite3_exec(handle_, "PRAGMA journal_mode=WAL", nullptr, nullptr, nullptr);
+        while (code == SQLITE_BUSY && waitForLock(round++));
+        if (code != SQLITE_READONLY)
+            check(code);
+    }
+
+    /// SQLite has no way to set these two counters back for the next request.
+    void hideEarlierChanges() {
+        const auto define = [&](const char* name, void (*function)(sqlite3_context*, int, sqlite3_value**)) {
+            check(sqlite3_create_function(handle_, name, 0, SQLITE_UTF8 | SQLITE_INNOCUOUS, this, function, nullptr,
+                                          nullptr));
+        };
+        define("total_changes", [](sqlite3_context* context, int, sqlite3_value**) {
+            sqlite3_result_int64(context, from(sqlite3_user_data(context)).ownChanges());
+        });
+        define("changes", [](sqlite3_context* context, int, sqlite3_value**) {
+            const Sqlite& self = from(sqlite3_user_data(context));
+            sqlite3_result_int64(context, self.ownChanges() > 0 ? sqlite3_changes64(self.handle_) : 0);
+        });
+    }
+    [[nodiscard]] sqlite3_int64 ownChanges() const { return sqlite3_total_changes64(handle_) - earlierChanges_; }
+
+    bool allows(int action, const char* first, const char* second, const char* schema) {
+        const bool isSetting = action == SQLITE_PRAGMA && second != nullptr;
+        if (isSetting || action == SQLITE_ATTACH ||
+            (action != SQLITE_READ && schema != nullptr && std::strcmp(schema, "temp") == 0))
+            hasPrivateState_ = true;
+        // VACUUM attaches a nameless file for its work. A name that is computed arrives as null.
+        if (action == SQLITE_ATTACH)
+            return !isSecure_ || (first != nullptr && (*first == '\0' || std::strcmp(first, ":memory:") == 0));
+        // These settings belong to the process, and this table shows the statements of earlier requests.
+        if (isSetting)
+            return !endsWithIgnoringCase(first, "_store_directory") && !endsWithIgnoringCase(first, "_heap_limit");
+        return action != SQLITE_READ || !equalsIgnoringCase(first, "sqlite_stmt");
+    }
+
+    SqliteFile file_;
+    sqlite3* const handle_ = file_.get();
+    StatementCache<Prepared> cache_;
+    Prepared oversized_{nullptr, sqlite3_finalize};
+    bool isSecure_;
+    /// A setting, a temporary table or an attached file, which the next request must not find.
+    bool hasPrivateState_ = false;
+    bool hasFailedInTransaction_ = false;
+    sqlite3_int64 earlierChanges_ = 0;
+    /// A new row shows as a change of the last key, unless it got that very key, as in another table.
+    sqlite3_int64 previousKey_ = 0;
+    bool hasReusedKey_ = false;
+    std::optional<sqlite3_int64> memoryAtStart_;
+};
+
+} // namespace
+
+std::unique_ptr<Connection> openSqlite(const Address& address, Budget& budget) {
+    return std::make_unique<Sqlite>(address, budget);
+}
+
+} // namespace heitml::db
