@@ -1,0 +1,43 @@
+#include "builtins/code_collector.hpp"
+
+#include "runtime/object.hpp"
+
+#include <utility>
+
+namespace heitml {
+
+void CodeCollector::print(const Value& value, const Format& format) {
+    if (format.context == 'A' || (format.context == '\0' && format.isClassic && !format.isQuoted))
+        sink.append(formatted(value, format).asString().view());
+    else
+        printOne(value, format);
+}
+
+void CodeCollector::printOne(const Value& value, const Format& format) {
+    printData(format.context == '\0' || format.context == 'Q' ? value : formatted(value, format));
+}
+
+Value CodeCollector::formatted(const Value& value, Format format) {
+    Sink text(heap.budget, Language::Plain);
+    if (format.context == '\0' || format.context == 'Q')
+        format.context = 'A';
+    format.isQuoted = false;
+    printValue(text, value, format);
+    return makeString(heap, text.view());
+}
+
+std::string_view CodeCollector::takeUnread() {
+    const std::string_view unread = sink.view().substr(std::exchange(readSize_, sink.size()));
+    heap.budget.spend(unread.size());
+    return unread;
+}
+
+void CodeCollector::rollBack(const Sink::Mark& mark) {
+    if (sink.size() == mark.size)
+        return;
+    sink.rollBack(mark);
+    readSize_ = 0;
+    restartAt(mark.size);
+}
+
+} // namespace heitml

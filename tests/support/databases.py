@@ -1,0 +1,129 @@
+"""Real PostgreSQL and MariaDB servers, each in a temporary folder and on a loopback port."""
+import contextlib
+import glob
+import os
+import pwd
+import shutil
+import signal
+import subprocess
+
+from support.program import folder, free_port, server, tool, wait_until
+
+NAME = "heitml"
+PASSWORD = "s3cret-Pw"
+
+
+class Server:
+    """`config` is what a site's configuration needs to use it."""
+
+    system = None
+    stop_signal = signal.SIGTERM
+
+    def __init__(self, path):
+        self.path, self.data, self.port = path, path / "data", free_port()
+        self.config = (f"dbsys={self.system}\ndbname={NAME}\nuser={NAME}\npasswd={PASSWORD}\n"
+                       f"dbhost=127.0.0.1\ndbport={self.port}\n")
+        self.process = None
+        self._running = contextlib.ExitStack()
+        # Neither server runs as root.
+        self._options = {"cwd": path}
+        if os.geteuid() == 0:
+            nobody = pwd.getpwnam("nobody")
+            shutil.chown(path, nobody.pw_uid, nobody.pw_gid)
+            self._options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+
+    def _run(self, *command, **options):
+        return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=240,
+                              **self._options, **options)
+
+    def _check(self, *command, **options):
+        done = self._run(*command, **options)
+        if done.returncode != 0:
+            raise AssertionError(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
+        return done.stdout.strip()
+
+    def start(self):
+        self.process = self._running.enter_context(
+            server(self._server_command(), self.port, self.path / "server.log", **self._options))
+        wait_until(lambda: self._run(*self._client_command(), input="select 1").returncode == 0, f"{self.system} answers")
+
+    def stop(self):
+        if self.process is not None:
+            self.process.send_signal(self.stop_signal)
+        self._running.close()
+        self.process = None
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+    def sql(self, text):
+        """Runs SQL as the administrator, through the system's own client. Gives a line for each row."""
+        return self._check(*self._client_command(), input=text)
+
+
+class Postgres(Server):
+    system = "postgres"
+    # SIGTERM would wait for idle clients.
+    stop_signal = signal.SIGINT
+
+    @staticmethod
+    def _tool(name):
+        return max(glob.glob(f"/usr/lib/postgresql/*/bin/{name}"), default=None) or tool(name)
+
+    def create(self):
+        self._check(self._tool("initdb"), "-D", self.data, "-U", "postgres", "-E", "UTF8", "--no-locale", "--no-sync",
+                    "--auth-local=trust", "--auth-host=md5")
+        self._check(self._tool("postgres"), "--single", "-F", "-D", self.data, "-c", "password_encryption=md5", "postgres",
+                    input=f"create user {NAME} password '{PASSWORD}'\ncreate database {NAME} owner {NAME}\n")
+
+    def _server_command(self):
+        return [self._tool("postgres"), "-D", self.data, "-F", "-h", "127.0.0.1", "-p", self.port, "-k", self.path,
+                "-c", "shared_buffers=16MB"]
+
+    def _client_command(self):
+        return [self._tool("psql"), "-XqAt", "-v", "ON_ERROR_STOP=1", "-h", self.path, "-p", self.port, "-U", "postgres",
+                NAME]
+
+
+class Mariadb(Server):
+    system = "mysql"
+    _SMALL = ["--innodb-buffer-pool-size=16M", "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=2",
+              "--debug-no-sync"]
+
+    def create(self):
+        self._check(tool("mariadb-install-db"), "--no-defaults", f"--datadir={self.data}", "--skip-test-db",
+                    "--auth-root-authentication-method=normal", "--skip-name-resolve", *self._SMALL)
+        (self.path / "start.sql").write_text(
+            f"create database if not exists {NAME} character set utf8mb4 collate utf8mb4_bin;\n"
+            "drop user if exists root@'127.0.0.1', root@'::1';\n"
+            f"grant all on {NAME}.* to {NAME}@'127.0.0.1' identified by '{PASSWORD}';\n")
+        (self.path / "start.sql").chmod(0o644)
+
+    def _server_command(self):
+        return [tool("mariadbd"), "--no-defaults", f"--datadir={self.data}", f"--tmpdir={self.path}",
+                f"--socket={self.path}/socket", "--bind-address=127.0.0.1", f"--port={self.port}", "--skip-name-resolve",
+                f"--init-file={self.path}/start.sql", *self._SMALL]
+
+    def _client_command(self):
+        return [tool("mariadb"), "--no-defaults", "-BN", f"--socket={self.path}/socket", "-uroot", NAME]
+
+
+@contextlib.contextmanager
+def _running(kind):
+    with folder() as path:
+        database = kind(path)
+        database.create()
+        try:
+            database.start()
+            yield database
+        finally:
+            database.stop()
+
+
+def postgres():
+    return _running(Postgres)
+
+
+def mariadb():
+    return _running(Mariadb)
