@@ -1,9 +1,126 @@
+// <writefile>: stores its content in a file, so that a reader finds all of it or none.
 #include "builtins/groups.hpp"
+#include "builtins/services.hpp"
+#include "support/ascii.hpp"
+#include "support/files.hpp"
+#include "support/unicode.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <thread>
+#include <tuple>
 
 namespace heitml {
+namespace {
+
+/// A page, a configuration file, or a place outside the folder that the author had in mind.
+bool mayBeCode(std::string_view path) {
+    for (std::size_t start = 0; start < path.size();) {
+        const std::string_view step = path.substr(start, path.find('/', start) - start);
+        if (step.starts_with('.') && step != ".")
+            return true;
+        start += step.size() + 1;
+    }
+    return endsWithIgnoringCase(path, ".hei");
+}
+
+class FileCollector final : public Collector {
+public:
+    FileCollector(Heap& requestHeap, std::string path, bool appends, bool allowsCode)
+        : Collector(requestHeap, Language::Plain), path_(std::move(path)), appends_(appends), allowsCode_(allowsCode) {}
+
+    Value finish() override {
+        heap.budget.checkTime();
+        struct stat old {};
+        const bool exists = stat(path_.c_str(), &old) == 0;
+        if (exists && !S_ISREG(old.st_mode))
+            fail(concat("<writefile>: ", printable(path_), " is not a regular file"));
+        if (appends_)
+            append();
+        else
+            replace(exists ? &old : nullptr);
+        return Value::null();
+    }
+
+private:
+    [[noreturn]] void failWriting(int cause) const {
+        const std::string what = concat("<writefile>: cannot write ", printable(path_));
+        errno = cause;
+        failSystem(what);
+    }
+
+    void append() {
+        // The name says nothing about what a link leads to.
+        const Descriptor file(
+            open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK | (allowsCode_ ? 0 : O_NOFOLLOW),
+                 0666));
+        if (!file)
+            failWriting(errno);
+        // The lock lets a write that a full disk cuts short be taken back without harm to another request's.
+        while (flock(file.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+            heap.budget.checkTime();
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        }
+        const off_t oldSize = lseek(file.get(), 0, SEEK_END);
+        if (!writeAll(file.get(), sink.view())) {
+            const int cause = errno;
+            std::ignore = ftruncate(file.get(), oldSize);
+            failWriting(cause);
+        }
+    }
+
+    void replace(const struct stat* old) {
+        std::uint64_t random = 0;
+        if (getrandom(&random, sizeof random, 0) < 0)
+            failWriting(errno);
+        // A dot file, which web servers are told not to serve.
+        const std::string draft = joinPath(directoryOf(path_), concat(".heitml-draft-", random));
+        const Descriptor file(
+            open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, old != nullptr ? 0600 : 0666));
+        if (!file)
+            failWriting(errno);
+        if ((old != nullptr && fchmod(file.get(), old->st_mode & 0777U) != 0) || !writeAll(file.get(), sink.view()) ||
+            fdatasync(file.get()) != 0 || std::rename(draft.c_str(), path_.c_str()) != 0) {
+            const int cause = errno;
+            unlink(draft.c_str());
+            failWriting(cause);
+        }
+    }
+
+    std::string path_;
+    bool appends_;
+    bool allowsCode_;
+};
+
+Value writeFile(Call& call) {
+    const Services& services = servicesOf(call);
+    services.refuseIfSecure("<writefile>");
+    const std::string_view path = call.text(0);
+    const bool allowsCode = call.has(2) && call.boolean(2);
+    if (path.empty() || path.ends_with('/'))
+        call.reject(0, "the path of a file");
+    if (!allowsCode && mayBeCode(path))
+        call.fail(concat(
+            quote(path),
+            " is refused: without allowcode=true, a path cannot name a .hei file or a dot file, or contain '..'"));
+    call.machine.beginCollecting(std::make_unique<FileCollector>(call.heap, services.pathFromPage(path),
+                                                                 call.has(1) && call.boolean(1), allowsCode));
+    return {};
+}
+
+constexpr auto functions = std::to_array<Builtin>({{"<writefile>", "path, append?, allowcode?", writeFile}});
+
+} // namespace
 
 BuiltinTable writefileFunctions() {
-    return {};
+    return functions;
 }
 
 } // namespace heitml
