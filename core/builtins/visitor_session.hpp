@@ -1,8 +1,68 @@
+// The visitor's session during one request: the cookie, `se`, the kept `page` objects, and the decision what to save.
+// It is locked from the moment it is made until the request ends. Changes are found by encoding it again and comparing,
+// so the machine needs no write barrier.
 #pragma once
 
 #include "builtins/services.hpp"
+#include "session/store.hpp"
+#include "session/stored_classes.hpp"
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
 
 namespace heitml {
+
+class VisitorSession final : public RequestPart {
+public:
+    /// What the `<session>` tag said.
+    enum class Mode : std::uint8_t { Unsaid, Create, Accept };
+
+    explicit VisitorSession(Services& services);
+
+    [[nodiscard]] const Value& variables() const { return variables_; }
+    /// The running page's `page`, which is kept from now on.
+    const Value& keepPage();
+    [[nodiscard]] bool keepsPage() const { return page_.isObject(); }
+    /// The visitor has a session, or gets one when something is stored.
+    [[nodiscard]] bool isActive() const;
+
+    /// Starts the session, since the token is worth nothing without it.
+    std::string formToken();
+    void renew() { key_.clear(); }
+    void end();
+
+    void prepare() override;
+    void publish() override;
+
+    Mode mode = Mode::Unsaid;
+
+private:
+    void load(std::string_view key);
+    void adopt(const Value& root);
+    session::Store& store();
+    const std::string& key();
+    [[nodiscard]] bool hasReasonToStart() const;
+    std::string encode();
+    void addHeaders(bool remains);
+
+    Services& services_;
+    session::StoredClasses classes_;
+    std::unique_ptr<session::Store> store_;
+    /// As they were loaded; empty and undefined when the visitor came without a session.
+    std::string loadedKey_;
+    Value loadedRecord_;
+    /// Empty until a new key is needed.
+    std::string key_;
+    Value variables_;
+    /// Pairs of a path and that page's `page`.
+    Value pages_;
+    Value page_;
+    bool isPageListed_ = false;
+    bool hasGivenToken_ = false;
+    bool hasEnded_ = false;
+};
 
 /// The object `se`.
 Value openSessionObject(Services& services);

@@ -1,0 +1,178 @@
+#include "session/file_store.hpp"
+
+#include "runtime/string.hpp"
+#include "session/lock_wait.hpp"
+#include "support/data_directory.hpp"
+#include "support/files.hpp"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace heitml::session {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int openFlags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
+constexpr mode_t ownerOnly = S_IRUSR | S_IWUSR;
+
+std::chrono::nanoseconds ageOf(const struct stat& status) {
+    return std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(status.st_mtim.tv_sec) -
+           std::chrono::nanoseconds(status.st_mtim.tv_nsec);
+}
+
+int tryLock(const Descriptor& file) {
+    return flock(file.get(), LOCK_EX | LOCK_NB);
+}
+
+/// A lock counts only while the file still has its name: the last holder may have replaced or removed it.
+bool isStillAt(const std::string& path, const Descriptor& file, struct stat& status) {
+    struct stat named {};
+    return fstat(file.get(), &status) == 0 && lstat(path.c_str(), &named) == 0 && named.st_ino == status.st_ino;
+}
+
+class FileStore final : public Store {
+public:
+    FileStore(Heap& heap, std::string directory, std::chrono::seconds timeout)
+        : heap_(heap), directory_(std::move(directory)), timeout_(timeout) {}
+    FileStore(const FileStore&) = delete;
+    FileStore& operator=(const FileStore&) = delete;
+    ~FileStore() override {
+        if (written_)
+            unlink(writtenPath_.c_str());
+    }
+
+    Value load(std::string_view id) override {
+        loadedPath_ = joinPath(directory_, id);
+        struct stat status {};
+        do {
+            heap_.budget.checkTime();
+            loaded_ = Descriptor(open(loadedPath_.c_str(), openFlags));
+            if (!loaded_ && errno == ENOENT)
+                return {};
+            if (!loaded_)
+                failSystem(concat("cannot open the session file ", loadedPath_));
+            waitForLock(heap_.budget, loadedPath_, [&] { return tryLock(loaded_); });
+        } while (!isStillAt(loadedPath_, loaded_, status));
+        return ageOf(status) > timeout_ ? Value() : readLoaded(static_cast<std::size_t>(status.st_size));
+    }
+
+    void prepare(const Update& update) override {
+        isUnchanged_ = update.isUnchanged;
+        if (update.id.empty() || isUnchanged_)
+            return;
+        // A new session can be written in its place, since no request knows its key before this one has answered.
+        writtenPath_ = joinPath(directory_, update.id);
+        isReplacement_ = writtenPath_ == loadedPath_;
+        if (isReplacement_)
+            writtenPath_ += ".new";
+        const auto create = [&] {
+            return Descriptor(open(writtenPath_.c_str(), openFlags | O_CREAT | O_TRUNC, ownerOnly));
+        };
+        written_ = create();
+        if (!written_ && errno == ENOENT && makeDirectories(directory_))
+            written_ = create();
+        if (written_) // Keeps a sweep away, however long the database takes to commit.
+            waitForLock(heap_.budget, writtenPath_, [&] { return tryLock(written_); });
+        if (!written_ || !writeAll(written_.get(), update.record))
+            failSystem(concat("cannot save the session in ", directory_));
+    }
+
+    void publish() override {
+        if (loaded_ && changeLoaded() != 0)
+            failSystem(concat("cannot save the session in ", directory_));
+        written_ = Descriptor();
+        loaded_ = Descriptor();
+        sweepIfDue();
+    }
+
+private:
+    Value readLoaded(std::size_t size) {
+        char* bytes = nullptr;
+        Value record = String::makeBlank(heap_, size, bytes);
+        for (std::size_t done = 0; done < size;) {
+            const ssize_t count = read(loaded_.get(), bytes + done, size - done);
+            if (count < 0 && errno != EINTR)
+                failSystem(concat("cannot read the session file ", loadedPath_));
+            if (count == 0)
+                return makeString(heap_, {bytes, done});
+            done += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+        }
+        return record;
+    }
+
+    int changeLoaded() {
+        if (isUnchanged_)
+            return futimens(loaded_.get(), nullptr);
+        if (isReplacement_)
+            return rename(writtenPath_.c_str(), loadedPath_.c_str());
+        return unlink(loadedPath_.c_str()) == 0 || errno == ENOENT ? 0 : -1;
+    }
+
+    /// The marker's time is that of the last sweep. While a sweep is unfinished, it holds the place to go on from.
+    /// Nothing here fails the request: its work is done, and a later one will try again.
+    void sweepIfDue() const {
+        const std::string path = joinPath(directory_, ".sweep");
+        struct stat status {};
+        if (stat(path.c_str(), &status) == 0 && status.st_size == 0 &&
+            abs(ageOf(status)) < std::min<std::chrono::seconds>(timeout_, 10min))
+            return;
+        const Descriptor marker(open(path.c_str(), openFlags | O_CREAT, ownerOnly));
+        if (!marker || tryLock(marker) != 0)
+            return;
+        long place = 0;
+        if (pread(marker.get(), &place, sizeof place, 0) != sizeof place)
+            place = 0;
+        if (ftruncate(marker.get(), 0) == 0 && futimens(marker.get(), nullptr) == 0 && !sweepFrom(place))
+            writeAll(marker.get(), {reinterpret_cast<const char*>(&place), sizeof place});
+    }
+
+    /// One request looks at only so many files. False when it stopped early, at `place`.
+    bool sweepFrom(long& place) const {
+        constexpr int mostFiles = 1000;
+        const std::unique_ptr<DIR, int (*)(DIR*)> listing(opendir(directory_.c_str()), closedir);
+        if (listing == nullptr)
+            return true;
+        if (place != 0)
+            seekdir(listing.get(), place);
+        for (int count = 0; count < mostFiles; ++count) {
+            const dirent* const entry = readdir(listing.get()); // NOLINT(concurrency-mt-unsafe): the stream is ours
+            if (entry == nullptr)
+                return true;
+            if (entry->d_name[0] != '.')
+                removeIfExpired(joinPath(directory_, entry->d_name));
+        }
+        place = telldir(listing.get());
+        return false;
+    }
+
+    void removeIfExpired(const std::string& path) const {
+        struct stat status {};
+        if (lstat(path.c_str(), &status) != 0 || ageOf(status) <= timeout_)
+            return;
+        const Descriptor file(open(path.c_str(), openFlags));
+        if (file && tryLock(file) == 0 && isStillAt(path, file, status) && ageOf(status) > timeout_)
+            unlink(path.c_str());
+    }
+
+    Heap& heap_;
+    std::string directory_;
+    std::chrono::seconds timeout_;
+    std::string loadedPath_;
+    Descriptor loaded_;
+    std::string writtenPath_;
+    Descriptor written_;
+    bool isUnchanged_ = false;
+    bool isReplacement_ = false;
+};
+
+} // namespace
+
+std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, std::chrono::seconds timeout) {
+    return std::make_unique<FileStore>(heap, std::move(directory), timeout);
+}
+
+} // namespace heitml::session

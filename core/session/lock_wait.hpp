@@ -1,0 +1,32 @@
+// A blocking file lock can only be interrupted by a signal, which a library must not use. So a wait is a series of tries.
+#pragma once
+
+#include "support/budget.hpp"
+#include "support/failure.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <string_view>
+#include <thread>
+
+namespace heitml::session {
+
+/// `tryLock` is a system call that gives 0, or -1 with errno. Fails at `maxtime`.
+template <class TryLock>
+void waitForLock(Budget& budget, std::string_view path, TryLock tryLock) {
+    using namespace std::chrono_literals;
+    for (std::chrono::microseconds pause = 100us; tryLock() != 0; pause = std::min(pause * 3 / 2, 8000us)) {
+        if (errno != EWOULDBLOCK && errno != EACCES && errno != EINTR)
+            failSystem(concat("cannot lock the session file ", path));
+        try {
+            budget.checkTime();
+        } catch (Failure& failure) {
+            failure.error.message += ", while it waited for another request of the same session";
+            throw;
+        }
+        std::this_thread::sleep_for(pause);
+    }
+}
+
+} // namespace heitml::session

@@ -1,0 +1,33 @@
+// Where the records of sessions are kept. A Store serves one request. The lock that load() takes lasts until publish(),
+// and destroying the store before that leaves everything as it was.
+#pragma once
+
+#include "runtime/value.hpp"
+
+#include <string_view>
+
+namespace heitml::session {
+
+class Store {
+public:
+    /// What takes the place of the loaded session, if there was one.
+    struct Update {
+        /// Empty when no session remains. Unless it is the loaded one, nobody has seen it yet.
+        std::string_view id;
+        std::string_view record;
+        /// The loaded id and record again: only the idle time starts anew.
+        bool isUnchanged = false;
+    };
+
+    virtual ~Store() = default;
+
+    /// Waits for the session's other requests, and gives its record as a string; undefined when there is none, or it
+    /// has expired. An id is the digest of a key, so that what is stored does not let anyone into a session.
+    virtual Value load(std::string_view id) = 0;
+    /// Does all that a full disk could refuse. No other request sees it yet.
+    virtual void prepare(const Update& update) = 0;
+    /// By its end, some of the site's expired sessions are gone too.
+    virtual void publish() = 0;
+};
+
+} // namespace heitml::session
