@@ -1,30 +1,75 @@
 #include "output/context.hpp"
 
+#include "output/trackers.hpp"
+#include "support/ascii.hpp"
+
 namespace heitml {
+namespace {
+
+/// Semicolons and tabs count as separators too, since spreadsheets in many countries expect them.
+Inner trackCsv(Inner state, char character) {
+    if (state == Inner::QuotedFieldStart || state == Inner::QuotedField)
+        return character == '"' ? Inner::AfterQuote : Inner::QuotedField;
+    if (character == '"' && state != Inner::Field)
+        return state == Inner::FieldStart ? Inner::QuotedFieldStart : Inner::QuotedField;
+    const bool separates = character == ',' || character == ';' || character == '\t' || isLineBreak(character);
+    return separates ? Inner::FieldStart : Inner::Field;
+}
+
+Place placeInHtml(const Context& context) {
+    if (context.state == HtmlState::Data || (context.state == HtmlState::RawText && context.element < Element::Script))
+        return Place::Text;
+    if (context.state != HtmlState::Value || context.delimiter == '\0')
+        return Place::Other;
+    if (context.attribute == Attribute::Plain)
+        return Place::Attribute;
+    if (context.inner == Inner::UrlQuery)
+        return Place::UrlQuery;
+    return context.inner == Inner::UrlPath ? Place::UrlPath : Place::Other;
+}
+
+} // namespace
 
 Context Context::startOf(Language language) {
-    return {language == Language::Plain  ? Place::Raw
-            : language == Language::Html ? Place::Text
-                                         : Place::Other,
-            language};
+    switch (language) {
+    case Language::Plain:
+        return {.place = Place::Raw, .language = language};
+    case Language::Html:
+        return {.place = Place::Text, .language = language};
+    case Language::Xml:
+        return {.place = Place::Attribute, .language = language};
+    case Language::Script:
+        return {.language = language, .inner = Inner::Code};
+    case Language::Csv:
+        return {.language = language, .inner = Inner::FieldStart};
+    default:
+        return {.language = language};
+    }
 }
 
 Context advance(Context context, std::string_view text) {
-    if (context.language != Language::Html)
-        return context;
-    for (const char character : text) {
-        if (context.place == Place::Text) {
-            context.place = character == '<' ? Place::Other : Place::Text;
-        } else if (context.place == Place::Attribute) {
-            if (character == context.quote)
-                context = {Place::Other, Language::Html};
-        } else if (character == '"' || character == '\'') {
-            context = {Place::Attribute, Language::Html, character};
-        } else if (character == '>') {
-            context.place = Place::Text;
-        }
+    if (context.language == Language::Html) {
+        trackHtml(context, text);
+        context.place = placeInHtml(context);
+    } else if (context.language == Language::Script) {
+        for (const char character : text)
+            trackScript(context, character);
+    } else if (context.language == Language::Csv) {
+        for (const char character : text)
+            context.inner = trackCsv(context.inner, character);
     }
     return context;
+}
+
+bool isSamePlace(const Context& left, const Context& right) {
+    if (left.isInTag() || right.isInTag())
+        return left.isInTag() && right.isInTag() && left.element == right.element;
+    // One neutral character settles whatever is half read.
+    const Context first = advance(left, "~");
+    const Context second = advance(right, "~");
+    return first.state == second.state && first.element == second.element && first.attribute == second.attribute &&
+           first.delimiter == second.delimiter && first.count == second.count && first.braces == second.braces &&
+           (first.inner == second.inner || (first.isInUrl() && second.isInUrl()));
 }
 
 } // namespace heitml

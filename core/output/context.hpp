@@ -1,7 +1,9 @@
 // Where in a document the next byte will land. A context depends only on the text before it, however that was split.
+// This file names every context; the trackers move between them, and placement.cpp picks the escaper for each.
 #pragma once
 
-#include <array>
+#include "output/word_match.hpp"
+
 #include <cstdint>
 #include <cstring>
 #include <string_view>
@@ -21,21 +23,175 @@ enum class Language : std::uint8_t {
     Delegated,
 };
 
-/// The places that the machine prints to by itself, because one fixed escaper serves and leaves the context as it was.
-enum class Place : std::uint8_t { Raw, Text, Attribute, Other };
+/// A summary for the machine's fast paths. Up to UrlQuery, one fixed escaper serves and leaves the context as it was;
+/// in UrlPath that holds for integers.
+enum class Place : std::uint8_t { Raw, Text, Attribute, UrlQuery, UrlPath, Other };
+
+/// The states of the HTML standard's tokenizer, merged where they do not differ for us.
+enum class HtmlState : std::uint8_t {
+    Data,
+
+    TagOpen,
+    EndTagOpen,
+    TagName,
+    SelfClosing,
+    BeforeName,
+    Name,
+    AfterName,
+
+    BeforeValue,
+    /// As BeforeValue, after an empty value was printed. If nothing is joined to that, it needs quotes.
+    AfterEmptyValue,
+    Value,
+    ValueReference,
+    ValueDecimal,
+    ValueHexadecimal,
+
+    Declaration,
+    BogusComment,
+    CommentStart,
+    Comment,
+    CommentBang,
+    Cdata,
+
+    RawText,
+    RawOpen,
+    RawBang,
+    RawBangDash,
+    RawDash,
+    RawDashes,
+    RawStartName,
+    RawEndName,
+};
+
+/// The tag being read, or the element whose raw text this is. Those up to Style have raw text.
+enum class Element : std::uint8_t {
+    Title,
+    Textarea,
+    Xmp,
+    Iframe,
+    Noembed,
+    Noframes,
+    Script,
+    Style,
+    Svg,
+    Math,
+    Base,
+    Object,
+    Embed,
+    Animate,
+    Set,
+    Other,
+    EndTag,
+};
+
+enum class Attribute : std::uint8_t {
+    Plain,
+    Url,
+    /// What it names runs with the page's rights.
+    CodeUrl,
+    /// URLs between semicolons, which an SVG animation may give to a link.
+    UrlList,
+    Script,
+    /// After the author's own `javascript:`.
+    ScriptUrl,
+    Style,
+    Document,
+};
+
+/// The state of the language inside an attribute or element, or of a whole response that is not HTML.
+enum class Inner : std::uint8_t {
+    None,
+
+    UrlStart,
+    UrlScheme,
+    UrlAfterScheme,
+    UrlSlash,
+    UrlBeforeHost,
+    UrlHost,
+    UrlPath,
+    UrlQuery,
+
+    Code,
+    /// The next character tells a comment from a division or a regular expression.
+    Slash,
+    SingleQuoted,
+    DoubleQuoted,
+    Template,
+    Regex,
+    RegexClass,
+    LineComment,
+    BlockComment,
+
+    FieldStart,
+    Field,
+    QuotedFieldStart,
+    QuotedField,
+    AfterQuote,
+};
+
+/// What came last, as far as the inner language cares.
+enum class Previous : std::uint8_t {
+    Operator,
+    Operand,
+    /// `)`, `}`, `++` or `--`, after which only a parser knows whether a slash divides.
+    Either,
+    Word,
+    Dot,
+    Plus,
+    Minus,
+    Backslash,
+    Dollar,
+    Star,
+    /// A backslash and CR, which continue a string even if LF follows.
+    Continuation,
+    /// A printed value is part of what may become a URL's scheme.
+    ValueInScheme,
+};
+
+/// Whether a browser might read the script otherwise than the tracker did.
+enum class Doubt : std::uint8_t { None, ThisLine, Lasting };
 
 /// Sixteen bytes without padding, so that comparing and copying one is two moves.
 struct Context {
     Place place = Place::Other;
     Language language = Language::Delegated;
-    char quote = '\0';
-    std::array<std::uint8_t, 13> unused{};
+
+    HtmlState state = HtmlState::Data;
+    Element element = Element::Other;
+    Attribute attribute = Attribute::Plain;
+    /// The quote round an attribute's value, or NUL.
+    char delimiter = '\0';
+    WordMatch word{};
+    /// How many `svg` and `math` elements are open.
+    std::uint8_t foreignDepth = 0;
+    /// By state: the dashes or brackets just read, the number in a reference, or how far a script is escaped.
+    std::uint8_t count = 0;
+
+    Inner inner = Inner::None;
+    Previous previous = Previous::Operator;
+    WordMatch innerWord{};
+    /// The open braces inside a template string, a bit for each below a leading 1; a set bit is a `${`.
+    std::uint8_t braces = 1;
+    Doubt doubt = Doubt::None;
 
     static Context startOf(Language language);
     bool operator==(const Context& other) const { return std::memcmp(this, &other, sizeof(Context)) == 0; }
+
+    /// Where a tag's or an attribute's name may stand.
+    [[nodiscard]] bool isInTag() const { return state >= HtmlState::TagOpen && state <= HtmlState::AfterName; }
+    [[nodiscard]] bool isInValue() const {
+        return state >= HtmlState::BeforeValue && state <= HtmlState::ValueHexadecimal;
+    }
+    [[nodiscard]] bool isInReference() const { return isInValue() && state >= HtmlState::ValueReference; }
+    [[nodiscard]] bool isInUrl() const { return inner >= Inner::UrlStart && inner <= Inner::UrlQuery; }
+    [[nodiscard]] bool isInScript() const { return inner >= Inner::Code && inner <= Inner::BlockComment; }
 };
 static_assert(sizeof(Context) == 16);
 
 Context advance(Context context, std::string_view text);
+
+/// Whether what was escaped for one context is as harmless in the other.
+bool isSamePlace(const Context& left, const Context& right);
 
 } // namespace heitml

@@ -1,25 +1,37 @@
 #include "output/sink.hpp"
 
+#include "output/repair.hpp"
+#include "support/huge_pages.hpp"
+
 #include <algorithm>
-#include <cstdlib>
-#include <new>
 #include <utility>
 
 namespace heitml {
 
 Sink::~Sink() {
-    budget_.refund(static_cast<std::size_t>(limit_ - start_));
-    std::free(start_);
+    budget_.refund(capacity());
+    if (start_ != nullptr)
+        freeBuffer(start_, capacity());
 }
 
 void Sink::write(std::string_view text) {
-    budget_.spendOnBytes(text.size());
+    budget_.spend(text.size() / 2 + 1);
+    repair(text);
     append(text);
     context = advance(context, text);
 }
 
+void Sink::repair(std::string_view following) {
+    if (const std::string_view missing = repairBefore(context, following); !missing.empty()) {
+        append(missing);
+        context = advance(context, missing);
+    }
+}
+
+/// The context that is remembered is the one after a repair, so a context that needs one always comes here.
 void Sink::learn(StaticText& text) {
-    budget_.spendOnBytes(text.text.size());
+    budget_.spend(text.text.size() / 2 + 1);
+    repair(text.text);
     text.to = advance(context, text.text);
     text.from = context;
 }
@@ -27,15 +39,13 @@ void Sink::learn(StaticText& text) {
 void Sink::grow(std::size_t bytes) {
     constexpr std::size_t smallest = 256;
     const std::size_t used = size();
-    const auto capacity = static_cast<std::size_t>(limit_ - start_);
+    const std::size_t capacity = this->capacity();
     const std::size_t needed = bytes - (capacity - used);
     budget_.require(needed);
     budget_.spendOnBytes(used + bytes);
     // Spare room counts as used, so near the limit it must leave the page some memory.
     const std::size_t extra = needed + std::min(std::max(capacity, smallest), (budget_.memoryLeft() - needed) / 4);
-    auto* const memory = static_cast<char*>(std::realloc(start_, capacity + extra));
-    if (memory == nullptr)
-        throw std::bad_alloc();
+    char* const memory = growBuffer(start_, capacity, capacity + extra);
     budget_.chargeUnchecked(extra);
     start_ = memory;
     end_ = memory + used;
@@ -60,10 +70,10 @@ void Sink::setLanguage(Language language) {
 
 Body Sink::release() {
     const std::string_view bytes = view();
-    budget_.refund(static_cast<std::size_t>(limit_ - start_));
+    const auto free = [size = capacity()](char* memory) { freeBuffer(memory, size); };
+    budget_.refund(capacity());
     end_ = limit_ = nullptr;
-    return {std::shared_ptr<const void>(std::exchange(start_, nullptr), [](char* memory) { std::free(memory); }),
-            bytes};
+    return {std::shared_ptr<const void>(std::exchange(start_, nullptr), free), bytes};
 }
 
 } // namespace heitml

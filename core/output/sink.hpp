@@ -66,6 +66,8 @@ public:
     bool hasEscapedValue = false;
 
 private:
+    [[nodiscard]] std::size_t capacity() const { return static_cast<std::size_t>(limit_ - start_); }
+    void repair(std::string_view following);
     void learn(StaticText& text);
     void grow(std::size_t bytes);
 

@@ -22,6 +22,7 @@ struct Builtin {
     std::string_view parameters;
     /// Gives Value() for no result.
     Value (*run)(Call& call);
+    bool usesSession = false;
 };
 
 /// The arguments of one call, by the index of their parameter. The typed readers fail with the names of the function
@@ -54,6 +55,7 @@ public:
     [[nodiscard]] Object& object(std::size_t index) const {
         return require(index, arguments_[index].isObject(), "an object").asObject();
     }
+    [[nodiscard]] bool hasExtras() const { return !arguments_[function_.extras].isUndefined(); }
     /// What `...` took: a field for each argument, named if it had a keyword.
     [[nodiscard]] Object& extras() const;
 

@@ -148,6 +148,9 @@ public:
     virtual const Class& pageClass() = 0;
     /// By Class::key. Null when this program has no such class.
     virtual const Class* findClass(std::string_view key) = 0;
+
+    /// Its own code names `se` or a session function.
+    bool mayUseSession = false;
 };
 
 } // namespace heitml

@@ -160,7 +160,7 @@ public:
     HEITML_INLINE void doPrint() {
         Sink& sink = machine_.output_->sink;
         const Place place = sink.context.place;
-        if (a().isString() && place != Place::Other) {
+        if (a().isString() && place <= Place::Attribute) {
             const std::string_view text = a().asString().view();
             place == Place::Text        ? escapeText(sink, text)
             : place == Place::Attribute ? escapeAttribute(sink, text)

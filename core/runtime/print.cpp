@@ -1,62 +1,186 @@
 #include "runtime/print.hpp"
 
 #include "output/html_escape.hpp"
-#include "runtime/class.hpp"
+#include "output/placement.hpp"
+#include "runtime/json_writer.hpp"
 #include "runtime/object.hpp"
-#include "support/concat.hpp"
-#include "support/numbers.hpp"
+#include "runtime/operators.hpp"
+#include "runtime/value_text.hpp"
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
 
 #include <algorithm>
-#include <vector>
 
 namespace heitml {
 namespace {
 
-void describe(std::string& text, const Value& value, std::size_t limit, std::vector<const Object*>& open) {
-    if (value.isString()) {
-        text += concat('"', value.asString().view().substr(0, limit), '"');
-    } else if (value.isNumber()) {
-        text += value.isInteger() ? NumberText(value.asInteger()).view() : NumberText(value.asReal()).view();
-    } else if (!value.isObject()) {
-        text += !value.isBoolean() ? "null" : value.asBoolean() ? "true" : "false";
-    } else if (const Object& object = value.asObject();
-               std::count(open.begin(), open.end(), &object) > 0 || open.size() > 500) {
-        text += "(...)";
-    } else {
-        open.push_back(&object);
-        text += concat(object.objectClass() == nullptr ? ""
-                       : object.objectClass()->isPage  ? "page"
-                                                       : object.className(),
-                       "(");
-        for (std::uint32_t index = 0; index < object.size() && text.size() < limit; ++index) {
-            const String* const name = object.nameAt(index);
-            text += concat(index > 0 ? ", " : "", name != nullptr ? std::string(name->view()) : concat("[", index, "]"),
-                           "=");
-            describe(text, object[index], limit, open);
+class FormattedValue final : public Printable {
+public:
+    FormattedValue(Budget& budget, const Value& value, const Format& format)
+        : value_(value), format_(format), text_(budget, Language::Plain) {}
+
+    std::string_view text() override {
+        if (value_.isString() && !format_.shapesText()) {
+            text_.budget().spendOnBytes(value_.asString().size());
+            return value_.asString().view();
         }
-        text += ")";
-        open.pop_back();
+        if (text_.size() == 0)
+            appendText(text_, value_, format_);
+        return text_.view();
     }
+
+    void appendLiteral(Sink& sink, ScriptEscaping escaping) override {
+        if (!format_.shapesText() || value_.isNull())
+            appendJson(sink, value_, escaping);
+        else if (staysNumber())
+            sink.append(text());
+        else
+            appendJsonString(sink, text(), escaping);
+    }
+
+    /// A leading zero would make it octal to a script, and JSON allows no plus.
+    bool staysNumber() {
+        if (!value_.isNumber() || std::string_view("xst").find(format_.letter) != std::string_view::npos)
+            return false;
+        std::string_view digits = trimSpace(text());
+        digits.remove_prefix(digits.starts_with('-') ? 1 : 0);
+        return isDigit(digits[0]) && !(digits.size() > 1 && digits[0] == '0' && isDigit(digits[1]));
+    }
+
+private:
+    const Value& value_;
+    const Format& format_;
+    Sink text_;
+};
+
+void appendWithBreaks(Sink& sink, std::string_view text) {
+    for (std::size_t end = 0; (end = text.find_first_of("\r\n")) != std::string_view::npos;) {
+        const std::size_t length = text.substr(end).starts_with("\r\n") ? 2 : 1;
+        escapeAttribute(sink, text.substr(0, end));
+        sink.append("<br>");
+        sink.append(text.substr(end, length));
+        text.remove_prefix(end + length);
+    }
+    escapeAttribute(sink, text);
+}
+
+void appendSqlLiteral(Sink& sink, const Value& value, FormattedValue& formatted) {
+    if (value.isNull() || value.isBoolean())
+        return sink.append(value.isNull() ? "NULL" : value.asBoolean() ? "TRUE" : "FALSE");
+    if (value.isObject())
+        fail("<?>: an object as SQL needs a format with a separator", "as in \",%Q\"");
+    std::string_view text = formatted.text();
+    if (formatted.staysNumber())
+        return sink.append(text);
+    sink.append("'");
+    for (std::size_t end = 0; (end = text.find('\'')) != std::string_view::npos; text.remove_prefix(end + 1)) {
+        sink.append(text.substr(0, end + 1));
+        sink.append("'");
+    }
+    sink.append(text);
+    sink.append("'");
+}
+
+bool isAttributeName(std::string_view name) {
+    return !name.empty() && std::none_of(name.begin(), name.end(), [](char character) {
+        return static_cast<unsigned char>(character) <= ' ' ||
+               std::string_view("\"'<>/=&`\x7F").find(character) != std::string_view::npos;
+    });
+}
+
+/// The sink is inside a tag.
+void writeAttributes(Sink& sink, const Object& attributes, const Format& format) {
+    bool needsBlank = sink.context.state == HtmlState::TagName || sink.context.state == HtmlState::Name;
+    for (std::uint32_t index = 0; index < attributes.size(); ++index) {
+        const Value& value = attributes[index];
+        const std::string_view name = attributes.nameAt(index) != nullptr ? attributes.nameAt(index)->view() : "";
+        sink.budget().spend(name.size() + 1);
+        if (!isAttributeName(name))
+            fail(name.empty() ? concat("<?>: with the format \"P\", field ", index, " needs a name for its attribute")
+                              : concat("<?>: ", quote(name), " is not a valid attribute name"));
+        if (value.isNull() || (value.isBoolean() && !value.asBoolean()))
+            continue;
+        sink.write(std::exchange(needsBlank, true) ? " " : "");
+        const std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
+        if (equalsIgnoringCase(authored.substr(0, authored.find('=')), name)) {
+            sink.write(authored);
+            continue;
+        }
+        sink.write(name);
+        if (value.isBoolean())
+            continue;
+        sink.write("=\"");
+        FormattedValue formatted(sink.budget(), value, format);
+        writeByPlace(sink, formatted);
+        sink.write("\"");
+    }
+}
+
+void printAttributes(Sink& sink, const Value& value, const Format& format) {
+    if (!value.isObject())
+        fail(concat("<?>: the format \"P\" needs an object, not ", mention(value)));
+    if (sink.context.isInTag() && sink.context.state >= HtmlState::TagName)
+        return writeAttributes(sink, value.asObject(), format);
+    constexpr std::string_view anyTag = "<p ";
+    Sink tag(sink.budget(), Language::Html);
+    tag.write(anyTag);
+    writeAttributes(tag, value.asObject(), format);
+    writeInner(sink, tag.view().substr(anyTag.size()));
+}
+
+void printOne(Sink& sink, const Value& value, const Format& format) {
+    FormattedValue formatted(sink.budget(), value, format);
+    if (format.context == '\0' && !format.isClassic && !format.isQuoted)
+        return writeByPlace(sink, formatted);
+    const bool isForBrowser = sink.context.language != Language::Plain;
+    char context = format.context;
+    if (format.isQuoted)
+        context = isForBrowser ? 'H' : 'Q';
+    else if (context == '\0')
+        context = isForBrowser ? 'H' : 'A';
+    if (context == 'A')
+        return sink.write(formatted.text());
+
+    Sink escaped(sink.budget(), Language::Plain);
+    const std::string_view delimiter = format.isQuoted && isForBrowser ? "\"" : "";
+    escaped.append(delimiter);
+    if (context == 'H' || (context == 'F' && !value.isNull()))
+        escapeAttribute(escaped, formatted.text());
+    else if (context == 'T')
+        appendWithBreaks(escaped, formatted.text());
+    else if (context == 'U')
+        escapeUrlPart(escaped, formatted.text());
+    else if (context == 'J')
+        formatted.appendLiteral(escaped, ScriptEscaping::Literal);
+    else if (context == 'Q')
+        appendSqlLiteral(escaped, value, formatted);
+    escaped.append(delimiter);
+    // A literal's quotes must not end an attribute that it stands in.
+    if (context == 'J' || escaped.size() == 0)
+        writeInner(sink, escaped.view());
+    else
+        sink.write(escaped.view());
 }
 
 } // namespace
 
-std::string describeValue(const Value& value, std::size_t limit) {
-    std::string text;
-    std::vector<const Object*> open;
-    describe(text, value, limit, open);
-    return text;
-}
-
 void printValue(Sink& sink, const Value& value, const Format& format) {
-    const std::string text =
-        value.isString() ? std::string(value.asString().view()) : describeValue(value, sink.budget().memoryLeft());
-    if (format.context == 'A' || (format.context == '\0' && sink.context.place == Place::Raw))
-        sink.write(text);
-    else if (format.context == '\0' && sink.context.place == Place::Text)
-        escapeText(sink, text);
-    else
-        escapeAttribute(sink, text);
+    if (format.context == 'P')
+        return printAttributes(sink, value, format);
+    if (!format.separator || !value.isObject())
+        return printOne(sink, value, format);
+    const Object& object = value.asObject();
+    Format forNames;
+    forNames.context = format.context == 'Q' ? 'H' : format.context;
+    forNames.isClassic = format.isClassic;
+    for (std::uint32_t index = 0; index < object.size(); ++index) {
+        sink.write(index > 0 ? *format.separator : "");
+        if (const String* const name = format.showsNames ? object.nameAt(index) : nullptr) {
+            printOne(sink, Value::share(*name), forNames);
+            sink.write("=");
+        }
+        printOne(sink, object[index], format);
+    }
 }
 
 } // namespace heitml

@@ -1,6 +1,6 @@
 #include "runtime/trace.hpp"
 
-#include "runtime/print.hpp"
+#include "runtime/value_text.hpp"
 
 #include <algorithm>
 

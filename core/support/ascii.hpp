@@ -61,6 +61,14 @@ constexpr std::string_view trimSpace(std::string_view text) {
     return text;
 }
 
+/// Removes the first line from the text, and gives it without its LF, CRLF or CR.
+constexpr std::string_view takeLine(std::string_view& text) {
+    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(line.size());
+    text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+    return line;
+}
+
 inline std::string lowerCase(std::string_view text) {
     std::string result(text);
     for (char& character : result)

@@ -1,11 +1,22 @@
 #include "support/digest.hpp"
 
+#include "support/failure.hpp"
+
 #include <sodium/crypto_hash_sha256.h>
 #include <sodium/utils.h>
+
+#include <unistd.h>
 
 #include <array>
 
 namespace heitml {
+
+std::string randomBytes(std::size_t count) {
+    std::string bytes(count, '\0');
+    if (getentropy(bytes.data(), count) != 0)
+        failSystem("cannot get random bytes");
+    return bytes;
+}
 
 std::string hexadecimalOf(std::string_view bytes) {
     std::string digits(2 * bytes.size(), '\0');

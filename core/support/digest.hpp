@@ -1,11 +1,14 @@
-// Names made from a hash. Sessions need these on every request, so they use only the parts of libsodium that have one
-// portable implementation, and do not pay for sodium_init().
+// Names made from a hash or by chance. Sessions need these on every request, so they use only the parts of libsodium
+// that have one portable implementation, and do not pay for sodium_init().
 #pragma once
 
 #include <string>
 #include <string_view>
 
 namespace heitml {
+
+/// From the kernel, and fit for secrets. At most 256.
+std::string randomBytes(std::size_t count);
 
 /// In lower case.
 std::string hexadecimalOf(std::string_view bytes);

@@ -4,6 +4,8 @@
 #include "support/concat.hpp"
 #include "support/unicode.hpp"
 
+#include <utf8proc.h>
+
 #include <algorithm>
 
 namespace heitml {
@@ -28,9 +30,20 @@ std::string headline(const Location& location, std::string_view label, std::stri
                   printable(message), "\n");
 }
 
+/// The columns that printable text takes on a terminal: two for a wide character, none for a combining one.
+std::size_t widthOf(std::string_view text) {
+    std::size_t width = 0;
+    for (std::size_t offset = 0; offset < text.size();) {
+        const Character character = decodeCharacter(text, offset);
+        width += static_cast<std::size_t>(utf8proc_charwidth(static_cast<utf8proc_int32_t>(character.code)));
+        offset += character.size;
+    }
+    return width;
+}
+
 /// The source line with a caret. Of a long line, such as a minified page, only the part round the caret is shown.
 std::string excerpt(const Location& location, bool colour) {
-    if (location.line == 0)
+    if (location.line == 0 || location.sourceLine.empty())
         return {};
     constexpr std::size_t reach = 70;
     std::string line = location.sourceLine;
@@ -40,10 +53,12 @@ std::string excerpt(const Location& location, bool colour) {
     const std::size_t start = skipCharacters(line, 0, hidden);
     const std::size_t end = skipCharacters(line, start, 2 * reach);
     const std::string_view before = hidden > 0 ? "..." : "";
+    const std::size_t caret = skipCharacters(line, start, column - hidden);
+    const std::size_t indent = before.size() + widthOf(printable(line.substr(start, caret - start)));
     const std::string number = std::to_string(location.line);
     return concat("  ", number, " | ", before, printable(line.substr(start, end - start)),
                   end < line.size() ? "..." : "", "\n  ", std::string(number.size(), ' '), " | ",
-                  std::string(before.size() + column - hidden, ' '), paint("^", green, colour), "\n");
+                  std::string(indent, ' '), paint("^", green, colour), "\n");
 }
 
 } // namespace
@@ -54,8 +69,12 @@ std::string Error::describe(bool colour) const {
     text += excerpt(location, colour);
     if (!suggestion.empty())
         text += concat("  ", paint("hint:", cyan, colour), " ", printable(suggestion), "\n");
-    for (const Note& note : notes)
+    for (const Note& note : notes) {
         text += headline(note.location, "note:", cyan, note.message, colour);
+        // The nearest place explains most; a line for each would bury the message in a server's log.
+        if (&note == &notes.front())
+            text += excerpt(note.location, colour);
+    }
     return text;
 }
 

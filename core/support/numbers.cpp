@@ -1,5 +1,7 @@
 #include "support/numbers.hpp"
 
+#include "support/ascii.hpp"
+
 #include <cmath>
 #include <limits>
 
@@ -11,6 +13,21 @@ bool isWideInteger(double number) {
         number >= std::numeric_limits<std::int32_t>::min() && number <= std::numeric_limits<std::int32_t>::max();
     return !fitsInteger && std::fabs(number) <= largestExact &&
            number == static_cast<double>(static_cast<std::int64_t>(number));
+}
+
+std::optional<double> parseNumber(std::string_view text) {
+    text = trimSpace(text);
+    // from_chars alone would take `nan` and `inf`, and refuse a `+`.
+    const bool isNegative = text.starts_with('-');
+    if (isNegative || text.starts_with('+'))
+        text.remove_prefix(1);
+    if (text.empty() || !(isDigit(text.front()) || text.front() == '.'))
+        return std::nullopt;
+    double number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size())
+        return std::nullopt;
+    return isNegative ? -number : number;
 }
 
 NumberText::NumberText(double number) {

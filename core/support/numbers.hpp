@@ -4,12 +4,16 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 namespace heitml {
 
 /// Whether a real is whole, too large for an integer and exact: such a real stands for a 64-bit id.
 bool isWideInteger(double number);
+
+/// Decimal notation only, with outer blanks allowed.
+std::optional<double> parseNumber(std::string_view text);
 
 inline constexpr std::size_t longestInteger = 11;
 

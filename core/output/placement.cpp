@@ -1,0 +1,223 @@
+#include "output/placement.hpp"
+
+#include "output/html_escape.hpp"
+#include "output/repair.hpp"
+#include "output/trackers.hpp"
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+#include "support/references.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+/// Lets `append` add to the sink, and then moves the context over what it added.
+template <class Append>
+void track(Sink& sink, Append append) {
+    const std::size_t start = sink.size();
+    append();
+    sink.budget().spend(sink.size() - start);
+    sink.context = advance(sink.context, sink.view().substr(start));
+}
+
+/// After the start of a reference, an end tag or an escape, which a value's first characters could complete.
+bool isHalfway(const Context& context) {
+    return context.isInReference() || context.state > HtmlState::RawText || context.previous == Previous::Backslash ||
+           context.previous == Previous::Dollar;
+}
+
+/// The context once whatever is half read has been ended by a character that completes nothing.
+Context settled(Context context) {
+    if (context.isInReference())
+        trackValue(context, '&');
+    if (context.inner == Inner::Slash)
+        trackScript(context, ' ');
+    return context;
+}
+
+void writeName(Sink& sink, std::string_view text) {
+    const auto isAllowed = [](char character) { return isLetterOrDigit(character) || character == '-'; };
+    const Context after = advance(sink.context, text);
+    if (!std::all_of(text.begin(), text.end(), isAllowed) || (!text.empty() && after.attribute == Attribute::Script))
+        fail(concat("<?>: ", quote(text),
+                    " cannot stand in a tag, where a value may have only letters, digits and '-', ",
+                    "and cannot name an event"),
+             "to write attributes, print an object with the format \"P\"");
+    sink.write(text);
+}
+
+void writeInScript(Sink& sink, Printable& value) {
+    const Context context = settled(sink.context);
+    const bool isInString = context.inner >= Inner::SingleQuoted && context.inner <= Inner::Template;
+    const bool isInRegex = context.inner == Inner::Regex || context.inner == Inner::RegexClass;
+    const bool isSure = context.doubt == Doubt::None && context.attribute != Attribute::ScriptUrl &&
+                        (isInString || context.inner == Inner::Code);
+    const ScriptEscaping escaping = isHalfway(sink.context) ? ScriptEscaping::Total
+                                    : !isSure               ? ScriptEscaping::Strict
+                                    : isInString            ? ScriptEscaping::Content
+                                                            : ScriptEscaping::Literal;
+    Sink escaped(sink.budget(), Language::Plain);
+    if (isInString || isInRegex)
+        escapeScript(escaped, value.text(), escaping);
+    else
+        value.appendLiteral(escaped, escaping);
+    // Two slashes would start a comment, and two dashes are another operator.
+    if (escaped.size() == 0 && context.inner == Inner::Regex)
+        escaped.append("(?:)");
+    if (escaped.view().starts_with('-') && sink.view().ends_with('-'))
+        writeInner(sink, " ");
+    writeInner(sink, escaped.view());
+}
+
+void writeInStyle(Sink& sink, std::string_view text) {
+    Sink escaped(sink.budget(), Language::Plain);
+    escapeStyle(escaped, text, isHalfway(sink.context) || sink.view().ends_with('&'));
+    writeInner(sink, escaped.view());
+}
+
+/// Whether the text would give the URL a scheme, or a host, that no value may give it.
+bool suppliesOrigin(Context context, std::string_view text) {
+    const bool loadsCode = context.attribute == Attribute::CodeUrl;
+    for (const char character : text) {
+        if (context.inner == Inner::UrlScheme && character == ':' && !isHarmlessScheme(context))
+            return true;
+        trackUrl(context, character);
+        if (loadsCode && (context.inner == Inner::UrlBeforeHost || context.inner == Inner::UrlHost))
+            return true;
+        if (context.inner >= Inner::UrlPath && context.attribute != Attribute::UrlList)
+            break;
+    }
+    return false;
+}
+
+void writeInUrl(Sink& sink, std::string_view text) {
+    const Context context = settled(sink.context);
+    if (context.inner == Inner::UrlQuery)
+        return track(sink, [&] { escapeUrlPart(sink, text); });
+    writeInner(sink, suppliesOrigin(context, text) ? invalidUrl : text);
+    if (sink.context.inner == Inner::UrlScheme && !text.empty())
+        sink.context.previous = Previous::ValueInScheme;
+}
+
+/// `srcdoc` holds a page of its own. Its context has no room in ours, so it is worked out from the text each time.
+void writeInDocument(Sink& sink, Printable& value) {
+    const Context& context = sink.context;
+    if (context.delimiter == '\0' && context.state >= HtmlState::Value)
+        fail("<?>: a value cannot be joined to a srcdoc attribute that has no quotes");
+    Sink inner(sink.budget(), Language::Html);
+    if (context.delimiter != '\0')
+        inner.write(decodeReferences(sink.view().substr(sink.view().rfind(context.delimiter) + 1)));
+    const std::size_t start = inner.size();
+    sink.budget().spend(start);
+    writeByPlace(inner, value);
+    // The inner page is not there to be repaired later.
+    if (inner.context.state == HtmlState::AfterEmptyValue)
+        inner.append("\"\"");
+    writeInner(sink, inner.view().substr(start));
+}
+
+bool isPlainNumber(std::string_view text) {
+    const auto skipDigits = [&] {
+        const std::size_t count = std::min(text.find_first_not_of("0123456789"), text.size());
+        text.remove_prefix(count);
+        return count > 0;
+    };
+    const auto skip = [&](std::string_view characters) {
+        const bool isThere = !text.empty() && characters.find(text.front()) != std::string_view::npos;
+        text.remove_prefix(isThere ? 1 : 0);
+        return isThere;
+    };
+    skip("+-");
+    const bool hasWholePart = skipDigits();
+    if (!(skip(".") ? skipDigits() : hasWholePart))
+        return false;
+    return (!skip("eE") || (skip("+-"), skipDigits())) && text.empty();
+}
+
+void writeInCsv(Sink& sink, std::string_view text) {
+    const Inner state = sink.context.inner;
+    const bool isQuoted = state == Inner::QuotedFieldStart || state == Inner::QuotedField;
+    const bool needsQuotes = !isQuoted && text.find_first_of(",;\"\t\r\n") != std::string_view::npos;
+    if (needsQuotes && state != Inner::FieldStart)
+        fail(concat("<?>: ", quote(text), " needs quotes in CSV, but it is only part of a field"),
+             "put the whole field in double quotes, or print it as one value");
+    const bool looksLikeFormula = (state == Inner::FieldStart || state == Inner::QuotedFieldStart) &&
+                                  text.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !isPlainNumber(text);
+    track(sink, [&] {
+        sink.append(needsQuotes ? "\"" : "");
+        sink.append(looksLikeFormula ? "'" : "");
+        for (std::size_t end = 0; (end = text.find('"')) != std::string_view::npos; text.remove_prefix(end + 1)) {
+            sink.append(text.substr(0, end + 1));
+            sink.append("\"");
+        }
+        sink.append(text);
+        sink.append(needsQuotes ? "\"" : "");
+    });
+}
+
+/// After the `<` of what may become the end tag of a `title` or its like. A value may name the tag, and no more.
+void writeInRawEndTag(Sink& sink, std::string_view text) {
+    track(sink, [&] {
+        if (!std::all_of(text.begin(), text.end(), isLetter) && isAscii(text.front())) {
+            escapeAsReference(sink, text.front());
+            text.remove_prefix(1);
+        }
+        escapeText(sink, text);
+    });
+}
+
+} // namespace
+
+void writeInner(Sink& sink, std::string_view text) {
+    Context& context = sink.context;
+    if (!context.isInValue())
+        return sink.write(text);
+    if (text.empty() && context.state == HtmlState::BeforeValue)
+        context.state = HtmlState::AfterEmptyValue;
+    track(sink, [&] {
+        if (context.isInReference() && !text.empty() && isAscii(text.front())) {
+            escapeAsReference(sink, text.front());
+            text.remove_prefix(1);
+        }
+        context.delimiter != '\0' ? escapeAttribute(sink, text) : escapeUnquoted(sink, text);
+    });
+}
+
+void writeByPlace(Sink& sink, Printable& value) {
+    const Context& context = sink.context;
+    sink.hasEscapedValue = true;
+    switch (context.place) {
+    case Place::Raw:
+        return sink.append(value.text());
+    case Place::Text:
+        return escapeText(sink, value.text());
+    case Place::Attribute:
+        return escapeAttribute(sink, value.text());
+    case Place::UrlQuery:
+        return escapeUrlPart(sink, value.text());
+    default:
+        break;
+    }
+    if (context.language == Language::Csv)
+        writeInCsv(sink, value.text());
+    else if (settled(context).isInScript())
+        writeInScript(sink, value);
+    else if (context.isInUrl())
+        writeInUrl(sink, value.text());
+    else if (context.isInTag())
+        writeName(sink, value.text());
+    else if (context.language == Language::Css || context.attribute == Attribute::Style ||
+             (context.element == Element::Style && !context.isInValue()))
+        writeInStyle(sink, value.text());
+    else if (context.attribute == Attribute::Document)
+        writeInDocument(sink, value);
+    else if (context.isInValue())
+        writeInner(sink, value.text());
+    else if (context.state >= HtmlState::RawText)
+        writeInRawEndTag(sink, value.text());
+    else
+        track(sink, [&] { escapeComment(sink, value.text()); });
+}
+
+} // namespace heitml

@@ -1,0 +1,28 @@
+// Writes a value so that it stays a value wherever it lands.
+#pragma once
+
+#include "output/escapers.hpp"
+#include "output/sink.hpp"
+
+#include <string_view>
+
+namespace heitml {
+
+/// A value in the two forms that a place may ask for.
+class Printable {
+public:
+    virtual std::string_view text() = 0;
+    /// Appends it as a JavaScript literal.
+    virtual void appendLiteral(Sink& sink, ScriptEscaping escaping) = 0;
+
+protected:
+    ~Printable() = default;
+};
+
+/// Fails where no escaping could keep it a value.
+void writeByPlace(Sink& sink, Printable& value);
+
+/// Writes text that is escaped for the inner language, and escapes it for the attribute round that, if there is one.
+void writeInner(Sink& sink, std::string_view text);
+
+} // namespace heitml

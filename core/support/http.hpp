@@ -1,0 +1,27 @@
+// The bits of HTTP that the core and the front ends both need.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace heitml {
+
+/// Of a Content-Type: in lower case, and without parameters.
+std::string mediaTypeIn(std::string_view header);
+bool isJsonType(std::string_view mediaType);
+
+/// Fails with a status that blames the request.
+[[noreturn]] void refuse(int status, std::string message);
+void checkFieldCount(std::size_t count, std::size_t maxFields);
+
+/// "Status" for a code that has no phrase of its own here.
+std::string_view reasonPhrase(int status);
+/// The start of an error page, up to its body.
+std::string errorPageHead(int status);
+/// The page that tells a visitor of a failure. It gives the cause only where that is the request's own fault.
+std::string plainNotice(int status, std::string_view cause);
+/// For element content. It needs no heap, because the request may have failed for lack of memory.
+std::string escapedForNotice(std::string_view text);
+
+} // namespace heitml
