@@ -8,13 +8,26 @@ namespace heitml {
 
 void CodeCollector::print(const Value& value, const Format& format) {
     if (format.context == 'A' || (format.context == '\0' && format.isClassic && !format.isQuoted))
-        sink.append(formatted(value, format).asString().view());
-    else
-        printOne(value, format);
+        return sink.append(formatted(value, format).asString().view());
+    if (!format.separator || !value.isObject() || format.context == 'P')
+        return printOne(value, format);
+    const Object& object = value.asObject();
+    for (std::uint32_t index = 0; index < object.size(); ++index) {
+        heap.budget.spend(8);
+        sink.append(index > 0 ? *format.separator : "");
+        if (const String* const name = format.showsNames ? object.nameAt(index) : nullptr) {
+            printName(*name);
+            sink.append("=");
+        }
+        printOne(object[index], format);
+    }
 }
 
-void CodeCollector::printOne(const Value& value, const Format& format) {
-    printData(format.context == '\0' || format.context == 'Q' ? value : formatted(value, format));
+void CodeCollector::printOne(const Value& value, Format format) {
+    const bool keepsType =
+        (format.context == '\0' || format.context == 'Q') && (!format.shapesText() || value.isNull());
+    format.separator.reset();
+    printData(keepsType ? value : formatted(value, format));
 }
 
 Value CodeCollector::formatted(const Value& value, Format format) {

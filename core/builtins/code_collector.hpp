@@ -30,7 +30,7 @@ protected:
     Value formatted(const Value& value, Format format);
 
 private:
-    void printOne(const Value& value, const Format& format);
+    void printOne(const Value& value, Format format);
 
     std::size_t readSize_ = 0;
 };

@@ -1,5 +1,6 @@
 #include "builtins/groups.hpp"
 #include "runtime/machine.hpp"
+#include "runtime/value_text.hpp"
 
 #include <array>
 

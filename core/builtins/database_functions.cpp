@@ -3,6 +3,7 @@
 #include "builtins/databases.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/sql_collector.hpp"
+#include "builtins/visitor_session.hpp"
 
 #include <algorithm>
 #include <array>
@@ -51,11 +52,13 @@ Value query(Call& call) {
     const std::int32_t deepest = services.part<DatabaseSettings>().maxNesting;
     if (std::cmp_greater_equal(call.machine.queryDepth(), deepest))
         failLimit(concat("queries are nested deeper than SrvMaxNest (", deepest, ")"));
+    lockSessionFirst(services);
     call.machine.beginCollecting(std::make_unique<QueryCollector>(services));
     return {};
 }
 
 Value update(Call& call) {
+    lockSessionFirst(servicesOf(call));
     call.machine.beginCollecting(std::make_unique<UpdateCollector>(servicesOf(call)));
     return {};
 }
@@ -105,6 +108,7 @@ Value switchDatabase(Call& call) {
 }
 
 Value begin(Call& call) {
+    lockSessionFirst(servicesOf(call));
     servicesOf(call).part<Databases>().current().lock(call.machine.tryDepth());
     return {};
 }

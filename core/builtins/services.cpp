@@ -39,6 +39,12 @@ std::optional<std::string_view> Services::variable(std::string_view name) const 
     return findVariable(request, name);
 }
 
+bool Services::isHttps() const {
+    const std::string_view flag = variable("HTTPS").value_or("");
+    return equalsIgnoringCase(flag, "on") || flag == "1" ||
+           equalsIgnoringCase(variable("REQUEST_SCHEME").value_or(""), "https");
+}
+
 std::string Services::pathFromPage(std::string_view path) const {
     if (path.find('\0') != std::string_view::npos)
         fail(concat("the path ", quote(path), " contains a NUL byte"));

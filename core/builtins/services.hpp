@@ -8,6 +8,7 @@
 #include "runtime/builtin.hpp"
 #include "runtime/machine.hpp"
 
+#include <chrono>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -98,6 +99,7 @@ public:
 
     /// A CGI variable, by its name in any case.
     [[nodiscard]] std::optional<std::string_view> variable(std::string_view name) const;
+    [[nodiscard]] bool isHttps() const;
     /// A path that the page gave, which counts from the page's folder.
     [[nodiscard]] std::string pathFromPage(std::string_view path) const;
     /// Fails, naming what was refused, when `secure` is on.
@@ -112,6 +114,7 @@ public:
     Response& response;
     Heap& heap;
     const bool isDebugging;
+    const std::chrono::system_clock::time_point startTime = std::chrono::system_clock::now();
 
 protected:
     Services(Request& theRequest, const Config& theConfig, Response& theResponse, Heap& theHeap, PartSet<Part>& kept);

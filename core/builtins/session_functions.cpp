@@ -51,9 +51,9 @@ Value hasLostOverrides(Call& call) {
 
 constexpr auto functions = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
-    {"sessionrenew", "", renewSession},
-    {"sessionend", "", endSession},
-    {"csrftoken", "", formToken},
+    {"sessionrenew", "", renewSession, true},
+    {"sessionend", "", endSession, true},
+    {"csrftoken", "", formToken, true},
     {"_hassessiontag", "", hasSessionTag},
     {"_sessionactive", "", isSessionActive},
     {"_haslostoverrides", "o", hasLostOverrides},

@@ -1,31 +1,15 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "runtime/print.hpp"
-#include "support/ascii.hpp"
+#include "support/numbers.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <optional>
 
 namespace heitml {
 namespace {
-
-/// Decimal notation only: from_chars alone would take `nan` and `inf`, and refuse a `+`.
-std::optional<double> parseNumber(std::string_view text) {
-    text = trimSpace(text);
-    const bool isNegative = text.starts_with('-');
-    if (isNegative || text.starts_with('+'))
-        text.remove_prefix(1);
-    if (text.empty() || !(isDigit(text.front()) || text.front() == '.'))
-        return std::nullopt;
-    double number = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error != std::errc() || end != text.data() + text.size())
-        return std::nullopt;
-    return isNegative ? -number : number;
-}
 
 std::optional<double> numberIn(const Call& call) {
     if (call[0].isString())

@@ -1,5 +1,7 @@
 #include "builtins/visitor_session.hpp"
 
+#include "builtins/databases.hpp"
+#include "session/database_store.hpp"
 #include "session/file_store.hpp"
 #include "session/record.hpp"
 #include "support/ascii.hpp"
@@ -7,10 +9,7 @@
 #include "support/digest.hpp"
 #include "support/files.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <array>
 
 namespace heitml {
 namespace {
@@ -34,12 +33,6 @@ std::string_view pagePath(const Request& request) {
     return root != "/" && isInside(path, root) ? path.substr(root.size() + 1) : path;
 }
 
-bool isHttps(const Services& services) {
-    const std::string_view flag = services.variable("HTTPS").value_or("");
-    return equalsIgnoringCase(flag, "on") || flag == "1" ||
-           equalsIgnoringCase(services.variable("REQUEST_SCHEME").value_or(""), "https");
-}
-
 Value makePair(Heap& heap, Value first, Value second) {
     Value pair = makeObject(heap);
     pair.asObject().append(std::move(first));
@@ -55,6 +48,13 @@ std::unique_ptr<session::Store> makeStore(Services& services) {
     const Config& config = services.config;
     const std::string& root = services.request.documentRoot;
     const std::chrono::seconds timeout(config.sessionTimeout);
+    if (config.sessionStore == Config::SessionStore::Database) {
+        auto& databases = services.part<Databases>();
+        // The servers of one site may keep it in different folders, so a database server is taken to hold one site.
+        const bool isLocal = databases.configured().system() == db::System::Sqlite;
+        return session::makeDatabaseStore(services.heap, {databases.configured(), [&] { return databases.separate(); }},
+                                          isLocal ? root : "", timeout);
+    }
     return session::makeFileStore(services.heap,
                                   concat(dataDirectory(config, root, true), "/sessions/", digestOf(root)), timeout);
 }
@@ -106,12 +106,8 @@ session::Store& VisitorSession::store() {
 }
 
 const std::string& VisitorSession::key() {
-    if (key_.empty()) {
-        std::array<char, keyBytes> random{};
-        if (getentropy(random.data(), random.size()) != 0)
-            failSystem("cannot make a session key");
-        key_ = hexadecimalOf({random.data(), random.size()});
-    }
+    if (key_.empty())
+        key_ = hexadecimalOf(randomBytes(keyBytes));
     return key_;
 }
 
@@ -179,9 +175,9 @@ void VisitorSession::prepare() {
 void VisitorSession::addHeaders(bool remains) {
     auto& headers = services_.response.headers;
     if (remains ? key_ != loadedKey_ : !loadedKey_.empty())
-        headers.emplace_back("Set-Cookie", concat(cookieName, "=", remains ? key_ : "; Max-Age=0",
-                                                  "; Path=/; HttpOnly; SameSite=Lax",
-                                                  isHttps(services_) ? "; Secure" : ""));
+        headers.emplace_back("Set-Cookie",
+                             concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
+                                    services_.isHttps() ? "; Secure" : ""));
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
     if (std::ranges::none_of(headers,
                              [](const auto& header) { return equalsIgnoringCase(header.first, "Cache-Control"); }))
@@ -195,6 +191,11 @@ void VisitorSession::publish() {
 
 Value openSessionObject(Services& services) {
     return services.part<VisitorSession>().variables();
+}
+
+void lockSessionFirst(Services& services) {
+    if (services.machine().program.mayUseSession && !offeredKey(services.request).empty())
+        services.part<VisitorSession>();
 }
 
 void restorePage(Services& services) {

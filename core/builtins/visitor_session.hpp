@@ -66,6 +66,8 @@ private:
 
 /// The object `se`.
 Value openSessionObject(Services& services);
+/// Before a page uses a database. If one request took the two locks in the other order, each could wait for the other.
+void lockSessionFirst(Services& services);
 /// Before a page with a `<session>` tag runs: gives the machine the `page` that was kept.
 void restorePage(Services& services);
 

@@ -1,4 +1,5 @@
 // <writefile>: stores its content in a file, so that a reader finds all of it or none.
+#include "builtins/file_replacement.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/services.hpp"
 #include "support/ascii.hpp"
@@ -7,13 +8,11 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
-#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
-#include <cstdio>
 #include <thread>
 #include <tuple>
 
@@ -44,8 +43,8 @@ public:
             fail(concat("<writefile>: ", printable(path_), " is not a regular file"));
         if (appends_)
             append();
-        else
-            replace(exists ? &old : nullptr);
+        else if (!replaceFile(path_, sink.view()))
+            failWriting(errno);
         return Value::null();
     }
 
@@ -72,24 +71,6 @@ private:
         if (!writeAll(file.get(), sink.view())) {
             const int cause = errno;
             std::ignore = ftruncate(file.get(), oldSize);
-            failWriting(cause);
-        }
-    }
-
-    void replace(const struct stat* old) {
-        std::uint64_t random = 0;
-        if (getrandom(&random, sizeof random, 0) < 0)
-            failWriting(errno);
-        // A dot file, which web servers are told not to serve.
-        const std::string draft = joinPath(directoryOf(path_), concat(".heitml-draft-", random));
-        const Descriptor file(
-            open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, old != nullptr ? 0600 : 0666));
-        if (!file)
-            failWriting(errno);
-        if ((old != nullptr && fchmod(file.get(), old->st_mode & 0777U) != 0) || !writeAll(file.get(), sink.view()) ||
-            fdatasync(file.get()) != 0 || std::rename(draft.c_str(), path_.c_str()) != 0) {
-            const int cause = errno;
-            unlink(draft.c_str());
             failWriting(cause);
         }
     }

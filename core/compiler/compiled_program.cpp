@@ -135,6 +135,7 @@ Function& CompiledProgram::functionOf(const Builtin& builtin) {
         if (known->builtin == &builtin)
             return *known;
     Function& function = *tree.arena.make<Function>();
+    mayUseSession = mayUseSession || builtin.usesSession;
     function.builtin = &builtin;
     function.name = builtin.name;
     declareParameters(function, builtin.parameters, tree.arena);

@@ -84,6 +84,7 @@ void Generator::evaluate(const Node& node,
         add(Opcode::LoadCreator);
         break;
     case NodeKind::Global:
+        program_.mayUseSession = program_.mayUseSession || globalNamed(node.text) == Global::Session;
         add(Opcode::LoadGlobal, static_cast<Register>(globalNamed(node.text)));
         break;
     case NodeKind::Variable:

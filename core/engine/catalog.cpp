@@ -18,6 +18,9 @@ constexpr std::array groups{
 } // namespace
 
 const Builtin* Catalog::find(std::string_view name) const {
+    for (const auto& function : embedded_)
+        if (sameName(function->name, name))
+            return function.get();
     for (const auto group : groups)
         for (const Builtin& builtin : group())
             if (equalsIgnoringCase(builtin.name, name))
@@ -26,10 +29,17 @@ const Builtin* Catalog::find(std::string_view name) const {
 }
 
 void Catalog::suggest(NearestName& nearest) const {
+    for (const auto& function : embedded_)
+        nearest.consider(function->name);
     for (const auto group : groups)
         for (const Builtin& builtin : group())
             if (isLetter(builtin.name.front()))
                 nearest.consider(builtin.name);
+}
+
+void Catalog::add(std::unique_ptr<EmbeddedFunction> function) {
+    std::erase_if(embedded_, [&](const auto& earlier) { return sameName(earlier->name, function->name); });
+    embedded_.push_back(std::move(function));
 }
 
 } // namespace heitml

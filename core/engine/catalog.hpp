@@ -2,6 +2,10 @@
 #pragma once
 
 #include "compiler/compiled_program.hpp"
+#include "engine/embedding.hpp"
+
+#include <memory>
+#include <vector>
 
 namespace heitml {
 
@@ -9,6 +13,12 @@ class Catalog final : public BuiltinLookup {
 public:
     [[nodiscard]] const Builtin* find(std::string_view name) const override;
     void suggest(NearestName& nearest) const override;
+
+    /// A function of the embedding program. For pages it beats a built-in, so that later built-ins take no name away.
+    void add(std::unique_ptr<EmbeddedFunction> function);
+
+private:
+    std::vector<std::unique_ptr<EmbeddedFunction>> embedded_;
 };
 
 } // namespace heitml

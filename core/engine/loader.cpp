@@ -22,6 +22,15 @@ std::unique_ptr<SourceFile> readLibrary(std::string_view name) {
 
 } // namespace
 
+bool isNamedLikeSource(std::string_view path) {
+    static constexpr auto endings =
+        std::to_array<std::string_view>({".hei", ".heitml", ".htm", ".html", ".asp", ".htx", ".xml"});
+    const std::string_view name = fileNameOf(path);
+    return std::any_of(endings.begin(), endings.end(), [&](std::string_view ending) {
+        return name.size() > ending.size() && endsWithIgnoringCase(name, ending);
+    });
+}
+
 bool isSymbolicLink(const std::string& path) {
     struct stat status {};
     return lstat(path.c_str(), &status) == 0 && S_ISLNK(status.st_mode);
@@ -38,8 +47,6 @@ std::unique_ptr<SourceFile> Loader::read(const std::string& path) {
 }
 
 void Loader::checkName(std::string_view name) const {
-    static constexpr auto endings =
-        std::to_array<std::string_view>({".hei", ".heitml", ".htm", ".html", ".asp", ".htx", ".xml"});
     const auto refuse = [&](std::string_view reason, std::string suggestion = {}) {
         fail(concat("cannot include ", quote(name), ": ", reason), std::move(suggestion));
     };
@@ -50,9 +57,9 @@ void Loader::checkName(std::string_view name) const {
     if (name.starts_with('/'))
         refuse("the name must be relative while secure is on",
                "the document root is searched too, so leave out the '/'");
-    if (std::none_of(endings.begin(), endings.end(),
-                     [&](std::string_view ending) { return endsWithIgnoringCase(name, ending); }))
-        refuse("while secure is on, the name must end in .hei, .heitml, .htm, .html, .asp, .htx or .xml");
+    if (!isNamedLikeSource(name))
+        refuse(
+            "while secure is on, the name must have a stem and end in .hei, .heitml, .htm, .html, .asp, .htx or .xml");
     if (!config_.includeAll && hasParentStep(name))
         refuse("'..' is refused while secure is on", "name the file from the document root, or set includeall=on");
 }

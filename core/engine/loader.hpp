@@ -36,6 +36,8 @@ private:
     const std::string& documentRoot_;
 };
 
+/// Whether it ends as a page or include does. A bare ending does not count: `.heitml` is configuration, with passwords.
+bool isNamedLikeSource(std::string_view path);
 bool isSymbolicLink(const std::string& path);
 
 } // namespace heitml

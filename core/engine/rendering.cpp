@@ -3,8 +3,10 @@
 #include "builtins/form.hpp"
 #include "builtins/response_head.hpp"
 #include "builtins/visitor_session.hpp"
-#include "engine/error_page.hpp"
+#include "engine/debug_page.hpp"
+#include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
+#include "support/http.hpp"
 
 namespace heitml {
 namespace {
@@ -23,6 +25,8 @@ public:
         machine_ = &machine;
         machine.isDebugging = isDebugging;
         machine.setGlobal(Global::Form, makeForm(*this));
+        if (!request.globals.empty())
+            machine.setGlobal(Global::Shared, objectFrom(heap, request.globals));
         if (program.tree.hasSessionTag)
             restorePage(*this);
         machine.run();
@@ -57,7 +61,9 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
             failure.error.location.file = request.page;
         response.status = failure.status;
         response.headers.clear();
-        response.body = Body(makeErrorPage(failure.status, failure.error, request, rendering.isDebugging));
+        response.body =
+            Body(rendering.isDebugging ? errorPageHead(failure.status) + makeDebugReport(failure.error, request)
+                                       : plainNotice(failure.status, failure.error.message));
         response.error = std::move(failure.error);
     };
     try {

@@ -62,4 +62,10 @@ const BuiltinTag* findBuiltinTag(std::string_view name) {
     return found == tags.end() ? nullptr : found;
 }
 
+void suggestBuiltinTags(NearestName& nearest) {
+    for (const BuiltinTag& tag : tags)
+        if (tag.standing != LibraryOnly)
+            nearest.consider(tag.name);
+}
+
 } // namespace heitml

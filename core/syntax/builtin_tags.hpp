@@ -1,6 +1,8 @@
 // The names of the built-in tags.
 #pragma once
 
+#include "support/names.hpp"
+
 #include <cstdint>
 #include <string_view>
 
@@ -77,5 +79,6 @@ struct BuiltinTag {
 
 /// Case matters: built-in tags are lower case.
 const BuiltinTag* findBuiltinTag(std::string_view name);
+void suggestBuiltinTags(NearestName& nearest);
 
 } // namespace heitml

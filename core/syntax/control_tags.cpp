@@ -3,12 +3,15 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "syntax/warnings.hpp"
 
 namespace heitml {
 
 Node* Parser::parseCondition() {
     Node* const condition = expressions_.parseValue();
     condition->endsAtGreater = lexer_.is(TokenKind::Close);
+    if (state_.warnings != nullptr)
+        state_.warnings->noteCondition(*condition, lexer_, scanner_.mode.state != TextMode::State::Markup);
     return condition;
 }
 

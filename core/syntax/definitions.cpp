@@ -12,7 +12,6 @@ namespace {
 
 using Mode = FormalParameter::Mode;
 
-constexpr std::size_t mostParameters = 255;
 /// What an entry in a scope, and later in a class, costs outside the arena.
 constexpr std::size_t symbolBytes = 256;
 

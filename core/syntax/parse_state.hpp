@@ -11,6 +11,10 @@
 
 namespace heitml {
 
+class Warnings;
+
+inline constexpr std::size_t mostParameters = 255;
+
 /// Gives each local variable of one definition a slot.
 class Variables {
 public:
@@ -31,6 +35,8 @@ struct ParseState {
     const ParseOptions& options;
     Definition* definition;
     Variables* variables;
+    /// Null unless they are wanted.
+    Warnings* warnings;
     /// Statements to run before all others.
     std::vector<Node*> startups{};
     /// Children of the nodes being built; one vector for all saves an allocation for each.

@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "syntax/warnings.hpp"
 
 #include <algorithm>
 #include <array>
@@ -34,13 +35,18 @@ bool isBlankText(const Node* node) {
 
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
     Variables variables;
-    ParseState state{tree, options, &tree.main, &variables};
+    Warnings warnings(tree);
+    ParseState state{tree, options, &tree.main, &variables, options.wantsWarnings ? &warnings : nullptr};
     const SourceFile& source = addSource(tree, std::move(file));
     Node* const body = Parser(source, state).parseFile();
     state.startups.push_back(body);
     tree.main.body = state.startups.size() == 1 ? body : tree.make(NodeKind::Block, source.base, state.startups);
     tree.main.variables = tree.arena.copyArray(variables.names());
     tree.main.callable = &tree.main;
+    if (options.wantsWarnings) {
+        warnings.noteFirstLine(source);
+        warnings.finish();
+    }
 }
 
 Parser::Parser(const SourceFile& file, ParseState& state)
@@ -71,7 +77,11 @@ Tag Parser::builtinTag(std::string_view name) const {
 }
 
 bool Parser::isTag(std::string_view name) const {
-    return builtinTag(name) != Tag::None || isUserTag(name);
+    if (builtinTag(name) != Tag::None || isUserTag(name))
+        return true;
+    if (state_.warnings != nullptr)
+        state_.warnings->noteHtmlTag(lexer_.file(), name, state_.definition->innerScope());
+    return false;
 }
 
 bool Parser::isUserTag(std::string_view name) const {
@@ -238,6 +248,18 @@ void Parser::failUnexpectedHead(const OpenBlock* block) const {
     throw std::move(failure);
 }
 
+void Parser::failUnknownTag(const Node& name) const {
+    NearestName nearest(name.text);
+    suggestBuiltinTags(nearest);
+    for (const Definition* definition : tree_.definitions)
+        if (!definition->name.starts_with('_') && isUserTag(definition->name))
+            nearest.consider(definition->name);
+    std::string suggestion =
+        findBuiltinTag(lowerCase(name.text)) != nullptr ? "built-in tags are lower case" : nearest.suggestion();
+    tree_.sources.failAt(name.position, concat("there is no tag ", quote(name.text), " here"),
+                         suggestion.empty() ? "a tag is defined before its use" : std::move(suggestion));
+}
+
 Node* Parser::parseStatement(const Head& head) {
     switch (head.kind) {
     case Head::Kind::Builtin:
@@ -249,8 +271,7 @@ Node* Parser::parseStatement(const Head& head) {
     case Head::Kind::Expression: {
         Node* const expression = expressions_.parseFull();
         if (expression->kind == NodeKind::Variable && !lexer_.atStatementEnd())
-            tree_.sources.failAt(expression->position, concat("there is no tag ", quote(expression->text), " here"),
-                                 "a tag is defined before its use, and built-in tags are lower case");
+            failUnknownTag(*expression);
         endStatement();
         return expression;
     }
@@ -381,7 +402,10 @@ Node* Parser::parseInclude(const Head& head) {
         throw;
     }
     file->includedAt = head.position;
-    return Parser(addSource(tree_, std::move(file)), state_).parseFile();
+    Parser included(addSource(tree_, std::move(file)), state_);
+    // What is no comment here, as in a shell command, is none in the included text either.
+    included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;
+    return included.parseFile();
 }
 
 /// A file's name need not be made of tokens, so it is read from the text.

@@ -66,6 +66,7 @@ private:
     bool acceptSection(Tag tag);
     void closeBlock(const OpenBlock& block);
     [[noreturn]] void failUnexpectedHead(const OpenBlock* block) const;
+    [[noreturn]] void failUnknownTag(const Node& name) const;
     Node* parseInclude(const Head& head);
     std::string_view parseIncludeName(const Head& head);
     Node* parseVerbatim(const Head& head);

@@ -53,15 +53,26 @@ std::unique_ptr<SourceFile> SourceFile::fromLibrary(std::string name, std::strin
     return file;
 }
 
-Location SourceFile::locate(std::size_t offset) const {
+const std::vector<std::uint32_t>& SourceFile::lineStarts() const {
     if (lineStarts_.empty())
-        for (std::size_t line = 0; line != std::string_view::npos; line = nextLine(text, line))
-            lineStarts_.push_back(static_cast<std::uint32_t>(line));
-    const auto next = std::upper_bound(lineStarts_.begin(), lineStarts_.end(), offset);
-    const std::size_t lineStart = next[-1];
-    const std::string_view line = text.substr(lineStart, text.find_first_of("\r\n", lineStart) - lineStart);
-    return {name, static_cast<int>(next - lineStarts_.begin()),
-            static_cast<int>(countCharacters(line.substr(0, offset - lineStart)) + 1), std::string(line)};
+        for (std::size_t offset = 0; offset != std::string_view::npos; offset = nextLine(text, offset))
+            lineStarts_.push_back(static_cast<std::uint32_t>(offset));
+    return lineStarts_;
+}
+
+std::optional<std::string_view> SourceFile::line(int number) const {
+    if (number < 1 || static_cast<std::size_t>(number) > lineStarts().size())
+        return std::nullopt;
+    const std::string_view rest = text.substr(lineStarts()[static_cast<std::size_t>(number - 1)]);
+    return rest.substr(0, rest.find_first_of("\r\n"));
+}
+
+Location SourceFile::locate(std::size_t offset) const {
+    const auto next = std::upper_bound(lineStarts().begin(), lineStarts().end(), offset);
+    const auto number = static_cast<int>(next - lineStarts().begin());
+    const std::string_view whole = line(number).value_or("");
+    return {name, number, static_cast<int>(countCharacters(whole.substr(0, offset - next[-1])) + 1),
+            std::string(whole)};
 }
 
 const SourceFile& SourceSet::add(std::unique_ptr<SourceFile> file) {

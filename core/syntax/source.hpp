@@ -38,8 +38,12 @@ struct SourceFile {
     std::optional<Position> includedAt;
 
     [[nodiscard]] Location locate(std::size_t offset) const;
+    /// Without its line break; nothing when the file has no such line.
+    [[nodiscard]] std::optional<std::string_view> line(int number) const;
 
 private:
+    [[nodiscard]] const std::vector<std::uint32_t>& lineStarts() const;
+
     std::string ownedText_;
     mutable std::vector<std::uint32_t> lineStarts_;
 };

@@ -40,7 +40,7 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
                 mode.state = State::Tag;
             continue;
         }
-        if (const std::size_t end = droppedEnd(offset); end > offset) {
+        if (const std::size_t end = droppedEnd(offset, stop); end > offset) {
             joined_ += text_.substr(runStart, offset - runStart);
             runStart = end;
             offset = end - 1;
@@ -61,7 +61,7 @@ bool TextScanner::isStop(std::size_t offset, char stop) const {
 }
 
 /// The end of the comment or escape at `offset`, or `offset`.
-std::size_t TextScanner::droppedEnd(std::size_t offset) {
+std::size_t TextScanner::droppedEnd(std::size_t offset, char stop) {
     const std::string_view rest = text_.substr(offset);
     switch (rest[0]) {
     case '/': {
@@ -71,7 +71,8 @@ std::size_t TextScanner::droppedEnd(std::size_t offset) {
         return end;
     }
     case '%': {
-        const bool closesTag = !isEditorEscapeOpen_ && (mode.state == State::Tag || mode.state == State::BeforeValue);
+        const bool isInTag = mode.state == State::Tag || mode.state == State::BeforeValue || stop == ' ';
+        const bool closesTag = isInTag && !isEditorEscapeOpen_;
         if (!rest.starts_with("%>") || closesTag)
             return offset;
         isEditorEscapeOpen_ = false;
@@ -112,7 +113,11 @@ bool TextScanner::isTagEscape(std::size_t offset) const {
 
 std::size_t TextScanner::statementAfter(std::size_t bracket) const {
     const bool isSpaced = isSpace(lexer_.at(bracket + 1));
-    const std::size_t statement = isSpaced ? skipBlank(text_, bracket + 1) : bracket + 1;
+    std::size_t statement = bracket + 1;
+    while (isSpace(lexer_.at(statement)))
+        ++statement;
+    if (isSpaced && allowsComment(statement))
+        statement = skipBlank(text_, statement);
     if (lexer_.at(statement) == '?') {
         const std::size_t end = joinedNameEnd(text_, statement + 1, "-");
         const std::string_view target = text_.substr(statement + 1, end - statement - 1);
@@ -126,7 +131,7 @@ std::size_t TextScanner::statementAfter(std::size_t bracket) const {
     const std::size_t end = joinedNameEnd(text_, start, "-:");
     const char next = lexer_.at(end);
     const std::string_view name = text_.substr(start, end - start);
-    if (name.empty() || next == '-' || next == ':' || next == '.' || !names_.isTag(name))
+    if (name.empty() || next == '-' || next == ':' || next == '.' || next == '@' || !names_.isTag(name))
         return 0;
     const std::string_view gap = text_.substr(bracket, statement - bracket);
     const bool mayFollowBlank = isEndTag || name == "else" || name == "elsif";

@@ -53,7 +53,7 @@ private:
     [[nodiscard]] bool isStop(std::size_t offset, char stop) const;
     [[nodiscard]] bool allowsComment(std::size_t offset) const;
     [[nodiscard]] bool isTagEscape(std::size_t offset) const;
-    std::size_t droppedEnd(std::size_t offset);
+    std::size_t droppedEnd(std::size_t offset, char stop);
     std::size_t follow(std::size_t offset);
     void followMarkup(std::size_t offset);
     std::size_t followString(std::size_t offset);

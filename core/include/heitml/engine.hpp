@@ -1,29 +1,41 @@
 #pragma once
 
 #include "heitml/config.hpp"
+#include "heitml/data.hpp"
 #include "heitml/error.hpp"
 #include "heitml/request.hpp"
 #include "heitml/response.hpp"
 
+#include <functional>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace heitml {
 
 /// Renders pages. It keeps compiled pages and database connections between requests, and nothing else.
-/// Engines share no state; use one for each thread.
+/// Engines share no state; use one for each thread. A callback must not use the engine that called it.
 class Engine {
 public:
+    /// Gets one argument for each parameter. An exception that it throws is an error in the page.
+    using Callback = std::function<Data(const std::vector<Data>& arguments)>;
+
     Engine();
     Engine(Engine&& other) noexcept;
     Engine& operator=(Engine&& other) noexcept;
     ~Engine();
 
+    /// Gives pages a function, or replaces one. `parameters` is a list such as "text, width?", where `?` marks one that
+    /// is null when left out. Throws std::invalid_argument for a name or list that no page could use.
+    void define(std::string name, std::string parameters, Callback callback);
+
     /// A failing page does not throw: see Response::error.
     Response render(Request request, const Config& config = {});
 
-    /// Compiles the page without running it, and gives its errors and warnings.
-    std::vector<Error> check(const Request& request, const Config& config = {});
+    /// Compiles the page without running it, and gives its errors and warnings. Adds the paths of the files that it
+    /// includes to `included`.
+    std::vector<Error> check(const Request& request, const Config& config = {},
+                             std::vector<std::string>* included = nullptr);
 
 private:
     struct State;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heitml/config.hpp"
+#include "heitml/data.hpp"
 #include "heitml/engine.hpp"
 #include "heitml/error.hpp"
 #include "heitml/request.hpp"

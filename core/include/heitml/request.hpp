@@ -1,5 +1,7 @@
 #pragma once
 
+#include "heitml/data.hpp"
+
 #include <optional>
 #include <string>
 #include <utility>
@@ -34,6 +36,8 @@ struct Request {
     Pairs variables;
     /// The page's SrvBody. When CONTENT_TYPE says JSON, its members join `ff`.
     std::optional<std::string> body;
+    /// The fields that `gl` starts with.
+    DataObject globals;
     /// Shows errors in the response, whatever `debugip` says.
     bool debug = false;
 };

@@ -1,0 +1,178 @@
+#include "session/database_store.hpp"
+
+#include "session/lock_wait.hpp"
+#include "support/base64.hpp"
+#include "support/digest.hpp"
+#include "support/files.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <charconv>
+#include <ctime>
+
+namespace heitml::session {
+namespace {
+
+using db::System;
+
+/// About one request in this many looks for expired sessions; so does each that starts a session.
+constexpr unsigned sweepEvery = 64;
+
+class DatabaseStore final : public Store {
+public:
+    DatabaseStore(Heap& heap, DatabaseAccess access, std::string site, std::chrono::seconds timeout)
+        : heap_(heap), database_(access.transaction), makeSeparate_(std::move(access.makeSeparate)),
+          site_(std::move(site)), timeout_(timeout) {}
+
+    Value load(std::string_view id) override {
+        const std::string row = rowOf(id);
+        lock(row);
+        if (!hasTable())
+            return {};
+        const Value rows = database_.query("select record, revision from heitml_sessions where id = ? and expires >= ?",
+                                           {text(row), after({})});
+        if (rows.asObject().size() == 0)
+            return {};
+        const Object& columns = rows.asObject()[0].asObject();
+        loaded_ = row;
+        revision_ = columns[1];
+        const std::string_view stored = columns[0].isString() ? columns[0].asString().view() : "";
+        heap_.budget.require(2 * stored.size());
+        return text(decodeBase64(stored).value_or(""));
+    }
+
+    void prepare(const Update& update) override {
+        const std::string row = update.id.empty() ? "" : rowOf(update.id);
+        if (row.empty() && loaded_.empty())
+            return;
+        heap_.budget.require(3 * update.record.size());
+        if (update.isUnchanged) {
+            changeLoaded("update heitml_sessions set expires = ? where id = ? and revision = ?",
+                         {after(timeout_), text(row), revision_});
+        } else if (row == loaded_) {
+            changeLoaded("update heitml_sessions set record = ?, expires = ?, revision = (revision + 1) % 1000000000 "
+                         "where id = ? and revision = ?",
+                         {text(encodeBase64(update.record)), after(timeout_), text(row), revision_});
+        } else {
+            if (!loaded_.empty())
+                changeLoaded("delete from heitml_sessions where id = ? and revision = ?", {text(loaded_), revision_});
+            if (!row.empty())
+                insert(row, update.record);
+        }
+        if (row != loaded_ || static_cast<unsigned char>(randomBytes(1)[0]) % sweepEvery == 0)
+            sweep();
+    }
+
+    void publish() override { lockFile_ = Descriptor(); }
+
+private:
+    [[nodiscard]] Value text(std::string_view bytes) const { return makeString(heap_, bytes); }
+    [[nodiscard]] std::string rowOf(std::string_view id) const { return digestOf(concat(site_, "\n", id)); }
+    static Value after(std::chrono::seconds time) { return Value::wholeNumber(std::time(nullptr) + time.count()); }
+
+    /// The lock belongs to the connection and not to the transaction, which the page may end early. It goes when the
+    /// connection is closed or reset for the next request. SQLite has only one lock, so there a file serves.
+    void lock(const std::string& row) {
+        std::int64_t number = 0;
+        std::from_chars(row.data(), row.data() + 13, number, 16);
+        if (database_.system() == System::Postgres) {
+            database_.query(concat("select pg_advisory_lock(", number, ")"));
+        } else if (database_.system() == System::Mysql) {
+            database_.query(
+                concat("select get_lock('heitml ", row, "', ", heap_.budget.timeLeft().count() / 1000 + 60, ")"));
+        } else if (database_.address().name.starts_with('/')) {
+            const std::string& file = database_.address().name;
+            const std::string path = joinPath(directoryOf(file), concat(".", fileNameOf(file), "-sessions"));
+            lockFile_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, S_IRUSR | S_IWUSR));
+            if (!lockFile_)
+                failSystem(concat("cannot open the sessions' lock file ", path));
+            struct flock range {};
+            range.l_type = F_WRLCK;
+            range.l_start = number;
+            range.l_len = 1;
+            waitForLock(heap_.budget, path, [&] { return fcntl(lockFile_.get(), F_OFD_SETLK, &range); });
+        }
+    }
+
+    /// Asks the catalogue, since a statement that fails would spoil the page's transaction.
+    bool hasTable() {
+        const std::string_view question =
+            database_.system() == System::Sqlite ? "select 1 from sqlite_master where name = 'heitml_sessions'"
+            : database_.system() == System::Postgres
+                ? "select 1 from pg_class where relname = 'heitml_sessions' and pg_table_is_visible(oid)"
+                : "select 1 from information_schema.tables where table_schema = database() and table_name = "
+                  "'heitml_sessions'";
+        return hasTable_ = hasTable_ || database_.query(question).asObject().size() > 0;
+    }
+
+    static void createTable(db::Transaction& transaction) {
+        const bool isMysql = transaction.system() == System::Mysql;
+        transaction.execute(concat("create table if not exists heitml_sessions (id varchar(32) primary key, record ",
+                                   isMysql ? "longtext" : "text",
+                                   " not null, revision integer not null, expires bigint not null",
+                                   isMysql ? ", index heitml_sessions_expires (expires))" : ")"));
+        if (!isMysql)
+            transaction.execute("create index if not exists heitml_sessions_expires on heitml_sessions (expires)");
+    }
+
+    /// On a server this is apart from the page's work, which MySQL would commit.
+    void ensureTable() {
+        if (hasTable())
+            return;
+        if (database_.system() == System::Sqlite)
+            return createTable(database_);
+        try {
+            const std::unique_ptr<db::Transaction> separate = makeSeparate_();
+            createTable(*separate);
+            separate->commit();
+        } catch (const Failure& failure) {
+            // PostgreSQL refuses the later of two that create it at once.
+            if (failure.isLimit || !hasTable())
+                throw;
+        }
+    }
+
+    void insert(const std::string& row, std::string_view record) {
+        ensureTable();
+        database_.execute("insert into heitml_sessions (id, record, revision, expires) values (?, ?, 0, ?)",
+                          {text(row), text(encodeBase64(record)), after(timeout_)});
+    }
+
+    /// The revision notices a lock that went with a lost connection.
+    void changeLoaded(std::string_view sql, std::initializer_list<Value> values) {
+        if (database_.execute(sql, values).rows != 1)
+            fail("the session was changed or removed in the database while this request used it");
+    }
+
+    /// Takes only rows that nobody has locked, so that two sweeps cannot wait for each other. The margin spares a
+    /// session that was loaded just before its time ran out.
+    void sweep() {
+        const Value rows =
+            database_.query(concat("select id from heitml_sessions where expires < ? limit 100",
+                                   database_.system() == System::Sqlite ? "" : " for update skip locked"),
+                            {after(-std::min<std::chrono::seconds>(timeout_, std::chrono::minutes(10)))});
+        for (const Value& row : rows.asObject().values())
+            database_.execute("delete from heitml_sessions where id = ?", {row.asObject()[0]});
+    }
+
+    Heap& heap_;
+    db::Transaction& database_;
+    std::function<std::unique_ptr<db::Transaction>()> makeSeparate_;
+    std::string site_;
+    std::chrono::seconds timeout_;
+    Descriptor lockFile_;
+    bool hasTable_ = false;
+    /// The id of the row that was loaded, if one was.
+    std::string loaded_;
+    Value revision_;
+};
+
+} // namespace
+
+std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site,
+                                         std::chrono::seconds timeout) {
+    return std::make_unique<DatabaseStore>(heap, std::move(access), std::move(site), timeout);
+}
+
+} // namespace heitml::session
