@@ -22,7 +22,7 @@ include(scripts/cmake/Libraries.cmake)
 
 add_subdirectory(core)
 add_subdirectory(cgi)
-include(scripts/cmake/Install.cmake OPTIONAL)
+include(scripts/cmake/Install.cmake)
 if(HEITML_TESTS)
   enable_testing()
   add_subdirectory(tests)

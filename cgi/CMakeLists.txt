@@ -12,6 +12,4 @@ heitml_warn(heitml)
 target_compile_definitions(heitml PRIVATE HEITML_VERSION="${PROJECT_VERSION}")
 target_link_libraries(heitml PRIVATE heitml_frontend)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/serve/CMakeLists.txt)
-  add_subdirectory(serve)
-endif()
+add_subdirectory(serve)

@@ -1,8 +1,9 @@
-// The subcommands of `heitml`. Each takes the words after its name, and gives the exit status.
+// The ways that `heitml` runs. Each subcommand takes the words after its name; all give the exit status.
 #pragma once
 
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 
 namespace heitml::cgi {
@@ -15,10 +16,12 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-int runCommand(Arguments arguments);
-int checkCommand(Arguments arguments);
+/// `program` is the interpreter's own file. This one ends the process itself.
+[[noreturn]] void answerCgi(const std::string& program);
+int runCommand(Arguments arguments, const std::string& program);
+int checkCommand(Arguments arguments, const std::string& program);
 int serveCommand(Arguments arguments);
-int fastCgiCommand(Arguments arguments);
+int fastCgiCommand(Arguments arguments, const std::string& program);
 
 /// Whether a web server or process manager started the program with a listening socket as standard input.
 bool hasInheritedSocket();

@@ -1,16 +1,82 @@
-#include "heitml/heitml.hpp"
+#include "cgi/commands.hpp"
+#include "cgi/configuration.hpp"
+#include "cgi/terminal.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+#include "support/names.hpp"
 
-#include <cstdio>
+#include <unistd.h>
 
-int main(int count, char** arguments) {
-    if (count < 2)
+#include <algorithm>
+#include <cstdlib>
+#include <vector>
+
+namespace heitml::cgi {
+namespace {
+
+constexpr std::string_view usage = R"(usage: heitml COMMAND ...
+
+  run PAGE [name=value ...]   Print a page. The pairs fill ff, --headers adds the
+                              headers, and the page - is standard input.
+  PAGE [name=value ...]       The same.
+  check PATH ...              Compile files or folders without running them.
+  serve [DIR] [--port 8080]   Serve a folder on 127.0.0.1, for development.
+  fcgi [--listen ADDRESS] [--workers N]
+                              Answer FastCGI requests on host:port or a socket path.
+  --help, --version
+
+When GATEWAY_INTERFACE is set, heitml is a CGI program and ignores its arguments.
+)";
+
+int print(std::string_view text) {
+    return writeAll(STDOUT_FILENO, text) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int dispatch(Arguments arguments, const std::string& program) {
+    if (arguments.empty() && hasInheritedSocket())
+        return fastCgiCommand(arguments, program);
+    if (arguments.empty())
+        throw UsageError("a command or a page is needed");
+    const std::string_view command = arguments.front();
+    if (command == "help" || command == "-h" || std::ranges::count(arguments, "--help") > 0)
+        return print(usage);
+    if (command == "--version")
+        return print("heitml " HEITML_VERSION "\n");
+    if (command == "run")
+        return runCommand(arguments.subspan(1), program);
+    if (command == "check")
+        return checkCommand(arguments.subspan(1), program);
+    if (command == "serve")
+        return serveCommand(arguments.subspan(1));
+    if (command == "fcgi")
+        return fastCgiCommand(arguments.subspan(1), program);
+    if (command.find_first_of("./-") != std::string_view::npos || FileStamp::of(std::string(command)).exists())
+        return runCommand(arguments, program);
+    NearestName nearest(command);
+    for (const std::string_view known : {"run", "check", "serve", "fcgi"})
+        nearest.consider(known);
+    const std::string hint = nearest.suggestion();
+    throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));
+}
+
+} // namespace
+} // namespace heitml::cgi
+
+int main(int count, char** words) {
+    using namespace heitml;
+    try {
+        const std::string program = cgi::programPath(words[0]);
+        if (std::getenv("GATEWAY_INTERFACE") != nullptr)
+            cgi::answerCgi(program);
+        return cgi::dispatch(std::vector<std::string_view>(words + std::min(count, 1), words + count), program);
+    } catch (const cgi::UsageError& error) {
+        writeAll(STDERR_FILENO, concat("heitml: ", error.what(), "\n\n", cgi::usage));
         return 2;
-    heitml::Request request;
-    request.page = arguments[count - 1];
-    const heitml::Response response = heitml::Engine().render(request);
-    if (response.error) {
-        std::fputs(response.error->describe().c_str(), stderr);
-        return 1;
+    } catch (const Failure& failure) {
+        writeAll(STDERR_FILENO, failure.isLocated() ? failure.error.describe(cgi::wantsColour())
+                                                    : concat("heitml: ", failure.what(), "\n"));
+    } catch (const std::exception& error) {
+        writeAll(STDERR_FILENO, concat("heitml: ", error.what(), "\n"));
     }
-    std::fwrite(response.body.view().data(), 1, response.body.view().size(), stdout);
+    return EXIT_FAILURE;
 }
