@@ -29,3 +29,8 @@ endforeach()
 
 add_executable(stopwatch EXCLUDE_FROM_ALL bench/stopwatch.cpp)
 add_executable(empty EXCLUDE_FROM_ALL bench/empty.cpp)
+
+# Needs Clang: see scripts/fuzz.
+add_executable(heitml-fuzz EXCLUDE_FROM_ALL fuzz/main.cpp fuzz/targets.cpp unit/pages.cpp)
+target_link_libraries(heitml-fuzz PRIVATE heitml_frontend)
+target_link_options(heitml-fuzz PRIVATE -fsanitize=fuzzer)

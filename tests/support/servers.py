@@ -56,8 +56,9 @@ class Web:
 class Deployment:
     """The processes and files of one way to run a site. Each way is a method."""
 
-    def __init__(self, stack, root, config, program, extra, workers, environment):
+    def __init__(self, stack, root, config, program, configurations, extra, workers, environment):
         self.stack, self.root, self.extra, self.workers = stack, root, extra, workers
+        self.configurations = configurations
         self.path = stack.enter_context(folder())
         self.run = self.path / "run"
         self.run.mkdir()
@@ -73,12 +74,12 @@ class Deployment:
                                                env={"PATH": "/usr/bin:/bin"} | self.variables, **options))
 
     def shipped(self, name, cgi_bin=""):
-        text = (PROJECT / name).read_text().replace("/run/", f"{self.run}/")
+        text = (self.configurations / name).read_text().replace("/run/", f"{self.run}/")
         return text.replace("/usr/bin/heitml", str(self.program)).replace("/usr/lib/cgi-bin", str(cgi_bin))
 
     def start_apache(self, snippet, modules, overrides="None"):
-        names = [*modules, "alias", "auth_basic", "authn_core", "authn_file", "authz_core", "authz_user", "dir", "env",
-                 "mime"]
+        names = [*modules, "auth_basic", "authn_core", "authn_file", "authz_core", "authz_user", "env", "mime"]
+        names += ["alias", "dir"] if snippet else []
         lines = [f"LoadModule {name}_module {APACHE_MODULES}/mod_{name}.so" for name in names]
         lines += ["User www-data", "Group www-data"] if SERVER_USER else []
         lines += [f'SetEnv {name} "{value}"' for name, value in self.variables.items()]
@@ -140,9 +141,13 @@ class Deployment:
     def start_with_htaccess(self, cgi_bin):
         shutil.copy(self.program, cgi_bin)
         for directory in {cgi_bin, self.root}:
-            shutil.copy(PROJECT / "apache-conf/htaccess", directory / ".htaccess")
+            shutil.copy(self.configurations / "apache-conf/htaccess", directory / ".htaccess")
         self.start_apache(self.shipped("apache-conf/cgi-bin.conf", cgi_bin), ["mpm_event", "cgid", "actions"],
                           "AuthConfig FileInfo Indexes")
+
+    def bare_apache(self):
+        """Apache that knows only what `extra` tells it."""
+        self.start_apache("", [])
 
     def apache(self):
         self.start_apache(self.shipped("apache-conf/heitml.conf"), ["mpm_event", "cgid", "actions"])
@@ -196,14 +201,15 @@ class Deployment:
 
 
 @contextlib.contextmanager
-def running(kind, root, config=None, *, program=HEITML, extra="", workers=4, environment=None):
+def running(kind, root, config=None, *, program=HEITML, configurations=PROJECT, extra="", workers=4, environment=None):
     """Serves `root` until the block ends, and gives a Web.
 
     `kind` is apache, apache-prefork, apache-fastcgi, nginx (with fcgiwrap), nginx-fastcgi, nginx-keepalive, htaccess,
-    cgi-bin, cgi-bin-htaccess or serve. `config` is the path of the global configuration file. `extra` is added to the
-    web server's configuration, and `environment` to the program's variables.
+    cgi-bin, cgi-bin-htaccess or serve. `config` is the path of the global configuration file. `configurations` holds
+    apache-conf and nginx-conf. `extra` is added to the web server's configuration, and `environment` to the program's
+    variables.
     """
     with contextlib.ExitStack() as stack:
-        deployment = Deployment(stack, root, config, program, extra, workers, environment or {})
+        deployment = Deployment(stack, root, config, program, configurations, extra, workers, environment or {})
         getattr(deployment, kind.replace("-", "_"))()
         yield deployment.web

@@ -1,0 +1,26 @@
+"""Builds and installs what is committed, from a clone, by the commands of the manual."""
+import os
+import re
+import shutil
+import unittest
+
+from support.installation import check_installation, run
+from support.program import PROJECT, folder
+
+
+class Clone(unittest.TestCase):
+    def test_a_clone_builds_installs_and_serves(self):
+        commands = re.search(r"```sh\n(cmake -B.*?)^sudo", (PROJECT / "docs/deployment.md").read_text(), re.S | re.M)[1]
+        with folder() as path:
+            # The checkout may belong to another user.
+            (path / "gitconfig").write_text("[safe]\ndirectory = *\n")
+            run("git", "clone", "--quiet", PROJECT.as_uri(), path / "clone",
+                env=os.environ | {"GIT_CONFIG_GLOBAL": str(path / "gitconfig")})
+            # Optimising would take several times as long, and show nothing more.
+            unoptimised = commands.replace("-G Ninja", "-G Ninja -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-O0")
+            run("sh", "-ec", unoptimised, cwd=path / "clone")
+            self.assertEqual(len(list(path.glob("clone/build/heitml_*.deb"))), 1)
+            run("cmake", "--install", "build", "--prefix", path / "prefix", cwd=path / "clone")
+            self.assertEqual(run("git", "status", "--porcelain", cwd=path / "clone"), "")
+            shutil.rmtree(path / "clone")
+            check_installation(self, path / "prefix")
