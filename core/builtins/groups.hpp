@@ -24,6 +24,7 @@ BuiltinTable requestFunctions();
 BuiltinTable responseFunctions();
 BuiltinTable sessionFunctions();
 BuiltinTable slotFunctions();
+BuiltinTable libraryFunctions();
 BuiltinTable databaseFunctions();
 BuiltinTable mailFunctions();
 BuiltinTable shellFunctions();

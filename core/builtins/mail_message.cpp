@@ -1,10 +1,9 @@
 #include "builtins/mail_message.hpp"
 
 #include "support/ascii.hpp"
+#include "support/base64.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
-
-#include <sodium/utils.h>
 
 #include <algorithm>
 #include <array>
@@ -32,10 +31,7 @@ std::string encodedWords(std::string_view text) {
         std::size_t size = 0;
         while (size < text.size() && size + decodeCharacter(text, size).size <= mostBytes)
             size += decodeCharacter(text, size).size;
-        std::array<char, mostBytes / 3 * 4 + 1> digits{};
-        sodium_bin2base64(digits.data(), digits.size(), reinterpret_cast<const unsigned char*>(text.data()), size,
-                          sodium_base64_VARIANT_ORIGINAL);
-        words += concat(words.empty() ? "" : "\n ", "=?UTF-8?B?", digits.data(), "?=");
+        words += concat(words.empty() ? "" : "\n ", "=?UTF-8?B?", encodeBase64(text.substr(0, size)), "?=");
         text.remove_prefix(size);
     }
     return words;

@@ -49,11 +49,17 @@ Value hasLostOverrides(Call& call) {
     return Value::boolean(session::StoredClasses::hasLostOverrides(call.object(0).objectClass()));
 }
 
+Value resetBeforeSaving(Call& call) {
+    sessionOf(call).resetBeforeSaving(Value::share(call.object(0)), Value::share(call.string(1)), call[2]);
+    return {};
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
     {"sessionrenew", "", renewSession, true},
     {"sessionend", "", endSession, true},
     {"csrftoken", "", formToken, true},
+    {"_resetbeforesaving", "o, name, value", resetBeforeSaving},
     {"_hassessiontag", "", hasSessionTag},
     {"_sessionactive", "", isSessionActive},
     {"_haslostoverrides", "o", hasLostOverrides},

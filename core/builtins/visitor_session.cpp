@@ -160,7 +160,17 @@ std::string VisitorSession::encode() {
     return session::encodeRecord(root.asObject());
 }
 
+void VisitorSession::resetBeforeSaving(Value object, Value name, Value value) {
+    if (resets_.isUndefined())
+        resets_ = makeObject(services_.heap);
+    for (Value* part : {&object, &name, &value})
+        resets_.asObject().append(std::move(*part));
+}
+
 void VisitorSession::prepare() {
+    for (auto rest = resets_.isObject() ? resets_.asObject().values() : std::span<Value>(); !rest.empty();
+         rest = rest.subspan(3))
+        rest[0].asObject().set(rest[1].asString(), rest[2]);
     const bool remains = (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart();
     if (remains) {
         const std::string record = encode();

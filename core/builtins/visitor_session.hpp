@@ -32,6 +32,8 @@ public:
     std::string formToken();
     void renew() { key_.clear(); }
     void end();
+    /// The field has that value again when the session is saved, however the page ends. So a password is never kept.
+    void resetBeforeSaving(Value object, Value name, Value value);
 
     void prepare() override;
     void publish() override;
@@ -59,6 +61,8 @@ private:
     /// Pairs of a path and that page's `page`.
     Value pages_;
     Value page_;
+    /// Each is an object, a name and a value.
+    Value resets_;
     bool isPageListed_ = false;
     bool hasGivenToken_ = false;
     bool hasEnded_ = false;

@@ -55,6 +55,14 @@ Generator::Callee Generator::findCallee(const Node& node, const Scope* overrides
     }
     if (const Builtin* const builtin = program_.findBuiltin(node.text, definition_.isLibrary))
         return {Opcode::CallNative, {&program_.functionOf(*builtin)}};
+    // A class may call a method that only its subclasses define.
+    const auto isSuchMethod = [&](const Definition* other) {
+        return other->owner != nullptr && sameName(other->name, node.text) &&
+               other->owner->inheritsFrom(definition_.innerScope());
+    };
+    if (definition_.innerScope() != nullptr &&
+        std::any_of(program_.tree.definitions.begin(), program_.tree.definitions.end(), isSuchMethod))
+        return {Opcode::CallMethod, {}, thisRegister};
     if (isIntrinsic(node.text))
         failLater(Failure(concat(quote(node.text), sameName(node.text, "default")
                                                        ? " takes two parameters, 'x' and 'fallback'"
@@ -92,6 +100,7 @@ void Generator::call(const Node& node, Register target, bool needsResult, const 
     const bool isDynamic = callee.opcode == Opcode::CallMethod || callee.opcode == Opcode::CallComputed;
     CallSite& site = program_.makeCallSite(node.text, isDynamic);
     site.callee = callee.method;
+    site.dropsExtras = isDynamic && definition_.isLibrary;
     site.hasContent = withContent != nullptr;
     const std::size_t leading = node.kind == NodeKind::MethodCall ? 1 : node.kind == NodeKind::ComputedCall ? 2 : 0;
     passArguments(site, node.children().subspan(leading), callee.method.function);

@@ -162,6 +162,12 @@ const Class& CompiledProgram::pageClass() {
     return *pageClass_;
 }
 
+std::size_t CompiledProgram::sourceHash() {
+    if (!sourceHash_)
+        sourceHash_ = tree.sources.hash();
+    return *sourceHash_;
+}
+
 const Class* CompiledProgram::findClass(std::string_view key) {
     if (key == pageClass().key)
         return &pageClass();

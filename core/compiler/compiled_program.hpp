@@ -50,6 +50,7 @@ public:
     [[nodiscard]] Location locate(Position position) const override { return tree.sources.locate(position); }
     void place(Error& error, Position position) const override { tree.sources.place(error, position); }
     const Class& pageClass() override;
+    std::size_t sourceHash() override;
     const Class* findClass(std::string_view key) override;
 
     /// Forgets all that the last request taught its caches.
@@ -95,6 +96,7 @@ private:
     std::vector<Value*> stringConstants_;
     std::vector<FieldSite*> fieldSites_;
     std::vector<CallSite*> dynamicCallSites_;
+    std::optional<std::size_t> sourceHash_;
     unsigned suggestionsLeft_ = 20;
 };
 

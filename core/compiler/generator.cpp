@@ -39,7 +39,10 @@ void Generator::applyDefault(const FormalParameter& formal) {
     if (formal.fallback == nullptr)
         return;
     Label given;
-    code_.addJump(formal.variable->position, Opcode::JumpIfUndefined, given, false, registerOf(*formal.variable));
+    if (formal.mode == Mode::Identity)
+        code_.addJump(formal.variable->position, Opcode::JumpIfIdGiven, given, true);
+    else
+        code_.addJump(formal.variable->position, Opcode::JumpIfUndefined, given, false, registerOf(*formal.variable));
     evaluate(*formal.fallback, registerOf(*formal.variable));
     code_.place(given);
 }

@@ -19,6 +19,10 @@ inline System systemNamed(std::string_view name) {
     for (const System system : {System::Sqlite, System::Postgres, System::Mysql})
         if (equalsIgnoringCase(name, nameOf(system)))
             return system;
+    if (equalsIgnoringCase(name, "postgresql"))
+        return System::Postgres;
+    if (equalsIgnoringCase(name, "mariadb"))
+        return System::Mysql;
     fail(concat("dbsys must be sqlite, postgres or mysql, not ", quote(name)));
 }
 

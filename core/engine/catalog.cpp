@@ -9,10 +9,10 @@ namespace heitml {
 namespace {
 
 constexpr std::array groups{
-    objectFunctions,     typeFunctions,    stringFunctions,   regexFunctions,     numberFunctions,
-    timeFunctions,       jsonFunctions,    cryptoFunctions,   fileFunctions,      controlFunctions,
-    collectingFunctions, requestFunctions, responseFunctions, sessionFunctions,   slotFunctions,
-    databaseFunctions,   mailFunctions,    shellFunctions,    writefileFunctions,
+    objectFunctions,     typeFunctions,     stringFunctions,   regexFunctions,   numberFunctions,
+    timeFunctions,       jsonFunctions,     cryptoFunctions,   fileFunctions,    controlFunctions,
+    collectingFunctions, requestFunctions,  responseFunctions, sessionFunctions, slotFunctions,
+    libraryFunctions,    databaseFunctions, mailFunctions,     shellFunctions,   writefileFunctions,
 };
 
 } // namespace

@@ -46,7 +46,7 @@ void bind(CallSite& site, const Function& function) {
         const std::size_t index =
             argument.keyword != nullptr ? findParameter(function, argument.keyword->view()) : position++;
         if (index >= function.parameters.size()) {
-            if (!function.takesExtras)
+            if (!function.takesExtras && !site.dropsExtras)
                 failExtra(site, function, argument);
             site.hasExtras = true;
             argument.target = noRegister;

@@ -71,6 +71,8 @@ struct CallSite {
     std::span<Argument> arguments{};
     bool hasContent = false;
     bool hasExtras = false;
+    /// The library calls a hook, which may leave out the parameters that it has no use for.
+    bool dropsExtras = false;
     Method callee{};
     /// For a method call: the class in which `callee` was found.
     const Class* receiverClass = nullptr;
@@ -146,6 +148,8 @@ public:
     virtual void place(Error& error, Position position) const = 0;
     /// The class of `page`, whose methods are the top-level definitions.
     virtual const Class& pageClass() = 0;
+    /// Changes when the page or a file that it includes is edited.
+    virtual std::size_t sourceHash() = 0;
     /// By Class::key. Null when this program has no such class.
     virtual const Class* findClass(std::string_view key) = 0;
 

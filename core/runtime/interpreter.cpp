@@ -237,6 +237,7 @@ public:
             Machine::failNoResult(*now_->call);
         set(Value());
     }
+    HEITML_INLINE void doJumpIfIdGiven() { branch(machine_.isIdentityGiven()); }
     HEITML_INLINE void doBindIdentity() { machine_.bindIdentity(a()), ++now_; }
     HEITML_INLINE void doStoreExtras() { Machine::storeExtras(a().asObject(), b()), ++now_; }
 

@@ -47,6 +47,8 @@ public:
     [[nodiscard]] std::size_t queryDepth() const { return columns_.size(); }
     /// Of the innermost query that is at one, else null.
     [[nodiscard]] const Column* column() const;
+    /// The running built-in's own frame.
+    [[nodiscard]] const Frame& frame() const { return *frame_; }
     /// The place in the page that called the running built-in or collector. For warnings.
     [[nodiscard]] Location location() const;
 
@@ -93,6 +95,7 @@ private:
     void passWithExtras(const CallSite& site, Value* from, Value* to);
     void checkUndefinedArgument(const Argument& argument, const Value* registers);
     void copyOutputs(const Frame& callee);
+    [[nodiscard]] bool isIdentityGiven() const;
     void bindIdentity(Value& parameter);
     static void storeExtras(Object& target, Value& extras);
     Function& openUnit(const Value& text, bool isInclude);

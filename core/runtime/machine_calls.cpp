@@ -5,6 +5,8 @@
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
 
+#include <algorithm>
+
 namespace heitml {
 namespace {
 
@@ -105,6 +107,12 @@ void Machine::copyOutputs(const Frame& callee) {
     for (const Argument& argument : siteOf(callee).arguments)
         if (argument.mode == Parameter::Mode::Output && !callee.registers[argument.target].isUndefined())
             assignPlace(argument, callee.caller->registers, callee.registers[argument.target]);
+}
+
+bool Machine::isIdentityGiven() const {
+    const std::span<Argument> arguments = siteOf(*frame_).arguments;
+    return std::any_of(arguments.begin(), arguments.end(),
+                       [](const Argument& argument) { return argument.mode == Parameter::Mode::Identity; });
 }
 
 void Machine::bindIdentity(Value& parameter) {

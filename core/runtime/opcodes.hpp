@@ -81,6 +81,7 @@
     X(CallUnit)             /* opens a block and runs the source b; with c, the file b */                              \
     X(Return)               /* a; flag: there are output parameters */                                                 \
     X(ReturnNothing)                                                                                                   \
+    X(JumpIfIdGiven)        /* the call has an id argument, though perhaps one that does not exist yet */              \
     X(BindIdentity)         /* settles `this` from the id parameter a */                                               \
     X(StoreExtras)          /* adds the extra arguments b to the object a */                                           \
     X(RunContent)           /* defbody */                                                                              \

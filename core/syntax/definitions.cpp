@@ -96,10 +96,17 @@ Node* Parser::parseDefinition(const Head& head) {
 /// The class that a definition here belongs to: the overrides of the constructor call that it stands directly in, if
 /// that class has such a method, else the enclosing class, if any.
 Scope* Parser::ownerFor(std::string_view name) {
-    OpenBlock& block = *innermost_;
-    if (block.constructed == nullptr || (*block.constructed)->members == nullptr ||
-        (*block.constructed)->members->find(name) == nullptr)
+    const auto hasMethod = [&](const OpenBlock& open) {
+        return open.constructed != nullptr && (*open.constructed)->members != nullptr &&
+               (*open.constructed)->members->find(name) != nullptr;
+    };
+    // A call whose end tag is left out must not capture a hook that was meant for the call round it.
+    OpenBlock* owner = innermost_;
+    while (!hasMethod(*owner) && owner->isAutoClose)
+        owner = owner->outer;
+    if (!hasMethod(*owner))
         return state_.definition->innerScope();
+    OpenBlock& block = *owner;
     if (block.overrides == nullptr) {
         block.overrides = &tree_.makeScope(state_.definition->innerScope(), block.position);
         block.overrides->inherit(*block.constructed);

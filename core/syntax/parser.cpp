@@ -59,7 +59,8 @@ Node* Parser::parseFile() {
         Node* const block = parseBlock(file);
         if (head_.kind != Head::Kind::EndOfText)
             failUnexpectedHead(nullptr);
-        return block;
+        // The library holds only definitions, and the line breaks between them are no output.
+        return isLibrary_ ? tree_.make(NodeKind::Block, block->position) : block;
     } catch (Failure& failure) {
         if (!failure.isLocated())
             tree_.sources.place(failure.error, isInBrackets_ ? lexer_.position() : lexer_.positionOf(textOffset_));

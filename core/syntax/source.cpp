@@ -93,6 +93,13 @@ Location SourceSet::locate(Position position) const {
     return file.locate(position - file.base);
 }
 
+std::size_t SourceSet::hash() const {
+    std::size_t result = 0;
+    for (const auto& file : files_)
+        result = result * 31 + (file->isLibrary ? file->text.size() : std::hash<std::string_view>()(file->text));
+    return result;
+}
+
 void SourceSet::place(Error& error, Position position) const {
     error.location = locate(position);
     for (auto site = fileAt(position).includedAt; site; site = fileAt(*site).includedAt)

@@ -60,6 +60,8 @@ public:
     const SourceFile& add(std::unique_ptr<SourceFile> file);
     [[nodiscard]] const SourceFile& fileAt(Position position) const;
     [[nodiscard]] Location locate(Position position) const;
+    /// Of the texts, and the same in every process.
+    [[nodiscard]] std::size_t hash() const;
     /// Sets the error's location, and adds a note for each include that led there.
     void place(Error& error, Position position) const;
     [[noreturn]] void failAt(Position position, std::string message, std::string suggestion = {}) const;

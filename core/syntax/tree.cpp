@@ -26,6 +26,10 @@ const Scope::Symbol* Scope::find(std::string_view name) const {
     return nullptr;
 }
 
+bool Scope::inheritsFrom(const Scope* other) const {
+    return std::find(ancestors.begin(), ancestors.end(), other) != ancestors.end();
+}
+
 void Scope::inherit(const Symbol& base) {
     bases.push_back(&base);
     // A later superclass beats an earlier one, so it and all that it inherits go first.

@@ -83,6 +83,7 @@ struct Scope {
     std::size_t number = 0;
 
     [[nodiscard]] const Symbol* find(std::string_view name) const;
+    [[nodiscard]] bool inheritsFrom(const Scope* other) const;
     void inherit(const Symbol& base);
 };
 

@@ -1,0 +1,109 @@
+"""formfields.hei: how each field reads what people type."""
+import json
+
+from support.forms import Page, SiteTest
+
+
+class Fields(SiteTest):
+    def form(self, fields):
+        return self.get(f'<include sesform.hei><session><? tojson(default(page.f.ff.v, null)) html>\n'
+                        f'<sesform oid="f">{fields}</sesform>')
+
+    def check(self, field, valid, invalid):
+        for text, value in valid.items():
+            page = self.post(self.form(field).filled(v=text))
+            self.assertEqual((page.messages, json.loads(page.reply.text.split("\n")[0])), ([], value), text)
+        for text, message in invalid.items():
+            page = self.post(self.form(field).filled(v=text))
+            self.assertIn(message, "".join(page.messages), text)
+            if page.control("v").get("type") in ["text", "email"]:
+                self.assertEqual(page.control("v")["value"], text)
+
+    def test_text(self):
+        self.check('<fieldtext "v" maxlength=3 minlength=2>', {" ab ": "ab", "": None, "äöü": "äöü", "a\nb": "a b"},
+                   {"abcd": "at most 3", "a": "at least 2"})
+        self.check('<fieldtext "v" trim=false empty=true>', {" a": " a", "": "", None: ""}, {})
+
+    def test_an_object_is_no_text(self):
+        page = self.post(self.form('<fieldtext "v" mandatory=true>').filled(**{"v": None, "v.a": "1"}))
+        self.assertEqual(page.messages, ["v is required."])
+
+    def test_text_area(self):
+        self.check('<fieldtextarea "v" trim=false>', {"\r\na\r\n</textarea>": "\na\n</textarea>"}, {})
+        self.assertEqual(self.get().control("v")["text"], "\n\na\n</textarea>")
+
+    def test_a_password_is_never_echoed_or_kept(self):
+        for hook in ["", '<def process><let redirect("/")></def>', '<def oncheck><return "No."></def>']:
+            page = self.post(self.form(f'<fieldtext "v" password=true>[<dfield "v">]{hook}').filled(v=" hunter2 "))
+            self.assertNotIn("hunter2", page.reply.text.partition("\n")[2])
+            self.assertNotIn(b"hunter2", self.stored())
+        self.assertEqual(page.reply.text.split("\n")[0], '" hunter2 "')
+
+    def test_integer(self):
+        self.check('<fieldinteger "v" min=-5>',
+                   {" 42 ": 42, "-5": -5, "+7": 7, "1 000": 1000, "1,234,567": 1234567, "1.234.567": 1234567, "": None},
+                   {"1,000": "two ways", "1.000": "two ways", "1.5": "whole", "x": "a number", "-6": "at least -5",
+                    "3000000000": "too large", "1 2": "a number", "nan": "a number"})
+
+    def test_real(self):
+        self.check('<fieldreal "v" max=1e7>',
+                   {"1,5": 1.5, "3.141": 3.141, "0,125": 0.125, "1.234,5": 1234.5, "1,234.5": 1234.5, ".5": 0.5,
+                    "1 234,5": 1234.5, "1'234": 1234.0, "2e3": 2000.0},
+                   {"1,500": "with a point", "1,2,3": "a number", "1e8": "at most", "1e999": "too large"})
+
+    def test_date(self):
+        self.check('<fielddate "v">',
+                   {"2026-12-20": "2026-12-20", " 20.12.2026": "2026-12-20", "1.2.2026": "2026-02-01",
+                    "12/20/2026": "2026-12-20", "20/12/2026": "2026-12-20", "29.2.2024": "2024-02-29"},
+                   {"03/04/2026": "two ways", "20.12.26": "full date", "29.2.2100": "calendar", "2026-13-01": "calendar",
+                    "2026-00-01": "calendar", "soon": "2026-12-20"})
+
+    def test_email(self):
+        self.check('<fieldemail "v">', {" a.b+c@example.com": "a.b+c@example.com", "ö@bücher.example": "ö@bücher.example"},
+                   dict.fromkeys(["a", "a@b", "a b@example.com", "a@example.com, b@example.com"], "name@example.com"))
+
+    def test_checkbox(self):
+        self.check('<fieldcheckbox "v" value=true>', {None: False, "true": True}, {})
+        self.assertIn("checked", self.get().control("v"))
+        self.check('<fieldcheckbox "v" mandatory=true>', {}, {None: "required"})
+
+    def test_radio(self):
+        self.check('<fieldradio "v" 1 checked=true mandatory=true><fieldradio "v" 2 descr="Two">', {},
+                   {"3": "Choose one", None: "Choose one"})
+        self.check('<fieldradio "v" 1 checked=true><fieldradio "v" 2 descr="Two">', {"2": 2}, {})
+        page = self.get()
+        self.assertEqual(["checked" in radio for radio in page.all(type="radio")], [False, True])
+        self.assertEqual(page.all(for_=page.all(type="radio")[1]["id"])[0]["text"], "Two")
+
+    def test_select(self):
+        self.check('<fieldselect "v" tuple(7, de="German")>', {"7": 7, "de": "de"}, {"German": "choices"})
+        self.post(self.get().filled(v="de"))
+        self.assertEqual(self.get().all(selected="")[0]["text"], "German")
+
+    def test_upload(self):
+        page = self.form('<fieldfileupload "v" mandatory=true maxsize=9>')
+        self.assertEqual(page.all(tag="form")[0]["enctype"], "multipart/form-data")
+
+        def upload(content):
+            parts = [f'name="{name}"\r\n\r\n{value}' for name, value in page.filled().items()]
+            parts.append(f'name="f.v"; filename="a.txt"\r\n\r\n{content}')
+            body = "".join(f"--B\r\nContent-Disposition: form-data; {part}\r\n" for part in parts) + "--B--"
+            return Page(self.site.request("page.hei", body=body.encode(), CONTENT_TYPE="multipart/form-data; boundary=B"))
+
+        self.assertIn('"contents":"picture"', upload("picture").reply.text)
+        self.assertNotIn(b"picture", self.stored())
+        self.assertIn("at most 9 bytes", upload("x" * 10).messages[0])
+        self.assertEqual(self.post(page.filled(**{"v.contents": "forged"})).messages, ["v is required."])
+
+    def test_a_displayed_field_cannot_be_set(self):
+        self.check('<fieldtext "v" value="<fixed>" state="display">', {"other": "<fixed>"}, {})
+        self.assertEqual(self.get().all(class_="field-value")[0]["text"], "<fixed>")
+
+    def test_dfield(self):
+        page = self.form('<fieldreal "v">[<dfield "v" ".2f" def="none">]')
+        self.assertIn("[none]", page.reply.text)
+        self.assertIn("[1.50]", self.post(page.filled(v="1,5")).reply.text)
+
+    def test_further_parameters_become_attributes(self):
+        page = self.form('<fieldtext "v" descr="V" id="own" placeholder="a&b">')
+        self.assertEqual((page.control("v")["placeholder"], page.all(tag="label")[0]["for"]), ("a&b", "own"))

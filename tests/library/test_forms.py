@@ -1,0 +1,118 @@
+"""sesform.hei: what a form does with a submission."""
+from support.forms import SiteTest
+
+HEAD = "<include sesform.hei><session>"
+FORM = HEAD + """|<sesform oid="f" %s>
+    <fieldtext name="name" descr="Name" mandatory=true><fieldtext name="note">
+    <def oncheck msg><if this.ff.name == "bad"; return "No."; /if></def>
+    <formbutton "Save"><def process values>[saved <? values.name>]</def></formbutton>
+    <formbutton "Drop"><def process>[dropped <? parent.ff.name>]<return "Not now."></def></formbutton>
+    </sesform>(<? page.f.ok> <? page.f.success>)"""
+
+
+class Submissions(SiteTest):
+    def test_a_good_one_runs_the_button_before_the_page_is_drawn(self):
+        text = self.post(self.get(FORM % "").filled(name=" Ada ", _button="Save")).reply.text
+        self.assertRegex(text, r"(?s)^\[saved Ada\]\|.*\(true true\)$")
+        page = self.get()
+        self.assertEqual(page.control("name")["value"], "Ada")
+        self.assertIn("(false false)", page.reply.text)
+
+    def test_a_bad_one_is_shown_again_with_its_message_tied_to_the_control(self):
+        page = self.post(self.get(FORM % "").filled(note='"><b>'))
+        control = page.control("name")
+        self.assertEqual(page.all(id=control["aria-describedby"])[0]["text"], "Name is required.")
+        self.assertEqual(page.all(for_=control["id"])[0]["text"], "Name")
+        self.assertEqual(page.control("note")["value"], '"><b>')
+        self.assertNotIn("saved", page.reply.text)
+
+    def test_hooks_can_object(self):
+        page = self.post(self.get(FORM % "").filled(name="bad"))
+        self.assertEqual((page.messages, page.reply.text[0]), (["No."], "|"))
+        page = self.post(page.filled(name="x", _button="Drop"))
+        self.assertEqual(page.messages, ["Not now."])
+        self.assertRegex(page.reply.text, r"(?s)^\[dropped x\].*\(true false\)$")
+
+    def test_oncheck_gets_the_first_message_and_cannot_cancel_it(self):
+        page = self.post(self.get(HEAD + '<sesform><fieldtext "a" mandatory=true errmsg="Say a.">'
+                                         "<def oncheck msg>[<? msg>]</def></sesform>").filled())
+        self.assertEqual((page.reply.text[:8], page.messages), ("[Say a.]", ["Say a."]))
+
+    def test_success_leads_to_successuri(self):
+        page = self.get(FORM % 'successuri="/thanks" fragment="top"')
+        self.assertEqual(page.all(tag="form")[0]["action"], "#top")
+        self.assertEqual(self.post(page.filled(name="x")).reply.header("Location"), "/thanks")
+
+    def test_without_the_token_nothing_runs_and_nothing_typed_is_lost(self):
+        for token in [None, "wrong"]:
+            page = self.post(self.get(FORM % "").filled(name="Ada", _token=token))
+            self.assertEqual((page.reply.status, page.control("name")["value"]), (403, "Ada"))
+            self.assertNotIn("saved", page.reply.text)
+            self.assertNotIn(b"Ada", self.stored())
+
+    def test_after_the_session_expired_it_can_be_sent_again(self):
+        fields = self.get(FORM % "").filled(name="Ada")
+        self.site.cookies.clear()
+        page = self.post(fields)
+        self.assertEqual(page.reply.status, 403)
+        self.assertIn("[saved Ada]", self.post(page.filled()).reply.text)
+
+    def test_a_reload_is_not_carried_out_twice(self):
+        page = self.get(FORM % "")
+        first = self.post(page.filled(name="a"))
+        self.assertEqual(self.post(page.filled(name="a")).messages, ["This form has already been sent."])
+        self.assertIn("[saved b]", self.post(page.filled(name="b")).reply.text)
+        self.assertIn("[saved a]", self.post(first.filled()).reply.text)
+
+    def test_hooks_that_were_added_since_the_form_was_drawn_run(self):
+        fields = self.get(FORM.replace("oncheck", "unused") % "").filled(name="bad")
+        self.site.write("page.hei", "\n\n" + FORM % "")
+        self.assertEqual(self.post(fields).messages, ["No."])
+
+    def test_hooks_in_a_dynamic_include_run(self):
+        self.site.write("part.hei", (FORM % "").removeprefix(HEAD))
+        page = self.get(HEAD + "<include>part.hei</include>")
+        self.assertEqual(self.post(page.filled(name="bad")).messages, ["No."])
+        self.assertEqual(self.post(page.filled(name="x")).reply.text.count("[saved x]"), 1)
+
+    def test_a_hook_after_a_button_without_end_tag_is_the_forms(self):
+        page = self.get(HEAD + '<sesform><formbutton "Go"><def oncheck m><return "No."></def></sesform>')
+        self.assertEqual(self.post(page.filled()).messages, ["No."])
+
+    def test_an_unknown_button_runs_nothing(self):
+        page = self.post(self.get(FORM % "").filled(name="x", _button="Gone"))
+        self.assertRegex(page.reply.text, r"(?s)^\|.*has changed")
+
+    def test_reject_and_clear(self):
+        page = self.get(HEAD + '<sesform><fieldtext "a"><def oncheck><if this.ff.a == "x"; reject("a", "Taken."); /if>'
+                               "</def><def process><clear></def></sesform>")
+        self.assertEqual(self.post(page.filled(a="x")).all(class_="field-message")[0]["text"], "Taken.")
+        self.assertEqual(self.post(page.filled(a="y")).control("a")["value"], "")
+
+
+class Identity(SiteTest):
+    def test_forms_without_a_name_are_told_apart_by_their_place(self):
+        source = HEAD + ('<if isdecl(ff.b)><sesform><fieldtext "x"><def process>B</def></sesform><else>'
+                         '<for i=1 to=2><sesform><fieldtext "x"><def process>A</def></sesform></for></if>')
+        fields = self.get(source).filled(1, x="typed")
+        self.assertEqual(self.get(query="b").control("x")["value"], "")
+        page = self.post(fields)
+        self.assertEqual([page.reply.text[0], page.control("x")["value"], page.control("x", 1)["value"]], ["A", "", "typed"])
+
+    def test_the_oid_may_be_a_variable_or_a_field(self):
+        for place in ["f", "page.f", "se.f"]:
+            page = self.get(HEAD + f'<sesform oid={place}><fieldinteger "n"></sesform>(<? {place}.success> <? {place}.ff.n>)')
+            self.assertIn("(true 5)", self.post(page.filled(n="5")).reply.text)
+            self.assertEqual(self.post(page.filled(n="x")).control("n")["value"], "x")
+
+    def test_a_new_initial_value_replaces_the_kept_one(self):
+        self.post(self.get(HEAD + '<sesform><fieldtext "a" value=ff.row></sesform>', "row=1").filled(a="x"), query="row=1")
+        self.assertEqual(self.get(query="row=1").control("a")["value"], "x")
+        self.assertEqual(self.get(query="row=2").control("a")["value"], "2")
+
+    def test_misuse_is_named(self):
+        self.assertFails("<include sesform.hei><sesform></sesform>", "page.hei:1:23: error: sesform needs a session: add a <session> tag")
+        self.assertFails(HEAD + "<sesform><sesform></sesform></sesform>", "forms do not nest")
+        self.assertFails(HEAD + '<fieldtext "a">', "must stand inside a sesform")
+        self.assertFails(HEAD + '<sesform><fieldtext "a.b"></sesform>', "has no dot")
+        self.assertFails(HEAD + '<sesform><fieldtext "a"><fieldtext "A"></sesform>', "already has a field named A")

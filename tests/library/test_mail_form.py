@@ -1,0 +1,37 @@
+"""mform.hei."""
+from support.forms import SiteTest
+from support.mail import Mailbox
+
+FORM = """<include mform.hei><session><mailform oid="m" to="office@example.com" subject="Grüße">
+    <fieldtext "name" descr="Name" mandatory=true>%s
+    <def checkinput f form><if f.name == "spam"; return "Refused."; /if></def>
+    <def onsend><if this.ff.name == "late"; return "Closed."; /if></def>
+    <formbutton "Preview"/><mailformbutton name="send"/></mailform>"""
+
+
+class MailForm(SiteTest):
+    def setUp(self):
+        super().setUp()
+        self.mailbox = Mailbox(self.site.data)
+        self.site.configure(self.mailbox.config)
+
+    def test_the_text_is_sent_once_and_never_shown(self):
+        fields = self.get(FORM % '<mailtext>From <dfield "name">, <? len(parent.ff.name)></mailtext>').filled(
+            name="A & B", _button="send")
+        page = self.post(fields)
+        self.post(fields)
+        [message] = self.mailbox.messages
+        self.assertEqual((message["subject"], message.get_content().strip()), ("Grüße", "From A & B, 5"))
+        self.assertIn("has been sent", page.reply.text)
+        self.assertNotIn("From", page.reply.text)
+        self.assertNotIn("has been sent", self.get().reply.text)
+
+    def test_without_a_text_the_values_are_listed(self):
+        self.post(self.get(FORM % "").filled(name="A", _button="send"))
+        self.assertEqual(self.mailbox.messages[0].get_content().strip(), "Name: A")
+
+    def test_nothing_is_sent_unless_all_agree(self):
+        for name, button, messages in [("", "send", ["Name is required."]), ("spam", "send", ["Refused."]),
+                                       ("late", "send", ["Closed."]), ("A", "Preview", [])]:
+            self.assertEqual(self.post(self.get(FORM % "").filled(name=name, _button=button)).messages, messages)
+        self.assertEqual(self.mailbox.messages, [])
