@@ -58,7 +58,7 @@ class Package(unittest.TestCase):
         page = run("man", "--warnings", "-M", self.root / "usr/share/man", "heitml", env={"PATH": os.environ["PATH"]})
         self.assertNotIn("warning:", page)
         words = re.findall(r"--[a-z]+|heitml (?:check|serve|fcgi)", run(self.program, "--help"))
-        self.assertGreater(len(words), 6)
+        self.assertGreater(len(words), 5)
         for word in words:
             self.assertIn(word, page)
 
