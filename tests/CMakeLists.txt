@@ -2,7 +2,7 @@ find_package(Catch2 REQUIRED)
 find_program(HEITML_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB unitSources CONFIGURE_DEPENDS unit/*.cpp)
-add_executable(heitml-tests ${unitSources})
+add_executable(heitml-tests ${unitSources} fuzz/targets.cpp)
 target_include_directories(heitml-tests PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core)
 target_compile_definitions(heitml-tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 set_source_files_properties(unit/pages.cpp PROPERTIES COMPILE_DEFINITIONS HEITML_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -29,6 +29,10 @@ endforeach()
 
 add_executable(stopwatch EXCLUDE_FROM_ALL bench/stopwatch.cpp)
 add_executable(empty EXCLUDE_FROM_ALL bench/empty.cpp)
+
+# Only so that the linter knows how to compile it. The tests build it against an installed heitml.
+add_executable(embedding-example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/embedding/main.cpp)
+target_link_libraries(embedding-example PRIVATE heitml::core)
 
 # Needs Clang: see scripts/fuzz.
 add_executable(heitml-fuzz EXCLUDE_FROM_ALL fuzz/main.cpp fuzz/targets.cpp unit/pages.cpp)

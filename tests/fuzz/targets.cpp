@@ -1,5 +1,15 @@
 #include "tests/fuzz/targets.hpp"
 
+#include "cgi/config_file.hpp"
+#include "cgi/multipart.hpp"
+#include "cgi/url_encoded.hpp"
+#include "db/sql_tracker.hpp"
+#include "db/statement.hpp"
+#include "output/context.hpp"
+#include "runtime/heap.hpp"
+#include "runtime/object.hpp"
+#include "session/record.hpp"
+#include "support/failure.hpp"
 #include "tests/unit/pages.hpp"
 
 #include <array>
@@ -15,27 +25,127 @@ void require(bool holds, const char* property) {
 }
 
 /// Secure mode, under small limits. Mail goes nowhere.
-void runSource(std::string_view input) {
+Response render(Request request, bool checksToo = false) {
     static const test::Folder data;
+    static Engine engine;
     Config config;
     config.dataDir = data.path;
     config.dbName = ":memory:";
     config.sendmailProg = data.path + "/no-sendmail";
     config.maxTime = 0.02;
     config.maxMemory = std::size_t{4} << 20U;
+    if (checksToo)
+        engine.check(request, config);
+    return engine.render(std::move(request), config);
+}
+
+void runSource(std::string_view input) {
     Request request = test::requestFor(std::string(input));
     request.fields = {{"a", "<'\"&>"}, {"o.b", "javascript:1"}};
     request.debug = input.size() % 2 == 0;
-    static Engine engine;
-    if (input.size() % 3 == 0)
-        engine.check(request, config);
-    const Response response = engine.render(request, config);
+    const Response response = render(std::move(request), input.size() % 3 == 0);
     require(!response.error || !response.error->location.file.empty(), "an error names its file");
     require(!response.error || !response.error->describe().empty(), "an error can be described");
 }
 
+void printWithFormat(std::string_view input) {
+    Request request = test::requestFor(R"(<forin v tuple(-7, 2147483647, -0.5, 1e300, "é<", "1", null, true,
+        tuple(a=1, "b", c=tuple(2.5)))><try><? v gl.f></try><script><try><? v gl.f></try></script><? 1 "A"></forin>)");
+    request.globals = {{"f", std::string(input)}};
+    const Response response = render(std::move(request));
+    require(!response.error || response.error->message.find("max") != std::string::npos, "a bad format can be caught");
+}
+
+/// The input is markup, in which each `@` stands for a value.
+void trackHtml(std::string_view input) {
+    for (const Language language : {Language::Html, Language::Script, Language::Css, Language::Csv}) {
+        Context stepwise = Context::startOf(language);
+        for (const char& character : input)
+            stepwise = advance(stepwise, {&character, 1});
+        require(stepwise == advance(Context::startOf(language), input), "the state does not depend on the split");
+    }
+    Request request = test::requestFor(R"(<forin piece split(gl.markup, "@")><? piece html><forsep><? gl.v></forin>)");
+    request.globals = {{"markup", std::string(input)}, {"v", "\1<\2\"\3'\4>\5"}};
+    const Response response = render(std::move(request));
+    for (const std::string_view raw : {"\1<\2", "\4>\5"})
+        require(input.find_first_of("\1\2\4\5") != std::string_view::npos ||
+                    response.body.view().find(raw) == std::string_view::npos,
+                "a value never writes an angle bracket");
+}
+
+/// The input is SQL, then `@` and a value.
+void trackSql(std::string_view input) {
+    const std::string_view sql = input.substr(0, input.find('@'));
+    for (const db::Dialect dialect :
+         {db::Dialect{db::System::Sqlite}, db::Dialect{db::System::Postgres}, db::Dialect{db::System::Postgres, true},
+          db::Dialect{db::System::Mysql, true}, db::Dialect{db::System::Mysql, false, true}}) {
+        try {
+            db::StatementReader reader(dialect, input, {});
+            for (db::Statement statement; reader.read(statement);)
+                require(statement.text.size() <= input.size(), "a statement is part of the text");
+            db::SqlTracker tracker(dialect);
+            tracker.advance(sql);
+            if (tracker.place() != db::SqlTracker::Place::Quotes)
+                continue;
+            tracker.advance(tracker.escape(input.substr(std::min(sql.size() + 1, input.size()))));
+            require(tracker.place() == db::SqlTracker::Place::Quotes, "an escaped value leaves its quotes open");
+        } catch (const Failure&) {
+            continue;
+        }
+    }
+}
+
+/// The first line is the parameters of the Content-Type.
+void readMultipart(std::string_view input) {
+    constexpr std::size_t mostFields = 50;
+    const std::string_view parameters = input.substr(0, input.find('\n'));
+    std::vector<Request::Field> fields;
+    try {
+        cgi::readCookies(parameters);
+        cgi::addUrlEncodedFields(fields, parameters, mostFields);
+        cgi::addMultipartFields(fields, "multipart/form-data; " + std::string(parameters), input, mostFields);
+    } catch (const Failure& failure) {
+        require(failure.status == 400 || failure.status == 413, "a bad body is the client's fault");
+    }
+    for (const Request::Field& field : fields)
+        require(!field.upload || field.upload->filename.find_first_of("/\\") == std::string::npos,
+                "a file's name has no folder");
+}
+
+void readConfiguration(std::string_view input) {
+    std::vector<std::string> warnings;
+    try {
+        cgi::parseConfigFile("/site/.heitml", std::string(input), input.size() % 2 == 0, warnings);
+    } catch (const Failure& failure) {
+        require(failure.error.location.line > 0, "an error names its line");
+    }
+}
+
+/// The input gets a valid head and checksum, or hardly any would get past them.
+void readSessionRecord(std::string_view input) {
+    std::string record = std::string(session::recordSignature) + session::recordVersion + std::string(input);
+    record += session::checksumOf(record);
+    Heap heap;
+    session::StoredClasses classes(heap.budget);
+    Value root;
+    try {
+        root = session::decodeRecord(heap, record, classes);
+    } catch (const session::DamagedRecord&) {
+        return;
+    }
+    const std::string saved = session::encodeRecord(root.asObject());
+    require(saved == session::encodeRecord(session::decodeRecord(heap, saved, classes).asObject()),
+            "what was saved reads back the same");
+}
+
 constexpr auto all = std::to_array<Target>({
     {"source", runSource},
+    {"format", printWithFormat},
+    {"html", trackHtml},
+    {"sql", trackSql},
+    {"multipart", readMultipart},
+    {"configuration", readConfiguration},
+    {"session", readSessionRecord},
 });
 
 } // namespace

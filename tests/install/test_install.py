@@ -15,6 +15,15 @@ class Prefix(unittest.TestCase):
             run("cmake", "--install", BUILD, "--prefix", "my prefix", cwd=path)
             check_installation(self, path / "my prefix")
 
+    def test_the_embedding_example_builds_against_it(self):
+        with folder() as path:
+            run("cmake", "--install", BUILD, "--prefix", path / "prefix")
+            shutil.copytree(PROJECT / "examples/embedding", path / "source")
+            run("cmake", "-S", "source", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={path}/prefix", cwd=path)
+            run("cmake", "--build", "build", cwd=path)
+            self.assertEqual(run(path / "build/greeting"), "<li>Tea!</li><li>Fish &amp; chips!</li>\n")
+        self.assertIn((PROJECT / "examples/embedding/main.cpp").read_text(), (PROJECT / "docs/embedding.md").read_text())
+
     def test_staged_files_name_their_final_place(self):
         with folder() as path:
             run("cmake", "--install", BUILD, "--prefix", "/opt/x", "--component", "servers",

@@ -1,0 +1,149 @@
+"""Sessions, in files and in SQLite."""
+import concurrent.futures
+import contextlib
+import hashlib
+import os
+import pathlib
+import resource
+import sqlite3
+import subprocess
+import time
+
+from support.forms import SiteTest
+from support.program import HEITML, Site, folder, tool
+
+COUNT = "<let se.n = default(se.n, 0) + 1><? se.n>"
+SAMPLES = pathlib.Path(__file__).parent / "stored"
+# The samples hold what `write.hei` stores, in format version 1.
+SAMPLE_KEY = "0123456789abcdef0123456789abcdef"
+
+
+def digest(text):
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+class AnyStore:
+    def test_a_session_starts_at_the_first_change(self):
+        self.assertIsNone(self.run_page("<? isdecl(se.n)>").header("Set-Cookie"))
+        self.assertRegex(self.run_page(COUNT, HTTPS="on").header("Set-Cookie"),
+                         "^heitml_session=[0-9a-f]{32}; Path=/; HttpOnly; SameSite=Lax; Secure$")
+        self.assertEqual(self.output(COUNT), "2")
+
+    def test_page_is_kept_apart_for_each_page_with_the_tag(self):
+        source = "<session><let page.n = default(page.n, 0) + 1><? page.n></session>"
+        self.site.write("other.hei", source)
+        self.assertEqual([self.output(source), self.output(source), self.site.request("other.hei").text], ["1", "2", "1"])
+
+    def test_mode_accept_starts_none(self):
+        self.assertIsNone(self.run_page('<session mode="accept">' + COUNT).header("Set-Cookie"))
+
+    def test_an_object_passes_whole_through_a_page_that_lacks_its_class(self):
+        box = "<defenv Box **id><inherit Object><def say>usual</def><defbody></defenv><Box se.b><def say>own</def></Box>"
+        self.output(box)
+        self.output(COUNT)
+        self.assertEqual(self.output("<let se.b.say()>" + box), "own")
+
+    def test_parallel_requests_lose_no_update(self):
+        self.output(COUNT)
+        with concurrent.futures.ThreadPoolExecutor(50) as pool:
+            counts = pool.map(lambda _: self.site.request("page.hei").text, range(50))
+            self.assertEqual(sorted(counts), sorted(str(number) for number in range(2, 52)))
+
+    def test_a_failed_request_leaves_the_old_state(self):
+        self.output(COUNT)
+        self.assertFails(COUNT + "<? 1 / 0>", "zero")
+        self.assertEqual(self.output(COUNT), "2")
+
+    def test_a_forged_key_starts_afresh(self):
+        for key in ["0" * 32, "../../x", "A" * 9999]:
+            self.site.cookies = {"heitml_session": key}
+            self.assertEqual(self.output(COUNT), "1")
+            self.assertNotEqual(self.site.cookies["heitml_session"], key)
+
+    def test_renew_and_end_make_the_old_key_worthless(self):
+        for call, after in [("sessionrenew()", "true"), ("sessionend()", "false")]:
+            self.output(COUNT)
+            old = dict(self.site.cookies)
+            self.output(f"<let {call}>")
+            self.assertEqual(self.output("<? isdecl(se.n)>"), after)
+            self.site.cookies = old
+            self.assertEqual(self.output("<? isdecl(se.n)>"), "false")
+
+    def test_sites_do_not_share_sessions(self):
+        self.output(COUNT)
+        other = Site(self.enterContext(folder()))
+        other.config, other.cookies = self.site.config, self.site.cookies
+        other.write("page.hei", COUNT)
+        self.assertEqual(other.request("page.hei").text, "1")
+
+    def test_expired_records_go_away(self):
+        self.site.configure(self.config + "\nsessiontimeout=1")
+        self.output(COUNT)
+        time.sleep(3.1)
+        self.assertEqual((self.output(COUNT), self.record_count()), ("1", 1))
+
+    def test_a_full_disk_gives_an_error_and_keeps_the_old_state(self):
+        self.output(COUNT)
+        self.site.write("page.hei", COUNT + "<let se.big = repeat('x', 2000000)>")
+        # A limit on file size fails a write just as a full disk does, and needs no privileges.
+        done = subprocess.run([HEITML], env=self.site.environment("page.hei"), capture_output=True, restore_signals=False,
+                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000)))
+        self.assertTrue(done.stdout.startswith(b"Status: 500"), done)
+        self.assertEqual(self.output(COUNT + "<? isdecl(se.big)>"), "2false")
+
+    def test_format_version_1_still_opens(self):
+        self.store_sample()
+        self.site.cookies = {"heitml_session": SAMPLE_KEY}
+        self.assertEqual(self.output((SAMPLES / "read.hei").read_text()), (SAMPLES / "read.out").read_text())
+
+
+class Files(AnyStore, SiteTest):
+    def records(self):
+        return [path for path in self.site.data.glob("sessions/*/*") if not path.name.startswith(".")]
+
+    def record_count(self):
+        return len(self.records())
+
+    def store_sample(self):
+        path = self.site.data / "sessions" / digest(str(self.site.root)) / digest(SAMPLE_KEY)
+        path.parent.mkdir(parents=True)
+        path.write_bytes((SAMPLES / "version-1.session").read_bytes())
+
+    def test_a_damaged_record_is_logged_and_starts_afresh(self):
+        for damage in [lambda old: b"", lambda old: old[:-1], lambda old: old[:9] + b"\xff" + old[10:]]:
+            self.output(COUNT)
+            for path in self.records():
+                path.write_bytes(damage(path.read_bytes()))
+            reply = self.run_page(COUNT)
+            self.assertEqual(reply.text, "1")
+            self.assertIn("damaged", reply.log)
+
+    def test_a_request_killed_at_any_system_call_leaves_the_old_or_the_new_state(self):
+        page = "<let se.n = default(se.n, 0) + 1; se.text = repeat(string(se.n), 50000)>"
+        self.output(page)
+        self.site.write("check.hei", "<? se.text == repeat(string(se.n), 50000)>")
+        kills = 0
+        for call in ["openat", "flock", "read", "write", "rename", "close"]:
+            for number in range(1, 30):
+                done = subprocess.run([tool("strace"), "-o", os.devnull, f"-einject={call}:signal=KILL:when={number}", HEITML],
+                                      env=self.site.environment("page.hei"), capture_output=True)
+                self.assertEqual(self.site.request("check.hei").text, "true")
+                if done.returncode == 0:
+                    break
+                self.assertEqual(done.returncode, -9, done.stderr)
+                kills += 1
+        self.assertGreater(kills, 15)
+
+
+class Sqlite(AnyStore, SiteTest):
+    config = "sessionstore=database"
+
+    def sql(self, script):
+        with contextlib.closing(sqlite3.connect(self.site.data / "site.db")) as database:
+            return database.execute(script).fetchall() if script.startswith("select") else database.executescript(script)
+
+    def record_count(self):
+        return self.sql("select count(*) from heitml_sessions")[0][0]
+
+    def store_sample(self):
+        self.sql((SAMPLES / "version-1.sql").read_text().replace("ROW", digest(f"{self.site.root}\n{digest(SAMPLE_KEY)}")))
