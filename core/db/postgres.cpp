@@ -240,7 +240,6 @@ private:
         std::vector<const char*> values(count);
         std::vector<int> sizes(count);
         std::vector<int> areBinary(count);
-        bool hasAskedServer = false;
         for (std::size_t index = 0; index < count; ++index) {
             const Value& value = statement.bindings[index].value;
             memory.add(value.isString() ? value.asString().size() : 0);
@@ -251,13 +250,12 @@ private:
             if (text.find('\\') == std::string::npos && isText(text))
                 continue;
             const Oid type = pq_.PQparamtype(prepared.description.get(), static_cast<int>(index));
-            hasAskedServer = hasAskedServer || type >= FirstUserType;
             areBinary[index] = holdsBytes(type) ? 1 : 0;
             if (areBinary[index] == 0 && !isText(text))
                 fail("PostgreSQL: text must be valid UTF-8 without NUL bytes", "keep bytes in a bytea column");
         }
-        // A question to the server has replaced the unnamed statement.
-        link_.checkSent(hasAskedServer
+        // Releasing the savepoint has replaced the unnamed statement.
+        link_.checkSent(prepared.name.empty()
                             ? pq_.PQsendQueryParams(link_.get(), statement.text.c_str(), static_cast<int>(count),
                                                     prepared.types.data(), values.data(), sizes.data(),
                                                     areBinary.data(), 0)

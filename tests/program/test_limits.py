@@ -40,14 +40,14 @@ class Limits(SiteTest):
         self.assertEqual(outcome("a." * 32 + "a=1"), "1")
         self.assertRegex(outcome("a." * 100_000 + "a=1"), "^400 .*32 dots")
         self.assertEqual(outcome('{"a":' * 512 + "1" + "}" * 512, "application/json"), "1")
-        self.assertRegex(outcome("[" * 1_000_000, "application/json"), "^413 .*512")
+        self.assertRegex(outcome("[" * 1_000_000, "application/json"), "^400 .*512")
 
     def test_time_cannot_be_caught_and_counts_built_ins(self):
         self.site.configure("maxtime=0.2\nsecure=off")
         for work in ["<while true></while>", "<while true><try><let 1 / 0></try></while>",
                      "<def f n><if (n > 0); f n - 1; f n - 1; /if></def><f 99>",
                      "<let s = repeat('a', 9000000); while true; sha256(s); /while>",
-                     "<let regexmatch('a.*b.*c$', repeat('ab', 3000000) + 'cx'); while true; /while>",
+                     "<while true><try><let regexmatch('a.*b.*c$', repeat('ab', 3000000) + 'cx')></try></while>",
                      "<dbquery q>with recursive r(n) as (select 1 union all select n + 1 from r) select max(n) from r</dbquery>",
                      "<shell>sleep 100</shell>"]:
             self.assertFails(f"<try>{work}</try>", "maxtime (0.2 s)")
