@@ -2,7 +2,6 @@
 
 #include "compiler/generator.hpp"
 #include "support/ascii.hpp"
-#include "syntax/parse.hpp"
 
 #include <algorithm>
 
@@ -75,13 +74,17 @@ CompiledProgram::~CompiledProgram() {
             value->~Value();
 }
 
-void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
-    tree.arena.billTo(&budget);
-    const bool isLibrary = file->isLibrary;
-    const auto isBuiltin = [&](std::string_view name) {
+ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary) const {
+    const auto isBuiltin = [this, isLibrary](std::string_view name) {
         return isIntrinsic(name) || findBuiltin(name, isLibrary) != nullptr;
     };
-    parse(tree, std::move(file), {loader, isBuiltin, options.isChecking});
+    return {loader, isBuiltin, options.isChecking};
+}
+
+void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
+    tree.arena.billTo(&budget);
+    const ParseOptions parsing = parseOptions(loader, file->isLibrary);
+    parse(tree, std::move(file), parsing);
     functions_.resize(tree.definitions.size());
     classes_.resize(tree.classScopes.size());
     for (const Definition* definition : tree.definitions)
@@ -117,6 +120,8 @@ Function& CompiledProgram::functionOf(const Definition& definition) {
     Function*& known = owner.functions_[definition.number];
     if (known != nullptr)
         return *known;
+    if (definition.isDeferred)
+        parseDeferred(owner.tree, definition, parseOptions(nullptr, true));
     DefinedFunction& function = *owner.tree.arena.make<DefinedFunction>();
     function.definition = &definition;
     function.name = definition.name;

@@ -7,7 +7,7 @@
 #include "runtime/bytecode.hpp"
 #include "runtime/heap.hpp"
 #include "support/failure.hpp"
-#include "syntax/tree.hpp"
+#include "syntax/parse.hpp"
 
 #include <memory>
 #include <string>
@@ -77,6 +77,7 @@ public:
     SyntaxTree tree;
 
 private:
+    [[nodiscard]] ParseOptions parseOptions(SourceLoader* loader, bool isLibrary) const;
     void compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget);
     CompiledProgram& ownerOf(const SyntaxTree* ownTree);
 

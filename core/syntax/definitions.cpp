@@ -76,21 +76,39 @@ Node* Parser::parseDefinition(const Head& head) {
     if (isLibrary_ && definition.owner == nullptr)
         tree_.library.symbols[name] = &definition;
 
-    DefinitionScope reading(state_, definition);
-    lexer_.seek(start + name.size());
-    if (head.tag != Tag::DefClass)
-        parseFormals(definition);
-    if (endStatement()) {
-        reading.finish(tree_.make(NodeKind::Block, head.position));
-    } else {
-        const TextMode outer = std::exchange(scanner_.mode, {});
-        OpenBlock block{.name = head.name, .position = head.position, .acceptsModifiers = true};
-        reading.finish(parseBlock(block));
-        closeBlock(block);
-        scanner_.mode = outer;
+    // A CGI request parses the library each time, and needs few of its methods. They hold no definitions or modifiers,
+    // so the first end tag is theirs.
+    if (isLibrary_ && definition.owner != nullptr && head.tag != Tag::DefClass && !state_.options.wantsWarnings) {
+        definition.isDeferred = true;
+        lexer_.seek(lexer_.text().find("/def", start) + 1);
+        lexer_.advance();
+        endStatement();
+        return nullptr;
     }
+    parseFormalsAndBody(definition, head);
     checkDefinition(definition, previous);
     return nullptr;
+}
+
+void Parser::parseDeferred(Definition& definition) {
+    definition.isDeferred = false;
+    isInBrackets_ = true;
+    parseFormalsAndBody(definition,
+                        {.name = definition.isEnvironment ? "defenv" : "def", .position = definition.position});
+}
+
+void Parser::parseFormalsAndBody(Definition& definition, const Head& head) {
+    DefinitionScope reading(state_, definition);
+    lexer_.seek(definition.position - lexer_.file().base + definition.name.size());
+    if (head.tag != Tag::DefClass)
+        parseFormals(definition);
+    if (endStatement())
+        return reading.finish(tree_.make(NodeKind::Block, head.position));
+    const TextMode outer = std::exchange(scanner_.mode, {});
+    OpenBlock block{.name = head.name, .position = head.position, .acceptsModifiers = true};
+    reading.finish(parseBlock(block));
+    closeBlock(block);
+    scanner_.mode = outer;
 }
 
 /// The class that a definition here belongs to: the overrides of the constructor call that it stands directly in, if

@@ -20,5 +20,7 @@ struct ParseOptions {
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options);
+/// Completes a method of the library, when it is first needed.
+void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options);
 
 } // namespace heitml

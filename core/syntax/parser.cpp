@@ -49,6 +49,12 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
     }
 }
 
+void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options) {
+    ParseState state{tree, options, nullptr, nullptr, nullptr};
+    // The tree owns its definitions, and hands them out as constant.
+    Parser(tree.sources.fileAt(definition.position), state).parseDeferred(const_cast<Definition&>(definition));
+}
+
 Parser::Parser(const SourceFile& file, ParseState& state)
     : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), lexer_(file, tree_.sources, tree_.arena),
       scanner_(lexer_, *this, tree_.arena), expressions_(lexer_, state), textOffset_(file.start) {}

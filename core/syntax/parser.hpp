@@ -20,6 +20,8 @@ public:
 
     /// The whole file, as a Block.
     Node* parseFile();
+    /// The parameters and body of a method in this file that parseFile() passed over.
+    void parseDeferred(Definition& definition);
 
     [[nodiscard]] bool isTag(std::string_view name) const override;
     [[nodiscard]] bool isUserTag(std::string_view name) const override;
@@ -93,6 +95,7 @@ private:
 
     // definitions.cpp
     Node* parseDefinition(const Head& head);
+    void parseFormalsAndBody(Definition& definition, const Head& head);
     Scope* ownerFor(std::string_view name);
     void parseFormals(Definition& definition);
     FormalParameter parseFormal();

@@ -40,6 +40,8 @@ struct Definition {
     bool isAutoClose = false;
     /// Calls of it are moved to the start of the page. For the library's `stdinit`.
     bool isStartup = false;
+    /// Only its name and kind are known, until parseDeferred.
+    bool isDeferred = false;
     bool takesExtras = false;
     std::span<const FormalParameter> parameters{};
     /// The names of its local variables, by slot.

@@ -29,4 +29,8 @@ endif()
 
 function(heitml_warn target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion $<$<BOOL:${HEITML_STRICT}>:-Werror>)
+  # GCC 12 reports overlapping copies inside std::string when a short literal is assigned.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
 endfunction()
