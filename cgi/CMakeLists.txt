@@ -11,5 +11,8 @@ add_executable(heitml main.cpp)
 heitml_warn(heitml)
 target_compile_definitions(heitml PRIVATE HEITML_VERSION="${PROJECT_VERSION}")
 target_link_libraries(heitml PRIVATE heitml_frontend)
+if(HEITML_STATIC)
+  include(startup/Startup.cmake)
+endif()
 
 add_subdirectory(serve)
