@@ -432,9 +432,12 @@ private:
         now_ = frame.waiting;
     }
     HEITML_INLINE void leave() {
-        const Frame& frame = *frame_;
-        std::destroy(registers_, reinterpret_cast<Value*>(frame.next));
-        resume(*frame.caller);
+        const Frame& frame = reinterpret_cast<Frame*>(registers_)[-1];
+        Frame& caller = *frame.caller;
+        Value* const registers = std::exchange(registers_, caller.registers);
+        now_ = caller.waiting;
+        std::destroy(registers, reinterpret_cast<Value*>(frame.next));
+        setFrame(caller);
     }
 
     [[noreturn, gnu::noinline]] static void failFor(const Value* loop) {

@@ -1,5 +1,7 @@
 #include "runtime/shape.hpp"
 
+#include "support/bytes.hpp"
+
 #include <algorithm>
 #include <new>
 #include <span>
@@ -26,8 +28,8 @@ Shape& Shape::makeEmpty(Heap& heap) {
 }
 
 std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
-    const auto matches = [&](const String& candidate) {
-        if (candidate.view().data() == name.data() && candidate.size() == name.size())
+    const auto matches = [&](const String& candidate) __attribute__((always_inline)) {
+        if (areSameShortBytes(candidate.view(), name)) [[likely]]
             return true;
         if (name.size() > longestSharedName) [[unlikely]]
             heap_->budget.spendOnBytes(name.size());
@@ -39,10 +41,13 @@ std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
                 return index;
         return notFound;
     }
+    // A field is often read and then written, and the second search need not repeat the first one's collisions.
+    if (recent_.hash == hash && nameAt(recent_.index) != nullptr && matches(*names_[recent_.index]))
+        return recent_.index;
     for (std::uint32_t probe = hash;; ++probe) {
         const Slot slot = slots_[probe & (slotCount_ - 1)];
         if (slot.hash == hash && matches(*names_[slot.index]))
-            return slot.index;
+            return (recent_ = slot).index;
         if (slot.hash == 0)
             return notFound;
     }

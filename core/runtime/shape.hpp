@@ -57,6 +57,8 @@ private:
     Heap* heap_;
     const String** names_ = nullptr;
     Slot* slots_ = nullptr;
+    /// The last one found. It may be out of date.
+    mutable Slot recent_{};
     std::uint32_t size_ = 0;
     std::uint32_t capacity_ = 0;
     std::uint32_t slotCount_ = 0;

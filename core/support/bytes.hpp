@@ -31,4 +31,18 @@ namespace heitml {
     return target + size;
 }
 
+/// Whether two texts of at most 16 bytes are the same, with no call. Longer ones give false.
+[[gnu::always_inline]] inline bool areSameShortBytes(std::string_view left, std::string_view right) {
+    const std::size_t size = left.size();
+    if (size != right.size() || size > 16)
+        return false;
+    const auto haveSameEnds = [&](std::size_t width) {
+        return std::memcmp(left.data(), right.data(), width) == 0 &&
+               std::memcmp(left.data() + size - width, right.data() + size - width, width) == 0;
+    };
+    if (size >= 4)
+        return size >= 8 ? haveSameEnds(8) : haveSameEnds(4);
+    return size == 0 || (haveSameEnds(1) && left[size / 2] == right[size / 2]);
+}
+
 } // namespace heitml
