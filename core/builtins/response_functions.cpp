@@ -54,9 +54,7 @@ void replaceHeader(const Call& call, std::string_view name, std::string value) {
 }
 
 void dropOutput(const Call& call, Language language, bool keepsSlots) {
-    Sink& sink = call.machine.pageOutput().sink;
-    sink.rollBack({0, sink.context});
-    sink.setLanguage(language);
+    call.machine.restartPageOutput(language);
     if (auto* const slots = servicesOf(call).findPart<Slots>())
         slots->restart(keepsSlots);
 }

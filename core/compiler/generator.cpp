@@ -63,7 +63,7 @@ void Generator::receiveParameters() {
         if (formal.mode == Mode::Target) {
             if (formal.variable->kind == NodeKind::Variable)
                 code_.add(position, Opcode::NewObject, registerOf(*formal.variable));
-            target = operand(*formal.variable);
+            target = operand(*formal.variable, true); // A later default may assign to the variable.
         } else if (formal.mode != Mode::Identity) {
             applyDefault(formal);
         }

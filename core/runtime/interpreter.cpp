@@ -194,7 +194,7 @@ public:
         CallSite& site = *now_->call;
         if (!b().isObject() || b().asObject().objectClass() != site.receiverClass || site.receiverClass == nullptr)
             [[unlikely]]
-            machine_.findMethod(site, b());
+            machine_.findMethod(site, b(), site.name);
         callFoundMethod();
     }
     HEITML_INLINE void doCallComputed() {

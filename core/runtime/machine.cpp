@@ -102,6 +102,16 @@ Location Machine::location() const {
     return locate(*frame_);
 }
 
+void Machine::restartPageOutput(Language language) {
+    const Sink::Mark start{0, Context::startOf(language)};
+    pageOutput_.sink.context = start.context;
+    pageOutput_.sink.rollBack(start);
+    heap.budget.spend(blocks_.size());
+    for (Block& block : blocks_)
+        if (block.output == &pageOutput_)
+            block.mark = start;
+}
+
 void Machine::beginCollecting(std::unique_ptr<Collector> collector) {
     Collector* const inner = collector.get();
     blocks_.push_back({.kind = Block::Kind::Collector,

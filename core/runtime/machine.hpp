@@ -39,6 +39,8 @@ public:
     /// The response's body, and where output goes now.
     [[nodiscard]] Collector& pageOutput() { return pageOutput_; }
     [[nodiscard]] Collector& output() const { return *output_; }
+    /// Drops the body so far, also for the `try` blocks that are open.
+    void restartPageOutput(Language language);
     /// For the built-in that starts a collecting tag: the tag's content goes there.
     void beginCollecting(std::unique_ptr<Collector> collector);
 
@@ -90,7 +92,7 @@ private:
 
     // machine_calls.cpp
     void prepare(CallSite& site);
-    void findMethod(CallSite& site, const Value& receiver);
+    void findMethod(CallSite& site, const Value& receiver, std::string_view name);
     void findComputedMethod(CallSite& site, const Value& receiver, const Value& name);
     void passWithExtras(const CallSite& site, Value* from, Value* to);
     void checkUndefinedArgument(const Argument& argument, const Value* registers);

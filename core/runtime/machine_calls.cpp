@@ -39,20 +39,19 @@ void Machine::prepare(CallSite& site) {
     bind(site, *function);
 }
 
-void Machine::findMethod(CallSite& site, const Value& receiver) {
+void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view name) {
     if (!declared(receiver).isObject())
-        fail(concat("Type error in expression: the method ", quote(site.name), " needs an object, not ",
-                    mention(receiver)));
+        fail(concat("Type error in expression: the method ", quote(name), " needs an object, not ", mention(receiver)));
     const Class* const receiverClass = receiver.asObject().objectClass();
-    const Method method = receiverClass != nullptr ? receiverClass->findMethod(site.name) : Method();
+    const Method method = receiverClass != nullptr ? receiverClass->findMethod(name) : Method();
     if (!method.exists()) {
-        NearestName nearest(site.name);
+        NearestName nearest(name);
         if (receiverClass != nullptr)
             receiverClass->suggestMethods(nearest);
-        fail(concat("the class ", quote(receiver.asObject().className()), " has no method ", quote(site.name)),
+        fail(concat("the class ", quote(receiver.asObject().className()), " has no method ", quote(name)),
              nearest.suggestion());
     }
-    heap.budget.spend(site.name.size() + 8);
+    heap.budget.spend(name.size() + 8);
     if (site.boundTo != method.function)
         site.boundTo = nullptr;
     site.callee = method;
@@ -62,8 +61,7 @@ void Machine::findMethod(CallSite& site, const Value& receiver) {
 void Machine::findComputedMethod(CallSite& site, const Value& receiver, const Value& name) {
     if (!declared(name).isString())
         fail(concat("Type error in expression: a method's name must be a string, not ", mention(name)));
-    site.name = name.asString().view();
-    findMethod(site, receiver);
+    findMethod(site, receiver, name.asString().view());
     // The string may be gone by the time a message needs the name.
     site.name = site.callee.constructs != nullptr ? site.callee.constructs->name : site.callee.function->name;
 }
@@ -71,12 +69,16 @@ void Machine::findComputedMethod(CallSite& site, const Value& receiver, const Va
 void Machine::checkUndefinedArgument(const Argument& argument, const Value* registers) {
     if (argument.mode != Parameter::Mode::Input)
         return;
+    // The callee's frame is never entered, so nothing else releases what was passed so far.
+    const Frame& callee = *frame_->next;
+    std::destroy(callee.registers, reinterpret_cast<Value*>(callee.next));
     if (argument.placeKind == Argument::Place::Member)
         getIndex(heap, registers[argument.place], registers[argument.place + 1]);
     failUndeclared(registers[argument.place]);
 }
 
 void Machine::passWithExtras(const CallSite& site, Value* from, Value* to) {
+    heap.budget.spend(site.arguments.size());
     Value extras = makeObject(heap);
     for (const Argument& argument : site.arguments) {
         Value value = argument.transfer == Argument::Transfer::Move   ? std::move(from[argument.source])

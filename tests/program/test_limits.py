@@ -64,6 +64,11 @@ class Limits(SiteTest):
             with self.subTest(work):
                 self.assertFails(f"<try>{work}</try>", "maxmemory (16M)")
 
+    def test_a_call_that_fails_halfway_releases_its_arguments(self):
+        self.site.configure("maxmemory=16M")
+        for formals in ["a b", "@p a ..."]:
+            self.assertEqual(self.output(f"<def f {formals}></def><for i=1 to=50><try><let f(repeat('x', 1000000), no)></try></for>ok"), "ok")
+
     def test_deep_data_is_freed_copied_and_saved_or_refused(self):
         self.site.configure("maxmemory=1G")
         self.assertEqual(self.output(CHAIN + "<let se.o = copy(o); o = null>ok"), "ok")
