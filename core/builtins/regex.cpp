@@ -13,7 +13,9 @@ namespace {
 /// PCRE2's own limit counts for each starting position, and passes over plain repeats. So a match runs unwatched only
 /// if its subject is this short and each position takes this few steps.
 constexpr std::size_t longestUnwatched = 1024;
-constexpr std::uint32_t stepsUnwatched = 1000;
+constexpr std::size_t stepsUnwatched = 1000;
+/// Bounds positions times steps times bytes, since one step may pass over the whole subject.
+constexpr std::size_t workUnwatched = 100000000;
 constexpr std::uint32_t mostSteps = 10000000;
 /// Machine code pays only after this much work, which many a CGI request never does.
 constexpr std::size_t bytesBeforeJit = 2000;
@@ -50,12 +52,9 @@ Result infoOn(const pcre2_code* code, std::uint32_t what) {
 
 } // namespace
 
-Regex::Regex(std::string_view pattern, std::uint32_t options)
+Regex::Regex(std::string_view pattern, std::uint32_t options, Scratch& scratch)
     : pattern_(pattern), options_(options | PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C),
-      plain_(compile(options_)), groups_(pcre2_match_data_create_from_pattern(plain_.code.get(), nullptr)),
-      context_(pcre2_match_context_create(nullptr)) {
-    if (groups_ == nullptr || context_ == nullptr)
-        throw std::bad_alloc();
+      plain_(compile(pattern, options_)), scratch_(scratch) {
     const pcre2_code* const code = plain_.code.get();
     names_.resize(infoOn<std::uint32_t>(code, PCRE2_INFO_CAPTURECOUNT) + 1);
     const auto* entry = infoOn<PCRE2_SPTR>(code, PCRE2_INFO_NAMETABLE);
@@ -63,18 +62,37 @@ Regex::Regex(std::string_view pattern, std::uint32_t options)
         names_[entry[0] * 256U + entry[1]] = reinterpret_cast<const char*>(entry + 2);
         entry += infoOn<std::uint32_t>(code, PCRE2_INFO_NAMEENTRYSIZE);
     }
+    if (scratch.groups_ == nullptr || pcre2_get_ovector_count(scratch.groups_.get()) < names_.size()) {
+        pcre2_match_data* const larger = pcre2_match_data_create_from_pattern(code, nullptr);
+        if (larger == nullptr || scratch.context_ == nullptr)
+            throw std::bad_alloc();
+        scratch.groups_.reset(larger);
+    }
 }
 
-Regex::Program Regex::compile(std::uint32_t options) const {
+Regex::Program Regex::compile(std::string_view pattern, std::uint32_t options) {
     int error = 0;
     std::size_t offset = 0;
     Program program;
-    program.code.reset(pcre2_compile(reinterpret_cast<PCRE2_SPTR>(pattern_.data()), pattern_.size(), options, &error,
-                                     &offset, nullptr));
+    program.code.reset(
+        pcre2_compile(reinterpret_cast<PCRE2_SPTR>(pattern.data()), pattern.size(), options, &error, &offset, nullptr));
     if (program.code == nullptr)
-        fail(concat("the pattern ", quote(pattern_), " is not valid at position ",
-                    countCharacters(std::string_view(pattern_).substr(0, offset)), ": ", messageFor(error)));
+        fail(concat("the pattern ", quote(pattern), " is not valid at position ",
+                    countCharacters(pattern.substr(0, offset)), ": ", messageFor(error)));
     return program;
+}
+
+void Regex::compileWatched() {
+    try {
+        watched_ = compile(pattern_, options_ | PCRE2_AUTO_CALLOUT);
+    } catch (const Failure&) {
+        watched_ = compile(concat("(?C)", pattern_), options_);
+        watchesEachStep_ = false;
+    }
+    if (scratch_.stack_ == nullptr) {
+        scratch_.stack_.reset(pcre2_jit_stack_create(32768, largestStack, nullptr));
+        pcre2_jit_stack_assign(scratch_.context_.get(), nullptr, scratch_.stack_.get());
+    }
 }
 
 int Regex::run(Program& program, std::string_view subject, std::size_t offset, std::uint32_t options) {
@@ -83,7 +101,7 @@ int Regex::run(Program& program, std::string_view subject, std::size_t offset, s
         (program.bytesMatched += subject.size() + costOfACall) >= bytesBeforeJit)
         pcre2_jit_compile(program.code.get(), PCRE2_JIT_COMPLETE); // Where that is refused, the interpreter goes on.
     return pcre2_match(program.code.get(), reinterpret_cast<PCRE2_SPTR>(subject.data()), subject.size(), offset,
-                       options, groups_.get(), context_.get());
+                       options, scratch_.groups_.get(), scratch_.context_.get());
 }
 
 std::size_t Regex::match(std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
@@ -93,23 +111,23 @@ std::size_t Regex::match(std::string_view subject, std::size_t offset, std::uint
     };
     const std::size_t length = subject.size() - offset;
     Watch watch{budget, length / 1024 + 4};
-    pcre2_set_callout(context_.get(), watchStep, &watch);
-    pcre2_set_heap_limit(context_.get(),
+    pcre2_set_callout(scratch_.context_.get(), watchStep, &watch);
+    pcre2_set_heap_limit(scratch_.context_.get(),
                          static_cast<std::uint32_t>(std::min(budget.memoryLeft(), largestStack) / 1024));
     int result = PCRE2_ERROR_MATCHLIMIT;
     if (subject.size() <= longestUnwatched) {
-        budget.spend(length * 8 + 50);
-        pcre2_set_match_limit(context_.get(), stepsUnwatched);
+        budget.spend(length * length / 4 + 50);
+        const std::size_t steps = std::min(stepsUnwatched, workUnwatched / (length * length + 1));
+        pcre2_set_match_limit(scratch_.context_.get(), static_cast<std::uint32_t>(steps));
         result = run(plain_, subject, offset, options);
     }
     if (isRunaway(result)) {
-        if (watched_.code == nullptr) {
-            watched_ = compile(options_ | PCRE2_AUTO_CALLOUT);
-            stack_.reset(pcre2_jit_stack_create(32768, largestStack, nullptr));
-            pcre2_jit_stack_assign(context_.get(), nullptr, stack_.get());
-        }
+        if (watched_.code == nullptr)
+            compileWatched();
+        if (!watchesEachStep_)
+            watch.stepCost = Budget::stepsBetweenChecks;
         budget.spend(watch.stepCost);
-        pcre2_set_match_limit(context_.get(), mostSteps);
+        pcre2_set_match_limit(scratch_.context_.get(), mostSteps);
         result = run(watched_, subject, offset, options);
     }
     if (result == PCRE2_ERROR_CALLOUT)
@@ -122,7 +140,7 @@ std::size_t Regex::match(std::string_view subject, std::size_t offset, std::uint
 }
 
 std::optional<Regex::Group> Regex::group(std::size_t number) const {
-    const std::size_t* const offsets = pcre2_get_ovector_pointer(groups_.get()) + 2 * number;
+    const std::size_t* const offsets = pcre2_get_ovector_pointer(scratch_.groups_.get()) + 2 * number;
     return offsets[0] == PCRE2_UNSET ? std::nullopt
                                      : std::optional<Group>({std::min(offsets[0], offsets[1]), offsets[1]});
 }

@@ -79,7 +79,7 @@ public:
         budget.checkTime();
         if (entries_.size() == mostEntries)
             entries_.clear();
-        return entries_.try_emplace({options, std::string(pattern)}, pattern, options).first->second;
+        return entries_.try_emplace({options, std::string(pattern)}, pattern, options, scratch_).first->second;
     }
 
 private:
@@ -88,6 +88,7 @@ private:
         using Key = std::pair<std::uint32_t, std::string_view>;
         bool operator()(const Key& left, const Key& right) const { return left < right; }
     };
+    Regex::Scratch scratch_;
     std::map<std::pair<std::uint32_t, std::string>, Regex, Order> entries_;
 };
 

@@ -28,12 +28,10 @@ Shape& Shape::makeEmpty(Heap& heap) {
 }
 
 std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
+    if (name.size() > longestSharedName) [[unlikely]]
+        heap_->budget.spend(name.size()); // For hashing it, too.
     const auto matches = [&](const String& candidate) __attribute__((always_inline)) {
-        if (areSameShortBytes(candidate.view(), name)) [[likely]]
-            return true;
-        if (name.size() > longestSharedName) [[unlikely]]
-            heap_->budget.spendOnBytes(name.size());
-        return sameName(candidate.view(), name);
+        return areSameShortBytes(candidate.view(), name) || sameName(candidate.view(), name);
     };
     if (slots_ == nullptr) {
         for (std::uint32_t index = 0; index < size_; ++index)

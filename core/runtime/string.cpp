@@ -55,6 +55,14 @@ struct String::Buffer {
         }
     }
 
+    /// Takes back what longer strings, now gone, had appended.
+    void truncate(std::uint32_t size) {
+        used = size;
+        asciiEnd = std::min(asciiEnd, static_cast<std::uint32_t>(size / stride * stride));
+        while (markCount > 0 && marks[markCount - 1] + margin > size)
+            --markCount;
+    }
+
     [[nodiscard]] Mark lastMarkUpTo(std::size_t offset) const {
         if (offset <= asciiEnd)
             return {offset, offset};
@@ -103,6 +111,8 @@ Value String::append(Heap& heap, const String& left, std::string_view right) {
         return join(heap, left.view(), right);
     const std::size_t size = left.size_ + right.size();
     Buffer& buffer = left.buffer();
+    if (buffer.owners == 1 && buffer.used != left.size_)
+        buffer.truncate(left.size_);
     // A constant belongs to its program's heap, and must not carry one request's bytes into the next.
     if (left.heap_ == &heap && buffer.used == left.size_ && size <= buffer.capacity) {
         void* const memory = heap.allocate(sizeof(String));

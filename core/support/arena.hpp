@@ -25,6 +25,11 @@ public:
     void billTo(Budget* budget);
     /// Bills memory that is held elsewhere but lives as long as the arena, such as source text.
     void account(std::size_t bytes);
+    /// Bills work that takes no memory.
+    void spend(std::size_t steps) {
+        if (budget_ != nullptr)
+            budget_->spend(steps);
+    }
     [[nodiscard]] std::size_t size() const { return size_; }
 
     template <class Item, class... Arguments>

@@ -30,6 +30,7 @@ std::uint32_t Variables::slotOf(std::string_view name) {
 }
 
 const Scope::Symbol* ParseState::findCallable(std::string_view name, bool fromLibrary) const {
+    tree.arena.spend(16 + name.size());
     const Scope* const scope = definition->innerScope();
     const Scope::Symbol* const method = scope == nullptr ? nullptr : scope->find(name);
     return method != nullptr && (!fromLibrary || (*method)->isLibrary) ? method : tree.findTopLevel(name, fromLibrary);

@@ -400,6 +400,7 @@ Node* Parser::parseInclude(const Head& head) {
     std::unique_ptr<SourceFile> file;
     try {
         file = state_.options.loader->load(name, lexer_.file());
+        tree_.arena.spend(1000 + file->text.size());
         if ((head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity))
             return nullptr;
         rejectCycle(tree_.sources, *file, head.position);

@@ -44,12 +44,14 @@ class Limits(SiteTest):
 
     def test_time_cannot_be_caught_and_counts_built_ins(self):
         self.site.configure("maxtime=0.2\nsecure=off")
+        self.site.write("large.hei", "x" * 4_000_000)
         for work in ["<while true></while>", "<while true><try><let 1 / 0></try></while>",
                      "<def f n><if (n > 0); f n - 1; f n - 1; /if></def><f 99>",
                      "<let s = repeat('a', 9000000); while true; sha256(s); /while>",
                      "<while true><try><let regexmatch('a.*b.*c$', repeat('ab', 3000000) + 'cx')></try></while>",
                      "<dbquery q>with recursive r(n) as (select 1 union all select n + 1 from r) select max(n) from r</dbquery>",
-                     "<shell>sleep 100</shell>"]:
+                     "<let s = repeat('x', 9000000); o = tuple(a=1); while true; s = s + 'x'; isdecl(o[s]); /while>",
+                     "<includeonce large.hei>" * 50_000, "<shell>sleep 100</shell>"]:
             self.assertFails(f"<try>{work}</try>", "maxtime (0.2 s)")
 
     def test_memory_counts_output_values_and_built_ins(self):
