@@ -12,7 +12,7 @@ namespace {
 class AttributeCollector final : public Collector {
 public:
     AttributeCollector(Heap& requestHeap, std::string_view tag, std::string_view name, std::string_view delimiter)
-        : Collector(requestHeap, Language::Html), nameStart_(tag.size() + 2) {
+        : Collector(requestHeap, Language::Html) {
         sink.write(concat("<", tag, " ", name, "=", delimiter));
         valueStart_ = sink.size();
     }
@@ -20,11 +20,10 @@ public:
     Value finish() override {
         const std::string value = decodeReferences(sink.view().substr(valueStart_));
         sink.write(std::string(1, sink.view()[valueStart_ - 1]));
-        return String::makeAuthored(heap, value, sink.view().substr(nameStart_));
+        return String::makeAuthored(heap, value, sink.view());
     }
 
 private:
-    std::size_t nameStart_;
     std::size_t valueStart_ = 0;
 };
 

@@ -82,6 +82,8 @@ enum class Element : std::uint8_t {
     Animate,
     Set,
     Other,
+    /// The start tag of a script whose type says that it holds markup.
+    MarkupScript,
     EndTag,
 };
 
@@ -96,7 +98,9 @@ enum class Attribute : std::uint8_t {
     /// After the author's own `javascript:`.
     ScriptUrl,
     Style,
+    /// Markup inside markup: `srcdoc`, and the text of a MarkupScript.
     Document,
+    ScriptType,
 };
 
 /// The state of the language inside an attribute or element, or of a whole response that is not HTML.
@@ -122,6 +126,7 @@ enum class Inner : std::uint8_t {
     RegexClass,
     LineComment,
     BlockComment,
+    BlockCommentStar,
 
     FieldStart,
     Field,
@@ -142,7 +147,7 @@ enum class Previous : std::uint8_t {
     Minus,
     Backslash,
     Dollar,
-    Star,
+    Less,
     /// A backslash and CR, which continue a string even if LF follows.
     Continuation,
     /// A printed value is part of what may become a URL's scheme.
@@ -185,7 +190,7 @@ struct Context {
     }
     [[nodiscard]] bool isInReference() const { return isInValue() && state >= HtmlState::ValueReference; }
     [[nodiscard]] bool isInUrl() const { return inner >= Inner::UrlStart && inner <= Inner::UrlQuery; }
-    [[nodiscard]] bool isInScript() const { return inner >= Inner::Code && inner <= Inner::BlockComment; }
+    [[nodiscard]] bool isInScript() const { return inner >= Inner::Code && inner <= Inner::BlockCommentStar; }
 };
 static_assert(sizeof(Context) == 16);
 

@@ -17,12 +17,17 @@ constexpr auto elementNames =
                                      "svg", "math", "base", "object", "embed", "animate", "set"});
 static_assert(elementNames.size() == static_cast<std::size_t>(Element::Other));
 
-/// All but the first nine always hold a URL.
+/// All but the first ten always hold a URL.
 constexpr auto attributeNames = std::to_array<std::string_view>(
-    {"on",   "style",      "srcdoc",   "data",   "codebase",   "values",   "to",       "from",   "by",   "href",
-     "src",  "xlink:href", "action",   "poster", "formaction", "longdesc", "manifest", "usemap", "icon", "cite",
-     "ping", "background", "xml:base", "lowsrc", "dynsrc",     "profile",  "archive",  "classid"});
-constexpr std::size_t firstUrlName = 9;
+    {"on",   "style", "srcdoc",     "data",     "codebase", "values",     "to",       "from",     "by",     "type",
+     "href", "src",   "xlink:href", "action",   "poster",   "formaction", "longdesc", "manifest", "usemap", "icon",
+     "cite", "ping",  "background", "xml:base", "lowsrc",   "dynsrc",     "profile",  "archive",  "classid"});
+constexpr std::size_t firstUrlName = 10;
+
+/// Scripts of these types never run, and hold templates for the page's own scripts.
+constexpr auto markupTypes = std::to_array<std::string_view>(
+    {"text/template", "text/html", "text/tmpl", "text/x-template", "text/x-tmpl", "text/ng-template",
+     "text/x-handlebars", "text/x-handlebars-template", "text/x-jquery-tmpl", "text/x-jsrender", "x-tmpl-mustache"});
 
 constexpr auto declarations = std::to_array<std::string_view>({"--", "[CDATA["});
 
@@ -39,6 +44,8 @@ Attribute attributeOf(std::string_view name, Element element) {
         return Attribute::Style;
     if (name == "srcdoc")
         return Attribute::Document;
+    if (element == Element::Script && name == "type")
+        return Attribute::ScriptType;
     if (element == Element::Object && (name == "data" || name == "codebase"))
         return Attribute::CodeUrl;
     if ((element == Element::Animate || element == Element::Set) &&
@@ -154,6 +161,11 @@ private:
         const bool isEmpty = context_.state == State::SelfClosing;
         if ((element == Element::Svg || element == Element::Math) && !isEmpty && context_.foreignDepth < 0xFF)
             ++context_.foreignDepth;
+        if (element == Element::MarkupScript) {
+            restart(State::RawText, Element::Script);
+            context_.attribute = Attribute::Document;
+            return;
+        }
         if (element > Element::Style || (isForeign && (isEmpty || element < Element::Script)))
             return restart(State::Data);
         restart(State::RawText, element);
@@ -183,9 +195,18 @@ private:
             }
         }
         if (context_.delimiter != '\0' ? character == context_.delimiter : isSpace(character) || character == '>')
-            takeBetweenAttributes(context_.delimiter != '\0' ? ' ' : character);
+            endValue(character);
+        else if (context_.attribute == Attribute::ScriptType)
+            context_.innerWord.add(markupTypes, toLower(character));
         else if (context_.inner != Inner::None)
             trackValue(context_, character);
+    }
+
+    void endValue(char character) {
+        if (context_.attribute == Attribute::ScriptType && context_.foreignDepth == 0 &&
+            std::ranges::count(markupTypes, context_.innerWord.letters(markupTypes)) > 0)
+            context_.element = Element::MarkupScript;
+        takeBetweenAttributes(context_.delimiter != '\0' ? ' ' : character);
     }
 
     void takeComment(char character) {
@@ -217,7 +238,7 @@ private:
     }
 
     void takeRaw(char character) {
-        if (context_.element == Element::Script)
+        if (context_.isInScript())
             trackScript(context_, character);
         const State state = context_.state;
         if (state >= State::RawStartName && isLetter(character))
@@ -264,7 +285,8 @@ private:
 char onlyExit(const Context& context) {
     if (context.state == State::Data || (context.state == State::RawText && context.element != Element::Script))
         return '<';
-    return context.state == State::Value && context.inner == Inner::None ? context.delimiter : '\0';
+    const bool isOpaque = context.inner == Inner::None && context.attribute != Attribute::ScriptType;
+    return context.state == State::Value && isOpaque ? context.delimiter : '\0';
 }
 
 } // namespace

@@ -100,14 +100,24 @@ void writeInUrl(Sink& sink, std::string_view text) {
         sink.context.previous = Previous::ValueInScheme;
 }
 
-/// `srcdoc` holds a page of its own. Its context has no room in ours, so it is worked out from the text each time.
+/// The text of the script element that `page` ends in.
+std::string_view scriptTextIn(std::string_view page) {
+    std::size_t start = page.rfind('<');
+    while (start > 0 && start < page.size() && !startsWithIgnoringCase(page.substr(start), "<script"))
+        start = page.rfind('<', start - 1);
+    return page.substr(page.find('>', start) + 1);
+}
+
+/// The context of markup inside markup has no room in ours, so it is worked out from the text each time.
 void writeInDocument(Sink& sink, Printable& value) {
     const Context& context = sink.context;
-    if (context.delimiter == '\0' && context.state >= HtmlState::Value)
-        fail("<?>: a value cannot be joined to a srcdoc attribute that has no quotes");
     Sink inner(sink.budget(), Language::Html);
-    if (context.delimiter != '\0')
+    if (!context.isInValue())
+        inner.write(scriptTextIn(sink.view()));
+    else if (context.delimiter != '\0')
         inner.write(decodeReferences(sink.view().substr(sink.view().rfind(context.delimiter) + 1)));
+    else if (context.state >= HtmlState::Value)
+        fail("<?>: a value cannot be joined to a srcdoc attribute that has no quotes");
     const std::size_t start = inner.size();
     sink.budget().spend(start);
     writeByPlace(inner, value);

@@ -69,6 +69,8 @@ void trackCode(Context& context, char character) {
         return enter(context, Inner::Code, Previous::Either);
     case ']':
         return enter(context, Inner::Code, Previous::Operand);
+    case '<':
+        return enter(context, Inner::Code, Previous::Less);
     case '.':
         return enter(context, Inner::Code, Previous::Dot);
     case '+':
@@ -111,11 +113,15 @@ void trackLiteral(Context& context, char character) {
 void trackAfterSlash(Context& context, char character) {
     const Previous previous = context.previous;
     if (character == '/' || character == '*')
-        return enter(context, character == '/' ? Inner::LineComment : Inner::BlockComment);
+        return enter(context, character == '/' ? Inner::LineComment : Inner::BlockComment, previous);
     const bool isUnsure = previous == Previous::Either || previous == Previous::Dot;
     if (isUnsure)
         context.doubt = std::max(context.doubt, Doubt::ThisLine);
-    enter(context, isUnsure || previous == Previous::Operand ? Inner::Code : Inner::Regex);
+    if (previous == Previous::Less)
+        context.doubt = Doubt::Lasting; // An end tag: this is a template or JSX, and no plain script.
+    const bool divides = isUnsure ? std::string_view("'\"`\\[^").find(character) == std::string_view::npos
+                                  : previous == Previous::Operand;
+    enter(context, divides ? Inner::Code : Inner::Regex);
     trackScript(context, character);
 }
 
@@ -134,13 +140,13 @@ void trackScript(Context& context, char character) {
     case Inner::Slash:
         return trackAfterSlash(context, character);
     case Inner::LineComment:
-        if (isLineBreak(character))
-            enter(context, Inner::Code, Previous::Either);
+        context.inner = isLineBreak(character) ? Inner::Code : Inner::LineComment;
         return;
     case Inner::BlockComment:
-        if (character == '/' && context.previous == Previous::Star)
-            return enter(context, Inner::Code, Previous::Either);
-        context.previous = character == '*' ? Previous::Star : Previous::Operator;
+    case Inner::BlockCommentStar:
+        context.inner = character == '*'                                               ? Inner::BlockCommentStar
+                        : character == '/' && context.inner == Inner::BlockCommentStar ? Inner::Code
+                                                                                       : Inner::BlockComment;
         return;
     default:
         return trackLiteral(context, character);

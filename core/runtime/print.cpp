@@ -88,6 +88,19 @@ bool isAttributeName(std::string_view name) {
     });
 }
 
+/// The attribute as its author wrote it, if that is fit for this tag. One with printed values in it starts with the tag
+/// that they were escaped for, and `src` in a script, say, needs more care than in the tag that was called.
+std::string_view authoredFor(const Sink& sink, std::string_view name, const Value& value) {
+    std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
+    if (authored.starts_with('<')) {
+        const Context intended = advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1));
+        if (intended.attribute != advance(sink.context, concat(name, "=")).attribute)
+            return {};
+        authored.remove_prefix(authored.find(' ') + 1);
+    }
+    return equalsIgnoringCase(authored.substr(0, authored.find('=')), name) ? authored : "";
+}
+
 /// The sink is inside a tag.
 void writeAttributes(Sink& sink, const Object& attributes, const Format& format) {
     bool needsBlank = sink.context.state == HtmlState::TagName || sink.context.state == HtmlState::Name;
@@ -101,8 +114,7 @@ void writeAttributes(Sink& sink, const Object& attributes, const Format& format)
         if (value.isNull() || (value.isBoolean() && !value.asBoolean()))
             continue;
         sink.write(std::exchange(needsBlank, true) ? " " : "");
-        const std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
-        if (equalsIgnoringCase(authored.substr(0, authored.find('=')), name)) {
+        if (const std::string_view authored = authoredFor(sink, name, value); !authored.empty()) {
             sink.write(authored);
             continue;
         }

@@ -22,7 +22,7 @@ public:
     static Value makeBlank(Heap& heap, std::size_t size, char*& bytes);
     static Value join(Heap& heap, std::string_view left, std::string_view right);
     static Value append(Heap& heap, const String& left, std::string_view right);
-    /// A string that remembers the whole attribute, `name="..."`, as the page's author wrote it in an HTML-style call.
+    /// A string that remembers the whole attribute, `name="..."`, as the page's author wrote it in a call.
     static Value makeAuthored(Heap& heap, std::string_view text, std::string_view attribute);
 
     [[nodiscard]] std::string_view view() const { return {data_, size_}; }
