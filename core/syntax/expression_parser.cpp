@@ -127,7 +127,10 @@ Node* ExpressionParser::parsePlace() {
 
 Node* ExpressionParser::parseVariable() {
     const Position position = lexer_.position();
-    return makeVariable(lexer_.expect(TokenKind::Name, "a variable's name").text, position);
+    const std::string_view name = lexer_.expect(TokenKind::Name, "a variable's name").text;
+    if (lexer_.is(TokenKind::Dot))
+        tree_.sources.failAt(position, "this must be a plain variable, not a field");
+    return makeVariable(name, position);
 }
 
 Node* ExpressionParser::makeVariable(std::string_view name, Position position) {

@@ -32,7 +32,12 @@ Node* Parser::parseTagCall(const Head& head) {
                     .position = head.position,
                     .isAutoClose = definition.isAutoClose || callee.isAutoClose,
                     .constructed = head.symbol};
+    const TextMode outer = scanner_.mode;
+    if (holdsCode(head.name))
+        scanner_.mode = {TextMode::State::Script, '\0', head.name};
     Node* const content = isEmpty ? tree_.make(NodeKind::Block, head.position) : parseBlock(block);
+    if (holdsCode(head.name))
+        scanner_.mode = outer;
     if (!isEmpty)
         closeBlock(block);
     Node* const node = tree_.make(NodeKind::CallWithContent, head.position, {call, content});
@@ -80,7 +85,11 @@ Node* Parser::parseHtmlValue(const Head& head, std::string_view name, std::size_
     }
     const Position position = lexer_.positionOf(offset);
     const bool isQuoted = lexer_.at(offset) == '"' || lexer_.at(offset) == '\'';
-    OpenBlock block{.name = name, .position = position, .stop = isQuoted ? lexer_.at(offset) : ' '};
+    OpenBlock block{.name = name,
+                    .position = position,
+                    .stop = isQuoted                 ? lexer_.at(offset)
+                            : head.isFirstInBrackets ? ' '
+                                                     : ';'};
     const TextMode outer = std::exchange(scanner_.mode, {TextMode::State::AttributeValue});
     isInBrackets_ = false;
     textOffset_ = offset + (isQuoted ? 1 : 0);

@@ -21,11 +21,19 @@ constexpr auto isSignificant = [] {
     return table;
 }();
 
+bool isUnquoted(char stop) {
+    return stop == ' ' || stop == ';';
+}
+
 bool endsTagName(char character) {
     return isSpace(character) || character == '>' || character == '/';
 }
 
 } // namespace
+
+bool holdsCode(std::string_view element) {
+    return equalsIgnoringCase(element, "script") || equalsIgnoringCase(element, "style");
+}
 
 TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
     joined_.clear();
@@ -46,6 +54,12 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
             offset = end - 1;
             continue;
         }
+        // A shell takes CR for part of a word, and SQLite lets no comment end at one.
+        const bool isCrLf = character == '\r' && lexer_.at(offset + 1) == '\n';
+        if (character == '\r' && (mode.state == State::Shell || (mode.state == State::Sql && !isCrLf))) {
+            joined_.append(text_.substr(runStart, offset - runStart)).append(isCrLf ? "" : "\n");
+            runStart = offset + 1;
+        }
         if (character == '<' && (statement = statementAfter(offset)) != 0)
             break;
         offset = follow(offset);
@@ -55,9 +69,13 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
 }
 
 bool TextScanner::isStop(std::size_t offset, char stop) const {
-    if (stop != ' ')
+    if (!isUnquoted(stop))
         return text_[offset] == stop;
-    return isSpace(text_[offset]) || text_[offset] == '>' || text_.substr(offset).starts_with("/>");
+    if (!text_.substr(offset).starts_with("/>"))
+        return isSpace(text_[offset]) || text_[offset] == '>' || text_[offset] == stop;
+    // As in HTML, the slash at the end of a URL is part of it.
+    const std::size_t start = text_.find_last_of(" \t\r\n", offset) + 1;
+    return text_.substr(start, offset - start).find("://") == std::string_view::npos;
 }
 
 /// The end of the comment or escape at `offset`, or `offset`.
@@ -71,8 +89,10 @@ std::size_t TextScanner::droppedEnd(std::size_t offset, char stop) {
         return end;
     }
     case '%': {
-        const bool isInTag = mode.state == State::Tag || mode.state == State::BeforeValue || stop == ' ';
-        const bool closesTag = isInTag && !isEditorEscapeOpen_;
+        const bool isInTag = mode.state == State::Tag || mode.state == State::BeforeValue || isUnquoted(stop);
+        // A script may write a tag, too.
+        const bool isInString = mode.quote != '\0' && offset > 0 && isDigit(text_[offset - 1]);
+        const bool closesTag = (isInTag || isInString) && !isEditorEscapeOpen_;
         if (!rest.starts_with("%>") || closesTag)
             return offset;
         isEditorEscapeOpen_ = false;
@@ -185,16 +205,24 @@ std::size_t TextScanner::follow(std::size_t offset) {
 
 void TextScanner::followMarkup(std::size_t offset) {
     const std::size_t start = offset + (isTagEscape(offset) ? 2 : 1);
-    if (!isLetter(lexer_.at(start)))
+    if (!isLetter(lexer_.at(start)) && !text_.substr(start).starts_with("<?"))
         return;
     const std::string_view name = text_.substr(start, joinedNameEnd(text_, start, "-:") - start);
-    mode = {State::Tag, '\0', equalsIgnoringCase(name, "script") || equalsIgnoringCase(name, "style") ? name : ""};
+    mode = {State::Tag, '\0', holdsCode(name) ? name : ""};
+}
+
+bool TextScanner::startsRegex(std::size_t offset) const {
+    if (text_[offset] != '/' || lexer_.at(offset + 1) == '/' || offset == 0 ||
+        !equalsIgnoringCase(mode.rawElement, "script"))
+        return false;
+    const char before = lexer_.at(text_.find_last_not_of(" \t", offset - 1));
+    return std::string_view("(,=:[!&|?;{").find(before) != std::string_view::npos;
 }
 
 std::size_t TextScanner::followString(std::size_t offset) {
     const char character = text_[offset];
     if (mode.quote == '\0') {
-        if (character != '"' && character != '\'' && character != '`')
+        if (character != '"' && character != '\'' && character != '`' && !startsRegex(offset))
             return offset;
         // A lone quote, such as an apostrophe in a regular expression, opens no string.
         const std::array<char, 3> ends{character, '\r', '\n'};

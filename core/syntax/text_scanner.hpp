@@ -24,11 +24,14 @@ struct TextMode {
     enum class State : std::uint8_t { Markup, Tag, BeforeValue, AttributeValue, Script, Sql, Shell };
 
     State state = State::Markup;
-    /// Ends the attribute value, or the string in a script or statement. NUL when none is open.
+    /// Ends the attribute value, or the string or regular expression in a script or statement. NUL when none is open.
     char quote = '\0';
     /// "script" or "style", in that start tag and up to its end tag.
     std::string_view rawElement{};
 };
+
+/// `script` and `style`.
+bool holdsCode(std::string_view element);
 
 class TextScanner {
 public:
@@ -43,7 +46,8 @@ public:
     TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena)
         : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena) {}
 
-    /// `stop` also ends the text: a quote, or a blank for the end of an unquoted attribute value.
+    /// `stop` also ends the text: a quote, or a blank for the end of an unquoted attribute value, or `;` for one
+    /// that a semicolon ends as well.
     Piece scan(std::size_t offset, char stop);
 
     TextMode mode;
@@ -53,6 +57,7 @@ private:
     [[nodiscard]] bool isStop(std::size_t offset, char stop) const;
     [[nodiscard]] bool allowsComment(std::size_t offset) const;
     [[nodiscard]] bool isTagEscape(std::size_t offset) const;
+    [[nodiscard]] bool startsRegex(std::size_t offset) const;
     std::size_t droppedEnd(std::size_t offset, char stop);
     std::size_t follow(std::size_t offset);
     void followMarkup(std::size_t offset);
