@@ -24,10 +24,15 @@ void CodeCollector::print(const Value& value, const Format& format) {
 }
 
 void CodeCollector::printOne(const Value& value, Format format) {
-    const bool keepsType =
-        (format.context == '\0' || format.context == 'Q') && (!format.shapesText() || value.isNull());
+    const bool isData = format.context == '\0' || format.context == 'Q';
     format.separator.reset();
-    printData(keepsType ? value : formatted(value, format));
+    if (isData && (!format.shapesText() || value.isNull()))
+        return printData(value);
+    const Value text = formatted(value, format);
+    if (isData && staysNumber(value, format, text.asString().view()))
+        printNumber(text);
+    else
+        printData(text);
 }
 
 Value CodeCollector::formatted(const Value& value, Format format) {

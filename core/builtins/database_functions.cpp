@@ -38,8 +38,11 @@ public:
         const db::Outcome outcome = run(rows);
         Value id = outcome.id ? rows.integer(*outcome.id) : Value::null();
         // What RETURNING gave.
-        if (const Object& returned = rows.list.asObject(); outcome.rows > 0 && returned.size() > 0)
-            id = returned[0].asObject().size() > 0 ? returned[0].asObject()[0] : id;
+        if (const Object& returned = rows.list.asObject(); outcome.rows > 0 && returned.size() > 0) {
+            const Object& row = returned[0].asObject();
+            const Value* const named = row.find(std::string_view("id"));
+            id = named != nullptr ? *named : row.size() > 0 ? row[0] : id;
+        }
         Value result = makeObject(heap);
         result.asObject().set("rows", rows.integer(outcome.rows));
         result.asObject().set("id", std::move(id));

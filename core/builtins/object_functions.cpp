@@ -119,6 +119,10 @@ Value assignFields(Call& call) {
     const Object& source = walkedArgument(call, 1);
     for (std::uint32_t index = 0; index < source.size(); ++index) {
         if (const String* const name = source.nameAt(index)) {
+            // A new name must not take the place that an unnamed field is about to fill.
+            while (target.size() < source.size() && source.nameAt(target.size()) == nullptr &&
+                   target.find(*name) == nullptr)
+                target.append(Value::null());
             target.set(*name, source[index]);
             continue;
         }

@@ -1,6 +1,7 @@
 #include "builtins/sql_collector.hpp"
 
 #include "builtins/databases.hpp"
+#include "support/numbers.hpp"
 
 namespace heitml {
 
@@ -40,6 +41,15 @@ void SqlCollector::printData(const Value& value) {
     heap.budget.spendOnBytes(value.isString() ? value.asString().size() : 0);
     bindings_.push_back({sink.size(), value});
     sink.append("? ");
+}
+
+void SqlCollector::printNumber(const Value& text) {
+    const std::string_view digits = text.asString().view();
+    const std::optional<double> number = parseNumber(digits);
+    if (isInQuotes() || !number)
+        return printData(text);
+    const bool isWhole = digits.find_first_of(".eE") == std::string_view::npos && *number > -1e18 && *number < 1e18;
+    printData(isWhole ? Value::wholeNumber(static_cast<std::int64_t>(*number)) : Value::real(*number));
 }
 
 void SqlCollector::printName(const String& name) {

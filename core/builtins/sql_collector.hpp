@@ -20,6 +20,7 @@ protected:
 
 private:
     void printData(const Value& value) final;
+    void printNumber(const Value& text) final;
     void printName(const String& name) final;
     void restartAt(std::size_t size) final;
     bool isInQuotes();

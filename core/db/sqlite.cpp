@@ -93,7 +93,9 @@ public:
     [[nodiscard]] Dialect dialect() const override { return {System::Sqlite}; }
 
     bool mayWrite(const Statement& statement) override {
-        return statement.kind != Statement::Kind::Select && sqlite3_stmt_readonly(prepare(statement)) == 0;
+        // Outside a transaction a savepoint would start one of its own, which RELEASE commits.
+        return statement.kind == Statement::Kind::Savepoint ||
+               (statement.kind != Statement::Kind::Select && sqlite3_stmt_readonly(prepare(statement)) == 0);
     }
 
     Outcome run(const Statement& statement, Rows& rows) override {

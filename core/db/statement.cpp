@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <optional>
 
 namespace heitml::db {
 namespace {
@@ -24,9 +25,7 @@ public:
         return token.empty() || (token == ";" && brackets_ == 0 && blocks_ == (followsEnd() ? 1 : 0));
     }
     [[nodiscard]] bool isEmpty() const { return first_.empty(); }
-    [[nodiscard]] bool startsOrdering() const {
-        return isAnyOf(last_, {"by"}) && isAnyOf(beforeLast_, {"order", "group"});
-    }
+    [[nodiscard]] bool startsOrdering() const { return orderingDepth_ == brackets_ && isAnyOf(last_, {"by", ","}); }
 
     void add(std::string_view token) {
         if (followsEnd() && !isAnyOf(token, {"if", "loop", "while", "repeat", "case", "for"}))
@@ -41,6 +40,7 @@ public:
             ++brackets_;
         else if (token == ")" && brackets_ > 0)
             --brackets_;
+        followOrdering(token);
         beforeLast_ = std::exchange(last_, token);
     }
 
@@ -51,9 +51,19 @@ private:
         return blocks_ > 0 && isAnyOf(last_, {"end"}) && isAnyOf(beforeLast_, {";", "begin", "atomic"});
     }
 
+    void followOrdering(std::string_view token) {
+        if (isAnyOf(token, {"by"}) && isAnyOf(last_, {"order", "group"}))
+            orderingDepth_ = brackets_;
+        else if (orderingDepth_ && (brackets_ < *orderingDepth_ ||
+                                    isAnyOf(token, {"limit", "select", "returning", "set", "update", ";"})))
+            orderingDepth_.reset();
+    }
+
     void classify() {
         if (isAnyOf(first_, {"select"}))
             kind = Statement::Kind::Select;
+        else if (isAnyOf(first_, {"savepoint"}))
+            kind = Statement::Kind::Savepoint;
         else if (isAnyOf(first_, {"vacuum"}))
             kind = Statement::Kind::Standalone;
         else if (isAnyOf(first_, {"begin"}) && system_ != System::Postgres) // There, a second BEGIN does no harm.
@@ -87,6 +97,8 @@ private:
     std::string_view last_;
     std::string_view beforeLast_;
     std::size_t brackets_ = 0;
+    /// The open brackets at ORDER BY or GROUP BY, while its list goes on.
+    std::optional<std::size_t> orderingDepth_;
     std::size_t blocks_ = 0;
     bool hasBody_ = false;
 };

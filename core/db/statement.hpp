@@ -24,6 +24,7 @@ struct Statement {
         Select,
         /// The page's own BEGIN.
         Begin,
+        Savepoint,
         /// Such as VACUUM, which cannot run inside a transaction.
         Standalone,
         Other,

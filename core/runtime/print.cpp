@@ -38,14 +38,7 @@ public:
             appendJsonString(sink, text(), escaping);
     }
 
-    /// A leading zero would make it octal to a script, and JSON allows no plus.
-    bool staysNumber() {
-        if (!value_.isNumber() || std::string_view("xst").find(format_.letter) != std::string_view::npos)
-            return false;
-        std::string_view digits = trimSpace(text());
-        digits.remove_prefix(digits.starts_with('-') ? 1 : 0);
-        return isDigit(digits[0]) && !(digits.size() > 1 && digits[0] == '0' && isDigit(digits[1]));
-    }
+    bool staysNumber() { return heitml::staysNumber(value_, format_, text()); }
 
 private:
     const Value& value_;
@@ -175,6 +168,14 @@ void printOne(Sink& sink, const Value& value, const Format& format) {
 }
 
 } // namespace
+
+bool staysNumber(const Value& value, const Format& format, std::string_view text) {
+    if (!value.isNumber() || std::string_view("xst").find(format.letter) != std::string_view::npos)
+        return false;
+    std::string_view digits = trimSpace(text);
+    digits.remove_prefix(digits.starts_with('-') ? 1 : 0);
+    return isDigit(digits[0]) && !(digits.size() > 1 && digits[0] == '0' && isDigit(digits[1]));
+}
 
 void printValue(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')

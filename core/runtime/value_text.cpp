@@ -70,10 +70,20 @@ private:
     fail(concat("<?>: the format letter '", format.letter, "' needs ", wanted, ", not ", mention(value)));
 }
 
+/// Databases give their decimals as strings.
+std::optional<double> numberIn(const Value& value) {
+    if (value.isString())
+        return parseNumber(value.asString().view());
+    return value.isNumber() ? std::optional(value.asNumber()) : std::nullopt;
+}
+
 std::string wholeDigits(const Value& value, const Format& format) {
-    if (!value.isInteger() && !(value.isReal() && isWideInteger(value.asReal())))
+    constexpr double largestExact = 9007199254740992.0;
+    const std::optional<double> given = numberIn(value);
+    if (!given || !(std::fabs(*given) <= largestExact) ||
+        *given != static_cast<double>(static_cast<std::int64_t>(*given)))
         failLetter(format, "an integer", value);
-    auto number = static_cast<std::int64_t>(value.asNumber());
+    auto number = static_cast<std::int64_t>(*given);
     if (format.letter == 'x' && value.isInteger())
         number = static_cast<std::uint32_t>(number);
     std::array<char, 24> buffer{};
@@ -85,10 +95,7 @@ std::string wholeDigits(const Value& value, const Format& format) {
 }
 
 std::string realDigits(const Value& value, const Format& format) {
-    // Databases give their decimals as strings.
-    const std::optional<double> number = value.isString()   ? parseNumber(value.asString().view())
-                                         : value.isNumber() ? std::optional(value.asNumber())
-                                                            : std::nullopt;
+    const std::optional<double> number = numberIn(value);
     if (!number)
         failLetter(format, "a number", value);
     constexpr std::size_t longestWholePart = 320;
@@ -116,6 +123,7 @@ void appendPadded(Sink& sink, std::string_view text, const Format& format, bool 
 
 void appendNumber(Sink& sink, const Value& value, const Format& format) {
     const bool isWhole = format.letter == 'i' || format.letter == 'x' || (format.letter == '\0' && value.isInteger());
+    sink.budget().spendOnBytes(value.isString() ? value.asString().size() : 0);
     std::string digits = isWhole                                     ? wholeDigits(value, format)
                          : format.letter != '\0' || format.precision ? realDigits(value, format)
                                                                      : std::string(NumberText(value.asReal()).view());
