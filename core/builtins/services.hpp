@@ -97,6 +97,8 @@ public:
         return kept_.get<Type>();
     }
 
+    /// By Class::key, in the page and in the files that it has included so far. Null when there is none.
+    virtual const Class* findClass(std::string_view key) = 0;
     /// A CGI variable, by its name in any case.
     [[nodiscard]] std::optional<std::string_view> variable(std::string_view name) const;
     [[nodiscard]] bool isHttps() const;

@@ -62,7 +62,8 @@ std::unique_ptr<session::Store> makeStore(Services& services) {
 } // namespace
 
 VisitorSession::VisitorSession(Services& services)
-    : services_(services), classes_(services.heap.budget, &services.machine().program),
+    : services_(services),
+      classes_(services.heap.budget, [&services](std::string_view key) { return services.findClass(key); }),
       variables_(makeObject(services.heap)), pages_(makeObject(services.heap)) {
     if (const std::string_view offered = offeredKey(services.request); !offered.empty())
         load(offered);

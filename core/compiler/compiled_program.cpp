@@ -120,6 +120,8 @@ Function& CompiledProgram::functionOf(const Definition& definition) {
     Function*& known = owner.functions_[definition.number];
     if (known != nullptr)
         return *known;
+    // The library's code is generated late, so its name has to tell.
+    mayUseSession = mayUseSession || (definition.isLibrary && definition.name == "sessionActive");
     if (definition.isDeferred)
         parseDeferred(owner.tree, definition, parseOptions(nullptr, true));
     DefinedFunction& function = *owner.tree.arena.make<DefinedFunction>();

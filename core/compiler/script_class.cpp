@@ -46,8 +46,8 @@ std::string_view ScriptClass::nameOf(const Scope& scope) {
     return scope.definition != nullptr ? scope.definition->name : (*scope.bases.front())->name;
 }
 
-/// A variant is told from the others of its class by its file, its number there and the methods that it overrides, so
-/// that editing other parts of the page does not change the key.
+/// A variant is told from the others of its class by its file, its label and number there, and the methods that it
+/// overrides, so that editing other parts of the page does not change the key.
 std::string ScriptClass::makeKey(const Scope& scope) const {
     if (scope.definition != nullptr)
         return pathOf(scope);
@@ -64,7 +64,7 @@ std::string ScriptClass::makeKey(const Scope& scope) const {
         list += concat(list.empty() ? "" : ",", overridden);
     const Definition& base = **scope.bases.front();
     return concat(base.members != nullptr ? pathOf(*base.members) : std::string(base.name), "@", file, "#",
-                  scope.variantNumber, "(", list, ")");
+                  scope.variantLabel, "#", scope.variantNumber, "(", list, ")");
 }
 
 const Definition* ScriptClass::findFrom(std::size_t first, std::string_view memberName) const {

@@ -100,6 +100,7 @@ void Generator::printIn(const Node& node, Format format) {
 }
 
 void Generator::runUnit(const Node& node) {
+    program_.mayUseSession = true; // Nothing is known of that code yet.
     const Register text = operand(node[0]);
     code_.add(node.position, Opcode::CallUnit, code_.allocate(), text, node.kind == NodeKind::RunInclude ? 1 : 0);
     code_.add(node.position, Opcode::LeaveBlock);

@@ -36,6 +36,10 @@ public:
     }
 
 private:
+    const Class* findClass(std::string_view key) override {
+        const Class* const own = machine().program.findClass(key);
+        return own != nullptr ? own : units_.findClass(key);
+    }
     Value openSession() override { return openSessionObject(*this); }
     std::shared_ptr<Program> compileInclude(std::string_view name, Program& from, Position position) override {
         return units_.compileInclude(name, static_cast<CompiledProgram&>(from), position);

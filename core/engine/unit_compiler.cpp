@@ -39,4 +39,12 @@ std::shared_ptr<Program> UnitCompiler::compileSource(std::string_view source, Co
     return unit;
 }
 
+const Class* UnitCompiler::findClass(std::string_view key) {
+    heap_.budget.spend(includes_.size());
+    for (const auto& include : includes_)
+        if (const Class* const found = include.second->findClass(key))
+            return found;
+    return nullptr;
+}
+
 } // namespace heitml

@@ -19,6 +19,8 @@ public:
 
     std::shared_ptr<Program> compileInclude(std::string_view name, CompiledProgram& from, Position position);
     std::shared_ptr<Program> compileSource(std::string_view source, CompiledProgram& from);
+    /// By Class::key, among the includes so far.
+    const Class* findClass(std::string_view key);
 
 private:
     Heap& heap_;

@@ -153,7 +153,7 @@ public:
     /// By Class::key. Null when this program has no such class.
     virtual const Class* findClass(std::string_view key) = 0;
 
-    /// Its own code names `se` or a session function.
+    /// Its code names `se` or a session function, or runs other source that might.
     bool mayUseSession = false;
 };
 

@@ -32,7 +32,7 @@ public:
 
     std::string_view name;
     /// Names the class in a stored session. It differs from the name for a nested class (`Outer.Inner`), and for the
-    /// variant that a call's overrides make (`Name@file#2(hook)`).
+    /// variant that a call's overrides make (`Name@file#label#2(hook)`).
     std::string_view key;
     bool isPage = false;
 };

@@ -128,7 +128,8 @@ Scope* Parser::ownerFor(std::string_view name) {
     if (block.overrides == nullptr) {
         block.overrides = &tree_.makeScope(state_.definition->innerScope(), block.position);
         block.overrides->inherit(*block.constructed);
-        block.overrides->variantNumber = ++variantCounts_[block.name];
+        block.overrides->variantLabel = block.label;
+        block.overrides->variantNumber = ++variantCounts_[block.name][block.label];
     }
     return block.overrides;
 }

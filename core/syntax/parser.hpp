@@ -51,6 +51,8 @@ private:
         char stop = '\0';
         /// The class, when the block is a constructor's content.
         const Scope::Symbol* constructed = nullptr;
+        /// The first string constant among that call's arguments.
+        std::string_view label{};
         Scope* overrides = nullptr;
     };
 
@@ -123,7 +125,8 @@ private:
     Head head_;
     bool hasHead_ = false;
     OpenBlock* innermost_ = nullptr;
-    NameMap<std::size_t> variantCounts_;
+    /// By class and label.
+    NameMap<NameMap<std::size_t>> variantCounts_;
 };
 
 } // namespace heitml

@@ -9,6 +9,17 @@
 #include <utility>
 
 namespace heitml {
+namespace {
+
+std::string_view firstString(const Node& call) {
+    for (const Node* argument : call.children())
+        if (const Node& value = argument->kind == NodeKind::Keyword ? (*argument)[0] : *argument;
+            value.kind == NodeKind::String)
+            return value.text;
+    return {};
+}
+
+} // namespace
 
 Node* Parser::parseTagCall(const Head& head) {
     const Definition& definition = **head.symbol;
@@ -31,7 +42,8 @@ Node* Parser::parseTagCall(const Head& head) {
     OpenBlock block{.name = head.name,
                     .position = head.position,
                     .isAutoClose = definition.isAutoClose || callee.isAutoClose,
-                    .constructed = head.symbol};
+                    .constructed = head.symbol,
+                    .label = firstString(*call)};
     const TextMode outer = scanner_.mode;
     if (holdsCode(head.name))
         scanner_.mode = {TextMode::State::Script, '\0', head.name};

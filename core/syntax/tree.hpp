@@ -78,7 +78,8 @@ struct Scope {
     const Scope* outer = nullptr;
     Position position = 0;
     bool inheritsPage = false;
-    /// For overrides: counts the calls of that class with overrides in the file, from 1.
+    /// For overrides: the call's first string constant, and a count from 1 of such calls of that class in the file.
+    std::string_view variantLabel;
     std::size_t variantNumber = 0;
     /// The tree that it belongs to, and its index among that tree's classScopes.
     const SyntaxTree* tree = nullptr;
