@@ -57,6 +57,8 @@ void confine(const Setting& setting, const std::string& site) {
         paths.push_back(named.dataDir);
     if (setting.name == "dbname" && (setting.value.starts_with('/') || hasParentStep(setting.value)))
         paths.push_back(setting.value.starts_with('/') ? normalPath(setting.value) : "/");
+    if (setting.name == "includeall" && named.includeAll)
+        paths.emplace_back("/");
     if (setting.name == "sendmailprog")
         failAt(setting.location,
                "a local file cannot name a program (sendmailprog) while the global file says secure=on");

@@ -72,11 +72,22 @@ Language languageOf(std::string_view type) {
     return type == "text/css" ? Language::Css : Language::Plain;
 }
 
+bool isList(std::string_view header) {
+    bool isQuoted = false;
+    for (std::size_t offset = 0; offset < header.size(); ++offset) {
+        if (header[offset] == ',' && !isQuoted)
+            return true;
+        isQuoted = isQuoted != (header[offset] == '"');
+        offset += isQuoted && header[offset] == '\\' ? 1U : 0U;
+    }
+    return false;
+}
+
 Value setType(const Call& call, std::size_t index) {
     std::string header = lineArgument(call, index);
     const std::string type = mediaTypeIn(header);
     // A browser goes by the last type of a list.
-    if (type.find('/') == std::string::npos || header.find(',') != std::string::npos)
+    if (type.find('/') == std::string::npos || isList(header))
         call.reject(index, "one media type, such as \"text/plain\"");
     const Language language = languageOf(type);
     Sink& sink = call.machine.pageOutput().sink;

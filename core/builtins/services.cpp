@@ -53,7 +53,8 @@ std::string Services::pathFromPage(std::string_view path) const {
 
 void Services::refuseIfSecure(std::string_view what) const {
     if (config.secure)
-        fail(concat(what, " is refused while the option secure is on"), "set secure=off in the configuration file");
+        fail(concat(what, " is refused while the option secure is on"),
+             "set secure=off in the configuration file; in the global one, if that sets it");
 }
 
 void Services::warn(std::string message) {

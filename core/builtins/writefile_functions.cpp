@@ -60,6 +60,8 @@ private:
         const Descriptor file(
             open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK | (allowsCode_ ? 0 : O_NOFOLLOW),
                  0666));
+        if (!file && errno == ELOOP && !allowsCode_)
+            fail(concat("<writefile>: appending to the symbolic link ", printable(path_), " needs allowcode=true"));
         if (!file)
             failWriting(errno);
         // The lock lets a write that a full disk cuts short be taken back without harm to another request's.

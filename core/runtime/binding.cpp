@@ -55,7 +55,8 @@ void bind(CallSite& site, const Function& function) {
         }
         const Parameter& parameter = function.parameters[index];
         if (isGiven[index])
-            fail(concat("the parameter ", quote(parameter.name), " of ", quote(site.name), " is given twice"));
+            fail(concat("the parameter ", quote(parameter.name), " of ", quote(site.name), " is given twice"),
+                 "a value without a keyword fills the parameters in order; to switch an option on, write NAME=true");
         if (parameter.mode == Parameter::Mode::Output && argument.placeKind == Argument::Place::None)
             fail(concat("the output parameter ", quote(parameter.name), " of ", quote(site.name),
                         " needs a variable or a field"));

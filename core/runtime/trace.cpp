@@ -1,6 +1,7 @@
 #include "runtime/trace.hpp"
 
 #include "runtime/value_text.hpp"
+#include "support/server_variables.hpp"
 
 #include <algorithm>
 
@@ -86,6 +87,8 @@ Failure undeclaredVariable(const Frame& top, const Value* variable) {
     for (std::size_t slot = 0; slot < function.variables.size(); ++slot)
         if (!top.registers[slot + 1].isUndefined())
             nearest.consider(function.variables[slot]);
+    for (const std::string_view serverVariable : serverVariableNames)
+        nearest.consider(serverVariable);
     Failure failure(concat("the variable ", quote(name), " is not declared"), nearest.suggestion());
     const auto use = std::find_if(function.uses.rbegin(), function.uses.rend(), [&](const VariableUse& candidate) {
         return candidate.variable == number && candidate.instruction <= instructionIndex(top);

@@ -3,6 +3,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "syntax/warnings.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -122,8 +123,13 @@ Scope* Parser::ownerFor(std::string_view name) {
     OpenBlock* owner = innermost_;
     while (!hasMethod(*owner) && owner->isAutoClose)
         owner = owner->outer;
-    if (!hasMethod(*owner))
+    if (!hasMethod(*owner)) {
+        while (state_.warnings != nullptr && owner != nullptr && !owner->acceptsModifiers && !hasMethod(*owner))
+            owner = owner->outer;
+        if (owner != nullptr && hasMethod(*owner))
+            state_.warnings->noteStrayHook(lexer_.position(), name, owner->name);
         return state_.definition->innerScope();
+    }
     OpenBlock& block = *owner;
     if (block.overrides == nullptr) {
         block.overrides = &tree_.makeScope(state_.definition->innerScope(), block.position);

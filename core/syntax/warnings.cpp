@@ -15,6 +15,14 @@ namespace {
 
 constexpr std::size_t mostWarnings = 100;
 
+/// The outermost tags of the library's files.
+constexpr auto libraryTags =
+    std::to_array<std::pair<std::string_view, std::string_view>>({{"sesform", "sesform.hei"},
+                                                                  {"mailform", "mform.hei"},
+                                                                  {"sessionForm", "sesfield.hei"},
+                                                                  {"stdpage", "stdlay.hei"},
+                                                                  {"counter", "cocounter.hei"}});
+
 bool isVisitorVariable(std::string_view name) {
     const auto variable = findServerVariable(name);
     return variable == ServerVariable::Body || variable == ServerVariable::UserAgent ||
@@ -113,6 +121,11 @@ void Warnings::noteCondition(const Node& condition, const Lexer& lexer, bool isI
             concat("write ", operand.starts_with('=') ? "&ge" : "&gt", ", or put the comparison in parentheses"));
 }
 
+void Warnings::noteStrayHook(Position position, std::string_view name, std::string_view tag) {
+    add(position, concat(quote(name), " does not stand directly in <", tag, ">, so it overrides nothing"),
+        "move the definition out, and put the condition inside it");
+}
+
 void Warnings::finish() {
     findLateDefinitions();
     for (const Definition* definition : tree_.definitions)
@@ -128,6 +141,10 @@ void Warnings::findLateDefinitions() {
             add(tag.position, concat("<", tag.name, "> is used before its definition, so it is sent as HTML"),
                 concat("move the definition up, or write <\\", tag.name, "> if HTML is meant")))
             tree_.warnings.back().notes.push_back({"defined here", tree_.sources.locate((*symbol)->position)});
+        for (const auto& [name, file] : libraryTags)
+            if (symbol == nullptr && equalsIgnoringCase(tag.name, name))
+                add(tag.position, concat("<", tag.name, "> is not defined, so it is sent as HTML"),
+                    concat("add <include ", file, ">"));
     }
 }
 
@@ -142,7 +159,7 @@ void Warnings::findRawInput(const Definition& definition) {
         if ((node->kind == NodeKind::Assign || node->kind == NodeKind::ForIn) && (*node)[0].kind == NodeKind::Variable)
             holdsInput[(*node)[0].slot] = isInput((*node)[1], holdsInput);
         else if (printsAsIs(*node) && isInput((*node)[0], holdsInput))
-            add(node->position, "form input is printed as html, so a visitor can put markup and scripts into the page",
+            add(node->position, "form input is printed as html, so a visitor can put markup, scripts or SQL there",
                 "leave out the format: the value is then escaped for its place");
         else if (node->kind == NodeKind::RunSource && isInput((*node)[0], holdsInput))
             add(node->position, "form input is run as heitml, so a visitor can run code on the server", {});

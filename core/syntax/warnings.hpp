@@ -19,6 +19,8 @@ public:
     void noteHtmlTag(const SourceFile& file, std::string_view name, const Scope* scope);
     /// The lexer is at the token that ended the condition.
     void noteCondition(const Node& condition, const Lexer& lexer, bool isInHtmlTag);
+    /// A definition named like a method of the constructor call that it stands in, but inside another block.
+    void noteStrayHook(Position position, std::string_view name, std::string_view tag);
     /// Adds the warnings that need the whole tree.
     void finish();
 

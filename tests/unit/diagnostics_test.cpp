@@ -32,6 +32,9 @@ TEST_CASE("check warns of likely slips") {
     CHECK(findingsIn("<card><def card></def>") == Containing{"1:2: warning: <card> is used before its definition"});
     CHECK(findingsIn("<IF a>") == Containing{"built-in tags are lower case"});
     CHECK(findingsIn("<if a > b>x</if>") == Containing{"this '>' ends the tag"});
+    CHECK(findingsIn("<sesform></sesform>") == Containing{"add <include sesform.hei>"});
+    CHECK(findingsIn("<include sesform.hei><sesform><if true><def oncheck></def></if></sesform>") ==
+          Containing{"overrides nothing"});
     CHECK(findingsIn("<let v = trim(ff.a)><? v html>") == Containing{"form input is printed as html"});
     CHECK(findingsIn("#!/usr/bin/heitml\r\nx") == Containing{"CRLF"});
     CHECK(findingsIn("\xEF\xBB\xBF#!/usr/bin/heitml\nx") == Containing{"BOM"});
