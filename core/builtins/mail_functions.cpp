@@ -12,7 +12,7 @@
 namespace heitml {
 namespace {
 
-enum Parameter : std::size_t { To, Subject, From, Cc, Bcc };
+enum Parameter : std::size_t { To, Subject, From, Cc, Bcc, ReplyTo };
 
 std::string headerValue(const Call& call, Parameter parameter) {
     constexpr std::size_t longestValue = 65536;
@@ -59,6 +59,7 @@ public:
         message_.append(mailboxHeader("To", to));
         message_.append(mailboxHeader("Cc", addRecipients(call, Cc)));
         addRecipients(call, Bcc);
+        message_.append(mailboxHeader("Reply-To", parseMailboxes(headerValue(call, ReplyTo))));
         if (const std::string subject = headerValue(call, Subject); !subject.empty())
             message_.append(subjectHeader(subject));
     }
@@ -89,7 +90,7 @@ Value mail(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({{"<mail>", "to, subject?, from?, cc?, bcc?", mail}});
+constexpr auto functions = std::to_array<Builtin>({{"<mail>", "to, subject?, from?, cc?, bcc?, replyto?", mail}});
 
 } // namespace
 

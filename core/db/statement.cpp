@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <initializer_list>
-#include <optional>
 
 namespace heitml::db {
 namespace {
@@ -47,6 +46,8 @@ public:
     Statement::Kind kind = Statement::Kind::Other;
 
 private:
+    static constexpr std::size_t notOrdering = -1UL;
+
     [[nodiscard]] bool followsEnd() const {
         return blocks_ > 0 && isAnyOf(last_, {"end"}) && isAnyOf(beforeLast_, {";", "begin", "atomic"});
     }
@@ -54,9 +55,8 @@ private:
     void followOrdering(std::string_view token) {
         if (isAnyOf(token, {"by"}) && isAnyOf(last_, {"order", "group"}))
             orderingDepth_ = brackets_;
-        else if (orderingDepth_ && (brackets_ < *orderingDepth_ ||
-                                    isAnyOf(token, {"limit", "select", "returning", "set", "update", ";"})))
-            orderingDepth_.reset();
+        else if (brackets_ < orderingDepth_ || isAnyOf(token, {"limit", "select", "returning", "set", "update", ";"}))
+            orderingDepth_ = notOrdering;
     }
 
     void classify() {
@@ -98,7 +98,7 @@ private:
     std::string_view beforeLast_;
     std::size_t brackets_ = 0;
     /// The open brackets at ORDER BY or GROUP BY, while its list goes on.
-    std::optional<std::size_t> orderingDepth_;
+    std::size_t orderingDepth_ = notOrdering;
     std::size_t blocks_ = 0;
     bool hasBody_ = false;
 };

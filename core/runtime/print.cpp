@@ -87,7 +87,7 @@ std::string_view authoredFor(const Sink& sink, std::string_view name, const Valu
     std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
     if (authored.starts_with('<')) {
         const Context intended = advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1));
-        if (intended.attribute != advance(sink.context, concat(name, "=")).attribute)
+        if (intended.attribute != advance(advance(sink.context, name), std::string_view("=")).attribute)
             return {};
         authored.remove_prefix(authored.find(' ') + 1);
     }

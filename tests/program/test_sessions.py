@@ -43,6 +43,26 @@ class AnyStore:
         self.output(COUNT)
         self.assertEqual(self.output("<let se.b.say()>" + box), "own")
 
+    def test_a_class_from_a_dynamic_include_is_found_again(self):
+        self.site.write("part.hei", "<def Box><inherit Object><def say>hello</def></def>"
+                                    "<if isdecl(se.b); se.b.say(); else se.b = Box(); /if>")
+        self.assertEqual([self.output("<include>part.hei</include>") for _ in range(2)], ["", "hello"])
+
+    def test_overrides_stay_with_their_call_when_another_is_added(self):
+        head = "<session><defenv Box **id><inherit Object><def say>usual</def><defbody></defenv>"
+        old, new = '<Box "a"><def say>A</def></Box>', '<Box "b"><def say>B</def></Box>'
+        self.output(head + old)
+        self.assertEqual(self.output(head + "<let page.a.say()>" + new + old), "A")
+
+    def test_a_dynamic_include_takes_the_locks_in_the_usual_order(self):
+        self.site.write("part.hei", COUNT)
+        write = "<dbupdate>create table if not exists t (n); insert into t values (1)</dbupdate>"
+        self.site.write("late.hei", write + "<include>part.hei</include>")
+        self.output(COUNT + write)
+        with concurrent.futures.ThreadPoolExecutor(8) as pool:
+            counts = pool.map(lambda page: self.site.request(page).text, ["page.hei", "late.hei"] * 10)
+            self.assertEqual(sorted(counts), sorted(str(number) for number in range(2, 22)))
+
     def test_parallel_requests_lose_no_update(self):
         self.output(COUNT)
         with concurrent.futures.ThreadPoolExecutor(50) as pool:

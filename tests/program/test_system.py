@@ -13,10 +13,12 @@ class Mail(SiteTest):
         self.site.configure(mailbox.config)
         subject, text = "Grüße, " * 20 + "=?x?=", "one\n.\n<é>" + "x" * 2000 + "\n"
         self.output('<mail to="Büro <a@example.com>, b@example.com" bcc="hidden@example.com" from="c@example.com" '
+                    'replyto="d@example.com" '
                     "subject=ff.s><? ff.t></mail>", urllib.parse.urlencode({"s": subject, "t": text}))
         [message] = mailbox.messages
         self.assertEqual((message["subject"], message.get_content(), message["to"].addresses[0].display_name),
                          (subject, text, "Büro"))
+        self.assertEqual(message["reply-to"], "d@example.com")
         self.assertNotIn(b"hidden", message.as_bytes())
         self.assertEqual(mailbox.arguments, ["-i", "--", "a@example.com", "b@example.com", "hidden@example.com"])
 
@@ -42,6 +44,9 @@ class Secure(SiteTest):
 
 class Shell(SiteTest):
     config = "secure=off"
+
+    def test_any_line_end_works(self):
+        self.assertEqual(self.output("<shell>\r\necho a\r\necho b\recho c\r\n</shell>"), "a\nb\nc\n")
 
     def test_a_value_is_one_word_in_any_quotes(self):
         for place in ["<? ff.v>", '"<? ff.v>"', "'<? ff.v>'", '"$(printf %s <? ff.v>)"']:

@@ -59,11 +59,25 @@ class AnySystem:
                                      "from t where n in (<? tuple(1, 3) \",%\">) and '?$1' <> '' order by n<dbrow><? q.n></dbquery>"), "13")
         self.assertFails('<dbquery q>select n from <? "t"></dbquery>', 'format "A"')
         self.assertFails('<dbquery q>select n from t order by <? "n"></dbquery>', 'format "A"')
+        self.assertFails('<dbquery q>select n from t order by s, <? "n"> desc</dbquery>', 'format "A"')
         self.assertFails('<dbquery q>select 1 -- <? "x">\n</dbquery>', "comment")
         self.assertFails("<dbquery q>select <? tuple(1)></dbquery>", "separator")
 
+    def test_a_formatted_number_is_a_number_unless_it_is_padded(self):
+        self.output('<dbupdate>insert into t (n, s) values (7, <? 5 "03i">)</dbupdate>')
+        self.assertEqual(self.output('<dbquery q>select s from t where n + 0 > <? 5 "i"> and n + 0 < <? 7.456 ".1f">'
+                                     "<dbrow><? q.s></dbquery>"), "005")
+
+    def test_returning_gives_the_column_named_id(self):
+        self.assertEqual(self.output("<dbupdate u>insert into t (s) values ('x') returning s, id</dbupdate><? u.id>"), "1")
+
+    def test_a_comment_ends_at_a_lone_carriage_return(self):
+        self.output("<dbupdate>insert into t (n) values (1), (2); delete from t -- one\rwhere n = 1</dbupdate>")
+        self.assertEqual(self.column(), "2")
+
     def test_a_failing_page_or_try_leaves_no_trace(self):
         self.assertFails("<dbupdate>insert into t (n) values (9)</dbupdate><? 1 / 0>", "zero")
+        self.assertFails("<dbupdate>savepoint s; insert into t (n) values (8); release savepoint s</dbupdate><? 1 / 0>", "zero")
         self.output("<def add n><dbupdate>insert into t (n) values (<? n>)</dbupdate></def><add 1>"
                     "<try><add 2><try><add 3></try><dbupdate>wrong</dbupdate><catch><add 4></try>"
                     "<let dbcommit()><add 5><let dbrollback()><add 6><dbupdate>delete from t<return> where n = 0</dbupdate>")

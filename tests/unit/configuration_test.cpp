@@ -55,7 +55,8 @@ TEST_CASE_METHOD(Files, "include adds up, the most specific first") {
 }
 
 TEST_CASE_METHOD(Files, "a global secure=on confines local files") {
-    for (const std::string_view line : {"sendmailprog=x", "datadir=..", "include=/etc", "dbname=../x.db"})
+    for (const std::string_view line :
+         {"sendmailprog=x", "includeall=on", "datadir=..", "include=/etc", "dbname=../x.db"})
         CHECK(errorIn("secure=on", line) == Containing{"site/.heitml:1:1: error"});
     CHECK(load("secure=on", "secure=off\ndatadir=.data").secure);
 }
