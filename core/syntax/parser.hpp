@@ -108,6 +108,7 @@ private:
 
     // tag_calls.cpp
     Node* parseTagCall(const Head& head);
+    void markAuthoredCode(std::size_t firstArgument);
     Node* parseCallEnv(const Head& head);
     void parseHtmlArguments(const Head& head);
     Node* parseHtmlValue(const Head& head, std::string_view name, std::size_t& offset);

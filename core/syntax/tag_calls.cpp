@@ -32,6 +32,8 @@ Node* Parser::parseTagCall(const Head& head) {
         if (callee.isStartup)
             return parseStartup(head);
         expressions_.parseTagArguments();
+        if (callee.isLibrary)
+            markAuthoredCode(first);
     }
     Node* const call = state_.finishNode(NodeKind::Call, head.position, first);
     call->text = head.name;
@@ -55,6 +57,23 @@ Node* Parser::parseTagCall(const Head& head) {
     Node* const node = tree_.make(NodeKind::CallWithContent, head.position, {call, content});
     node->overrides = block.overrides;
     return node;
+}
+
+/// The library passes further parameters on as attributes, and a constant `onclick="go()"` must stay the author's code.
+void Parser::markAuthoredCode(std::size_t firstArgument) {
+    for (Node*& argument : std::span(state_.pending).subspan(firstArgument)) {
+        const std::string_view name = argument->text;
+        if (argument->kind != NodeKind::Keyword || (*argument)[0].kind != NodeKind::String ||
+            !(startsWithIgnoringCase(name, "on") || equalsIgnoringCase(name, "style") ||
+              equalsIgnoringCase(name, "href")))
+            continue;
+        std::string written = concat(name, "=\"");
+        for (const char& character : (*argument)[0].text)
+            written += character == '"' ? "&quot;" : character == '&' ? "&amp;" : std::string_view(&character, 1);
+        Node* const value = tree_.makeNamed(NodeKind::Attribute, argument->position,
+                                            tree_.arena.copyText(written + '"'), {argument->children()[0]});
+        argument = tree_.makeNamed(NodeKind::Keyword, argument->position, name, {value});
+    }
 }
 
 Node* Parser::parseCallEnv(const Head& head) {

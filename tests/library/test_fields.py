@@ -24,6 +24,14 @@ class Fields(SiteTest):
                    {"abcd": "at most 3", "a": "at least 2"})
         self.check('<fieldtext "v" trim=false empty=true>', {" a": " a", "": "", None: ""}, {})
 
+    def test_html_attributes_are_honoured(self):
+        self.check('<fieldtext "v" required=true pattern="[0-9]+">', {"12": "12"}, {"": "is required", "1a": "not in the form"})
+        self.check('<fieldtext "v" value="kept" disabled=true>', {None: "kept"}, {})
+        self.check('<fielddate "v" min="2026-01-01">', {"1.1.2026": "2026-01-01"}, {"2025-12-31": "before 2026-01-01"})
+        self.assertIn("checked", self.form('<fieldcheckbox "v" value=1>').control("v"))
+        page = self.post(self.form('<fieldtext "p" type="password">').filled(p="secret"))
+        self.assertNotIn(b"secret", page.reply.body + self.stored())
+
     def test_an_object_is_no_text(self):
         page = self.post(self.form('<fieldtext "v" mandatory=true>').filled(**{"v": None, "v.a": "1"}))
         self.assertEqual(page.messages, ["v is required."])

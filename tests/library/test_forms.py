@@ -83,6 +83,21 @@ class Submissions(SiteTest):
         page = self.post(self.get(FORM % "").filled(name="x", _button="Gone"))
         self.assertRegex(page.reply.text, r"(?s)^\|.*has changed")
 
+    def test_stored_values_stay_as_they_were(self):
+        source = HEAD + ('<let se.all = default(se.all, array(0))><sesform><fieldtext "a">'
+                         "<def process values><let ArAppend(se.all, values)></def></sesform><forin v se.all>[<? v.a>]</forin>")
+        self.assertIn("[x][y]", self.post(self.post(self.get(source).filled(a="x")).filled(a="y")).reply.text)
+
+    def test_the_same_input_from_two_drawings_counts_twice(self):
+        for page in [self.get(FORM % ""), self.get()]:
+            self.assertIn("[saved a]", self.post(page.filled(name="a")).reply.text)
+
+    def test_the_authors_own_handlers_and_styles_stay_code(self):
+        page = self.get(HEAD + """<sesform style="a:b;c:d"><formbutton "A" onclick='return ask("a&b")'/>"""
+                               '<formbutton "B" onclick=ff.x/></sesform>', "x=go()")
+        self.assertEqual(page.all(tag="form")[0]["style"], "a:b;c:d")
+        self.assertEqual([button["onclick"] for button in page.all(tag="button")], ['return ask("a&b")', '"go()"'])
+
     def test_reject_and_clear(self):
         page = self.get(HEAD + '<sesform><fieldtext "a"><def oncheck><if this.ff.a == "x"; reject("a", "Taken."); /if>'
                                "</def><def process><clear></def></sesform>")
@@ -110,7 +125,33 @@ class Identity(SiteTest):
         self.assertEqual(self.get(query="row=1").control("a")["value"], "x")
         self.assertEqual(self.get(query="row=2").control("a")["value"], "2")
 
+    def test_each_tab_saves_its_own_row(self):
+        source = HEAD + '<sesform oid="f"><let parent.row = ff.row><fieldtext "a"><def process>[<? this.row>]</def></sesform>'
+        first = self.get(source, "row=1").filled()
+        self.get(query="row=2")
+        self.assertIn("[1]", self.post(first, query="row=1").reply.text)
+
+    def test_a_form_whose_place_now_holds_another_row_is_refused(self):
+        page = self.get(HEAD + '<let se.rows = default(se.rows, tuple("a", "b", "c"))><forin row se.rows><sesform>'
+                               "<let parent.row = row><def process>[<? this.row>]"
+                               "<let TuDelField(se.rows, ArSearch(se.rows, this.row))></def></sesform></forin>")
+        self.assertIn("[a]", self.post(page.filled(0)).reply.text)
+        second = self.post(page.filled(1))
+        self.assertEqual(second.messages, ["This form has changed. Please check it and send it again."])
+        self.assertNotIn("[", second.reply.text)
+
+    def test_one_rows_input_does_not_show_in_the_next(self):
+        page = self.get(HEAD + '<sesform><fieldcheckbox "done" value=0><fieldtext "a" value=ff.row></sesform>', "row=1")
+        self.assertIn("checked", self.post(page.filled(done="true"), query="row=1").control("done"))
+        self.assertNotIn("checked", self.get(query="row=2").control("done"))
+
+    def test_refused_text_gives_way_to_the_initial_value_on_the_next_visit(self):
+        page = self.post(self.get(HEAD + '<sesform><fieldinteger "n" value=5></sesform>').filled(n="x"))
+        self.assertEqual([page.control("n")["value"], self.get().control("n")["value"]], ["x", "5"])
+
     def test_misuse_is_named(self):
+        self.assertFails(HEAD + '<for i=1 to=2><sesform oid="f"></sesform></for>', "two forms have the oid f")
+        self.assertFails(HEAD + '<sesform><fieldtext "a" state="readonly"></sesform>', 'state must be "edit"')
         self.assertFails("<include sesform.hei><sesform></sesform>", "page.hei:1:23: error: sesform needs a session: add a <session> tag")
         self.assertFails(HEAD + "<sesform><sesform></sesform></sesform>", "forms do not nest")
         self.assertFails(HEAD + '<fieldtext "a">', "must stand inside a sesform")

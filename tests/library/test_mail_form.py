@@ -35,3 +35,10 @@ class MailForm(SiteTest):
                                        ("late", "send", ["Closed."]), ("A", "Preview", [])]:
             self.assertEqual(self.post(self.get(FORM % "").filled(name=name, _button=button)).messages, messages)
         self.assertEqual(self.mailbox.messages, [])
+
+    def test_a_plain_button_sends_and_a_hook_can_name_the_reply_address(self):
+        page = self.post(self.get(
+            '<include mform.hei><session><stdloc "top"><mailform to="a@example.com"><stdins "top">[top]</stdins><fieldemail "e">'
+            "<def checkinput f form><let form.replyto = f.e></def><button>Send</button></mailform>").filled(e="b@example.com"))
+        self.assertEqual(self.mailbox.messages[0]["reply-to"], "b@example.com")
+        self.assertEqual(page.reply.text.count("[top]"), 1)
