@@ -1,4 +1,5 @@
-// A blocking file lock can only be interrupted by a signal, which a library must not use. So a wait is a series of tries.
+// A blocking file lock can only be interrupted by a signal, which a library must not use. So a wait is a series of
+// tries.
 #pragma once
 
 #include "support/budget.hpp"

@@ -1,5 +1,5 @@
-// Runs commands in turn, many times, and prints the median wall time (in microseconds) and peak memory (in kilobytes) of
-// each. Taking turns spreads the machine's noise evenly, and a small parent adds little time and memory of its own.
+// Runs commands in turn, many times, and prints the median wall time (in microseconds) and peak memory (in kilobytes)
+// of each. Taking turns spreads the machine's noise evenly, and a small parent adds little time and memory of its own.
 //
 // usage: stopwatch ROUNDS [NAME=VALUE ...] PROGRAM [ARGUMENT ...] [-- [NAME=VALUE ...] PROGRAM ...] ...
 // A command gets only its own variables. Its standard input is the file that STOPWATCH_INPUT names among them.
@@ -58,7 +58,8 @@ bool measure(Command& command) {
     const auto start = std::chrono::steady_clock::now();
     if (posix_spawn(&child, command.words[0], &actions, nullptr, command.words.data(), command.variables.data()) == 0)
         wait4(child, &status, 0, &usage);
-    command.microseconds.push_back(std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count());
+    command.microseconds.push_back(
+        std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count());
     command.kilobytes.push_back(static_cast<double>(usage.ru_maxrss));
     posix_spawn_file_actions_destroy(&actions);
     return status == 0;

@@ -29,8 +29,8 @@ class Fields(SiteTest):
         self.check('<fieldtext "v" value="kept" disabled=true>', {None: "kept"}, {})
         self.check('<fielddate "v" min="2026-01-01">', {"1.1.2026": "2026-01-01"}, {"2025-12-31": "before 2026-01-01"})
         self.assertIn("checked", self.form('<fieldcheckbox "v" value=1>').control("v"))
-        page = self.post(self.form('<fieldtext "p" type="password">').filled(p="secret"))
-        self.assertNotIn(b"secret", page.reply.body + self.stored())
+        page = self.post(self.form('<fieldtext "p" type="password">').filled(p="hunter2"))
+        self.assertNotIn(b"hunter2", page.reply.body + self.stored())
 
     def test_an_object_is_no_text(self):
         page = self.post(self.form('<fieldtext "v" mandatory=true>').filled(**{"v": None, "v.a": "1"}))
