@@ -224,14 +224,14 @@ public:
     HEITML_INLINE void doReturn() {
         declared(a());
         if (now_->flag) [[unlikely]]
-            machine_.copyOutputs(*frame_);
+            Machine::copyOutputs(*frame_);
         Value result = std::move(a());
         leave();
         set(std::move(result));
     }
     HEITML_INLINE void doReturnNothing() {
         if (now_->flag) [[unlikely]]
-            machine_.copyOutputs(*frame_);
+            Machine::copyOutputs(*frame_);
         leave();
         if (now_->flag) [[unlikely]]
             Machine::failNoResult(*now_->call);
@@ -246,7 +246,7 @@ public:
         Frame& environment = reinterpret_cast<Frame*>(registers_)[-1];
         const Frame& owner = *environment.caller;
         if (environment.function->hasOutputs)
-            machine_.copyOutputs(environment);
+            Machine::copyOutputs(environment);
         if (!owner.waiting->call->hasContent) [[unlikely]] {
             ++now_;
             return;

@@ -96,7 +96,7 @@ private:
     void findComputedMethod(CallSite& site, const Value& receiver, const Value& name);
     void passWithExtras(const CallSite& site, Value* from, Value* to);
     void checkUndefinedArgument(const Argument& argument, const Value* registers);
-    void copyOutputs(const Frame& callee);
+    static void copyOutputs(const Frame& callee);
     [[nodiscard]] bool isIdentityGiven() const;
     void bindIdentity(Value& parameter);
     static void storeExtras(Object& target, Value& extras);

@@ -8,6 +8,14 @@
 #include <utility>
 
 namespace heitml {
+namespace {
+
+/// A Value is only its bits, so moving those moves its reference.
+void relocate(void* target, const void* source, std::size_t count) {
+    std::memmove(target, source, count * sizeof(Value));
+}
+
+} // namespace
 
 std::string_view Object::className() const {
     return class_ == nullptr ? "Object" : class_->name;
@@ -64,7 +72,7 @@ void Object::insertUnnamed(std::uint32_t index, Value value) {
     if (index < shape_->size())
         ownShape().insertUnnamed(index);
     append(Value());
-    std::memmove(static_cast<void*>(values_ + index + 1), values_ + index, (size_ - 1 - index) * sizeof(Value));
+    relocate(values_ + index + 1, values_ + index, size_ - 1 - index);
     new (values_ + index) Value(std::move(value));
 }
 
@@ -73,7 +81,7 @@ void Object::remove(std::uint32_t index) {
     if (index < shape_->size())
         ownShape().remove(index);
     const Value removed = std::move(values_[index]);
-    std::memmove(static_cast<void*>(values_ + index), values_ + index + 1, (--size_ - index) * sizeof(Value));
+    relocate(values_ + index, values_ + index + 1, --size_ - index);
 }
 
 void Object::resize(std::size_t size) {

@@ -18,8 +18,7 @@ public:
     TextPart(char character) : digits_{character}, text_(digits_.data(), 1) {}
     template <std::integral Integer>
     TextPart(Integer number)
-        : digits_{}, text_(digits_.data(), std::to_chars(digits_.data(), digits_.data() + digits_.size(), number).ptr) {
-    }
+        : text_(digits_.data(), std::to_chars(digits_.data(), digits_.data() + digits_.size(), number).ptr) {}
     TextPart(const TextPart&) = delete;
     TextPart& operator=(const TextPart&) = delete;
 

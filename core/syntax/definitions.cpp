@@ -124,9 +124,9 @@ Scope* Parser::ownerFor(std::string_view name) {
     while (!hasMethod(*owner) && owner->isAutoClose)
         owner = owner->outer;
     if (!hasMethod(*owner)) {
-        while (state_.warnings != nullptr && owner != nullptr && !owner->acceptsModifiers && !hasMethod(*owner))
+        while (owner != nullptr && !owner->acceptsModifiers && !hasMethod(*owner))
             owner = owner->outer;
-        if (owner != nullptr && hasMethod(*owner))
+        if (state_.warnings != nullptr && owner != nullptr && hasMethod(*owner))
             state_.warnings->noteStrayHook(lexer_.position(), name, owner->name);
         return state_.definition->innerScope();
     }

@@ -85,7 +85,7 @@ void Parser::parseHtmlArguments(const Head& head) {
     const std::size_t first = state_.pending.size();
     std::size_t offset = head.end;
     for (;;) {
-        const std::size_t start = offset = skipBlank(text, offset);
+        const std::size_t start = skipBlank(text, offset);
         offset = std::min(text.find_first_of(" \t\f\r\n=/><;\"'", start), text.size());
         if (offset == start)
             break;

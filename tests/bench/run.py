@@ -1,7 +1,8 @@
-"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth]"""
+"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload]"""
 import contextlib
 import glob
 import pathlib
+import random
 import re
 import shutil
 import sqlite3
@@ -162,8 +163,21 @@ def growth(site):
     print_table(["growth", "time", "memory"], *table)
 
 
+def upload(site):
+    size = 30_000_000
+    body = site.root / "body"
+    body.write_bytes(b"--B\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + random.randbytes(size) +
+                     b"\r\n--B--\r\n")
+    site.write("upload.hei", "<? bytelen(ff.f.contents)>")
+    command = cgi(site, "upload.hei", input_file=body, REQUEST_METHOD="POST", CONTENT_LENGTH=str(body.stat().st_size),
+                  CONTENT_TYPE="multipart/form-data; boundary=B")
+    require_same("the upload's size", {"sent": str(size).encode(), "received": command.cgi_body()})
+    peak = measure(3, {"upload": command})["upload"].megabytes * 2 ** 20
+    print(f"\nA 30 MB upload peaks at {peak / size:.2f} times its size")
+
+
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:
