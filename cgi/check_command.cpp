@@ -2,7 +2,6 @@
 #include "cgi/options.hpp"
 #include "cgi/terminal.hpp"
 #include "heitml/engine.hpp"
-#include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 
@@ -55,7 +54,7 @@ public:
         for (const CheckedFile& file : files_) {
             for (const Error& finding : file.findings) {
                 // Files that include each other are parts of no page.
-                if (isPart(file) && finding.message.find("cycle") == std::string::npos)
+                if (isPart(file) && !finding.message.starts_with("include cycle: "))
                     continue;
                 say(finding.describe(colour));
                 hasFailed = hasFailed || !finding.isWarning;
@@ -81,7 +80,7 @@ private:
         for (const std::string& path : paths) {
             if (struct stat status{}; lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode))
                 addFolder(path, root);
-            else if (endsWithIgnoringCase(path, ".hei"))
+            else if (isNamedLikePage(path))
                 check({requestForFile(path, root), true});
         }
     }

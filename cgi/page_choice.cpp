@@ -63,7 +63,6 @@ std::string pageOfAction(Request& request, const Variables& variables) {
 } // namespace
 
 void choosePage(Request& request, const Variables& variables, const std::string& program) {
-    const auto isNamedLikePage = [](std::string_view path) { return endsWithIgnoringCase(path, ".hei"); };
     request.variables = variables.forPage();
     std::string page(variables["HEITML_PAGE"]);
     if (page.empty()) {

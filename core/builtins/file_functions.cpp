@@ -117,9 +117,13 @@ Value readLines(Call& call) {
 }
 
 Value copyFile(Call& call) {
-    const std::string bytes = contentsOf(call, pathArgument(call, 0));
+    const std::string source = pathArgument(call, 0);
+    const std::string bytes = contentsOf(call, source);
     const std::string target = pathArgument(call, 1);
-    return succeed(call, replaceFile(target, bytes) ? 0 : -1, target);
+    // The copy of a private file is private too.
+    struct stat status {};
+    const bool isCopied = stat(source.c_str(), &status) == 0 && replaceFile(target, bytes, status.st_mode & 0777U);
+    return succeed(call, isCopied ? 0 : -1, target);
 }
 
 Value deleteFile(Call& call) {

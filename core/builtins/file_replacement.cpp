@@ -13,7 +13,7 @@
 
 namespace heitml {
 
-bool replaceFile(const std::string& path, std::string_view bytes) {
+bool replaceFile(const std::string& path, std::string_view bytes, unsigned permissionsIfNew) {
     struct stat old {};
     const bool exists = stat(path.c_str(), &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) {
@@ -22,7 +22,8 @@ bool replaceFile(const std::string& path, std::string_view bytes) {
     }
     // A dot file, which web servers are told not to serve.
     const std::string draft = joinPath(directoryOf(path), concat(".heitml-draft-", hexadecimalOf(randomBytes(8))));
-    const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666));
+    const Descriptor file(
+        open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : permissionsIfNew));
     if (!file)
         return false;
     if ((!exists || fchmod(file.get(), old.st_mode & 0777U) == 0) && writeAll(file.get(), bytes) &&

@@ -60,6 +60,20 @@ std::string withoutQuotes(std::string_view name) {
     return result;
 }
 
+/// An angle bracket outside quotes, or a quote left open, means that the name has swallowed another recipient.
+bool isPersonsName(std::string_view name) {
+    bool isQuoted = false;
+    for (std::size_t index = 0; index < name.size(); ++index) {
+        if (name[index] == '\\')
+            ++index;
+        else if (name[index] == '"')
+            isQuoted = !isQuoted;
+        else if (!isQuoted && (name[index] == '<' || name[index] == '>'))
+            return false;
+    }
+    return !isQuoted;
+}
+
 Mailbox parseMailbox(std::string_view text) {
     std::string_view name;
     std::string_view address = text;
@@ -70,7 +84,7 @@ Mailbox parseMailbox(std::string_view text) {
         address = text.substr(0, remark);
         name = text.substr(remark + 1, text.size() - remark - 2);
     }
-    if (!isAddress(trimSpace(address)))
+    if (!isAddress(trimSpace(address)) || !isPersonsName(name))
         fail(concat("<mail>: ", quote(text), " is not a mail address"),
              "write ann@example.org or Ann <ann@example.org>, with commas between several");
     return {withoutQuotes(trimSpace(name)), std::string(trimSpace(address))};

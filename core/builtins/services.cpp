@@ -3,7 +3,10 @@
 #include "support/ascii.hpp"
 #include "support/files.hpp"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
+#include <array>
 
 namespace heitml {
 namespace {
@@ -15,17 +18,24 @@ std::optional<std::string_view> findVariable(const Request& request, std::string
     return std::nullopt;
 }
 
+/// One address has many spellings. An IPv4 address gives the bytes of its IPv6 form.
+std::optional<std::array<unsigned char, 16>> bytesOfAddress(std::string_view address) {
+    const std::string text = concat(address.find(':') == std::string_view::npos ? "::ffff:" : "", address);
+    std::array<unsigned char, 16> bytes{};
+    return inet_pton(AF_INET6, text.c_str(), bytes.data()) == 1 && address.find_first_of(".:") != std::string_view::npos
+               ? std::optional(bytes)
+               : std::nullopt;
+}
+
 bool wantsDebugging(const Request& request, const Config& config) {
     if (request.debug || config.debugIp.empty())
         return request.debug;
-    std::string_view address = findVariable(request, "REMOTE_ADDR").value_or("");
-    if (constexpr std::string_view mapped = "::ffff:"; startsWithIgnoringCase(address, mapped))
-        address.remove_prefix(mapped.size());
-    return !address.empty() &&
-           std::any_of(config.debugIp.begin(), config.debugIp.end(), [&](const std::string& allowed) {
-               return equalsIgnoringCase(allowed, "localhost") ? address == "127.0.0.1" || address == "::1"
-                                                               : equalsIgnoringCase(allowed, address);
-           });
+    const auto visitor = bytesOfAddress(findVariable(request, "REMOTE_ADDR").value_or(""));
+    const auto isVisitor = [&](std::string_view address) { return visitor && visitor == bytesOfAddress(address); };
+    return std::ranges::any_of(config.debugIp, [&](const std::string& allowed) {
+        return equalsIgnoringCase(allowed, "localhost") ? isVisitor("127.0.0.1") || isVisitor("::1")
+                                                        : isVisitor(allowed);
+    });
 }
 
 } // namespace

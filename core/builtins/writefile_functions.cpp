@@ -2,7 +2,6 @@
 #include "builtins/file_replacement.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/services.hpp"
-#include "support/ascii.hpp"
 #include "support/files.hpp"
 #include "support/unicode.hpp"
 
@@ -27,7 +26,7 @@ bool mayBeCode(std::string_view path) {
             return true;
         start += step.size() + 1;
     }
-    return endsWithIgnoringCase(path, ".hei");
+    return isNamedLikeSource(path);
 }
 
 class FileCollector final : public Collector {
@@ -92,7 +91,7 @@ Value writeFile(Call& call) {
     if (!allowsCode && mayBeCode(path))
         call.fail(concat(
             quote(path),
-            " is refused: without allowcode=true, a path cannot name a .hei file or a dot file, or contain '..'"));
+            " is refused: without allowcode=true, a path cannot name a .hei, .heitml or dot file, or contain '..'"));
     call.machine.beginCollecting(std::make_unique<FileCollector>(call.heap, services.pathFromPage(path),
                                                                  call.has(1) && call.boolean(1), allowsCode));
     return {};

@@ -188,7 +188,7 @@ const Class* CompiledProgram::findClass(std::string_view key) {
 }
 
 const Builtin* CompiledProgram::findBuiltin(std::string_view name, bool fromLibrary) const {
-    return name.starts_with('_') && !fromLibrary ? nullptr : options.builtins->find(name);
+    return options.builtins->find(name, fromLibrary);
 }
 
 std::string CompiledProgram::suggestFunction(std::string_view name) {

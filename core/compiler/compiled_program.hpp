@@ -21,7 +21,7 @@ namespace heitml {
 class BuiltinLookup {
 public:
     virtual ~BuiltinLookup() = default;
-    [[nodiscard]] virtual const Builtin* find(std::string_view name) const = 0;
+    [[nodiscard]] virtual const Builtin* find(std::string_view name, bool fromLibrary) const = 0;
     virtual void suggest(NearestName& nearest) const = 0;
 };
 

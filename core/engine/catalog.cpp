@@ -17,9 +17,11 @@ constexpr std::array groups{
 
 } // namespace
 
-const Builtin* Catalog::find(std::string_view name) const {
+const Builtin* Catalog::find(std::string_view name, bool fromLibrary) const {
+    if (name.starts_with('_') && !fromLibrary)
+        return nullptr;
     for (const auto& function : embedded_)
-        if (sameName(function->name, name))
+        if (!fromLibrary && sameName(function->name, name))
             return function.get();
     for (const auto group : groups)
         for (const Builtin& builtin : group())

@@ -1,5 +1,6 @@
 #include "support/files.hpp"
 
+#include "support/ascii.hpp"
 #include "support/failure.hpp"
 
 #include <fcntl.h>
@@ -126,6 +127,14 @@ bool isInside(std::string_view path, std::string_view directory) {
 
 bool hasParentStep(std::string_view path) {
     return concat("/", path, "/").find("/../") != std::string::npos;
+}
+
+bool isNamedLikePage(std::string_view path) {
+    return endsWithIgnoringCase(path, ".hei");
+}
+
+bool isNamedLikeSource(std::string_view path) {
+    return isNamedLikePage(path) || endsWithIgnoringCase(path, ".heitml");
 }
 
 } // namespace heitml

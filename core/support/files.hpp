@@ -63,5 +63,9 @@ std::string normalPath(std::string_view path);
 /// Whether a normal path is that normal directory or lies below it.
 bool isInside(std::string_view path, std::string_view directory);
 bool hasParentStep(std::string_view path);
+/// Ends in `.hei`.
+bool isNamedLikePage(std::string_view path);
+/// Ends in `.hei`, or in `.heitml` as an include may.
+bool isNamedLikeSource(std::string_view path);
 
 } // namespace heitml

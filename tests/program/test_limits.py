@@ -28,6 +28,28 @@ class Limits(SiteTest):
         self.assertEqual(len(self.output("x" * (16 << 20))), 16 << 20)
         self.assertFails("x" * (64 << 20), "16 MB")
 
+    def test_parameters_and_variables(self):
+        def names(count, form):
+            return "".join(form % number for number in range(count))
+
+        self.assertEqual(self.output(f"<def f{names(255, ' p%d=1')}><? p254></def><f>"), "1")
+        self.assertFails(f"<def f{names(100_000, ' p%d=1')}></def>", "255")
+        self.assertEqual(self.output(f"<def f>{names(65_000, '<let v%d = 1>')}<? v64999></def><f>"), "1")
+        self.assertFails(f"<def f>{names(500_000, '<let v%d = 1>')}</def><f>", "65535")
+
+    def test_the_stack(self):
+        page = "<def f n>" + "".join(f"<let v{number} = 1>" for number in range(4000)) + "<if (n > 1); f n - 1; /if></def><f %d>ok"
+        self.assertEqual(self.output(page % 1000), "ok")
+        self.assertFails(page % 9000, "32 MB of stack")
+
+    def test_response_limits(self):
+        headers = "<for i=1 to=%d><let setcookie('c' + i, repeat('x', 1000))></for>ok"
+        self.assertEqual(self.output(headers % 950), "ok")
+        self.assertFails(headers % 1_000_000, "limit of 1 MB")
+        nested = "<let o = 'x'; for i=1 to=%d; o = tuple(o); /for; ? o>"
+        self.assertIn("x", self.output(nested % 1999))
+        self.assertFails(nested % 1_000_000, "limit of 2000")
+
     def test_request_limits(self):
         def outcome(body, kind="application/x-www-form-urlencoded"):
             reply = self.run_page("<? len(ff)>", body=body.encode(), CONTENT_TYPE=kind)

@@ -27,6 +27,8 @@ class Mail(SiteTest):
         self.site.configure(mailbox.config)
         self.assertFails('<mail to="a@example.com" subject="a\\nBcc: b@example.com">x</mail>', "line break")
         self.assertFails('<mail to="-oQ/x">x</mail>', "-oQ/x")
+        for names in ["A <a@example.com>; B <b@example.com>", '"A <a@example.com>, B <b@example.com>']:
+            self.assertFails(f"<mail to='{names}'>x</mail>", "is not a mail address")
         self.output('<mail to="a@example.com">x<return></mail>')
         self.assertEqual(mailbox.messages, [])
         self.assertFails('<mail to="a@example.com">x</mail>', "status 75")
@@ -72,10 +74,15 @@ class Files(SiteTest):
         self.assertEqual((self.site.root / "a").read_text(), "<2")
 
     def test_writefile_refuses_code_unless_told(self):
-        for name in ["a.HEI", ".heitml", "../a", "x/.git/a"]:
+        for name in ["a.HEI", "a.heitml", ".heitml", "../a", "x/.git/a"]:
             self.assertFails(f'<writefile "{name}">x</writefile>', "allowcode")
         self.output('<writefile "b.hei" allowcode=true>x</writefile>')
         self.assertEqual(self.site.request("b.hei").text, "x")
+
+    def test_the_copy_of_a_private_file_is_private(self):
+        self.site.write("a", "secret").chmod(0o600)
+        self.output('<let copyfile("a", "b")>')
+        self.assertEqual((self.site.root / "b").stat().st_mode & 0o777, 0o600)
 
     def test_the_functions_count_from_the_page(self):
         self.site.write("a", "1\r\n2\n")

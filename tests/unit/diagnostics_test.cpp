@@ -49,8 +49,9 @@ TEST_CASE("check finds nothing in a sound page or in the library") {
 
 TEST_CASE("only the listed addresses see the debug page") {
     Config config;
-    config.debugIp = {"localhost", "192.0.2.1"};
-    for (const std::string address : {"127.0.0.1", "::1", "192.0.2.1", "192.0.2.10", ""}) {
+    config.debugIp = {"localhost", "192.0.2.1", "2001:0DB8:0::1"};
+    for (const std::string address :
+         {"127.0.0.1", "::1", "192.0.2.1", "::ffff:192.0.2.1", "2001:db8::1", "192.0.2.10", ""}) {
         Request request = requestFor("<let secret = '<b>'><? 1 / 0>");
         request.variables = {{"REMOTE_ADDR", address}};
         const Response response = Engine().render(request, config);

@@ -15,6 +15,14 @@ TEST_CASE("a program's data reaches the page and comes back") {
     CHECK(outcomeOf(engine.render(requestFor("<let o = emptytuple; o.o = o; same(o)>"))) == Containing{"hold itself"});
 }
 
+TEST_CASE("a program's function replaces a built-in for pages, and not for the library") {
+    Engine engine;
+    engine.define("redirect", "url", [](const std::vector<Data>&) { return Data("own"); });
+    CHECK(outcomeOf(engine.render(requestFor("<? redirect('/a')>"))) == "own");
+    CHECK(engine.render(requestFor("<include std.hei><sessionRedirect '/a'>")).status ==
+          Engine().render(requestFor("<let redirect('/a')>")).status);
+}
+
 TEST_CASE("a callback's exception is an error in the page") {
     Engine engine;
     engine.define("broken", "", [](const std::vector<Data>&) -> Data { throw std::runtime_error("out of tea"); });
