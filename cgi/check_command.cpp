@@ -69,7 +69,7 @@ private:
     /// Dot files are never served, and a link to a folder could lead in a circle.
     void addFolder(const std::string& folder, std::string_view root) {
         std::vector<std::string> paths;
-        if (const std::unique_ptr<DIR, int (*)(DIR*)> listing(opendir(folder.c_str()), closedir); listing != nullptr) {
+        if (const auto listing = openFolder(folder); listing != nullptr) {
             while (const dirent* const entry = readdir(listing.get()))
                 if (entry->d_name[0] != '.')
                     paths.push_back(joinPath(folder, entry->d_name));

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <array>
-#include <climits>
 #include <cstdlib>
 #include <optional>
 
@@ -82,13 +81,6 @@ public:
 };
 
 } // namespace
-
-std::string programPath(const char* firstArgument) {
-    if (firstArgument != nullptr && firstArgument[0] == '/')
-        return normalPath(firstArgument);
-    std::array<char, PATH_MAX + 1> path{};
-    return readlink("/proc/self/exe", path.data(), PATH_MAX) > 0 ? path.data() : "/usr/bin/heitml";
-}
 
 Config loadConfig(const Request& request, std::string_view named, const std::string& program,
                   std::vector<std::string>& warnings) {

@@ -10,9 +10,6 @@
 
 namespace heitml::cgi {
 
-/// The absolute path of the running program, from its `argv[0]`.
-std::string programPath(const char* firstArgument);
-
 /// `named` is the value of HEITML_CONFIG. The request's paths are normal. The files are read each time: that takes a
 /// few system calls, no more than checking whether they changed.
 Config loadConfig(const Request& request, std::string_view named, const std::string& program,

@@ -1,6 +1,6 @@
 #include "cgi/fastcgi_connections.hpp"
 
-#include "cgi/fastcgi_supervisor.hpp"
+#include "cgi/process.hpp"
 #include "support/failure.hpp"
 
 #include <array>

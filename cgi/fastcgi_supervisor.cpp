@@ -1,5 +1,6 @@
 #include "cgi/fastcgi_supervisor.hpp"
 
+#include "cgi/process.hpp"
 #include "support/concat.hpp"
 #include "support/files.hpp"
 
@@ -114,14 +115,6 @@ private:
 };
 
 } // namespace
-
-sigset_t stopSignals() {
-    sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGTERM);
-    sigaddset(&signals, SIGINT);
-    return signals;
-}
 
 void superviseWorkers(int count, const std::function<void()>& work) {
     Supervisor supervisor;

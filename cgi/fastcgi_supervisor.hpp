@@ -2,13 +2,9 @@
 // request.
 #pragma once
 
-#include <csignal>
 #include <functional>
 
 namespace heitml::cgi {
-
-/// SIGTERM and SIGINT.
-sigset_t stopSignals();
 
 /// Runs `work` in `count` child processes, and replaces each that ends. A stop signal is passed on to them; they start
 /// with it blocked, and should return once it is pending. Returns when all have ended.

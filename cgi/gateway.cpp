@@ -41,13 +41,8 @@ Response refusalFor(Failure failure, const std::string& page, bool isDebugging, 
     if (isDebugging)
         notice += concat(
             "<p>", escapedForNotice(failure.error.describe().substr(0, failure.error.describe().find('\n'))), "</p>\n");
-    Response response{failure.status,
-                      {{"Content-Type", "text/html; charset=utf-8"},
-                       {"Content-Length", concat(notice.size())},
-                       {"X-Content-Type-Options", "nosniff"}},
-                      isHead ? Body() : Body(notice),
-                      std::move(failure.error),
-                      {}};
+    Response response{failure.status, {}, Body(notice), std::move(failure.error), {}};
+    finishHeaders(response, isHead);
     return response;
 }
 

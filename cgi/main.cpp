@@ -1,5 +1,5 @@
 #include "cgi/commands.hpp"
-#include "cgi/configuration.hpp"
+#include "cgi/process.hpp"
 #include "cgi/terminal.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"

@@ -1,9 +1,8 @@
 #include "cgi/commands.hpp"
+#include "cgi/process.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 
-#include <array>
-#include <climits>
 #include <unistd.h>
 #include <vector>
 
@@ -16,9 +15,8 @@ int serveCommand(Arguments arguments) {
     for (std::size_t index = 0; index < words.size(); ++index)
         pointers[index] = words[index].data();
 
-    std::array<char, PATH_MAX + 1> self{};
-    if (readlink("/proc/self/exe", self.data(), PATH_MAX) > 0)
-        execv(joinPath(directoryOf(self.data()), words.front()).c_str(), pointers.data());
+    if (const std::string self = executablePath(); !self.empty())
+        execv(joinPath(directoryOf(self), words.front()).c_str(), pointers.data());
     execvp(pointers.front(), pointers.data());
     failSystem("cannot start heitml-serve, which must be beside heitml or on the PATH");
 }

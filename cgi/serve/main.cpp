@@ -1,7 +1,7 @@
 // heitml-serve: the program behind `heitml serve`.
 #include "cgi/configuration.hpp"
-#include "cgi/fastcgi_supervisor.hpp"
 #include "cgi/options.hpp"
+#include "cgi/process.hpp"
 #include "cgi/serve/exchange.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"

@@ -16,10 +16,6 @@ namespace {
 
 using Kind = Route::Kind;
 
-bool isPage(std::string_view path) {
-    return endsWithIgnoringCase(path, ".hei");
-}
-
 /// This covers `..` too.
 bool hasDotStep(std::string_view path) {
     for (std::size_t dot = path.find("/."); dot != std::string_view::npos; dot = path.find("/.", dot + 1))
@@ -62,7 +58,7 @@ Route routeToFile(const std::string& root, std::string name, std::string_view pa
     const std::string file = resolveLinks(root + name);
     if (file.empty() || !isInside(file, realRoot) || hasDotStep(std::string_view(file).substr(realRoot.size())))
         return {Kind::Forbidden};
-    if (isPage(name))
+    if (isNamedLikePage(name))
         return {Kind::Page, std::move(name), std::string(pathInfo)};
     if (hasPrivateName(name) || hasPrivateName(file) || holdsDatabase(file))
         return {Kind::Forbidden};

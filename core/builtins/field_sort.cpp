@@ -1,7 +1,6 @@
 #include "builtins/field_sort.hpp"
 
 #include "runtime/members.hpp"
-#include "runtime/operators.hpp"
 #include "support/concat.hpp"
 
 #include <algorithm>

@@ -53,7 +53,7 @@ Value listDirectory(Call& call) {
     const std::string filter = call.has(1) ? upperCase(call.text(1)) : "";
     if (filter.find_first_not_of("DB") != std::string::npos)
         call.reject(1, "made of the letters D and B");
-    const std::unique_ptr<DIR, int (*)(DIR*)> listing(opendir(path.c_str()), closedir);
+    const auto listing = openFolder(path);
     if (listing == nullptr)
         return Value::null();
     Reservation memory(call.heap.budget);

@@ -70,12 +70,7 @@ void addJsonMembers(Services& services, Object& form, std::string_view body) {
         return;
     const Object& members = document.asObject();
     checkFieldCount(services.request.fields.size() + members.size(), services.config.maxFields);
-    for (std::uint32_t index = 0; index < members.size(); ++index) {
-        if (const String* const name = members.nameAt(index))
-            form.set(*name, members[index]);
-        else
-            form.append(members[index]);
-    }
+    form.merge(members);
 }
 
 } // namespace

@@ -1,6 +1,6 @@
 // What the shipped library needs to know about the running page, and pages cannot ask.
 #include "builtins/groups.hpp"
-#include "builtins/services.hpp"
+#include "runtime/machine.hpp"
 #include "runtime/object.hpp"
 #include "runtime/string.hpp"
 #include "support/concat.hpp"

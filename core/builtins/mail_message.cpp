@@ -102,16 +102,6 @@ std::string displayName(std::string_view name) {
     return quoted + '"';
 }
 
-/// Calls `action` with each line, whether it ends in LF, CRLF or CR.
-template <class Action>
-void forEachLine(std::string_view text, Action action) {
-    while (!text.empty()) {
-        const auto size = static_cast<std::size_t>(std::find_if(text.begin(), text.end(), isLineBreak) - text.begin());
-        action(text.substr(0, size));
-        text.remove_prefix(std::min(text.size(), size + (text.substr(size, 2) == "\r\n" ? 2 : 1)));
-    }
-}
-
 void writeQuotedPrintable(Sink& message, std::string_view line) {
     constexpr std::string_view digits = "0123456789ABCDEF";
     std::size_t column = 0;
@@ -165,20 +155,22 @@ void writeMailBody(Sink& message, std::string_view text) {
     constexpr std::size_t longestPlainLine = 998;
     message.budget().spend(text.size());
     bool isPlainText = true;
-    forEachLine(text, [&](std::string_view line) {
+    for (std::string_view rest = text; !rest.empty();) {
+        const std::string_view line = takeLine(rest);
         isPlainText = isPlainText && line.size() <= longestPlainLine && line != "." &&
                       std::all_of(line.begin(), line.end(),
                                   [](char character) { return isPrintable(character) || character == '\t'; });
-    });
+    }
     message.append("MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: ");
     message.append(isPlainText ? "7bit\n\n" : "quoted-printable\n\n");
-    forEachLine(text, [&](std::string_view line) {
+    for (std::string_view rest = text; !rest.empty();) {
+        const std::string_view line = takeLine(rest);
         if (isPlainText)
             message.append(line);
         else
             writeQuotedPrintable(message, line);
         message.append("\n");
-    });
+    }
 }
 
 } // namespace heitml

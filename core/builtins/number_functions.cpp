@@ -75,17 +75,17 @@ Value extreme(Call& call) {
     };
     if (call[0].isObject() && call[1].isUndefined()) {
         std::ranges::for_each(call.object(0).values(), consider);
-        if (best == nullptr)
-            call.reject(0, "a number, or an object with at least one field");
-        return *best;
+    } else {
+        for (std::size_t index = 0; index < 2 && !call[index].isUndefined(); ++index) {
+            if (!call[index].isNumber())
+                call.reject(index, "a number");
+            consider(call[index]);
+        }
+        if (call.hasExtras())
+            std::ranges::for_each(unnamedExtras(call), consider);
     }
-    for (std::size_t index = 0; index < 2 && !call[index].isUndefined(); ++index) {
-        if (!call[index].isNumber())
-            call.reject(index, "a number");
-        consider(call[index]);
-    }
-    if (call.hasExtras())
-        std::ranges::for_each(unnamedExtras(call), consider);
+    if (best == nullptr)
+        call.reject(0, "a number, or an object with at least one field");
     return *best;
 }
 

@@ -152,13 +152,7 @@ Value slice(Call& call) {
 
 Value merge(Call& call) {
     Value merged = sliceOf(call.object(0), 0, call.object(0).size());
-    const Object& second = walkedArgument(call, 1);
-    for (std::uint32_t index = 0; index < second.size(); ++index) {
-        if (const String* const name = second.nameAt(index))
-            merged.asObject().set(*name, second[index]);
-        else
-            merged.asObject().append(second[index]);
-    }
+    merged.asObject().merge(walkedArgument(call, 1));
     return merged;
 }
 

@@ -1,7 +1,5 @@
 #include "builtins/slots.hpp"
 
-#include "output/escapers.hpp"
-
 #include <algorithm>
 
 namespace heitml {

@@ -157,25 +157,7 @@ constexpr auto functions = std::to_array<Builtin>({
     {"sec$", "time?", digitsOf<requestTime, 1000, 100, true>},
 });
 
-std::tm localStart(const Services& services) {
-    const std::time_t seconds = std::chrono::system_clock::to_time_t(services.startTime);
-    std::tm time{};
-    localtime_r(&seconds, &time);
-    return time;
-}
-
 } // namespace
-
-std::int32_t requestDate(const Services& services) {
-    const std::tm time = localStart(services);
-    return (time.tm_year + 1900) * 10000 + (time.tm_mon + 1) * 100 + time.tm_mday;
-}
-
-std::int32_t requestTime(const Services& services) {
-    const std::tm time = localStart(services);
-    const auto milliseconds = services.startTime.time_since_epoch() / std::chrono::milliseconds(1) % 1000;
-    return (time.tm_hour * 10000 + time.tm_min * 100 + time.tm_sec) * 1000 + static_cast<std::int32_t>(milliseconds);
-}
 
 BuiltinTable timeFunctions() {
     return functions;

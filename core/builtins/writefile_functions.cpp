@@ -2,7 +2,9 @@
 #include "builtins/file_replacement.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/services.hpp"
+#include "support/ascii.hpp"
 #include "support/files.hpp"
+#include "support/lock_wait.hpp"
 #include "support/unicode.hpp"
 
 #include <fcntl.h>
@@ -12,7 +14,6 @@
 
 #include <array>
 #include <cerrno>
-#include <thread>
 #include <tuple>
 
 namespace heitml {
@@ -26,7 +27,7 @@ bool mayBeCode(std::string_view path) {
             return true;
         start += step.size() + 1;
     }
-    return isNamedLikeSource(path);
+    return isNamedLikePage(path) || endsWithIgnoringCase(path, ".heitml");
 }
 
 class FileCollector final : public Collector {
@@ -64,10 +65,7 @@ private:
         if (!file)
             failWriting(errno);
         // The lock lets a write that a full disk cuts short be taken back without harm to another request's.
-        while (flock(file.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-            heap.budget.checkTime();
-            std::this_thread::sleep_for(std::chrono::milliseconds(1));
-        }
+        waitForLock(heap.budget, printable(path_), [&] { return flock(file.get(), LOCK_EX | LOCK_NB); });
         const off_t oldSize = lseek(file.get(), 0, SEEK_END);
         if (!writeAll(file.get(), sink.view())) {
             const int cause = errno;

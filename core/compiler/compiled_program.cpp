@@ -181,10 +181,10 @@ const Class* CompiledProgram::findClass(std::string_view key) {
     const std::string_view path = key.substr(0, key.find('@'));
     const std::string_view name = path.substr(path.rfind('.') + 1);
     // From the end, because the last definition of a name wins.
-    for (auto scope = tree.classScopes.rbegin(); scope != tree.classScopes.rend(); ++scope)
-        if (sameName(ScriptClass::nameOf(**scope), name) && sameName(classOf(**scope).key, key))
-            return &classOf(**scope);
-    return nullptr;
+    const auto found = std::find_if(tree.classScopes.rbegin(), tree.classScopes.rend(), [&](const auto& scope) {
+        return sameName(ScriptClass::nameOf(*scope), name) && sameName(classOf(*scope).key, key);
+    });
+    return found != tree.classScopes.rend() ? &classOf(**found) : nullptr;
 }
 
 const Builtin* CompiledProgram::findBuiltin(std::string_view name, bool fromLibrary) const {

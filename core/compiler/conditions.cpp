@@ -12,8 +12,9 @@ Intrinsic intrinsicNamed(std::string_view name) {
     return static_cast<Intrinsic>(found - intrinsicNames.begin());
 }
 
-Opcode jumpFor(Opcode first, Operator op) {
-    const int relation = op == Operator::Equal ? 0 : static_cast<int>(op) - static_cast<int>(Operator::NotEqual);
+Opcode jumpFor(Opcode first, Operator operation) {
+    const int relation =
+        operation == Operator::Equal ? 0 : static_cast<int>(operation) - static_cast<int>(Operator::NotEqual);
     return static_cast<Opcode>(static_cast<int>(first) + relation);
 }
 
@@ -65,14 +66,14 @@ void Generator::jumpOnLogic(const Node& node, bool outcome, Label& label) {
 void Generator::jumpOnComparison(const Node& node, bool outcome, Label& label) {
     const Node& right = node[1];
     const Register left = operand(node[0], right.mayAssign);
-    const bool flag = outcome != (node.op == Operator::NotEqual);
-    if (right.kind == NodeKind::Null && node.op <= Operator::NotEqual)
+    const bool flag = outcome != (node.operation == Operator::NotEqual);
+    if (right.kind == NodeKind::Null && node.operation <= Operator::NotEqual)
         code_.addJump(node.position, Opcode::JumpIfNull, label, flag, left);
     else if (right.kind == NodeKind::Integer)
-        code_.addJump(node.position, jumpFor(Opcode::JumpIfEqualInteger, node.op), label, flag, left).operands.number =
-            right.integer;
+        code_.addJump(node.position, jumpFor(Opcode::JumpIfEqualInteger, node.operation), label, flag, left)
+            .operands.number = right.integer;
     else
-        code_.addJump(node.position, jumpFor(Opcode::JumpIfEqual, node.op), label, flag, left, operand(right));
+        code_.addJump(node.position, jumpFor(Opcode::JumpIfEqual, node.operation), label, flag, left, operand(right));
 }
 
 void Generator::evaluateTruth(const Node& node, Register target) {

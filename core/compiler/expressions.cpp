@@ -14,8 +14,8 @@ Global globalNamed(std::string_view name) {
                                             : Global::Page;
 }
 
-Opcode offsetFrom(Opcode first, Operator op) {
-    return static_cast<Opcode>(static_cast<int>(first) + static_cast<int>(op));
+Opcode offsetFrom(Opcode first, Operator operation) {
+    return static_cast<Opcode>(static_cast<int>(first) + static_cast<int>(operation));
 }
 
 } // namespace
@@ -162,11 +162,11 @@ void Generator::arithmetic(const Node& node, Register target) {
         const Emitter::Temporaries temporaries(code_);
         const Node& right = (*step)[1];
         const Register result = step == &node ? target : sum;
-        if (right.kind == NodeKind::Integer && (step->op < Operator::Divide || right.integer > 0))
-            code_.add(step->position, offsetFrom(Opcode::AddInteger, step->op), result, left).operands.number =
+        if (right.kind == NodeKind::Integer && (step->operation < Operator::Divide || right.integer > 0))
+            code_.add(step->position, offsetFrom(Opcode::AddInteger, step->operation), result, left).operands.number =
                 right.integer;
         else
-            code_.add(step->position, offsetFrom(Opcode::Add, step->op), result, left, operand(right));
+            code_.add(step->position, offsetFrom(Opcode::Add, step->operation), result, left, operand(right));
         left = result;
     }
 }

@@ -5,17 +5,20 @@
 
 namespace heitml::db {
 
-Budget cleanupBudget() {
-    return {2, std::size_t{1} << 20U};
+std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget) {
+    switch (address.system) {
+    case System::Postgres:
+        return openPostgres(address, budget);
+    case System::Mysql:
+        return openMysql(address, budget);
+    case System::Sqlite:
+        break;
+    }
+    return openSqlite(address, budget);
 }
 
-void failWaiting(const Budget& budget, std::string_view what) {
-    try {
-        budget.failTime();
-    } catch (Failure& failure) {
-        failure.error.message += concat(" while it waited for ", what);
-        throw;
-    }
+Budget cleanupBudget() {
+    return {2, std::size_t{1} << 20U};
 }
 
 bool isText(std::string_view bytes) {

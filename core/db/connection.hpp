@@ -77,14 +77,13 @@ public:
     bool hasCreatedDatabase = false;
 };
 
+std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget);
 std::unique_ptr<Connection> openSqlite(const Address& address, Budget& budget);
 std::unique_ptr<Connection> openPostgres(const Address& address, Budget& budget);
 std::unique_ptr<Connection> openMysql(const Address& address, Budget& budget);
 
 /// For tidying up, which must happen also when the request's own time is over.
 Budget cleanupBudget();
-/// Fails for `maxtime`, and says what took so long.
-[[noreturn]] void failWaiting(const Budget& budget, std::string_view what);
 
 /// Whether a string is bound as text, and not as bytes.
 bool isText(std::string_view bytes);

@@ -86,7 +86,8 @@ public:
         link_.cut();
         try {
             const Budget grace = cleanupBudget();
-            std::ignore = MysqlLink(address_, grace).execute(concat("KILL ", my_.mysql_thread_id(link_.get())), grace);
+            std::ignore =
+                MysqlLink(address_, grace).execute(concat("KILL ", client_.mysql_thread_id(link_.get())), grace);
         } catch (const std::exception&) {
             // A server that does not answer rolls back when it comes round.
         }
@@ -102,7 +103,7 @@ public:
 
     [[nodiscard]] Dialect dialect() const override {
         // In an encoding such as GBK, a backslash can be the second half of a character.
-        if (!std::string_view(my_.mysql_character_set_name(link_.get())).starts_with("utf8"))
+        if (!std::string_view(client_.mysql_character_set_name(link_.get())).starts_with("utf8"))
             fail("MySQL: the connection's character set must stay utf8mb4");
         const unsigned status = link_.status();
         return {System::Mysql, (status & SERVER_STATUS_NO_BACKSLASH_ESCAPES) == 0,
@@ -120,24 +121,25 @@ public:
         std::vector<MYSQL_BIND> binds;
         for (const Binding& binding : statement.bindings)
             binds.push_back(bindParameter(binding.value, slots[binds.size()]));
-        if ((!binds.empty() && my_.mysql_stmt_bind_param(prepared, binds.data()) != 0) ||
-            link_.await(*budget, my_.mysql_stmt_execute_start, my_.mysql_stmt_execute_cont, prepared) != 0)
+        if ((!binds.empty() && client_.mysql_stmt_bind_param(prepared, binds.data()) != 0) ||
+            link_.await(*budget, client_.mysql_stmt_execute_start, client_.mysql_stmt_execute_cont, prepared) != 0)
             failIn(prepared, statement);
 
         Outcome outcome;
         for (;;) {
-            if (my_.mysql_stmt_field_count(prepared) == 0) {
-                outcome.rows = static_cast<std::int64_t>(my_.mysql_stmt_affected_rows(prepared));
-                if (const auto id = static_cast<std::int64_t>(my_.mysql_stmt_insert_id(prepared)); id != 0)
+            if (client_.mysql_stmt_field_count(prepared) == 0) {
+                outcome.rows = static_cast<std::int64_t>(client_.mysql_stmt_affected_rows(prepared));
+                if (const auto id = static_cast<std::int64_t>(client_.mysql_stmt_insert_id(prepared)); id != 0)
                     outcome.id = id;
             } else if (const std::int64_t count = receive(prepared, statement, rows);
                        statement.kind != Statement::Kind::Select) {
                 outcome.rows = count; // RETURNING
             }
             // A procedure can give several results.
-            if (my_.mysql_stmt_more_results(prepared) == 0)
+            if (client_.mysql_stmt_more_results(prepared) == 0)
                 break;
-            if (link_.await(*budget, my_.mysql_stmt_next_result_start, my_.mysql_stmt_next_result_cont, prepared) > 0)
+            if (link_.await(*budget, client_.mysql_stmt_next_result_start, client_.mysql_stmt_next_result_cont,
+                            prepared) > 0)
                 failIn(prepared, statement);
         }
         isInStatement_ = false;
@@ -148,7 +150,7 @@ public:
     void command(const std::string& sql) override {
         isInStatement_ = true;
         if (!link_.execute(sql, *budget))
-            fail(recover(my_.mysql_errno(link_.get()), my_.mysql_error(link_.get())));
+            fail(recover(client_.mysql_errno(link_.get()), client_.mysql_error(link_.get())));
         isInStatement_ = false;
         isRolledBack_ = false;
     }
@@ -166,13 +168,13 @@ public:
         cache_.clear();
         uncached_.reset();
         // Unlike mysql_reset_connection, this also undoes USE and SET ROLE.
-        if (link_.await(*budget, my_.mysql_change_user_start, my_.mysql_change_user_cont, link_.get(),
+        if (link_.await(*budget, client_.mysql_change_user_start, client_.mysql_change_user_cont, link_.get(),
                         address_.user.c_str(), address_.password.c_str(), address_.name.c_str()) != 0)
             return false;
         setUp();
         return true;
     }
-    bool resume() override { return isQuiet(my_.mysql_get_socket(link_.get())); }
+    bool resume() override { return isQuiet(client_.mysql_get_socket(link_.get())); }
 
 private:
     void setUp() {
@@ -202,8 +204,8 @@ private:
     }
 
     [[noreturn]] void failIn(MYSQL_STMT* prepared, const Statement& statement) {
-        const unsigned code = my_.mysql_stmt_errno(prepared);
-        std::string message = recover(code, my_.mysql_stmt_error(prepared));
+        const unsigned code = client_.mysql_stmt_errno(prepared);
+        std::string message = recover(code, client_.mysql_stmt_error(prepared));
         cache_.remove(statement.text);
         if (code == ER_PARSE_ERROR)
             failSyntax(statement, std::move(message));
@@ -215,17 +217,17 @@ private:
         if (const Prepared* const known = cache_.find(statement.text))
             return known->get();
         uncached_.reset();
-        uncached_ = Prepared(my_.mysql_stmt_init(link_.get()), my_.mysql_stmt_close);
+        uncached_ = Prepared(client_.mysql_stmt_init(link_.get()), client_.mysql_stmt_close);
         MYSQL_STMT* const prepared = uncached_.get();
         if (prepared == nullptr)
             budget->failMemory();
-        if (link_.await(*budget, my_.mysql_stmt_prepare_start, my_.mysql_stmt_prepare_cont, prepared,
+        if (link_.await(*budget, client_.mysql_stmt_prepare_start, client_.mysql_stmt_prepare_cont, prepared,
                         statement.text.data(), statement.text.size()) != 0) {
-            if (my_.mysql_stmt_errno(prepared) == ER_UNSUPPORTED_PS && statement.bindings.empty())
+            if (client_.mysql_stmt_errno(prepared) == ER_UNSUPPORTED_PS && statement.bindings.empty())
                 return nullptr;
             failIn(prepared, statement);
         }
-        if (my_.mysql_stmt_param_count(prepared) != statement.bindings.size()) {
+        if (client_.mysql_stmt_param_count(prepared) != statement.bindings.size()) {
             isInStatement_ = false;
             failOwnPlaceholder();
         }
@@ -241,7 +243,7 @@ private:
 
     /// Reads a result to its end, and gives the number of its rows.
     std::int64_t receive(MYSQL_STMT* prepared, const Statement& statement, Rows& rows) {
-        const std::span fields(my_.mariadb_stmt_fetch_fields(prepared), my_.mysql_stmt_field_count(prepared));
+        const std::span fields(client_.mariadb_stmt_fetch_fields(prepared), client_.mysql_stmt_field_count(prepared));
         std::vector<Slot> slots(fields.size());
         std::vector<MYSQL_BIND> binds;
         rows.start();
@@ -249,10 +251,11 @@ private:
             rows.addColumn(field.name);
             binds.push_back(bindColumn(field, slots[binds.size()]));
         }
-        if (my_.mysql_stmt_bind_result(prepared, binds.data()) != 0)
+        if (client_.mysql_stmt_bind_result(prepared, binds.data()) != 0)
             failIn(prepared, statement);
         for (std::int64_t count = 0;; ++count) {
-            const int code = link_.await(*budget, my_.mysql_stmt_fetch_start, my_.mysql_stmt_fetch_cont, prepared);
+            const int code =
+                link_.await(*budget, client_.mysql_stmt_fetch_start, client_.mysql_stmt_fetch_cont, prepared);
             if (code == MYSQL_NO_DATA)
                 return count;
             if (code != 0 && code != MYSQL_DATA_TRUNCATED)
@@ -282,14 +285,14 @@ private:
         Value text = String::makeBlank(rows.heap, slot.size, bytes);
         bind.buffer = bytes;
         bind.buffer_length = slot.size;
-        if (slot.size > 0 && my_.mysql_stmt_fetch_column(prepared, &bind, column, 0) != 0)
-            fail(concat("MySQL: ", printable(my_.mysql_stmt_error(prepared))));
+        if (slot.size > 0 && client_.mysql_stmt_fetch_column(prepared, &bind, column, 0) != 0)
+            fail(concat("MySQL: ", printable(client_.mysql_stmt_error(prepared))));
         return text;
     }
 
     Address address_;
     MysqlLink link_;
-    const Libmariadb& my_ = link_.my;
+    const Libmariadb& client_ = link_.client;
     StatementCache<Prepared> cache_;
     Prepared uncached_{nullptr, nullptr};
     /// The server's answer has not been read to its end.

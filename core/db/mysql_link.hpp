@@ -79,11 +79,11 @@ public:
             wanted = resume(&answer, subject, isLate ? wanted : happened);
         }
         if (isLate)
-            failWaiting(budget, "MySQL");
+            budget.failWaiting("MySQL");
         return answer;
     }
 
-    const Libmariadb my;
+    const Libmariadb client;
 
 private:
     [[nodiscard]] int wait(int wanted, const Budget& budget) const;

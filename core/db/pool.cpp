@@ -37,16 +37,4 @@ void Pool::giveBack(Address address, std::unique_ptr<Connection> connection) noe
     }
 }
 
-std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget) {
-    switch (address.system) {
-    case System::Postgres:
-        return openPostgres(address, budget);
-    case System::Mysql:
-        return openMysql(address, budget);
-    case System::Sqlite:
-        break;
-    }
-    return openSqlite(address, budget);
-}
-
 } // namespace heitml::db

@@ -21,6 +21,4 @@ private:
     std::vector<std::pair<Address, std::unique_ptr<Connection>>> idle_;
 };
 
-std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget);
-
 } // namespace heitml::db

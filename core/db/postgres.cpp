@@ -50,19 +50,19 @@ public:
     Postgres(const Address& address, Budget& limits) : Connection(limits), address_(address), link_(address, limits) {}
     /// The server would notice the closed socket only when the statement is done.
     ~Postgres() override {
-        if (pq_.PQtransactionStatus(link_.get()) != PQTRANS_ACTIVE)
+        if (client_.PQtransactionStatus(link_.get()) != PQTRANS_ACTIVE)
             return;
         try {
             const Budget grace = cleanupBudget();
             PostgresLink(address_, grace)
-                .execute(concat("SELECT pg_terminate_backend(", pq_.PQbackendPID(link_.get()), ")"), grace);
+                .execute(concat("SELECT pg_terminate_backend(", client_.PQbackendPID(link_.get()), ")"), grace);
         } catch (const std::exception&) {
             // A server that does not answer rolls back when it comes round.
         }
     }
 
     [[nodiscard]] State state() const override {
-        const PGTransactionStatusType status = pq_.PQtransactionStatus(link_.get());
+        const PGTransactionStatusType status = client_.PQtransactionStatus(link_.get());
         if (status == PQTRANS_ACTIVE || status == PQTRANS_UNKNOWN)
             return State::Broken;
         return status == PQTRANS_IDLE ? State::Idle : State::InTransaction;
@@ -98,7 +98,7 @@ public:
         if (state() == State::Idle)
             return;
         // After a failed statement, COMMIT succeeds in rolling back.
-        if (std::string_view(pq_.PQcmdStatus(link_.execute("COMMIT", *budget).get())) != "COMMIT")
+        if (std::string_view(client_.PQcmdStatus(link_.execute("COMMIT", *budget).get())) != "COMMIT")
             fail("PostgreSQL: an earlier error has rolled the transaction back");
     }
     void rollBack() override {
@@ -112,14 +112,14 @@ public:
             "CLOSE ALL; SET SESSION AUTHORIZATION DEFAULT; RESET ALL; UNLISTEN *; DISCARD TEMP; DISCARD SEQUENCES; "
             "SELECT pg_advisory_unlock_all(), (SELECT bool_or(from_sql) FROM pg_prepared_statements)",
             *budget);
-        if (*pq_.PQgetvalue(result.get(), 0, 1) == 't' || namesInUse_ >= mostNames) {
+        if (*client_.PQgetvalue(result.get(), 0, 1) == 't' || namesInUse_ >= mostNames) {
             command("DEALLOCATE ALL");
             cache_.clear();
             namesInUse_ = 0;
         }
         return true;
     }
-    bool resume() override { return isQuiet(pq_.PQsocket(link_.get())); }
+    bool resume() override { return isQuiet(client_.PQsocket(link_.get())); }
 
 private:
     /// The most statements that the server keeps for us.
@@ -136,12 +136,12 @@ private:
     };
 
     [[nodiscard]] std::string_view setting(const char* name) const {
-        const char* const value = pq_.PQparameterStatus(link_.get(), name);
+        const char* const value = client_.PQparameterStatus(link_.get(), name);
         return value != nullptr ? value : "";
     }
 
     void send(const char* sql) {
-        link_.checkSent(pq_.PQsendQueryParams(link_.get(), sql, 0, nullptr, nullptr, nullptr, nullptr, 0));
+        link_.checkSent(client_.PQsendQueryParams(link_.get(), sql, 0, nullptr, nullptr, nullptr, nullptr, 0));
     }
 
     [[noreturn]] void failWith(const Result& error, const Statement& statement) const {
@@ -168,7 +168,7 @@ private:
         while (!describe(prepared, statement.text.c_str()))
             if (!settleAType(prepared))
                 failWith(prepared.description, statement);
-        if (static_cast<std::size_t>(pq_.PQnparams(prepared.description.get())) != statement.bindings.size())
+        if (static_cast<std::size_t>(client_.PQnparams(prepared.description.get())) != statement.bindings.size())
             failOwnPlaceholder();
         if (keeps)
             cache_.add(prepared.key, prepared.name);
@@ -178,17 +178,17 @@ private:
     /// Parses the text if there is one. False when the description is an error, which has left the transaction usable.
     bool describe(Prepared& prepared, const char* text) {
         PGconn* const handle = link_.get();
-        const bool isGuarded = pq_.PQtransactionStatus(handle) == PQTRANS_INTRANS;
-        link_.checkSent(pq_.PQenterPipelineMode(handle));
+        const bool isGuarded = client_.PQtransactionStatus(handle) == PQTRANS_INTRANS;
+        link_.checkSent(client_.PQenterPipelineMode(handle));
         if (isGuarded)
             send("SAVEPOINT heitml_parse");
         if (text != nullptr)
-            link_.checkSent(pq_.PQsendPrepare(handle, prepared.name.c_str(), text,
-                                              static_cast<int>(prepared.types.size()), prepared.types.data()));
-        link_.checkSent(pq_.PQsendDescribePrepared(handle, prepared.name.c_str()));
+            link_.checkSent(client_.PQsendPrepare(handle, prepared.name.c_str(), text,
+                                                  static_cast<int>(prepared.types.size()), prepared.types.data()));
+        link_.checkSent(client_.PQsendDescribePrepared(handle, prepared.name.c_str()));
         if (isGuarded)
             send("RELEASE heitml_parse");
-        link_.checkSent(pq_.PQpipelineSync(handle));
+        link_.checkSent(client_.PQpipelineSync(handle));
 
         const int wanted = (isGuarded ? 1 : 0) + (text != nullptr ? 1 : 0);
         bool hasFailed = false;
@@ -196,15 +196,15 @@ private:
             Result result = link_.next(*budget);
             if (result == nullptr)
                 fail("PostgreSQL: the connection is lost");
-            if (pq_.PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC)
+            if (client_.PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC)
                 break;
             if (!hasFailed && (link_.isError(result) || index == wanted)) {
                 hasFailed = link_.isError(result);
                 prepared.description = std::move(result);
             }
-            link_.next(*budget); // The null that ends each command's results.
+            std::ignore = link_.next(*budget); // The null that ends each command's results.
         }
-        link_.checkSent(pq_.PQexitPipelineMode(handle));
+        link_.checkSent(client_.PQexitPipelineMode(handle));
         if (hasFailed && isGuarded)
             command("ROLLBACK TO heitml_parse; RELEASE heitml_parse");
         return !hasFailed;
@@ -230,7 +230,7 @@ private:
             return type == Bytea;
         const std::string sql =
             concat("SELECT count(*) FROM pg_type WHERE typsend = 'byteasend'::regproc AND oid = ", type);
-        return *pq_.PQgetvalue(link_.execute(sql, *budget).get(), 0, 0) == '1';
+        return *client_.PQgetvalue(link_.execute(sql, *budget).get(), 0, 0) == '1';
     }
 
     void sendWithValues(const Statement& statement, const Prepared& prepared) {
@@ -249,40 +249,41 @@ private:
             // Other strings mean the same as bytea in both formats.
             if (text.find('\\') == std::string::npos && isText(text))
                 continue;
-            const Oid type = pq_.PQparamtype(prepared.description.get(), static_cast<int>(index));
+            const Oid type = client_.PQparamtype(prepared.description.get(), static_cast<int>(index));
             areBinary[index] = holdsBytes(type) ? 1 : 0;
             if (areBinary[index] == 0 && !isText(text))
                 fail("PostgreSQL: text must be valid UTF-8 without NUL bytes", "keep bytes in a bytea column");
         }
         // Releasing the savepoint has replaced the unnamed statement.
         link_.checkSent(prepared.name.empty()
-                            ? pq_.PQsendQueryParams(link_.get(), statement.text.c_str(), static_cast<int>(count),
-                                                    prepared.types.data(), values.data(), sizes.data(),
-                                                    areBinary.data(), 0)
-                            : pq_.PQsendQueryPrepared(link_.get(), prepared.name.c_str(), static_cast<int>(count),
-                                                      values.data(), sizes.data(), areBinary.data(), 0));
+                            ? client_.PQsendQueryParams(link_.get(), statement.text.c_str(), static_cast<int>(count),
+                                                        prepared.types.data(), values.data(), sizes.data(),
+                                                        areBinary.data(), 0)
+                            : client_.PQsendQueryPrepared(link_.get(), prepared.name.c_str(), static_cast<int>(count),
+                                                          values.data(), sizes.data(), areBinary.data(), 0));
     }
 
     /// Row by row, so that those past the limit take no memory.
     Outcome receive(const Statement& statement, Rows& rows) {
-        pq_.PQsetSingleRowMode(link_.get());
+        client_.PQsetSingleRowMode(link_.get());
         Outcome outcome;
         Result error = link_.none();
         for (bool isFirst = true; Result result = link_.next(*budget); isFirst = false) {
             PGresult* const data = result.get();
-            const ExecStatusType status = pq_.PQresultStatus(data);
+            const ExecStatusType status = client_.PQresultStatus(data);
             if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT || status == PGRES_COPY_BOTH)
                 fail("PostgreSQL: a page cannot use COPY with STDIN or STDOUT");
-            if (const int width = pq_.PQnfields(data); isFirst && width > 0) {
+            if (const int width = client_.PQnfields(data); isFirst && width > 0) {
                 rows.start();
                 for (int column = 0; column < width; ++column)
-                    rows.addColumn(pq_.PQfname(data, column));
+                    rows.addColumn(client_.PQfname(data, column));
             }
             if (status == PGRES_SINGLE_TUPLE)
                 rows.addRow([&](std::uint32_t column) { return cellOf(data, static_cast<int>(column), rows); });
             else if (link_.isError(result))
                 error = std::move(result);
-            else if (const std::string_view count = pq_.PQcmdTuples(data); statement.kind != Statement::Kind::Select)
+            else if (const std::string_view count = client_.PQcmdTuples(data);
+                     statement.kind != Statement::Kind::Select)
                 std::from_chars(count.data(), count.data() + count.size(), outcome.rows);
         }
         if (error != nullptr)
@@ -291,10 +292,10 @@ private:
     }
 
     Value cellOf(const PGresult* data, int column, const Rows& rows) const {
-        if (pq_.PQgetisnull(data, 0, column) != 0)
+        if (client_.PQgetisnull(data, 0, column) != 0)
             return Value::null();
-        const char* const text = pq_.PQgetvalue(data, 0, column);
-        switch (pq_.PQftype(data, column)) {
+        const char* const text = client_.PQgetvalue(data, 0, column);
+        switch (client_.PQftype(data, column)) {
         case Bool:
             return Value::boolean(*text == 't');
         case Int2:
@@ -308,7 +309,7 @@ private:
         case Bytea: {
             std::size_t size = 0;
             const std::unique_ptr<unsigned char, void (*)(void*)> bytes(
-                pq_.PQunescapeBytea(reinterpret_cast<const unsigned char*>(text), &size), pq_.PQfreemem);
+                client_.PQunescapeBytea(reinterpret_cast<const unsigned char*>(text), &size), client_.PQfreemem);
             if (bytes == nullptr)
                 budget->failMemory();
             return makeString(rows.heap, {reinterpret_cast<const char*>(bytes.get()), size});
@@ -320,7 +321,7 @@ private:
 
     Address address_;
     PostgresLink link_;
-    const Libpq& pq_ = link_.pq;
+    const Libpq& client_ = link_.client;
     /// The names of the statements that the server keeps.
     StatementCache<std::string> cache_;
     std::size_t namesInUse_ = 0;

@@ -64,19 +64,19 @@ public:
     /// Takes what a PQsend function returned.
     void checkSent(int isSent) const;
     /// Null after a statement's last result.
-    Result next(const Budget& budget) const;
+    [[nodiscard]] Result next(const Budget& budget) const;
     /// Runs statements without parameters, and gives the last one's result.
     Result execute(const std::string& sql, const Budget& budget) const; // NOLINT(modernize-use-nodiscard)
 
-    [[nodiscard]] Result none() const { return {nullptr, pq.PQclear}; }
+    [[nodiscard]] Result none() const { return {nullptr, client.PQclear}; }
     [[nodiscard]] bool isError(const Result& result) const {
-        return pq.PQresultStatus(result.get()) == PGRES_FATAL_ERROR;
+        return client.PQresultStatus(result.get()) == PGRES_FATAL_ERROR;
     }
     /// Empty when the result has no such field.
-    [[nodiscard]] std::string_view errorField(const Result& result, int field) const;
+    [[nodiscard]] std::string_view errorField(const Result& result, char field) const;
     [[nodiscard]] std::string messageOf(const Result& result) const;
 
-    const Libpq pq;
+    const Libpq client;
 
 private:
     [[noreturn]] void failLink(std::string_view what) const;

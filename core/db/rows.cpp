@@ -1,6 +1,7 @@
 #include "db/rows.hpp"
 
 #include "support/concat.hpp"
+#include "support/numbers.hpp"
 
 #include <charconv>
 
@@ -48,7 +49,6 @@ void Rows::addCell(Value value) {
 }
 
 Value Rows::integer(std::int64_t number) const {
-    constexpr std::int64_t largestExact = std::int64_t{1} << 53U;
     return number >= -largestExact && number <= largestExact ? Value::wholeNumber(number)
                                                              : makeString(heap, concat(number));
 }

@@ -3,7 +3,6 @@
 #include "db/connection.hpp"
 #include "db/sqlite_file.hpp"
 #include "db/statement_cache.hpp"
-#include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <sqlite3.h>
@@ -192,7 +191,7 @@ private:
         if (code == SQLITE_OK)
             return;
         if (code == SQLITE_BUSY && budget->timeLeft().count() == 0)
-            failWaiting(*budget, "another request's lock on the database");
+            budget->failWaiting("another request's lock on the database");
         budget->checkTime();
         if (code == SQLITE_INTERRUPT || code == SQLITE_TOOBIG || code == SQLITE_NOMEM)
             budget->failMemory();

@@ -24,17 +24,16 @@ public:
         return &found->second.prepared;
     }
 
-    Prepared& add(const std::string& text, Prepared prepared) {
-        if (isFull())
+    void add(const std::string& text, Prepared prepared) {
+        if (entries_.size() >= capacity)
             entries_.erase(std::min_element(entries_.begin(), entries_.end(), [](const auto& left, const auto& right) {
                 return left.second.lastUse < right.second.lastUse;
             }));
-        return entries_.insert_or_assign(text, Entry{std::move(prepared), ++clock_}).first->second.prepared;
+        entries_.insert_or_assign(text, Entry{std::move(prepared), ++clock_});
     }
 
     void remove(const std::string& text) { entries_.erase(text); }
     void clear() { entries_.clear(); }
-    [[nodiscard]] bool isFull() const { return entries_.size() >= capacity; }
 
 private:
     static constexpr std::size_t capacity = 64;

@@ -46,7 +46,7 @@ public:
     Outcome execute(std::string_view sql, std::initializer_list<Value> values = {});
 
     /// Begins, and waits until no other transaction that called this is open.
-    void lock(std::size_t tryDepth = 0);
+    void lock(std::size_t tryDepth);
     void commit();
     void rollBack();
 

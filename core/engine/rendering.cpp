@@ -1,12 +1,13 @@
 #include "engine/rendering.hpp"
 
 #include "builtins/form.hpp"
-#include "builtins/response_head.hpp"
 #include "builtins/visitor_session.hpp"
 #include "engine/debug_page.hpp"
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
 #include "support/http.hpp"
+
+#include <algorithm>
 
 namespace heitml {
 namespace {
@@ -77,7 +78,9 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
     } catch (const std::exception& exception) {
         answer(Failure(exception.what()));
     }
-    finishHeaders(request, response);
+    finishHeaders(response, std::ranges::any_of(request.variables, [](const auto& variable) {
+                      return variable.first == "REQUEST_METHOD" && variable.second == "HEAD";
+                  }));
     return response;
 }
 

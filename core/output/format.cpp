@@ -1,6 +1,5 @@
 #include "output/format.hpp"
 
-#include "support/ascii.hpp"
 #include "support/failure.hpp"
 
 namespace heitml {

@@ -16,9 +16,7 @@ public:
     virtual ~Collector() = default;
 
     virtual void print(const Value& value, const Format& format) { printValue(sink, value, format); }
-    /// A `try` block starts. The marks that are not rolled back to are just forgotten.
-    virtual Sink::Mark mark() { return sink.mark(); }
-    /// A `try` block that started at that mark has failed.
+    /// A `try` block that started at that mark of the sink has failed.
     virtual void rollBack(const Sink::Mark& mark) { sink.rollBack(mark); }
     /// The block reached its end tag, and is no longer the output. One that is left early is only destroyed.
     virtual Value finish() { return makeString(heap, sink.view()); }

@@ -1,6 +1,7 @@
 #include "runtime/json_reader.hpp"
 
 #include "runtime/object.hpp"
+#include "support/failure.hpp"
 #include "support/unicode.hpp"
 
 #define JSON_NO_IO
@@ -84,7 +85,7 @@ private:
 
     Object& open() {
         if (open_.size() == deepestNesting)
-            throw JsonTooDeep(concat("the JSON text is nested deeper than the limit of ", deepestNesting, " levels"));
+            fail(concat("the JSON text is nested deeper than the limit of ", deepestNesting, " levels"));
         const Value object = makeObject(heap_);
         add(object);
         return *open_.emplace_back(&object.asObject());

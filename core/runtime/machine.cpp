@@ -129,7 +129,7 @@ Value Machine::finishCollecting() {
 
 void Machine::beginTry(const Instruction& instruction) {
     heap.budget.require(blocks_.size() * sizeof(Block));
-    blocks_.push_back({Block::Kind::Try, frame_, output_, &instruction, output_->mark()});
+    blocks_.push_back({Block::Kind::Try, frame_, output_, &instruction, output_->sink.mark()});
     ++tryDepth_;
 }
 

@@ -97,12 +97,8 @@ void Machine::passWithExtras(const CallSite& site, Value* from, Value* to) {
 
 void Machine::storeExtras(Object& target, Value& extras) {
     const Value taken = std::move(extras);
-    for (std::uint32_t index = 0; taken.isObject() && index < taken.asObject().size(); ++index) {
-        if (const String* const name = taken.asObject().nameAt(index))
-            target.set(*name, taken.asObject()[index]);
-        else
-            target.append(taken.asObject()[index]);
-    }
+    if (taken.isObject())
+        target.merge(taken.asObject());
 }
 
 void Machine::copyOutputs(const Frame& callee) {

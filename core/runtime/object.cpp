@@ -48,6 +48,15 @@ void Object::set(std::string_view name, Value value) {
         append(&makeString(heap(), name).asString(), std::move(value));
 }
 
+void Object::merge(const Object& other) {
+    for (std::uint32_t index = 0; index < other.size(); ++index) {
+        if (const String* const name = other.nameAt(index))
+            set(*name, other[index]);
+        else
+            append(other[index]);
+    }
+}
+
 void Object::append(const String* name, Value value) {
     append(std::move(value));
     if (name == nullptr)

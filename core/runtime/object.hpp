@@ -55,6 +55,8 @@ public:
     /// Replaces the field of that name, which keeps its spelling, or appends one.
     void set(const String& name, Value value);
     void set(std::string_view name, Value value);
+    /// Sets the named fields of another object, and appends the rest.
+    void merge(const Object& other);
     [[gnu::always_inline]] void append(Value value) {
         if (size_ == capacity_) [[unlikely]]
             reserve(std::size_t{size_} + 1);

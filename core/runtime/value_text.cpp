@@ -78,7 +78,6 @@ std::optional<double> numberIn(const Value& value) {
 }
 
 std::string wholeDigits(const Value& value, const Format& format) {
-    constexpr double largestExact = 9007199254740992.0;
     const std::optional<double> given = numberIn(value);
     if (!given || !(std::fabs(*given) <= largestExact) ||
         *given != static_cast<double>(static_cast<std::int64_t>(*given)))

@@ -1,9 +1,9 @@
 #include "session/database_store.hpp"
 
-#include "session/lock_wait.hpp"
 #include "support/base64.hpp"
 #include "support/digest.hpp"
 #include "support/files.hpp"
+#include "support/lock_wait.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

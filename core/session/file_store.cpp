@@ -1,9 +1,9 @@
 #include "session/file_store.hpp"
 
 #include "runtime/string.hpp"
-#include "session/lock_wait.hpp"
 #include "support/data_directory.hpp"
 #include "support/files.hpp"
+#include "support/lock_wait.hpp"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -133,7 +133,7 @@ private:
     /// One request looks at only so many files. False when it stopped early, at `place`.
     bool sweepFrom(long& place) const {
         constexpr int mostFiles = 1000;
-        const std::unique_ptr<DIR, int (*)(DIR*)> listing(opendir(directory_.c_str()), closedir);
+        const auto listing = openFolder(directory_);
         if (listing == nullptr)
             return true;
         if (place != 0)

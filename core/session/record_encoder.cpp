@@ -142,7 +142,7 @@ private:
         for (std::uint32_t index = 0; index < object.size(); ++index) {
             const String* const name = object.nameAt(index);
             budget_.spend(stepsOfAField + (name != nullptr ? name->size() / 8 : 0));
-            if (writeReference(names_, name))
+            if (writeReference(names_, name) && name != nullptr)
                 writeText(name->view());
             writeValue(object[index]);
         }

@@ -38,6 +38,15 @@ void Budget::failTime() const {
     failLimit(concat("the page ran longer than maxtime (", seconds, " s)"));
 }
 
+void Budget::failWaiting(std::string_view what) const {
+    try {
+        failTime();
+    } catch (Failure& failure) {
+        failure.error.message += concat(" while it waited for ", what);
+        throw;
+    }
+}
+
 void Budget::failMemory() const {
     constexpr std::size_t megabyte = std::size_t{1} << 20U;
     failLimit(concat("the page needs more memory than maxmemory (",

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <string_view>
 
 namespace heitml {
 
@@ -29,6 +30,8 @@ public:
     /// The longest that a wait may take; 0 once time is up.
     [[nodiscard]] std::chrono::milliseconds timeLeft() const;
     [[noreturn]] void failTime() const;
+    /// As failTime(), and says what took so long.
+    [[noreturn]] void failWaiting(std::string_view what) const;
 
     void charge(std::size_t bytes) {
         require(bytes);

@@ -133,8 +133,4 @@ bool isNamedLikePage(std::string_view path) {
     return endsWithIgnoringCase(path, ".hei");
 }
 
-bool isNamedLikeSource(std::string_view path) {
-    return isNamedLikePage(path) || endsWithIgnoringCase(path, ".heitml");
-}
-
 } // namespace heitml

@@ -1,8 +1,11 @@
 // Files and paths through plain system calls: std::filesystem and streams cost a CGI request measurable start-up time.
 #pragma once
 
+#include <dirent.h>
+
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,6 +30,11 @@ public:
 private:
     int number_;
 };
+
+/// Null when the folder cannot be read.
+inline std::unique_ptr<DIR, int (*)(DIR*)> openFolder(const std::string& path) {
+    return {opendir(path.c_str()), closedir};
+}
 
 /// Changes whenever the file does. All zero for a path where no regular file is.
 struct FileStamp {
@@ -65,7 +73,5 @@ bool isInside(std::string_view path, std::string_view directory);
 bool hasParentStep(std::string_view path);
 /// Ends in `.hei`.
 bool isNamedLikePage(std::string_view path);
-/// Ends in `.hei`, or in `.heitml` as an include may.
-bool isNamedLikeSource(std::string_view path);
 
 } // namespace heitml

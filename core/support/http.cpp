@@ -4,6 +4,7 @@
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace heitml {
@@ -63,6 +64,25 @@ void refuse(int status, std::string message) {
 void checkFieldCount(std::size_t count, std::size_t maxFields) {
     if (count > maxFields)
         refuse(413, concat("the request has more fields than maxfields (", maxFields, ")"));
+}
+
+void finishHeaders(Response& response, bool isHead) {
+    auto& headers = response.headers;
+    const auto has = [&](std::string_view name) {
+        return std::ranges::any_of(headers, [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
+    };
+    // With 200, Apache would serve the other page itself, under this one's address.
+    if (response.status == 200 && has("Location"))
+        response.status = 302;
+    const bool hasContent = response.status != 204 && response.status != 304;
+    if (hasContent && !has("Content-Type"))
+        headers.emplace(headers.begin(), "Content-Type", "text/html; charset=utf-8");
+    if (hasContent)
+        headers.emplace_back("Content-Length", concat(response.body.view().size()));
+    if (!has("X-Content-Type-Options"))
+        headers.emplace_back("X-Content-Type-Options", "nosniff");
+    if (!hasContent || isHead)
+        response.body = {};
 }
 
 std::string_view reasonPhrase(int status) {

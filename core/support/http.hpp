@@ -1,6 +1,8 @@
 // The bits of HTTP that the core and the front ends both need.
 #pragma once
 
+#include "heitml/response.hpp"
+
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -15,13 +17,15 @@ bool isJsonType(std::string_view mediaType);
 [[noreturn]] void refuse(int status, std::string message);
 void checkFieldCount(std::size_t count, std::size_t maxFields);
 
+/// Adds the headers that every response has, once its body is in place.
+void finishHeaders(Response& response, bool isHead);
 /// "Status" for a code that has no phrase of its own here.
 std::string_view reasonPhrase(int status);
 /// The start of an error page, up to its body.
 std::string errorPageHead(int status);
 /// The page that tells a visitor of a failure. It gives the cause only where that is the request's own fault.
 std::string plainNotice(int status, std::string_view cause);
-/// For element content. It needs no heap, because the request may have failed for lack of memory.
+/// For element content. It charges no budget, because the request may have failed for lack of memory.
 std::string escapedForNotice(std::string_view text);
 
 } // namespace heitml

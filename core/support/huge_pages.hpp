@@ -1,5 +1,5 @@
 // Memory in pages of 2 MB, where the system allows it. Touching fresh memory for the first time costs a fault for each
-// page, and for a large response or heap that was a third of the whole run.
+// page, which adds up for a large response or heap.
 #pragma once
 
 #include <cstddef>

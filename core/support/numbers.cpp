@@ -8,7 +8,6 @@
 namespace heitml {
 
 bool isWideInteger(double number) {
-    constexpr double largestExact = 9007199254740992.0;
     const bool fitsInteger =
         number >= std::numeric_limits<std::int32_t>::min() && number <= std::numeric_limits<std::int32_t>::max();
     return !fitsInteger && std::fabs(number) <= largestExact &&

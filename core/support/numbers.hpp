@@ -9,6 +9,9 @@
 
 namespace heitml {
 
+/// Up to here a real holds every whole number.
+inline constexpr std::int64_t largestExact = std::int64_t{1} << 53U;
+
 /// Whether a real is whole, too large for an integer and exact: such a real stands for a 64-bit id.
 bool isWideInteger(double number);
 

@@ -1,8 +1,6 @@
 // if, while, for, forin and try.
 #include "syntax/parser.hpp"
 
-#include "support/ascii.hpp"
-#include "support/concat.hpp"
 #include "syntax/warnings.hpp"
 
 namespace heitml {

@@ -16,7 +16,7 @@ namespace {
 struct BinaryOperator {
     int level = 0; ///< 0 for a token that is no operator.
     NodeKind kind = NodeKind::Arithmetic;
-    Operator op = Operator::Add;
+    Operator operation = Operator::Add;
 };
 
 BinaryOperator binaryOperator(TokenKind token) {
@@ -178,10 +178,10 @@ Node* ExpressionParser::parseBinary(int lowestLevel) {
         if (found.level < lowestLevel)
             return left;
         const Position position = lexer_.position();
-        const bool hasSecondCharacter = lexer_.is(TokenKind::Close) && found.op == Operator::GreaterOrEqual;
+        const bool hasSecondCharacter = lexer_.is(TokenKind::Close) && found.operation == Operator::GreaterOrEqual;
         lexer_.seek(lexer_.token().end + (hasSecondCharacter ? 1 : 0));
         left = tree_.make(found.kind, position, {left, parseBinary(found.level + 1)});
-        left->op = found.op;
+        left->operation = found.operation;
     }
 }
 

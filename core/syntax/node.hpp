@@ -33,8 +33,8 @@ enum class NodeKind : std::uint8_t {
     Index,           // object, key
     Negate,          // operand
     Not,             // operand
-    Arithmetic,      // left, right; `op`
-    Comparison,      // left, right; `op`
+    Arithmetic,      // left, right; `operation`
+    Comparison,      // left, right; `operation`
     And,             // left, right
     Or,              // left, right
     Comma,           // left, right
@@ -85,7 +85,7 @@ enum class Operator : std::uint8_t {
 
 struct Node {
     NodeKind kind;
-    Operator op = Operator::Add;
+    Operator operation = Operator::Add;
     /// Evaluating it may change a local variable, so operands to its left have to be copied first.
     bool mayAssign = false;
     /// A condition that a `>` ended, which the author may have meant as an operator.

@@ -50,7 +50,7 @@ bool isInput(const Node& value, const std::vector<bool>& holdsInput) {
             return true;
         if (node.kind == NodeKind::Field || node.kind == NodeKind::Index || node.kind == NodeKind::Keyword)
             pending.push_back(&node[0]);
-        else if ((node.kind == NodeKind::Arithmetic && node.op == Operator::Add) ||
+        else if ((node.kind == NodeKind::Arithmetic && node.operation == Operator::Add) ||
                  (node.kind == NodeKind::Call && keepsMarkup(node.text)))
             pending.insert(pending.end(), node.children().begin(), node.children().end());
     }

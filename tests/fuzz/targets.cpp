@@ -45,7 +45,8 @@ void runSource(std::string_view input) {
     request.debug = input.size() % 2 == 0;
     const Response response = render(std::move(request), input.size() % 3 == 0);
     require(!response.error || !response.error->location.file.empty(), "an error names its file");
-    require(!response.error || !response.error->describe().empty(), "an error can be described");
+    require(!response.error || response.error->describe().find('\x1b') == std::string::npos,
+            "a description sends no control sequence to a terminal");
 }
 
 void printWithFormat(std::string_view input) {
@@ -53,7 +54,7 @@ void printWithFormat(std::string_view input) {
         tuple(a=1, "b", c=tuple(2.5)))><try><? v gl.f></try><script><try><? v gl.f></try></script><? 1 "A"></forin>)");
     request.globals = {{"f", std::string(input)}};
     const Response response = render(std::move(request));
-    require(!response.error || response.error->message.find("max") != std::string::npos, "a bad format can be caught");
+    require(!response.error || response.error->message.starts_with("the page "), "a bad format can be caught");
 }
 
 /// The input is markup, in which each `@` stands for a value.
@@ -82,7 +83,7 @@ void trackSql(std::string_view input) {
         try {
             db::StatementReader reader(dialect, input, {});
             for (db::Statement statement; reader.read(statement);)
-                require(statement.text.size() <= input.size(), "a statement is part of the text");
+                require(input.find(statement.text) != std::string_view::npos, "a statement is part of the text");
             db::SqlTracker tracker(dialect);
             tracker.advance(sql);
             if (tracker.place() != db::SqlTracker::Place::Quotes)

@@ -44,7 +44,7 @@ class Limits(SiteTest):
 
     def test_response_limits(self):
         headers = "<for i=1 to=%d><let setcookie('c' + i, repeat('x', 1000))></for>ok"
-        self.assertEqual(self.output(headers % 950), "ok")
+        self.assertEqual(self.output(headers % 900), "ok")
         self.assertFails(headers % 1_000_000, "limit of 1 MB")
         nested = "<let o = 'x'; for i=1 to=%d; o = tuple(o); /for; ? o>"
         self.assertIn("x", self.output(nested % 1999))

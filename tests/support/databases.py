@@ -53,10 +53,6 @@ class Server:
         self._running.close()
         self.process = None
 
-    def restart(self):
-        self.stop()
-        self.start()
-
     def sql(self, text):
         """Runs SQL as the administrator, through the system's own client. Gives a line for each row."""
         return self._check(*self._client_command(), input=text)

@@ -13,8 +13,8 @@
 
 namespace heitml {
 
-/// Renders pages. It keeps compiled pages and database connections between requests, and nothing else.
-/// Engines share no state; use one for each thread. A callback must not use the engine that called it.
+/// Renders pages. It keeps compiled pages, regular expressions and database connections between requests, but no
+/// values. Engines share no state; use one for each thread. A callback must not use the engine that called it.
 class Engine {
 public:
     /// Gets one argument for each parameter. An exception that it throws is an error in the page.

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <thread>
 
-namespace heitml::session {
+namespace heitml {
 
 /// `tryLock` is a system call that gives 0, or -1 with errno. Fails at `maxtime`.
 template <class TryLock>
@@ -19,15 +19,11 @@ void waitForLock(Budget& budget, std::string_view path, TryLock tryLock) {
     using namespace std::chrono_literals;
     for (std::chrono::microseconds pause = 100us; tryLock() != 0; pause = std::min(pause * 3 / 2, 8000us)) {
         if (errno != EWOULDBLOCK && errno != EACCES && errno != EINTR)
-            failSystem(concat("cannot lock the session file ", path));
-        try {
-            budget.checkTime();
-        } catch (Failure& failure) {
-            failure.error.message += ", while it waited for another request of the same session";
-            throw;
-        }
+            failSystem(concat("cannot lock ", path));
+        if (budget.timeLeft() == 0ms)
+            budget.failWaiting(concat("another request's lock on ", path));
         std::this_thread::sleep_for(pause);
     }
 }
 
-} // namespace heitml::session
+} // namespace heitml

@@ -1,0 +1,32 @@
+#include "cgi/process.hpp"
+
+#include "support/files.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <climits>
+
+namespace heitml::cgi {
+
+std::string executablePath() {
+    std::array<char, PATH_MAX + 1> path{};
+    return readlink("/proc/self/exe", path.data(), PATH_MAX) > 0 ? path.data() : "";
+}
+
+std::string programPath(const char* firstArgument) {
+    if (firstArgument != nullptr && firstArgument[0] == '/')
+        return normalPath(firstArgument);
+    const std::string path = executablePath();
+    return path.empty() ? "/usr/bin/heitml" : path;
+}
+
+sigset_t stopSignals() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGTERM);
+    sigaddset(&signals, SIGINT);
+    return signals;
+}
+
+} // namespace heitml::cgi
