@@ -44,8 +44,9 @@ class Limits(SiteTest):
 
     def test_response_limits(self):
         headers = "<for i=1 to=%d><let setcookie('c' + i, repeat('x', 1000))></for>ok"
-        self.assertEqual(self.output(headers % 900), "ok")
         self.assertFails(headers % 1_000_000, "limit of 1 MB")
+        self.assertEqual(self.output(headers % 900), "ok")
+        self.site.cookies.clear()
         nested = "<let o = 'x'; for i=1 to=%d; o = tuple(o); /for; ? o>"
         self.assertIn("x", self.output(nested % 1999))
         self.assertFails(nested % 1_000_000, "limit of 2000")
