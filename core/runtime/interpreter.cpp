@@ -397,7 +397,7 @@ private:
         }
         for (const Argument& argument : site.arguments) {
             Value* const target = registers + argument.target;
-            if (argument.transfer == Argument::Transfer::Move)
+            if (argument.transfer == Argument::Transfer::Move) [[likely]]
                 new (target) Value(std::move(registers_[argument.source]));
             else
                 new (target) Value(argument.transfer == Argument::Transfer::Copy ? registers_[argument.source]

@@ -107,7 +107,7 @@ private:
             ++counted(bits)->references;
     }
     [[gnu::always_inline]] static void release(std::uint64_t bits) {
-        if (isCounted(bits) && --counted(bits)->references == 0)
+        if (isCounted(bits) && --counted(bits)->references == 0) [[unlikely]]
             destroy(bits);
     }
     static void destroy(std::uint64_t bits) noexcept;
