@@ -1,5 +1,4 @@
 // heitml-serve: the program behind `heitml serve`.
-#include "cgi/configuration.hpp"
 #include "cgi/options.hpp"
 #include "cgi/process.hpp"
 #include "cgi/serve/exchange.hpp"

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
 namespace heitml {
 namespace {
@@ -49,29 +50,24 @@ bool isAddress(std::string_view text) {
            std::count(text.begin(), text.end(), '@') <= 1;
 }
 
-std::string withoutQuotes(std::string_view name) {
+/// Nothing when an angle bracket stands outside quotes or a quote is left open: the name has then swallowed another
+/// recipient.
+std::optional<std::string> withoutQuotes(std::string_view name) {
     std::string result;
+    bool isQuoted = false;
     for (std::size_t index = 0; index < name.size(); ++index) {
         if (name[index] == '\\' && index + 1 < name.size())
             result += name[++index];
-        else if (name[index] != '"')
-            result += name[index];
-    }
-    return result;
-}
-
-/// An angle bracket outside quotes, or a quote left open, means that the name has swallowed another recipient.
-bool isPersonsName(std::string_view name) {
-    bool isQuoted = false;
-    for (std::size_t index = 0; index < name.size(); ++index) {
-        if (name[index] == '\\')
-            ++index;
         else if (name[index] == '"')
             isQuoted = !isQuoted;
         else if (!isQuoted && (name[index] == '<' || name[index] == '>'))
-            return false;
+            return std::nullopt;
+        else
+            result += name[index];
     }
-    return !isQuoted;
+    if (isQuoted)
+        return std::nullopt;
+    return result;
 }
 
 Mailbox parseMailbox(std::string_view text) {
@@ -84,10 +80,11 @@ Mailbox parseMailbox(std::string_view text) {
         address = text.substr(0, remark);
         name = text.substr(remark + 1, text.size() - remark - 2);
     }
-    if (!isAddress(trimSpace(address)) || !isPersonsName(name))
+    const std::optional<std::string> person = withoutQuotes(trimSpace(name));
+    if (!isAddress(trimSpace(address)) || !person)
         fail(concat("<mail>: ", quote(text), " is not a mail address"),
              "write ann@example.org or Ann <ann@example.org>, with commas between several");
-    return {withoutQuotes(trimSpace(name)), std::string(trimSpace(address))};
+    return {*person, std::string(trimSpace(address))};
 }
 
 std::string displayName(std::string_view name) {

@@ -20,11 +20,11 @@ std::optional<std::string_view> findVariable(const Request& request, std::string
 
 /// One address has many spellings. An IPv4 address gives the bytes of its IPv6 form.
 std::optional<std::array<unsigned char, 16>> bytesOfAddress(std::string_view address) {
-    const std::string text = concat(address.find(':') == std::string_view::npos ? "::ffff:" : "", address);
+    const bool isVersion4 = address.find(':') == std::string_view::npos && address.find('.') != std::string_view::npos;
     std::array<unsigned char, 16> bytes{};
-    return inet_pton(AF_INET6, text.c_str(), bytes.data()) == 1 && address.find_first_of(".:") != std::string_view::npos
-               ? std::optional(bytes)
-               : std::nullopt;
+    if (inet_pton(AF_INET6, concat(isVersion4 ? "::ffff:" : "", address).c_str(), bytes.data()) != 1)
+        return std::nullopt;
+    return bytes;
 }
 
 bool wantsDebugging(const Request& request, const Config& config) {

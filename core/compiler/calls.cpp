@@ -53,7 +53,7 @@ Generator::Callee Generator::findCallee(const Node& node, const Scope* overrides
         const Method method = program_.methodOf(*definition);
         return {opcodeFor(method), method};
     }
-    if (const Builtin* const builtin = program_.findBuiltin(node.text, definition_.isLibrary))
+    if (const Builtin* const builtin = program_.options.builtins->find(node.text, definition_.isLibrary))
         return {Opcode::CallNative, {&program_.functionOf(*builtin)}};
     // A class may call a method that only its subclasses define.
     const auto isSuchMethod = [&](const Definition* other) {
@@ -178,7 +178,7 @@ void Generator::callDefinition(const Definition& definition, Position position) 
 void Generator::callBuiltin(std::string_view name, Position position, Register target,
                             std::span<const Register> arguments) {
     CallSite& site = program_.makeCallSite(name, false);
-    site.callee = {&program_.functionOf(*program_.findBuiltin(name, true))};
+    site.callee = {&program_.functionOf(*program_.options.builtins->find(name, true))};
     site.arguments = program_.tree.arena.makeArray<Argument>(arguments.size());
     for (std::size_t index = 0; index < arguments.size(); ++index)
         site.arguments[index] = {Argument::Transfer::Copy, Argument::Place::Variable, arguments[index],

@@ -76,7 +76,7 @@ CompiledProgram::~CompiledProgram() {
 
 ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary) const {
     const auto isBuiltin = [this, isLibrary](std::string_view name) {
-        return isIntrinsic(name) || findBuiltin(name, isLibrary) != nullptr;
+        return isIntrinsic(name) || options.builtins->find(name, isLibrary) != nullptr;
     };
     return {loader, isBuiltin, options.isChecking};
 }
@@ -185,10 +185,6 @@ const Class* CompiledProgram::findClass(std::string_view key) {
         return sameName(ScriptClass::nameOf(*scope), name) && sameName(classOf(*scope).key, key);
     });
     return found != tree.classScopes.rend() ? &classOf(**found) : nullptr;
-}
-
-const Builtin* CompiledProgram::findBuiltin(std::string_view name, bool fromLibrary) const {
-    return options.builtins->find(name, fromLibrary);
 }
 
 std::string CompiledProgram::suggestFunction(std::string_view name) {

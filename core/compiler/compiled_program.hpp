@@ -64,7 +64,6 @@ public:
     Function& functionOf(const Builtin& builtin);
     Method methodOf(const Definition& definition);
     const ScriptClass& classOf(const Scope& scope);
-    [[nodiscard]] const Builtin* findBuiltin(std::string_view name, bool fromLibrary) const;
     std::string suggestFunction(std::string_view name);
     const Value& constant(Value value);
     const Value& constant(std::string_view text) { return constant(makeString(heap, text)); }

@@ -54,7 +54,10 @@ void printWithFormat(std::string_view input) {
         tuple(a=1, "b", c=tuple(2.5)))><try><? v gl.f></try><script><try><? v gl.f></try></script><? 1 "A"></forin>)");
     request.globals = {{"f", std::string(input)}};
     const Response response = render(std::move(request));
-    require(!response.error || response.error->message.starts_with("the page "), "a bad format can be caught");
+    const auto mentions = [&](std::string_view limit) {
+        return response.error->message.find(limit) != std::string::npos;
+    };
+    require(!response.error || mentions("maxtime (") || mentions("maxmemory ("), "a bad format can be caught");
 }
 
 /// The input is markup, in which each `@` stands for a value.

@@ -19,8 +19,7 @@ TEST_CASE("a program's function replaces a built-in for pages, and not for the l
     Engine engine;
     engine.define("redirect", "url", [](const std::vector<Data>&) { return Data("own"); });
     CHECK(outcomeOf(engine.render(requestFor("<? redirect('/a')>"))) == "own");
-    CHECK(engine.render(requestFor("<include std.hei><sessionRedirect '/a'>")).status ==
-          Engine().render(requestFor("<let redirect('/a')>")).status);
+    CHECK(engine.render(requestFor("<include std.hei><sessionRedirect '/a'>")).status == 303);
 }
 
 TEST_CASE("a callback's exception is an error in the page") {
