@@ -1,6 +1,5 @@
 # Everything but main, so that the development server and the tests can use it too.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+file(GLOB sources CONFIGURE_DEPENDS process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp)
 add_library(heitml_frontend STATIC ${sources})
 heitml_warn(heitml_frontend)
 # Beyond the public API, the front ends use only core/support: text, files and failures.
@@ -15,4 +14,4 @@ if(HEITML_STATIC)
   include(startup/Startup.cmake)
 endif()
 
-add_subdirectory(serve)
+add_subdirectory(develop)

@@ -1,6 +1,6 @@
-#include "cgi/commands.hpp"
+#include "cgi/commands/commands.hpp"
+#include "cgi/commands/terminal.hpp"
 #include "cgi/process.hpp"
-#include "cgi/terminal.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 #include "support/names.hpp"

@@ -1,8 +1,8 @@
 #include "tests/fuzz/targets.hpp"
 
-#include "cgi/config_file.hpp"
-#include "cgi/multipart.hpp"
-#include "cgi/url_encoded.hpp"
+#include "cgi/config/config_file.hpp"
+#include "cgi/request/multipart.hpp"
+#include "cgi/request/url_encoded.hpp"
 #include "db/sql_tracker.hpp"
 #include "db/statement.hpp"
 #include "output/context.hpp"

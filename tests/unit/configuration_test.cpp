@@ -1,5 +1,5 @@
 #include "catch.hpp"
-#include "cgi/configuration.hpp"
+#include "cgi/config/configuration.hpp"
 #include "pages.hpp"
 #include "support/failure.hpp"
 

@@ -1,7 +1,7 @@
 // URL-encoded data, cookies and multipart bodies, with each input that cgicc alone gets wrong.
 #include "catch.hpp"
-#include "cgi/multipart.hpp"
-#include "cgi/url_encoded.hpp"
+#include "cgi/request/multipart.hpp"
+#include "cgi/request/url_encoded.hpp"
 #include "pages.hpp"
 #include "support/concat.hpp"
 #include "support/failure.hpp"

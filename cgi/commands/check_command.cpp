@@ -1,0 +1,117 @@
+#include "cgi/commands/commands.hpp"
+#include "cgi/commands/options.hpp"
+#include "cgi/commands/terminal.hpp"
+#include "heitml/engine.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+
+#include <dirent.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <memory>
+#include <set>
+
+namespace heitml::cgi {
+namespace {
+
+struct CheckedFile {
+    Request request;
+    /// Found in a folder, and not named on the command line.
+    bool wasFound = false;
+    std::vector<Error> findings{};
+};
+
+class Checker {
+public:
+    explicit Checker(const std::string& program) : program_(program) {}
+
+    void add(std::string_view path) {
+        struct stat status {};
+        if (stat(std::string(path).c_str(), &status) == 0 && S_ISDIR(status.st_mode))
+            addFolder(normalPath(path), path);
+        else
+            check({requestForFile(path)});
+    }
+
+    /// A file that another includes is judged there, since it may need that one's definitions.
+    int report() {
+        const bool colour = wantsColour();
+        std::set<std::string> said;
+        const auto say = [&](const std::string& text) {
+            if (said.insert(text).second)
+                writeAll(STDERR_FILENO, text);
+        };
+        for (const std::string& warning : warnings_)
+            say(warning + "\n");
+        std::ranges::sort(included_);
+        const auto isPart = [&](const CheckedFile& file) {
+            return file.wasFound && std::ranges::binary_search(included_, file.request.page);
+        };
+        bool hasFailed = false;
+        for (const CheckedFile& file : files_) {
+            for (const Error& finding : file.findings) {
+                // Files that include each other are parts of no page.
+                if (isPart(file) && !finding.message.starts_with("include cycle: "))
+                    continue;
+                say(finding.describe(colour));
+                hasFailed = hasFailed || !finding.isWarning;
+            }
+        }
+        if (files_.empty())
+            say("heitml check: warning: there is no .hei file in that folder\n");
+        return hasFailed ? EXIT_FAILURE : EXIT_SUCCESS;
+    }
+
+private:
+    /// Dot files are never served, and a link to a folder could lead in a circle.
+    void addFolder(const std::string& folder, std::string_view root) {
+        std::vector<std::string> paths;
+        if (const auto listing = openFolder(folder); listing != nullptr) {
+            while (const dirent* const entry = readdir(listing.get()))
+                if (entry->d_name[0] != '.')
+                    paths.push_back(joinPath(folder, entry->d_name));
+        } else {
+            files_.push_back({{}, false, {Error{"the folder cannot be read", {folder, 0, 0, {}}, {}, {}, {}}}});
+        }
+        std::ranges::sort(paths);
+        for (const std::string& path : paths) {
+            if (struct stat status{}; lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode))
+                addFolder(path, root);
+            else if (isNamedLikePage(path))
+                check({requestForFile(path, root), true});
+        }
+    }
+
+    void check(CheckedFile file) {
+        try {
+            file.findings =
+                engine_.check(file.request, configForCommand(file.request, program_, warnings_), &included_);
+        } catch (Failure& failure) {
+            file.findings = {std::move(failure.error)};
+        }
+        files_.push_back(std::move(file));
+    }
+
+    const std::string& program_;
+    Engine engine_;
+    std::vector<CheckedFile> files_;
+    std::vector<std::string> included_;
+    std::vector<std::string> warnings_;
+};
+
+} // namespace
+
+int checkCommand(Arguments arguments, const std::string& program) {
+    const Options options(arguments);
+    if (options.operands().empty())
+        throw UsageError("check needs a file or a folder");
+    Checker checker(program);
+    for (const std::string_view path : options.operands())
+        checker.add(path);
+    return checker.report();
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,57 @@
+#include "cgi/commands/commands.hpp"
+#include "cgi/commands/options.hpp"
+#include "cgi/fastcgi/socket.hpp"
+#include "cgi/fastcgi/supervisor.hpp"
+#include "cgi/fastcgi/worker.hpp"
+#include "support/concat.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <fcntl.h>
+#include <unistd.h>
+
+namespace heitml::cgi {
+namespace {
+
+constexpr std::string_view defaultAddress = "127.0.0.1:9000";
+constexpr int mostWorkers = 1024;
+
+/// More than one for each processor, since pages also wait: for a database, a session's lock, a command.
+int defaultWorkers() {
+    return std::clamp(2 * static_cast<int>(std::thread::hardware_concurrency()), 4, mostWorkers);
+}
+
+/// A FastCGI process manager closes standard output and error, whose numbers a connection must not get.
+void fillStandardDescriptors() {
+    int number = 0;
+    while ((number = open("/dev/null", O_RDWR)) >= 0 && number <= STDERR_FILENO) {
+    }
+    close(number);
+}
+
+} // namespace
+
+int fastCgiCommand(Arguments arguments, const std::string& program) {
+    Options options(arguments);
+    const std::optional<std::string_view> address = options.take("--listen");
+    const std::optional<std::string_view> count = options.take("--workers");
+    if (const Arguments operands = options.operands(); !operands.empty())
+        throw UsageError(concat("unexpected argument ", quote(operands.front())));
+    const int workers = count ? parseNumber("--workers", *count, 1, mostWorkers) : defaultWorkers();
+
+    fillStandardDescriptors();
+    const int inherited = address ? -1 : inheritedSocket();
+    const ListeningSocket listener =
+        inherited >= 0 ? ListeningSocket(Descriptor(inherited)) : ListeningSocket(address.value_or(defaultAddress));
+    // Again, for an inherited socket that was standard input.
+    fillStandardDescriptors();
+    writeAll(STDERR_FILENO, concat("heitml fcgi: listening on ",
+                                   inherited >= 0 ? "an inherited socket" : address.value_or(defaultAddress), " with ",
+                                   workers, workers == 1 ? " worker\n" : " workers\n"));
+
+    const Handover handover;
+    superviseWorkers(workers, [&] { runWorker(listener.get(), handover, program); });
+    return EXIT_SUCCESS;
+}
+
+} // namespace heitml::cgi

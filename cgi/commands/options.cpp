@@ -1,0 +1,42 @@
+#include "cgi/commands/options.hpp"
+
+#include "support/concat.hpp"
+
+#include <charconv>
+
+namespace heitml::cgi {
+
+std::optional<std::string_view> Options::take(std::string_view name) {
+    std::optional<std::string_view> value;
+    for (auto word = words_.begin(); word != words_.end();) {
+        if (*word == name) {
+            if (word + 1 == words_.end())
+                throw UsageError(concat(name, " needs a value"));
+            value = word[1];
+            word = words_.erase(word, word + 2);
+        } else if (word->starts_with(concat(name, '='))) {
+            value = word->substr(name.size() + 1);
+            word = words_.erase(word);
+        } else {
+            ++word;
+        }
+    }
+    return value;
+}
+
+Arguments Options::operands() const {
+    for (const std::string_view word : words_)
+        if (word.starts_with('-'))
+            throw UsageError(concat("unknown option ", quote(word)));
+    return words_;
+}
+
+int parseNumber(std::string_view what, std::string_view text, int least, int most) {
+    int number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    if (error != std::errc() || end != text.end() || number < least || number > most)
+        throw UsageError(concat(what, " must be a number from ", least, " to ", most, ", not ", quote(text)));
+    return number;
+}
+
+} // namespace heitml::cgi

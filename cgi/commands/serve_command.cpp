@@ -1,0 +1,24 @@
+#include "cgi/commands/commands.hpp"
+#include "cgi/process.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+
+#include <unistd.h>
+#include <vector>
+
+namespace heitml::cgi {
+
+int serveCommand(Arguments arguments) {
+    std::vector<std::string> words{"heitml-serve"};
+    words.insert(words.end(), arguments.begin(), arguments.end());
+    std::vector<char*> pointers(words.size() + 1);
+    for (std::size_t index = 0; index < words.size(); ++index)
+        pointers[index] = words[index].data();
+
+    if (const std::string self = executablePath(); !self.empty())
+        execv(joinPath(directoryOf(self), words.front()).c_str(), pointers.data());
+    execvp(pointers.front(), pointers.data());
+    failSystem("cannot start heitml-serve, which must be beside heitml or on the PATH");
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,235 @@
+#include "cgi/config/config_file.hpp"
+
+#include "support/ascii.hpp"
+#include "support/encoding.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+#include "support/names.hpp"
+#include "support/numbers.hpp"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
+
+namespace heitml::cgi {
+namespace {
+
+[[noreturn]] void reject(const Setting& setting, std::string_view expected) {
+    failAt(setting.location, concat(setting.name, " must be ", expected, ", not ", quote(setting.value)));
+}
+
+/// `units` are letters that may follow, each 1024 times the one before.
+std::size_t countIn(const Setting& setting, std::size_t least, std::size_t most, std::string_view units = {}) {
+    const std::string_view text = setting.value;
+    std::size_t number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    std::string unit = upperCase(trimSpace({end, text.end()}));
+    if (!units.empty() && unit.ends_with('B'))
+        unit.pop_back();
+    const std::size_t power = unit.size() == 1 ? units.find(unit[0]) + 1 : 0;
+    if (error != std::errc() || (power == 0 && !unit.empty()) || number > most >> (10 * power) ||
+        number << (10 * power) < least)
+        reject(setting,
+               units.empty() ? concat("a whole number from ", least, " to ", most) : "a size such as 500K or 32M");
+    return number << (10 * power);
+}
+
+std::size_t sizeIn(const Setting& setting, std::size_t least) {
+    return countIn(setting, least, std::numeric_limits<std::size_t>::max() / 4, "KMG");
+}
+
+/// Whether it is the second of two words.
+bool isSecondOf(const Setting& setting, std::string_view first, std::string_view second) {
+    if (!equalsIgnoringCase(setting.value, first) && !equalsIgnoringCase(setting.value, second))
+        reject(setting, concat(first, " or ", second));
+    return equalsIgnoringCase(setting.value, second);
+}
+
+std::string pathIn(const Setting& setting, std::string_view path) {
+    if (path.empty())
+        reject(setting, "a path");
+    return normalPath(joinPath(setting.section.empty() ? directoryOf(setting.location.file) : setting.section, path));
+}
+
+std::vector<std::string> itemsOf(std::string_view list) {
+    std::vector<std::string> items;
+    while (!list.empty()) {
+        const std::string_view item = list.substr(0, list.find(';'));
+        list.remove_prefix(std::min(item.size() + 1, list.size()));
+        if (!trimSpace(item).empty())
+            items.emplace_back(trimSpace(item));
+    }
+    return items;
+}
+
+void setDebugAddresses(const Setting& setting, Config& config) {
+    config.debugIp = itemsOf(setting.value);
+    for (const std::string& address : config.debugIp) {
+        in6_addr bytes{};
+        if (!equalsIgnoringCase(address, "localhost") && inet_pton(AF_INET, address.c_str(), &bytes) != 1 &&
+            inet_pton(AF_INET6, address.c_str(), &bytes) != 1)
+            reject(setting, "IP addresses or localhost, split by ';'");
+    }
+}
+
+void setSystem(const Setting& setting, Config& config) {
+    static constexpr auto names =
+        std::to_array<std::string_view>({"sqlite", "postgres", "postgresql", "mysql", "mariadb"});
+    config.dbSys = lowerCase(setting.value);
+    if (std::ranges::find(names, config.dbSys) == names.end())
+        reject(setting, "sqlite, postgres or mysql");
+}
+
+void setTime(const Setting& setting, Config& config) {
+    std::string_view text = setting.value;
+    text.remove_suffix(text.ends_with('s') ? 1 : 0);
+    config.maxTime = parseNumber(text).value_or(0);
+    if (config.maxTime <= 0)
+        reject(setting, "a number of seconds above 0");
+}
+
+struct Option {
+    std::string_view name;
+    void (*apply)(const Setting& setting, Config& config);
+};
+
+constexpr std::size_t largestInteger = std::numeric_limits<int>::max();
+
+// clang-format off
+constexpr auto options = std::to_array<Option>({
+    {"secure", [](const Setting& line, Config& config) { config.secure = isOn(line); }},
+    {"includeall", [](const Setting& line, Config& config) { config.includeAll = isOn(line); }},
+    {"overrule", [](const Setting& line, Config& /*config*/) { isOn(line); }},
+    {"include", [](const Setting& line, Config& config) {
+        for (const std::string& folder : itemsOf(line.value))
+            config.include.push_back(pathIn(line, folder));
+    }},
+    {"debugip", setDebugAddresses},
+    {"dbsys", setSystem},
+    {"dbname", [](const Setting& line, Config& config) { config.dbName = line.value; }},
+    {"user", [](const Setting& line, Config& config) { config.user = line.value; }},
+    {"passwd", [](const Setting& line, Config& config) { config.passwd = line.value; }},
+    {"dbhost", [](const Setting& line, Config& config) { config.dbHost = line.value; }},
+    {"dbport", [](const Setting& line, Config& config) { config.dbPort = static_cast<int>(countIn(line, 1, 65535)); }},
+    {"datadir", [](const Setting& line, Config& config) { config.dataDir = pathIn(line, line.value); }},
+    {"sendmailprog", [](const Setting& line, Config& config) { config.sendmailProg = pathIn(line, line.value); }},
+    {"sessionstore", [](const Setting& line, Config& config) {
+        config.sessionStore = isSecondOf(line, "file", "database") ? Config::SessionStore::Database
+                                                                   : Config::SessionStore::File;
+    }},
+    {"sessiontimeout", [](const Setting& line, Config& config) {
+        config.sessionTimeout = static_cast<int>(countIn(line, 1, largestInteger));
+    }},
+    {"escaping", [](const Setting& line, Config& config) {
+        config.escaping = isSecondOf(line, "auto", "classic") ? Config::Escaping::Classic : Config::Escaping::Auto;
+    }},
+    {"maxtime", setTime},
+    {"maxmemory", [](const Setting& line, Config& config) { config.maxMemory = sizeIn(line, 1); }},
+    {"maxbody", [](const Setting& line, Config& config) { config.maxBody = sizeIn(line, 0); }},
+    {"maxfields", [](const Setting& line, Config& config) { config.maxFields = countIn(line, 0, largestInteger); }},
+});
+// clang-format on
+
+const Option* findOption(std::string_view name) {
+    const auto* const found = std::ranges::find(options, name, &Option::name);
+    return found != options.end() ? found : nullptr;
+}
+
+/// No message here quotes the value, which may be a password.
+std::string_view unquote(std::string_view value, const Location& location) {
+    if (value.starts_with('"')) {
+        if (value.size() < 2 || !value.ends_with('"'))
+            failAt(location, "the value's double quote is not closed at the end of the line");
+        return value.substr(1, value.size() - 2);
+    }
+    if (std::ranges::any_of(itemsOf(value), [](const std::string& item) { return std::ranges::any_of(item, isSpace); }))
+        failAt(location, "a value with blanks needs double quotes", "a comment needs a line of its own");
+    return value;
+}
+
+std::string warningOf(const Location& location, std::string_view name, std::string_view problem) {
+    NearestName nearest(name);
+    for (const Option& option : options)
+        nearest.consider(option.name == name ? "" : option.name);
+    const std::string hint = nearest.suggestion();
+    std::string text =
+        Error{concat("the option ", quote(name), problem, hint.empty() ? "" : "; ", hint), location, {}, {}, {}, true}
+            .describe();
+    text.pop_back();
+    return text;
+}
+
+std::string decodeAt(const std::string& path, std::string bytes) {
+    try {
+        return decodeFile(std::move(bytes));
+    } catch (Failure& failure) {
+        failure.error.location = {path, 1, 1, {}};
+        throw;
+    }
+}
+
+} // namespace
+
+std::vector<Setting> parseConfigFile(const std::string& path, std::string bytes, bool isGlobal,
+                                     std::vector<std::string>& warnings) {
+    constexpr std::size_t mostWarnings = 20;
+    const std::string text = decodeAt(path, std::move(bytes));
+    std::vector<Setting> settings;
+    std::string section;
+    Location location{path, 0, 1, {}};
+    for (std::string_view rest = text; !rest.empty();) {
+        const std::string_view line = trimSpace(takeLine(rest));
+        ++location.line;
+        if (line.empty() || line.starts_with('#'))
+            continue;
+        if (line.find('\0') != std::string_view::npos)
+            failAt(location, "the line contains a NUL byte", "save the file as UTF-8");
+        if (line.starts_with('[') && line.ends_with(']') && line.size() > 2) {
+            if (!isGlobal)
+                failAt(location, "a [section] can stand only in the global file");
+            const std::string_view folder = trimSpace(line.substr(1, line.size() - 2));
+            section =
+                normalPath(joinPath(directoryOf(path), folder.starts_with('"') ? unquote(folder, location) : folder));
+            continue;
+        }
+        const std::size_t sign = line.find('=');
+        std::string name = lowerCase(trimSpace(line.substr(0, sign)));
+        if (sign == std::string_view::npos || name.empty() || std::ranges::any_of(name, isSpace))
+            failAt(location, "a line must be 'name = value', '[directory]' or a comment that starts with #");
+        if (const bool isKnown = findOption(name) != nullptr; !isKnown || (name == "overrule" && !isGlobal)) {
+            if (warnings.size() < mostWarnings)
+                warnings.push_back(
+                    warningOf(location, name, isKnown ? " counts only in the global file" : " is unknown"));
+            continue;
+        }
+        settings.push_back(
+            {std::move(name), std::string(unquote(trimSpace(line.substr(sign + 1)), location)), location, section});
+        Config trial;
+        apply(settings.back(), trial);
+    }
+    return settings;
+}
+
+void apply(const Setting& setting, Config& config) {
+    findOption(setting.name)->apply(setting, config);
+}
+
+bool isOn(const Setting& setting) {
+    const std::string word = lowerCase(setting.value);
+    if (word == "t" || word == "yes" || word == "on" || word == "1" || word == "true")
+        return true;
+    if (word != "f" && word != "no" && word != "off" && word != "0" && word != "false")
+        reject(setting, "on or off");
+    return false;
+}
+
+void failAt(const Location& location, std::string message, std::string suggestion) {
+    Failure failure(std::move(message), std::move(suggestion));
+    failure.error.location = location;
+    throw std::move(failure);
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,56 @@
+// One HTTP request to the development server, from its first line to its response and its line in the log.
+#pragma once
+
+#include "cgi/develop/serve/routes.hpp"
+
+#include <chrono>
+#include <cstdio>
+#include <memory>
+#include <microhttpd.h>
+#include <string>
+#include <vector>
+
+namespace heitml::serve {
+
+struct Site {
+    std::string root;
+    int port = 0;
+    std::string program;
+};
+
+class Exchange {
+public:
+    struct RequestLine {
+        std::string_view method;
+        /// Decoded, and without the query.
+        std::string_view path;
+        std::string_view protocol;
+    };
+
+    /// `target` is the path and query as the client sent them.
+    Exchange(const Site& site, MHD_Connection* connection, std::string target)
+        : site_(site), connection_(connection), target_(std::move(target)) {}
+
+    /// Called when the headers are complete, for each piece of the body, and then with no data, which answers.
+    MHD_Result proceed(const RequestLine& line, std::string_view data);
+
+private:
+    struct Answer;
+
+    [[nodiscard]] Answer answer(const RequestLine& line) const;
+    [[nodiscard]] Answer runPage(const RequestLine& line, const Route& route) const;
+    [[nodiscard]] Answer sendFile(const RequestLine& line, const Route& route) const;
+    [[nodiscard]] std::vector<std::string> variables(const RequestLine& line, const Route& route) const;
+    [[nodiscard]] std::string_view rawPath() const { return std::string_view(target_).substr(0, target_.find('?')); }
+
+    const Site& site_;
+    MHD_Connection* connection_;
+    std::string target_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    bool hasHeaders_ = false;
+    /// libmicrohttpd pushes the body and the gateway pulls it, so it waits in a temporary file, as in nginx.
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> body_{nullptr, std::fclose};
+    std::size_t bodySize_ = 0;
+};
+
+} // namespace heitml::serve

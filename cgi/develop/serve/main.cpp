@@ -1,0 +1,107 @@
+// heitml-serve: the program behind `heitml serve`.
+#include "cgi/commands/options.hpp"
+#include "cgi/develop/serve/exchange.hpp"
+#include "cgi/process.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+
+#include <arpa/inet.h>
+#include <cerrno>
+#include <cstdlib>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace heitml::serve {
+namespace {
+
+constexpr int defaultPort = 8080;
+/// As a CGI process has, whatever the C library gives a thread.
+constexpr std::size_t stackSize = std::size_t{8} << 20U;
+/// Holds a request's headers. Cookies for localhost pile up, since all ports share them.
+constexpr std::size_t connectionMemory = std::size_t{256} << 10U;
+constexpr unsigned idleSeconds = 120;
+
+/// Port 0 is replaced by the free one that the system picks.
+Descriptor listenOnLoopback(int& port) {
+    sockaddr_in address{AF_INET, htons(static_cast<std::uint16_t>(port)), {htonl(INADDR_LOOPBACK)}, {}};
+    socklen_t size = sizeof address;
+    auto* generic = reinterpret_cast<sockaddr*>(&address);
+    Descriptor listener(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    const int on = 1;
+    setsockopt(listener.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+    if (bind(listener.get(), generic, size) != 0 || listen(listener.get(), SOMAXCONN) != 0 ||
+        getsockname(listener.get(), generic, &size) != 0) {
+        if (errno == EADDRINUSE)
+            fail(concat("port ", port, " is already in use; stop what uses it, or choose another with --port"));
+        failSystem(concat("cannot listen on port ", port));
+    }
+    port = ntohs(address.sin_port);
+    return listener;
+}
+
+Site siteFrom(cgi::Arguments arguments, std::string program) {
+    cgi::Options options(arguments);
+    const std::optional<std::string_view> port = options.take("--port");
+    const cgi::Arguments folders = options.operands();
+    if (folders.size() > 1)
+        throw cgi::UsageError("only one folder can be served");
+    Site site{normalPath(folders.empty() ? "." : folders.front()),
+              port ? cgi::parseNumber("--port", *port, 0, 65535) : defaultPort, std::move(program)};
+    if (struct stat status{}; stat(site.root.c_str(), &status) != 0 || !S_ISDIR(status.st_mode))
+        throw cgi::UsageError(concat(site.root, " is not a folder"));
+    return site;
+}
+
+void* beginExchange(void* site, const char* target, MHD_Connection* connection) {
+    return new Exchange(*static_cast<const Site*>(site), connection, target);
+}
+
+void endExchange(void* /*unused*/, MHD_Connection* /*connection*/, void** exchange,
+                 MHD_RequestTerminationCode /*why*/) {
+    delete static_cast<Exchange*>(std::exchange(*exchange, nullptr));
+}
+
+MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, const char* path, const char* method,
+                            const char* protocol, const char* data, std::size_t* size, void** exchange) {
+    try {
+        return static_cast<Exchange*>(*exchange)->proceed({method, path, protocol}, {data, std::exchange(*size, 0)});
+    } catch (const std::exception& error) {
+        writeAll(STDERR_FILENO, concat("heitml serve: ", error.what(), '\n'));
+        return MHD_NO;
+    }
+}
+
+[[noreturn]] void serve(Site site) {
+    const Descriptor listener = listenOnLoopback(site.port);
+    // Before there are threads, which inherit the mask.
+    const sigset_t signals = cgi::stopSignals();
+    sigprocmask(SIG_BLOCK, &signals, nullptr);
+    std::signal(SIGPIPE, [](int /*signal*/) {});
+
+    // A thread for each connection, so that a slow page holds up no other.
+    if (MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD, 0, nullptr, nullptr,
+                         continueExchange, nullptr, MHD_OPTION_LISTEN_SOCKET, listener.get(),
+                         MHD_OPTION_URI_LOG_CALLBACK, beginExchange, &site, MHD_OPTION_NOTIFY_COMPLETED, endExchange,
+                         nullptr, MHD_OPTION_THREAD_STACK_SIZE, stackSize, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
+                         connectionMemory, MHD_OPTION_CONNECTION_TIMEOUT, idleSeconds, MHD_OPTION_END) == nullptr)
+        fail("cannot start the server");
+    writeAll(STDOUT_FILENO, concat("Serving ", site.root, " at http://127.0.0.1:", site.port, "/ (Ctrl-C stops)\n"));
+
+    int signal = 0;
+    sigwait(&signals, &signal);
+    // Stopping the daemon would wait for a page in an endless loop. Sessions and databases survive being cut off.
+    _exit(EXIT_SUCCESS);
+}
+
+} // namespace
+} // namespace heitml::serve
+
+int main(int count, char** words) {
+    try {
+        const std::vector<std::string_view> arguments(words + 1, words + count);
+        heitml::serve::serve(heitml::serve::siteFrom(arguments, heitml::cgi::programPath(words[0])));
+    } catch (const std::exception& error) {
+        heitml::writeAll(STDERR_FILENO, heitml::concat("heitml serve: ", error.what(), '\n'));
+        return dynamic_cast<const heitml::cgi::UsageError*>(&error) != nullptr ? 2 : EXIT_FAILURE;
+    }
+}

@@ -1,0 +1,201 @@
+#include "cgi/fastcgi/connections.hpp"
+
+#include "cgi/process.hpp"
+#include "support/failure.hpp"
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <sys/epoll.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+namespace heitml::cgi {
+namespace {
+
+/// The longest that a request on an idle connection waits for a busy worker while another is free.
+constexpr std::chrono::milliseconds patience(20);
+/// Leaves room under the usual limit of 1024 descriptors.
+constexpr std::size_t mostIdle = 512;
+
+/// One byte that carries one descriptor.
+struct DescriptorMessage {
+    DescriptorMessage() {
+        header.msg_iov = &part;
+        header.msg_iovlen = 1;
+        header.msg_control = control.data();
+        header.msg_controllen = control.size();
+    }
+
+    char byte = 0;
+    iovec part{&byte, 1};
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
+    msghdr header{};
+};
+
+int acceptFrom(int listener) {
+    const int connection = accept4(listener, nullptr, nullptr, SOCK_CLOEXEC);
+    if (connection >= 0)
+        limitSilence(connection, usualSilence);
+    return connection;
+}
+
+} // namespace
+
+void limitSilence(int connection, std::chrono::milliseconds longest) {
+    const auto limit = [&](int option, std::chrono::milliseconds time) {
+        const timeval value{time.count() / 1000, time.count() % 1000 * 1000};
+        setsockopt(connection, SOL_SOCKET, option, &value, sizeof value);
+    };
+    limit(SO_RCVTIMEO, longest);
+    limit(SO_SNDTIMEO, usualSilence);
+}
+
+Handover::Handover() {
+    std::array<int, 2> ends{};
+    if (socketpair(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, ends.data()) != 0)
+        failSystem("cannot connect the workers");
+    sender_ = Descriptor(ends[0]);
+    receiver_ = Descriptor(ends[1]);
+}
+
+bool Handover::give(int connection) const {
+    DescriptorMessage message;
+    cmsghdr* rights = CMSG_FIRSTHDR(&message.header);
+    rights->cmsg_level = SOL_SOCKET;
+    rights->cmsg_type = SCM_RIGHTS;
+    rights->cmsg_len = CMSG_LEN(sizeof connection);
+    std::memcpy(CMSG_DATA(rights), &connection, sizeof connection);
+    return sendmsg(sender_.get(), &message.header, 0) > 0;
+}
+
+int Handover::take() const {
+    DescriptorMessage message;
+    int connection = -1;
+    if (recvmsg(receiver_.get(), &message.header, MSG_CMSG_CLOEXEC) > 0)
+        if (const cmsghdr* rights = CMSG_FIRSTHDR(&message.header))
+            std::memcpy(&connection, CMSG_DATA(rights), sizeof connection);
+    return connection;
+}
+
+Connections::Connections(int listener, const Handover& handover)
+    : listener_(listener), handover_(handover), poller_(epoll_create1(EPOLL_CLOEXEC)) {
+    const sigset_t signals = stopSignals();
+    stopSignal_ = Descriptor(signalfd(-1, &signals, SFD_CLOEXEC));
+    // Exclusive, so that a new connection wakes one worker and not all.
+    if (!watch(listener, EPOLLIN | EPOLLEXCLUSIVE) || !watch(handover.readableEnd(), EPOLLIN) ||
+        !watch(stopSignal_.get(), EPOLLIN))
+        failSystem("cannot wait for connections");
+}
+
+Connections::~Connections() {
+    if (sharer_.joinable()) {
+        std::unique_lock lock(mutex_);
+        isFinished_ = true;
+        changed_.notify_one();
+        lock.unlock();
+        sharer_.join();
+    }
+    for (const int connection : idle_)
+        close(connection);
+}
+
+int Connections::next() {
+    std::unique_lock lock(mutex_);
+    isBusy_ = false;
+    while (true) {
+        // One event at a time: the kernel then takes the ready sources in turn, and none is forgotten in a handover.
+        epoll_event event{};
+        lock.unlock();
+        const int count = epoll_wait(poller_.get(), &event, 1, isStopping_ ? 0 : -1);
+        if (count < 0 && errno != EINTR)
+            failSystem("cannot wait for connections");
+        lock.lock();
+        if (count == 0)
+            return -1;
+        const int connection = count > 0 ? claim(event.data.fd) : -1;
+        if (connection < 0)
+            continue;
+
+        char first = 0;
+        const ssize_t received = recv(connection, &first, 1, MSG_PEEK | MSG_DONTWAIT);
+        if (received > 0) {
+            isBusy_ = true;
+            if (!idle_.empty())
+                changed_.notify_one();
+            return connection;
+        }
+        if (received < 0 && errno == EAGAIN)
+            park(connection);
+        else
+            close(connection);
+    }
+}
+
+void Connections::keep(int connection) {
+    const std::lock_guard lock(mutex_);
+    if (isStopping_)
+        close(connection);
+    else
+        park(connection);
+}
+
+bool Connections::watch(int descriptor, std::uint32_t events) const {
+    epoll_event event{events, {.fd = descriptor}};
+    return epoll_ctl(poller_.get(), EPOLL_CTL_ADD, descriptor, &event) == 0;
+}
+
+void Connections::unwatch(int descriptor) const {
+    epoll_ctl(poller_.get(), EPOLL_CTL_DEL, descriptor, nullptr);
+}
+
+/// The connection that a ready source stands for, or -1.
+int Connections::claim(int source) {
+    isCurrentWatched_ = std::erase(idle_, source) > 0;
+    if (isCurrentWatched_)
+        return source;
+    if (source == listener_)
+        return acceptFrom(listener_);
+    if (source == handover_.readableEnd())
+        return handover_.take();
+    if (source == stopSignal_.get()) {
+        // Requests that have reached this worker are still answered.
+        isStopping_ = true;
+        unwatch(listener_);
+        unwatch(source);
+    }
+    return -1;
+}
+
+void Connections::park(int connection) {
+    if (!isCurrentWatched_ && !watch(connection, EPOLLIN)) {
+        close(connection);
+        return;
+    }
+    if (idle_.size() == mostIdle) {
+        close(idle_.front());
+        idle_.erase(idle_.begin());
+    }
+    idle_.push_back(connection);
+    if (!sharer_.joinable())
+        sharer_ = std::thread(&Connections::shareWhileBusy, this);
+}
+
+void Connections::shareWhileBusy() {
+    std::unique_lock lock(mutex_);
+    while (!isFinished_) {
+        changed_.wait(lock, [this] { return isFinished_ || (isBusy_ && !idle_.empty()); });
+        lock.unlock();
+        std::this_thread::sleep_for(patience);
+        lock.lock();
+        while (isBusy_ && !idle_.empty() && handover_.give(idle_.back())) {
+            // Closing is not enough: the poller keeps an entry as long as any copy is open.
+            unwatch(idle_.back());
+            close(idle_.back());
+            idle_.pop_back();
+        }
+    }
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,89 @@
+#include "cgi/fastcgi/worker.hpp"
+
+#include "cgi/request/gateway.hpp"
+
+#include <fcgiapp.h>
+
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <csignal>
+
+namespace heitml::cgi {
+namespace {
+
+class StreamBody final : public BodySource {
+public:
+    explicit StreamBody(const FCGX_Request& request) : request_(request) {}
+
+    std::optional<std::size_t> read(std::span<char> buffer, std::chrono::milliseconds patience) override {
+        // libfcgi waits until it has all that was asked for, so ask for no more than it holds, or for one byte.
+        const std::ptrdiff_t held = request_.in->stop - request_.in->rdNext;
+        if (held == 0)
+            limitSilence(request_.ipcFd, patience);
+        const int count = FCGX_GetStr(
+            buffer.data(), static_cast<int>(std::clamp<std::ptrdiff_t>(held, 1, std::ssize(buffer))), request_.in);
+        hasWaited = hasWaited || held == 0;
+        return count == 0 && FCGX_GetError(request_.in) == EAGAIN ? std::nullopt
+                                                                  : std::optional(static_cast<std::size_t>(count));
+    }
+    bool wasAborted() override { return FCGX_GetError(request_.in) != 0; }
+
+    bool hasWaited = false;
+
+private:
+    const FCGX_Request& request_;
+};
+
+void put(std::string_view bytes, FCGX_Stream* stream) {
+    constexpr std::size_t piece = std::size_t{1} << 20U;
+    for (std::size_t done = 0; done < bytes.size(); done += piece)
+        if (FCGX_PutStr(bytes.data() + done, static_cast<int>(std::min(piece, bytes.size() - done)), stream) < 0)
+            return;
+}
+
+/// Gives whether the connection is still open, for another request.
+bool serve(int connection, Gateway& gateway) {
+    // With no listening socket of its own, libfcgi cannot go on to accept a connection when this one fails.
+    FCGX_Request request;
+    FCGX_InitRequest(&request, -1, FCGI_FAIL_ACCEPT_ON_INTR);
+    request.ipcFd = connection;
+    request.keepConnection = 1;
+    if (FCGX_Accept_r(&request) != 0) {
+        FCGX_Free(&request, 1);
+        return false;
+    }
+    StreamBody body(request);
+    const Response response = gateway.answer(Variables(request.envp), body);
+    // The empty record that ends the input must not be taken for the next request's, or be left unread at closing.
+    while (FCGX_GetChar(request.in) != EOF) {
+    }
+    if (body.hasWaited)
+        limitSilence(connection, usualSilence);
+    put(logOf(response), request.err);
+    put(headOf(response), request.out);
+    put(response.body.view(), request.out);
+    // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
+    const bool isKept = std::exchange(request.keepConnection, 1) != 0;
+    FCGX_Finish_r(&request);
+    if (request.ipcFd >= 0 && !isKept)
+        close(connection);
+    return request.ipcFd >= 0 && isKept;
+}
+
+} // namespace
+
+void runWorker(int listener, const Handover& handover, const std::string& program) {
+    // A handler, since ignoring the signal would be inherited by the commands that pages run.
+    std::signal(SIGPIPE, [](int /*signal*/) {});
+    FCGX_Init();
+    Gateway gateway(program);
+    Connections connections(listener, handover);
+    for (int connection = 0; (connection = connections.next()) >= 0;)
+        if (serve(connection, gateway))
+            connections.keep(connection);
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,13 @@
+// One FastCGI worker process. It keeps one Engine, and with it the compiled pages and database connections.
+#pragma once
+
+#include "cgi/fastcgi/connections.hpp"
+
+#include <string>
+
+namespace heitml::cgi {
+
+/// Answers requests, one at a time, until a stop signal comes.
+void runWorker(int listener, const Handover& handover, const std::string& program);
+
+} // namespace heitml::cgi

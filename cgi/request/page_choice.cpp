@@ -1,0 +1,84 @@
+#include "cgi/request/page_choice.hpp"
+
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+#include "support/files.hpp"
+#include "support/http.hpp"
+
+#include <sys/stat.h>
+
+namespace heitml::cgi {
+namespace {
+
+std::string scriptFile(const Variables& variables) {
+    std::string_view name = variables["SCRIPT_FILENAME"];
+    if (name.empty())
+        return concat(variables["DOCUMENT_ROOT"], variables["SCRIPT_NAME"]);
+    if (const std::size_t host = name.find("://"); name.starts_with("proxy:") && host != std::string_view::npos)
+        name.remove_prefix(std::min(name.find('/', host + 3), name.size()));
+    return std::string(name);
+}
+
+bool isSameFile(const std::string& first, const std::string& second) {
+    struct stat left {};
+    struct stat right {};
+    return stat(first.c_str(), &left) == 0 && stat(second.c_str(), &right) == 0 && left.st_dev == right.st_dev &&
+           left.st_ino == right.st_ino;
+}
+
+/// The length of the path up to its first step that is no directory.
+std::size_t fileEnd(const std::string& path) {
+    struct stat status {};
+    if (stat(path.c_str(), &status) == 0)
+        return path.size();
+    std::size_t end = 0;
+    do
+        end = std::min(path.find('/', end + 1), path.size());
+    while (end < path.size() && stat(path.substr(0, end).c_str(), &status) == 0 && S_ISDIR(status.st_mode));
+    return end;
+}
+
+/// An empty value removes it.
+void correct(Request& request, std::string_view name, std::string_view value) {
+    std::erase_if(request.variables, [&](const auto& variable) { return variable.first == name; });
+    if (!value.empty())
+        request.variables.emplace_back(name, value);
+}
+
+/// Apache's `Action` names the interpreter as the script, and the page as its path info.
+std::string pageOfAction(Request& request, const Variables& variables) {
+    if (variables["REDIRECT_HANDLER"].empty())
+        refuse(403, "the interpreter was called directly, which would get round the web server's access rules");
+    const std::string translated(variables["PATH_TRANSLATED"]);
+    const std::size_t end = fileEnd(translated);
+    const std::string_view pathInfo = std::string_view(translated).substr(end);
+    std::string_view name = variables["PATH_INFO"];
+    name.remove_suffix(name.ends_with(pathInfo) ? pathInfo.size() : 0);
+    correct(request, "SCRIPT_NAME", name);
+    correct(request, "PATH_INFO", pathInfo);
+    correct(request, "PATH_TRANSLATED", pathInfo.empty() ? "" : concat(variables["DOCUMENT_ROOT"], pathInfo));
+    return translated.substr(0, end);
+}
+
+} // namespace
+
+void choosePage(Request& request, const Variables& variables, const std::string& program) {
+    request.variables = variables.forPage();
+    std::string page(variables["HEITML_PAGE"]);
+    if (page.empty()) {
+        page = scriptFile(variables);
+        if (!isNamedLikePage(page) && isSameFile(page, program))
+            page = pageOfAction(request, variables);
+    }
+    if (page != variables["SCRIPT_FILENAME"])
+        correct(request, "SCRIPT_FILENAME", page);
+    request.page = page.empty() ? "/" : normalPath(page);
+    if (!FileStamp::of(request.page).exists())
+        refuse(404, "there is no such page");
+    if (!isNamedLikePage(request.page))
+        refuse(403, "only a file whose name ends in .hei is run");
+    const std::string_view root = variables["DOCUMENT_ROOT"];
+    request.documentRoot = normalPath(root.empty() ? directoryOf(request.page) : root);
+}
+
+} // namespace heitml::cgi

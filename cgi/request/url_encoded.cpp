@@ -1,0 +1,75 @@
+#include "cgi/request/url_encoded.hpp"
+
+#include "support/ascii.hpp"
+#include "support/http.hpp"
+
+#include <cgicc/CgiInput.h>
+#include <cgicc/CgiUtils.h>
+#include <cgicc/Cgicc.h>
+
+#include <algorithm>
+#include <string>
+
+namespace heitml::cgi {
+namespace {
+
+/// Shows cgicc a request with one variable. It never sees a body, which it would trust the declared length of.
+class OneVariable final : public cgicc::CgiInput {
+public:
+    OneVariable(std::string_view name, std::string value) : name_(name), value_(std::move(value)) {}
+
+    std::size_t read(char* /*data*/, std::size_t /*length*/) override { return 0; }
+    std::string getenv(const char* name) override { return name == name_ ? std::move(value_) : std::string(); }
+
+private:
+    std::string_view name_;
+    std::string value_;
+};
+
+void appendEscaping(std::string& target, std::string_view text, char character, std::string_view escape) {
+    for (std::size_t end = 0; (end = text.find(character)) != std::string_view::npos; text.remove_prefix(end + 1))
+        target.append(text.substr(0, end)).append(escape);
+    target.append(text);
+}
+
+} // namespace
+
+void addUrlEncodedFields(std::vector<Request::Field>& fields, std::string_view text, std::size_t maxFields) {
+    // cgicc splits at `;`, drops a last name without `=`, and takes quadratic time on a run of `&`.
+    std::string mended;
+    for (std::size_t count = fields.size(); !text.empty();) {
+        const std::string_view pair = text.substr(0, text.find('&'));
+        text.remove_prefix(std::min(pair.size() + 1, text.size()));
+        if (pair.empty() || pair.starts_with('='))
+            continue;
+        checkFieldCount(++count, maxFields);
+        appendEscaping(mended, pair, ';', "%3B");
+        mended += pair.find('=') == std::string_view::npos ? "=&" : "&";
+    }
+    if (mended.empty())
+        return;
+    OneVariable input("QUERY_STRING", std::move(mended));
+    const cgicc::Cgicc parser(&input);
+    for (const cgicc::FormEntry& entry : parser.getElements())
+        fields.push_back({entry.getName(), entry.getValue()});
+}
+
+Request::Pairs readCookies(std::string_view header) {
+    Request::Pairs cookies;
+    if (header.empty())
+        return cookies;
+    OneVariable input("HTTP_COOKIE", std::string(header));
+    const cgicc::Cgicc parser(&input);
+    for (const cgicc::HTTPCookie& cookie : parser.getEnvironment().getCookieList()) {
+        const std::string written = cookie.getValue();
+        std::string_view value = trimSpace(written);
+        if (value.size() >= 2 && value.starts_with('"') && value.ends_with('"'))
+            value = value.substr(1, value.size() - 2);
+        std::string encoded;
+        appendEscaping(encoded, value, '+', "%2B");
+        cookies.emplace_back(trimSpace(cookie.getName()), cgicc::form_urldecode(encoded));
+    }
+    return cookies;
+}
+
+} // namespace heitml::cgi

@@ -1,0 +1,54 @@
+#include "cgi/request/variables.hpp"
+
+#include <algorithm>
+
+namespace heitml::cgi {
+namespace {
+
+bool describesRequest(std::string_view name) {
+    constexpr std::string_view names =
+        " AUTH_TYPE CONTENT_LENGTH CONTENT_TYPE CONTEXT_DOCUMENT_ROOT CONTEXT_PREFIX DOCUMENT_ROOT DOCUMENT_URI"
+        " GATEWAY_INTERFACE HTTPS PATH_INFO PATH_TRANSLATED QUERY_STRING REDIRECT_QUERY_STRING REDIRECT_STATUS"
+        " REDIRECT_URL REMOTE_ADDR REMOTE_HOST REMOTE_IDENT REMOTE_PORT REMOTE_USER REQUEST_METHOD REQUEST_SCHEME"
+        " REQUEST_URI SCRIPT_FILENAME SCRIPT_NAME SERVER_ADDR SERVER_ADMIN SERVER_NAME SERVER_PORT SERVER_PROTOCOL"
+        " SERVER_SOFTWARE SSL_CIPHER SSL_CLIENT_S_DN SSL_CLIENT_VERIFY SSL_PROTOCOL UNIQUE_ID ";
+    // HTTP_PROXY may be the machine's own setting, with a password in it.
+    if (name.starts_with("HTTP_"))
+        return name != "HTTP_PROXY";
+    for (std::size_t start = 0; !name.empty() && (start = names.find(name, start + 1)) != std::string_view::npos;)
+        if (names[start - 1] == ' ' && names.substr(start + name.size()).starts_with(' '))
+            return true;
+    return false;
+}
+
+} // namespace
+
+Variables::Variables(const char* const* list) {
+    pairs_.reserve(48);
+    for (; *list != nullptr; ++list) {
+        const std::string_view entry = *list;
+        if (const std::size_t sign = entry.find('='); sign != std::string_view::npos)
+            pairs_.emplace_back(entry.substr(0, sign), entry.substr(sign + 1));
+    }
+}
+
+std::optional<std::string_view> Variables::find(std::string_view name) const {
+    for (const auto& [candidate, value] : pairs_)
+        if (candidate == name)
+            return value;
+    return std::nullopt;
+}
+
+Request::Pairs Variables::forPage() const {
+    Request::Pairs result;
+    result.reserve(pairs_.size());
+    for (const auto& [name, value] : pairs_)
+        if (describesRequest(name) && (!value.empty() || name == "QUERY_STRING" || name.starts_with("HTTP_")))
+            result.emplace_back(name, value);
+    // Apache checks the password for the page, and then calls the interpreter as a second request.
+    if (!find("REMOTE_USER") && find("REDIRECT_HANDLER") && find("REDIRECT_REMOTE_USER"))
+        result.emplace_back("REMOTE_USER", (*this)["REDIRECT_REMOTE_USER"]);
+    return result;
+}
+
+} // namespace heitml::cgi
