@@ -1,13 +1,11 @@
-// The table of each group of built-in functions. The file of the same name holds it.
+// The tables of the functions that work on values alone. The file of the same name holds each.
 #pragma once
 
 #include "runtime/builtin.hpp"
 
-#include <span>
+#include <array>
 
 namespace heitml {
-
-using BuiltinTable = std::span<const Builtin>;
 
 BuiltinTable objectFunctions();
 BuiltinTable typeFunctions();
@@ -17,17 +15,11 @@ BuiltinTable numberFunctions();
 BuiltinTable timeFunctions();
 BuiltinTable jsonFunctions();
 BuiltinTable cryptoFunctions();
-BuiltinTable fileFunctions();
 BuiltinTable controlFunctions();
 BuiltinTable collectingFunctions();
-BuiltinTable requestFunctions();
-BuiltinTable responseFunctions();
-BuiltinTable sessionFunctions();
-BuiltinTable slotFunctions();
-BuiltinTable libraryFunctions();
-BuiltinTable databaseFunctions();
-BuiltinTable mailFunctions();
-BuiltinTable shellFunctions();
-BuiltinTable writefileFunctions();
+
+inline constexpr auto valueGroups =
+    std::to_array<BuiltinGroup>({objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions,
+                                 timeFunctions, jsonFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
 
 } // namespace heitml

@@ -1,6 +1,6 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
-#include "builtins/services.hpp"
+#include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
 #include "support/digest.hpp"
 
@@ -90,11 +90,9 @@ Value extreme(Call& call) {
 }
 
 /// SplitMix64, seeded for each request. It is not for secrets.
-class RandomNumbers final : public RequestPart {
+class RandomNumbers final : public Part {
 public:
-    explicit RandomNumbers(Services& /*services*/) {
-        std::memcpy(&state_, randomBytes(sizeof state_).data(), sizeof state_);
-    }
+    RandomNumbers() { std::memcpy(&state_, randomBytes(sizeof state_).data(), sizeof state_); }
 
     std::uint64_t next() {
         std::uint64_t bits = state_ += 0x9E3779B97F4A7C15;
@@ -108,7 +106,7 @@ private:
 };
 
 Value randomNumber(Call& call) {
-    const std::uint64_t bits = servicesOf(call).part<RandomNumbers>().next();
+    const std::uint64_t bits = call.machine.host.state<RandomNumbers>().next();
     if (call[0].isUndefined())
         return Value::real(static_cast<double>(bits >> 11U) * 0x1p-53);
     if (call.integer(0) < 1)

@@ -3,7 +3,7 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/regex.hpp"
-#include "builtins/services.hpp"
+#include "runtime/machine.hpp"
 #include "support/ascii.hpp"
 
 #include <array>
@@ -94,7 +94,7 @@ private:
 
 Regex& compiled(const Call& call, std::string_view parameter, std::string_view pattern, std::uint32_t options) {
     return *blamingParameter(
-        call, parameter, [&] { return &servicesOf(call).kept<RegexCache>().get(pattern, options, call.heap.budget); });
+        call, parameter, [&] { return &call.machine.host.kept<RegexCache>().get(pattern, options, call.heap.budget); });
 }
 
 Regex& regexArgument(const Call& call, std::uint32_t moreOptions = 0) {

@@ -1,15 +1,15 @@
 // The local time at which the request started, as the integers that pages know.
 #pragma once
 
-#include "builtins/services.hpp"
+#include "runtime/host.hpp"
 
 #include <cstdint>
 
 namespace heitml {
 
 /// YYYYMMDD
-std::int32_t requestDate(const Services& services);
+std::int32_t requestDate(const Host& host);
 /// HHMMSSmmm
-std::int32_t requestTime(const Services& services);
+std::int32_t requestTime(const Host& host);
 
 } // namespace heitml

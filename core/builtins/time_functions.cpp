@@ -1,6 +1,7 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/request_time.hpp"
+#include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
 #include "support/ascii.hpp"
 
@@ -126,9 +127,10 @@ Value parseTime(Call& call) {
 }
 
 /// The digits `number / divisor % modulus` of a date or a time.
-template <std::int32_t (*now)(const Services&), int divisor, int modulus, bool isText>
+template <std::int32_t (*now)(const Host&), int divisor, int modulus, bool isText>
 Value digitsOf(Call& call) {
-    const std::int32_t number = call.has(0) ? static_cast<std::int32_t>(countArgument(call, 0)) : now(servicesOf(call));
+    const std::int32_t number =
+        call.has(0) ? static_cast<std::int32_t>(countArgument(call, 0)) : now(call.machine.host);
     const std::int32_t part = number / divisor % modulus;
     return isText ? makeString(call.heap, concat(part < 10 ? "0" : "", part)) : Value::integer(part);
 }

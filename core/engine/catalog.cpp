@@ -1,6 +1,11 @@
 #include "engine/catalog.hpp"
 
 #include "builtins/groups.hpp"
+#include "services/library/groups.hpp"
+#include "services/mail/groups.hpp"
+#include "services/sql/groups.hpp"
+#include "services/system/groups.hpp"
+#include "services/web/groups.hpp"
 #include "support/ascii.hpp"
 
 #include <array>
@@ -8,12 +13,8 @@
 namespace heitml {
 namespace {
 
-constexpr std::array groups{
-    objectFunctions,     typeFunctions,     stringFunctions,   regexFunctions,   numberFunctions,
-    timeFunctions,       jsonFunctions,     cryptoFunctions,   fileFunctions,    controlFunctions,
-    collectingFunctions, requestFunctions,  responseFunctions, sessionFunctions, slotFunctions,
-    libraryFunctions,    databaseFunctions, mailFunctions,     shellFunctions,   writefileFunctions,
-};
+constexpr auto folders = std::to_array<std::span<const BuiltinGroup>>(
+    {valueGroups, webGroups, libraryGroups, sqlGroups, mailGroups, systemGroups});
 
 } // namespace
 
@@ -23,20 +24,22 @@ const Builtin* Catalog::find(std::string_view name, bool fromLibrary) const {
     for (const auto& function : embedded_)
         if (!fromLibrary && sameName(function->name, name))
             return function.get();
-    for (const auto group : groups)
-        for (const Builtin& builtin : group())
-            if (equalsIgnoringCase(builtin.name, name))
-                return &builtin;
+    for (const auto groups : folders)
+        for (const auto group : groups)
+            for (const Builtin& builtin : group())
+                if (equalsIgnoringCase(builtin.name, name))
+                    return &builtin;
     return nullptr;
 }
 
 void Catalog::suggest(NearestName& nearest) const {
     for (const auto& function : embedded_)
         nearest.consider(function->name);
-    for (const auto group : groups)
-        for (const Builtin& builtin : group())
-            if (isLetter(builtin.name.front()))
-                nearest.consider(builtin.name);
+    for (const auto groups : folders)
+        for (const auto group : groups)
+            for (const Builtin& builtin : group())
+                if (isLetter(builtin.name.front()))
+                    nearest.consider(builtin.name);
 }
 
 void Catalog::add(std::unique_ptr<EmbeddedFunction> function) {

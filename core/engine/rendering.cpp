@@ -1,10 +1,10 @@
 #include "engine/rendering.hpp"
 
-#include "builtins/form.hpp"
-#include "builtins/visitor_session.hpp"
 #include "engine/debug_page.hpp"
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
+#include "services/web/form.hpp"
+#include "services/web/visitor_session.hpp"
 #include "support/http.hpp"
 
 #include <algorithm>

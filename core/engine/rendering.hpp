@@ -1,9 +1,9 @@
 // One request from start to end.
 #pragma once
 
-#include "builtins/services.hpp"
 #include "engine/page_cache.hpp"
 #include "runtime/frame.hpp"
+#include "services/services.hpp"
 
 namespace heitml {
 

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -24,6 +25,9 @@ struct Builtin {
     Value (*run)(Call& call);
     bool usesSession = false;
 };
+
+using BuiltinTable = std::span<const Builtin>;
+using BuiltinGroup = BuiltinTable (*)();
 
 /// The arguments of one call, by the index of their parameter. The typed readers fail with the names of the function
 /// and the parameter.

@@ -1,0 +1,15 @@
+// The tables of the functions that only the shipped library calls. The file of the same name holds each.
+#pragma once
+
+#include "runtime/builtin.hpp"
+
+#include <array>
+
+namespace heitml {
+
+BuiltinTable libraryFunctions();
+BuiltinTable slotFunctions();
+
+inline constexpr auto libraryGroups = std::to_array<BuiltinGroup>({libraryFunctions, slotFunctions});
+
+} // namespace heitml

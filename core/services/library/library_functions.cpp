@@ -1,0 +1,69 @@
+// What the shipped library needs to know about the running page, and pages cannot ask.
+#include "runtime/machine.hpp"
+#include "runtime/object.hpp"
+#include "runtime/string.hpp"
+#include "services/library/groups.hpp"
+#include "support/concat.hpp"
+#include "support/digest.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace heitml {
+namespace {
+
+/// As `parent`, but it passes over objects of other classes, and gives null when there is none.
+Value findEnclosing(Call& call) {
+    call.heap.budget.spend(call.machine.frame().depth);
+    for (const Frame* frame = &call.machine.frame(); frame != nullptr; frame = frame->caller) {
+        if (frame->environment == nullptr || !frame->environment->function->isConstructor)
+            continue;
+        const Value& object = frame->environment->registers[thisRegister];
+        if (object.asObject().objectClass()->isA(call.text(0)))
+            return object;
+    }
+    return Value::null();
+}
+
+bool isCall(const Instruction& instruction) {
+    return instruction.opcode >= Opcode::Call && instruction.opcode <= Opcode::CallMethod;
+}
+
+/// Names the chain of the page's calls that led here. Each call is told by its name and by how many of that name stand
+/// before it in its method, so the result survives most edits.
+Value nameCallPath(Call& call) {
+    std::string path;
+    for (const Frame* frame = &call.machine.frame(); frame != nullptr; frame = frame->caller) {
+        if (frame->function->builtin != nullptr || frame->function->isLibrary || !isCall(*frame->waiting))
+            continue;
+        const std::string_view name = frame->waiting->call->name;
+        call.heap.budget.spend(frame->function->code.size());
+        const auto isAlike = [&](const Instruction& earlier) { return isCall(earlier) && earlier.call->name == name; };
+        path += concat(name, ' ', std::count_if(frame->function->code.data(), frame->waiting, isAlike), ' ');
+    }
+    return makeString(call.heap, digestOf(path).substr(0, 8));
+}
+
+Value pageVersion(Call& call) {
+    return Value::integer(static_cast<std::int32_t>(call.machine.program.sourceHash()));
+}
+
+/// Whether the method that asks was called for its result.
+Value isResultWanted(Call& call) {
+    return Value::boolean(call.machine.frame().caller->caller->waiting->flag);
+}
+
+constexpr auto functions = std::to_array<Builtin>({
+    {"_enclosing", "classname", findEnclosing},
+    {"_callpath", "", nameCallPath},
+    {"_pageversion", "", pageVersion},
+    {"_isresultwanted", "", isResultWanted},
+});
+
+} // namespace
+
+BuiltinTable libraryFunctions() {
+    return functions;
+}
+
+} // namespace heitml

@@ -1,0 +1,111 @@
+#include "services/library/slots.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+/// The author wrote it without knowing which quote would stand round it.
+void writeOwnText(Sink& sink, std::string_view text, char delimiter) {
+    for (std::size_t end = 0; delimiter != '\0' && (end = text.find(delimiter)) != std::string_view::npos;) {
+        sink.write(text.substr(0, end));
+        sink.write(delimiter == '"' ? "&quot;" : "&#39;");
+        text.remove_prefix(end + 1);
+    }
+    sink.write(text);
+}
+
+/// What a `try` block made is at the end of the list.
+template <class Item>
+void leaveTryIn(std::vector<Item>& items, std::size_t depth, bool hasFailed) {
+    const auto first =
+        std::find_if(items.rbegin(), items.rend(), [&](const Item& item) { return item.tryDepth < depth; });
+    if (hasFailed)
+        items.erase(first.base(), items.end());
+    else
+        std::for_each(first.base(), items.end(), [&](Item& item) { item.tryDepth = depth - 1; });
+}
+
+} // namespace
+
+void Slots::insert(Insertion insertion) {
+    memory_.add(2 * sizeof insertion + insertion.values.capacity() * sizeof(Printed));
+    insertion.tryDepth = services_.machine().tryDepth();
+    insertions_.push_back(std::move(insertion));
+}
+
+void Slots::show(Slot slot) {
+    Machine& machine = services_.machine();
+    Sink& sink = machine.output().sink;
+    if (sink.context.language == Language::Delegated)
+        fail("<stdloc> cannot stand in SQL, a command or <stdins>");
+    if (&machine.output() != &machine.pageOutput())
+        return fill(sink, slot);
+    memory_.add(2 * sizeof slot);
+    slot.offset = sink.size();
+    slot.context = sink.context;
+    slot.tryDepth = machine.tryDepth();
+    slots_.push_back(std::move(slot));
+}
+
+void Slots::restart(bool keepsSlots) {
+    if (!keepsSlots)
+        slots_.clear();
+    for (Slot& slot : slots_) {
+        slot.offset = 0;
+        slot.context = services_.machine().pageOutput().sink.context;
+    }
+}
+
+void Slots::leaveTry(std::size_t depth, bool hasFailed) {
+    leaveTryIn(insertions_, depth, hasFailed);
+    leaveTryIn(slots_, depth, hasFailed);
+}
+
+void Slots::fill(Sink& sink, const Slot& slot) const {
+    bool hasContent = false;
+    char delimiter = '\0';
+    for (const Insertion& insertion : insertions_) {
+        sink.budget().spend(4);
+        if (!insertion.name.asString().isSameName(slot.name.asString()))
+            continue;
+        if (!std::exchange(hasContent, true)) {
+            sink.write(slot.before.asString().view());
+            delimiter = sink.context.delimiter;
+        }
+        const std::string_view text = insertion.text.asString().view();
+        std::size_t done = 0;
+        for (const Printed& printed : insertion.values) {
+            writeOwnText(sink, text.substr(done, printed.offset - done), delimiter);
+            printValue(sink, printed.value, printed.format);
+            done = printed.offset + 1;
+        }
+        writeOwnText(sink, text.substr(done), delimiter);
+    }
+    if (hasContent)
+        sink.write(slot.after.asString().view());
+}
+
+void Slots::prepare() {
+    if (slots_.empty() || insertions_.empty())
+        return;
+    Sink& sink = services_.machine().pageOutput().sink;
+    Reservation memory(sink.budget());
+    memory.add(sink.size());
+    const Body page = sink.release();
+    std::size_t done = 0;
+    for (const Slot& slot : slots_) {
+        const std::size_t offset = std::clamp(slot.offset, done, page.view().size());
+        sink.append(page.view().substr(done, offset - done));
+        done = offset;
+        sink.context = slot.context;
+        fill(sink, slot);
+        // The values after the slot were escaped as if it were empty.
+        if (!isSamePlace(slot.context, sink.context))
+            fail(concat("<stdins>: the content for the slot ", quote(slot.name.asString().view()),
+                        " leaves a tag, a string or a comment open, or closes one round the slot"));
+    }
+    sink.append(page.view().substr(done));
+}
+
+} // namespace heitml

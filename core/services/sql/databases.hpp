@@ -1,0 +1,42 @@
+// The databases of one request: the configured one, and those that <dbdatabase> switched to. Each has one transaction,
+// which is committed when the page has ended normally.
+#pragma once
+
+#include "db/transaction.hpp"
+#include "services/services.hpp"
+
+#include <memory>
+#include <vector>
+
+namespace heitml {
+
+class Databases final : public RequestPart {
+public:
+    explicit Databases(Services& services) : services_(services) {}
+
+    /// Where the page's statements go now.
+    db::Transaction& current() { return current_ != nullptr ? *current_ : configured(); }
+    db::Transaction& configured();
+    /// On the configured database, but apart from the page's work.
+    std::unique_ptr<db::Transaction> separate();
+    /// A relative SQLite name counts from the data directory.
+    void switchTo(db::Address address);
+    /// As the configuration has it: the name is not yet a path.
+    [[nodiscard]] db::Address configuredAddress() const;
+
+    void leaveTry(std::size_t depth, bool hasFailed) override;
+    void commit() override;
+    void rollBack();
+
+private:
+    [[nodiscard]] db::Address resolve(db::Address address) const;
+    std::unique_ptr<db::Transaction> makeTransaction(db::Address address);
+    db::Transaction& transactionFor(db::Address address);
+
+    Services& services_;
+    std::vector<std::unique_ptr<db::Transaction>> transactions_;
+    db::Transaction* configured_ = nullptr;
+    db::Transaction* current_ = nullptr;
+};
+
+} // namespace heitml

@@ -1,0 +1,66 @@
+#include "services/sql/sql_collector.hpp"
+
+#include "services/sql/databases.hpp"
+#include "support/numbers.hpp"
+
+namespace heitml {
+
+SqlCollector::SqlCollector(Services& theServices)
+    : CodeCollector(theServices.heap), services(theServices), transaction_(services.part<Databases>().current()),
+      dialect_(transaction_.dialect()), tracker_(dialect_), memory_(heap.budget) {}
+
+db::Outcome SqlCollector::run(db::Rows& rows) {
+    return transaction_.run({sink.view(), bindings_, dialect_, hasEscapedValues_}, rows, services.machine().tryDepth());
+}
+
+/// Outside quotes it writes a blank, which keeps what follows from joining the token before it.
+bool SqlCollector::isInQuotes() {
+    using Place = db::SqlTracker::Place;
+    tracker_.advance(takeUnread());
+    if (tracker_.place() == Place::Quotes)
+        return true;
+    sink.append(" ");
+    tracker_.advance(takeUnread());
+    if (tracker_.place() == Place::Comment)
+        fail("a value cannot stand inside an SQL comment");
+    return false;
+}
+
+void SqlCollector::printData(const Value& value) {
+    if (value.isObject())
+        fail("an object in SQL needs a format with a separator, and fields that are not objects",
+             "as in: where id in (<? ids \",%\">)");
+    if (isInQuotes()) {
+        const Value text = value.isString() ? value : formatted(value, {});
+        heap.budget.require(2 * text.asString().size());
+        sink.append(tracker_.escape(text.asString().view()));
+        hasEscapedValues_ = true;
+        return;
+    }
+    memory_.add(2 * sizeof(db::Binding));
+    heap.budget.spendOnBytes(value.isString() ? value.asString().size() : 0);
+    bindings_.push_back({sink.size(), value});
+    sink.append("? ");
+}
+
+void SqlCollector::printNumber(const Value& text) {
+    const std::string_view digits = text.asString().view();
+    const std::optional<double> number = parseNumber(digits);
+    if (isInQuotes() || !number)
+        return printData(text);
+    const bool isWhole = digits.find_first_of(".eE") == std::string_view::npos && *number > -1e18 && *number < 1e18;
+    printData(isWhole ? Value::wholeNumber(static_cast<std::int64_t>(*number)) : Value::real(*number));
+}
+
+void SqlCollector::printName(const String& name) {
+    sink.append(isInQuotes() ? tracker_.escape(name.view()) : db::quoteName(dialect_.system, name.view()));
+    hasEscapedValues_ = true;
+}
+
+void SqlCollector::restartAt(std::size_t size) {
+    tracker_ = db::SqlTracker(dialect_);
+    while (!bindings_.empty() && bindings_.back().offset >= size)
+        bindings_.pop_back();
+}
+
+} // namespace heitml

@@ -1,0 +1,36 @@
+// Gathers the SQL of <dbquery> or <dbupdate>. A printed value is bound, or escaped when it stands inside quotes.
+#pragma once
+
+#include "db/transaction.hpp"
+#include "services/code_collector.hpp"
+#include "services/services.hpp"
+
+#include <vector>
+
+namespace heitml {
+
+class SqlCollector : public CodeCollector {
+public:
+    explicit SqlCollector(Services& theServices);
+
+protected:
+    db::Outcome run(db::Rows& rows);
+
+    Services& services;
+
+private:
+    void printData(const Value& value) final;
+    void printNumber(const Value& text) final;
+    void printName(const String& name) final;
+    void restartAt(std::size_t size) final;
+    bool isInQuotes();
+
+    db::Transaction& transaction_;
+    db::Dialect dialect_;
+    db::SqlTracker tracker_;
+    std::vector<db::Binding> bindings_;
+    Reservation memory_;
+    bool hasEscapedValues_ = false;
+};
+
+} // namespace heitml

@@ -1,0 +1,38 @@
+#include "services/system/file_replacement.hpp"
+
+#include "support/concat.hpp"
+#include "support/digest.hpp"
+#include "support/files.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+namespace heitml {
+
+bool replaceFile(const std::string& path, std::string_view bytes, unsigned permissionsIfNew) {
+    struct stat old {};
+    const bool exists = stat(path.c_str(), &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) {
+        errno = S_ISDIR(old.st_mode) ? EISDIR : EINVAL;
+        return false;
+    }
+    // A dot file, which web servers are told not to serve.
+    const std::string draft = joinPath(directoryOf(path), concat(".heitml-draft-", hexadecimalOf(randomBytes(8))));
+    const Descriptor file(
+        open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : permissionsIfNew));
+    if (!file)
+        return false;
+    if ((!exists || fchmod(file.get(), old.st_mode & 0777U) == 0) && writeAll(file.get(), bytes) &&
+        fdatasync(file.get()) == 0 && std::rename(draft.c_str(), path.c_str()) == 0)
+        return true;
+    const int cause = errno;
+    unlink(draft.c_str());
+    errno = cause;
+    return false;
+}
+
+} // namespace heitml

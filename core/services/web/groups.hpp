@@ -1,0 +1,17 @@
+// The tables of the functions that know the request, the response and the session. The file of the same name holds
+// each.
+#pragma once
+
+#include "runtime/builtin.hpp"
+
+#include <array>
+
+namespace heitml {
+
+BuiltinTable requestFunctions();
+BuiltinTable responseFunctions();
+BuiltinTable sessionFunctions();
+
+inline constexpr auto webGroups = std::to_array<BuiltinGroup>({requestFunctions, responseFunctions, sessionFunctions});
+
+} // namespace heitml

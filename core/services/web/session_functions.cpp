@@ -1,0 +1,74 @@
+#include "services/web/groups.hpp"
+#include "services/web/visitor_session.hpp"
+#include "support/ascii.hpp"
+
+#include <array>
+
+namespace heitml {
+namespace {
+
+VisitorSession& sessionOf(const Call& call) {
+    return servicesOf(call).part<VisitorSession>();
+}
+
+Value hasSessionTag(Call& call) {
+    const auto* const session = servicesOf(call).findPart<VisitorSession>();
+    return Value::boolean(session != nullptr && session->keepsPage());
+}
+
+Value sessionTag(Call& call) {
+    if (!hasSessionTag(call).asBoolean())
+        call.fail("the tag must stand in the page, or in a file that the page includes by a constant name");
+    const std::string_view mode = call.has(0) ? call.text(0) : "create";
+    const bool accepts = equalsIgnoringCase(mode, "accept");
+    if (!accepts && !equalsIgnoringCase(mode, "create") && !equalsIgnoringCase(mode, "createcookie"))
+        call.reject(0, R"("create", "createcookie" or "accept")");
+    sessionOf(call).mode = accepts ? VisitorSession::Mode::Accept : VisitorSession::Mode::Create;
+    return {};
+}
+
+Value renewSession(Call& call) {
+    sessionOf(call).renew();
+    return {};
+}
+
+Value endSession(Call& call) {
+    sessionOf(call).end();
+    return {};
+}
+
+Value formToken(Call& call) {
+    return makeString(call.heap, sessionOf(call).formToken());
+}
+
+Value isSessionActive(Call& call) {
+    return Value::boolean(sessionOf(call).isActive());
+}
+
+Value hasLostOverrides(Call& call) {
+    return Value::boolean(session::StoredClasses::hasLostOverrides(call.object(0).objectClass()));
+}
+
+Value resetBeforeSaving(Call& call) {
+    sessionOf(call).resetBeforeSaving(Value::share(call.object(0)), Value::share(call.string(1)), call[2]);
+    return {};
+}
+
+constexpr auto functions = std::to_array<Builtin>({
+    {"<session>", "mode?", sessionTag},
+    {"sessionrenew", "", renewSession, true},
+    {"sessionend", "", endSession, true},
+    {"csrftoken", "", formToken, true},
+    {"_resetbeforesaving", "o, name, value", resetBeforeSaving},
+    {"_hassessiontag", "", hasSessionTag},
+    {"_sessionactive", "", isSessionActive},
+    {"_haslostoverrides", "o", hasLostOverrides},
+});
+
+} // namespace
+
+BuiltinTable sessionFunctions() {
+    return functions;
+}
+
+} // namespace heitml

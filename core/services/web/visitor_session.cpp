@@ -1,0 +1,216 @@
+#include "services/web/visitor_session.hpp"
+
+#include "services/sql/databases.hpp"
+#include "session/database_store.hpp"
+#include "session/file_store.hpp"
+#include "session/record.hpp"
+#include "support/ascii.hpp"
+#include "support/data_directory.hpp"
+#include "support/digest.hpp"
+#include "support/files.hpp"
+
+#include <algorithm>
+
+namespace heitml {
+namespace {
+
+constexpr std::string_view cookieName = "heitml_session";
+constexpr std::size_t keyBytes = 16;
+
+/// Empty when the visitor sent nothing that could be a key.
+std::string_view offeredKey(const Request& request) {
+    for (const auto& [name, value] : request.cookies)
+        if (name == cookieName && value.size() == 2 * keyBytes &&
+            value.find_first_not_of("0123456789abcdef") == std::string::npos)
+            return value;
+    return {};
+}
+
+/// From the document root, so that it is the same on every server of the site.
+std::string_view pagePath(const Request& request) {
+    const std::string_view path = request.page;
+    const std::string& root = request.documentRoot;
+    return root != "/" && isInside(path, root) ? path.substr(root.size() + 1) : path;
+}
+
+Value makePair(Heap& heap, Value first, Value second) {
+    Value pair = makeObject(heap);
+    pair.asObject().append(std::move(first));
+    pair.asObject().append(std::move(second));
+    return pair;
+}
+
+bool isPairEndingInObject(const Value& value) {
+    return value.isObject() && value.asObject().size() == 2 && value.asObject()[1].isObject();
+}
+
+std::unique_ptr<session::Store> makeStore(Services& services) {
+    const Config& config = services.config;
+    const std::string& root = services.request.documentRoot;
+    const std::chrono::seconds timeout(config.sessionTimeout);
+    if (config.sessionStore == Config::SessionStore::Database) {
+        auto& databases = services.part<Databases>();
+        // The servers of one site may keep it in different folders, so a database server is taken to hold one site.
+        const bool isLocal = databases.configured().system() == db::System::Sqlite;
+        return session::makeDatabaseStore(services.heap, {databases.configured(), [&] { return databases.separate(); }},
+                                          isLocal ? root : "", timeout);
+    }
+    return session::makeFileStore(services.heap,
+                                  concat(dataDirectory(config, root, true), "/sessions/", digestOf(root)), timeout);
+}
+
+} // namespace
+
+VisitorSession::VisitorSession(Services& services)
+    : services_(services),
+      classes_(services.heap.budget, [&services](std::string_view key) { return services.findClass(key); }),
+      variables_(makeObject(services.heap)), pages_(makeObject(services.heap)) {
+    if (const std::string_view offered = offeredKey(services.request); !offered.empty())
+        load(offered);
+}
+
+void VisitorSession::load(std::string_view key) {
+    const std::string id = digestOf(key);
+    Value record = store().load(id);
+    if (record.isUndefined())
+        return;
+    try {
+        adopt(session::decodeRecord(services_.heap, record.asString().view(), classes_));
+    } catch (const session::DamagedRecord& damage) {
+        services_.warn(concat("the session record ", id, " is damaged (", damage.what(), "); starting afresh"));
+        return;
+    }
+    key_ = loadedKey_ = key;
+    loadedRecord_ = std::move(record);
+}
+
+void VisitorSession::adopt(const Value& root) {
+    const Object& parts = root.asObject();
+    const auto isListing = [](const Value& entry) {
+        return isPairEndingInObject(entry) && entry.asObject()[0].isString();
+    };
+    // Only the root may refer to the list and only the list to its pairs, or a page could change their form later.
+    const auto isPrivateListing = [&](const Value& entry) {
+        return isListing(entry) && entry.asObject().references == 1;
+    };
+    if (!isPairEndingInObject(root) || !parts[0].isObject() || parts.references != 1 ||
+        parts[1].asObject().references != 1 || !std::ranges::all_of(parts[1].asObject().values(), isPrivateListing))
+        throw session::DamagedRecord("its objects are not those of a session");
+    variables_ = parts[0];
+    pages_ = parts[1];
+}
+
+session::Store& VisitorSession::store() {
+    if (store_ == nullptr)
+        store_ = makeStore(services_);
+    return *store_;
+}
+
+const std::string& VisitorSession::key() {
+    if (key_.empty())
+        key_ = hexadecimalOf(randomBytes(keyBytes));
+    return key_;
+}
+
+const Value& VisitorSession::keepPage() {
+    const std::string_view path = pagePath(services_.request);
+    for (const Value& entry : pages_.asObject().values()) {
+        if (entry.asObject()[0].asString().view() == path) {
+            isPageListed_ = true;
+            return page_ = entry.asObject()[1];
+        }
+    }
+    return page_ = makeObject(services_.heap, &services_.machine().program.pageClass());
+}
+
+bool VisitorSession::hasReasonToStart() const {
+    return mode != Mode::Accept &&
+           (hasGivenToken_ || variables_.asObject().size() > 0 || (keepsPage() && page_.asObject().size() > 0));
+}
+
+bool VisitorSession::isActive() const {
+    return hasReasonToStart() || (!hasEnded_ && (!loadedKey_.empty() || mode == Mode::Create));
+}
+
+std::string VisitorSession::formToken() {
+    hasGivenToken_ = true;
+    return digestOf(concat("form token ", key()));
+}
+
+void VisitorSession::end() {
+    variables_.asObject().resize(0);
+    pages_.asObject().resize(0);
+    if (keepsPage())
+        page_.asObject().resize(0);
+    key_.clear();
+    isPageListed_ = false;
+    hasGivenToken_ = false;
+    hasEnded_ = true;
+}
+
+std::string VisitorSession::encode() {
+    Heap& heap = services_.heap;
+    const Value root = makePair(heap, variables_, pages_);
+    if (keepsPage() && !isPageListed_) {
+        // An empty `page` alone is no change. With other changes it is listed, since they may refer to it.
+        if (page_.asObject().size() == 0 && loadedRecord_.isString())
+            if (std::string record = session::encodeRecord(root.asObject()); record == loadedRecord_.asString().view())
+                return record;
+        pages_.asObject().append(makePair(heap, makeString(heap, pagePath(services_.request)), page_));
+    }
+    return session::encodeRecord(root.asObject());
+}
+
+void VisitorSession::resetBeforeSaving(Value object, Value name, Value value) {
+    if (resets_.isUndefined())
+        resets_ = makeObject(services_.heap);
+    for (Value* part : {&object, &name, &value})
+        resets_.asObject().append(std::move(*part));
+}
+
+void VisitorSession::prepare() {
+    for (auto rest = resets_.isObject() ? resets_.asObject().values() : std::span<Value>(); !rest.empty();
+         rest = rest.subspan(3))
+        rest[0].asObject().set(rest[1].asString(), rest[2]);
+    const bool remains = (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart();
+    if (remains) {
+        const std::string record = encode();
+        const bool isUnchanged = key() == loadedKey_ && record == loadedRecord_.asString().view();
+        store().prepare({digestOf(key()), record, isUnchanged});
+    } else if (store_ != nullptr) {
+        store_->prepare({});
+    }
+    addHeaders(remains);
+}
+
+void VisitorSession::addHeaders(bool remains) {
+    auto& headers = services_.response.headers;
+    if (remains ? key_ != loadedKey_ : !loadedKey_.empty())
+        headers.emplace_back("Set-Cookie",
+                             concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
+                                    services_.isHttps() ? "; Secure" : ""));
+    // The response depends on who asked, so a shared cache must not hand it to the next visitor.
+    if (std::ranges::none_of(headers,
+                             [](const auto& header) { return equalsIgnoringCase(header.first, "Cache-Control"); }))
+        headers.emplace_back("Cache-Control", "private, no-cache");
+}
+
+void VisitorSession::publish() {
+    if (store_ != nullptr)
+        store_->publish();
+}
+
+Value openSessionObject(Services& services) {
+    return services.part<VisitorSession>().variables();
+}
+
+void lockSessionFirst(Services& services) {
+    if (services.machine().program.mayUseSession && !offeredKey(services.request).empty())
+        services.part<VisitorSession>();
+}
+
+void restorePage(Services& services) {
+    services.machine().setGlobal(Global::Page, services.part<VisitorSession>().keepPage());
+}
+
+} // namespace heitml
