@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 
-file(GLOB libraryFiles CONFIGURE_DEPENDS library/*.hei)
+# The folders only sort the files by subject: an include names a file without its folder.
+file(GLOB_RECURSE libraryFiles CONFIGURE_DEPENDS library/*.hei)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${libraryFiles})
 list(LENGTH libraryFiles libraryCount)
 set(libraryRows "")
