@@ -41,11 +41,15 @@ std::size_t sizeIn(const Setting& setting, std::size_t least) {
     return countIn(setting, least, std::numeric_limits<std::size_t>::max() / 4, "KMG");
 }
 
-/// Whether it is the second of two words.
-bool isSecondOf(const Setting& setting, std::string_view first, std::string_view second) {
-    if (!equalsIgnoringCase(setting.value, first) && !equalsIgnoringCase(setting.value, second))
-        reject(setting, concat(first, " or ", second));
-    return equalsIgnoringCase(setting.value, second);
+/// The index of the value among the words.
+std::size_t choiceIn(const Setting& setting, std::initializer_list<std::string_view> words) {
+    std::string expected;
+    for (std::size_t index = 0; index < words.size(); ++index) {
+        if (equalsIgnoringCase(setting.value, words.begin()[index]))
+            return index;
+        expected += concat(index == 0 ? "" : index + 1 == words.size() ? " or " : ", ", words.begin()[index]);
+    }
+    reject(setting, expected);
 }
 
 std::string pathIn(const Setting& setting, std::string_view path) {
@@ -117,19 +121,37 @@ constexpr auto options = std::to_array<Option>({
     {"datadir", [](const Setting& line, Config& config) { config.dataDir = pathIn(line, line.value); }},
     {"sendmailprog", [](const Setting& line, Config& config) { config.sendmailProg = pathIn(line, line.value); }},
     {"sessionstore", [](const Setting& line, Config& config) {
-        config.sessionStore = isSecondOf(line, "file", "database") ? Config::SessionStore::Database
-                                                                   : Config::SessionStore::File;
+        config.sessionStore = static_cast<Config::SessionStore>(choiceIn(line, {"file", "database"}));
     }},
     {"sessiontimeout", [](const Setting& line, Config& config) {
         config.sessionTimeout = static_cast<int>(countIn(line, 1, largestInteger));
     }},
     {"escaping", [](const Setting& line, Config& config) {
-        config.escaping = isSecondOf(line, "auto", "classic") ? Config::Escaping::Classic : Config::Escaping::Auto;
+        config.escaping = static_cast<Config::Escaping>(choiceIn(line, {"auto", "classic"}));
     }},
     {"maxtime", setTime},
     {"maxmemory", [](const Setting& line, Config& config) { config.maxMemory = sizeIn(line, 1); }},
     {"maxbody", [](const Setting& line, Config& config) { config.maxBody = sizeIn(line, 0); }},
     {"maxfields", [](const Setting& line, Config& config) { config.maxFields = countIn(line, 0, largestInteger); }},
+    {"edition", [](const Setting& line, Config& config) {
+        config.edition = static_cast<int>(choiceIn(line, {"1", "2"})) + 1;
+    }},
+    {"language", [](const Setting& line, Config& config) { config.language = lowerCase(line.value); }},
+    {"timezone", [](const Setting& line, Config& config) { config.timeZone = line.value; }},
+    {"dbtls", [](const Setting& line, Config& config) {
+        config.dbTls = static_cast<Config::DbTls>(choiceIn(line, {"off", "prefer", "require", "verify"}) + 1);
+    }},
+    {"dbtlsca", [](const Setting& line, Config& config) { config.dbTlsCa = pathIn(line, line.value); }},
+    {"dbjournal", [](const Setting& line, Config& config) {
+        choiceIn(line, {"wal", "delete", "truncate", "persist"});
+        config.dbJournal = lowerCase(line.value);
+    }},
+    {"migrations", [](const Setting& line, Config& config) { config.migrations = pathIn(line, line.value); }},
+    {"httphosts", [](const Setting& line, Config& config) { config.httpHosts = itemsOf(line.value); }},
+    {"mailsender", [](const Setting& line, Config& config) { config.mailSender = line.value; }},
+    {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},
+    {"smtpuser", [](const Setting& line, Config& config) { config.smtpUser = line.value; }},
+    {"smtppasswd", [](const Setting& line, Config& config) { config.smtpPasswd = line.value; }},
 });
 // clang-format on
 

@@ -58,6 +58,7 @@ void declareParameters(Function& function, std::string_view list, Arena& arena) 
 CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader& loader, CompileOptions compileOptions,
                                  Budget& budget)
     : options(std::move(compileOptions)), tree(nullptr), ownHeap_(std::make_unique<Heap>()), heap(*ownHeap_) {
+    heap.edition = options.edition;
     compile(std::move(file), &loader, budget);
     tree.arena.billTo(nullptr);
 }
@@ -78,7 +79,7 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
     const auto isBuiltin = [this, isLibrary](std::string_view name) {
         return isIntrinsic(name) || options.builtins->find(name, isLibrary) != nullptr;
     };
-    return {loader, isBuiltin, options.isChecking};
+    return {loader, isBuiltin, options.isChecking, options.edition};
 }
 
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {

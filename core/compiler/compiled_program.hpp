@@ -32,6 +32,7 @@ struct CompileOptions {
     bool isClassic = false;
     /// Gathers warnings, and the errors that would otherwise wait until their code runs.
     bool isChecking = false;
+    Edition edition = Edition::First;
 };
 
 class CompiledProgram final : public Program {

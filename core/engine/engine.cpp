@@ -65,7 +65,8 @@ std::vector<Error> Engine::check(const Request& request, const Config& config, s
     std::vector<Error> findings;
     try {
         const CompileOptions options{&state_->catalog, absolute.documentRoot,
-                                     config.escaping == Config::Escaping::Classic, true};
+                                     config.escaping == Config::Escaping::Classic, true,
+                                     editionNumbered(config.edition)};
         findings = std::move(compilePage(absolute, loader, options, budget)->tree.warnings);
         std::stable_sort(findings.begin(), findings.end(), [](const Error& left, const Error& right) {
             return std::tie(left.location.file, left.location.line, left.location.column) <

@@ -10,7 +10,7 @@ constexpr std::size_t largestCache = std::size_t{64} << 20U;
 /// Everything other than files that decides what a page compiles to.
 std::string settingsOf(const Request& request, const Config& config) {
     std::string settings{static_cast<char>(config.secure), static_cast<char>(config.includeAll),
-                         static_cast<char>(config.escaping)};
+                         static_cast<char>(config.escaping), static_cast<char>(config.edition)};
     settings += request.documentRoot;
     for (const std::string& directory : config.include)
         settings.append(1, '\0').append(directory);
@@ -53,7 +53,9 @@ CompiledProgram& PageCache::get(const Request& request, const Config& config, co
 
     Loader loader(config, request.documentRoot);
     Entry entry{compilePage(request, loader,
-                            {&builtins, request.documentRoot, config.escaping == Config::Escaping::Classic}, budget),
+                            {&builtins, request.documentRoot, config.escaping == Config::Escaping::Classic, false,
+                             editionNumbered(config.edition)},
+                            budget),
                 std::move(settings), std::move(loader.dependencies), std::move(loader.plainPaths)};
     entry.size = entry.program->tree.arena.size();
     entry.isReusable = !request.source &&

@@ -58,6 +58,7 @@ private:
 Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
     Response response;
     Heap heap(Budget(config.maxTime, config.maxMemory));
+    heap.edition = editionNumbered(config.edition);
     UnitCompiler units(heap, config);
     Rendering rendering(request, config, response, heap, units, workspace);
     const auto answer = [&](Failure failure) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "support/budget.hpp"
+#include "support/edition.hpp"
 #include "support/sanitizer.hpp"
 
 #include <array>
@@ -44,6 +45,8 @@ public:
     void* reallocate(void* memory, std::size_t oldBytes, std::size_t newBytes);
 
     Budget budget;
+    /// Of the page that the values belong to.
+    Edition edition = Edition::First;
     /// Kept by Shape: the shape of an object with no named field, and the number of shared shapes.
     Shape* emptyShape = nullptr;
     unsigned sharedShapeCount = 0;

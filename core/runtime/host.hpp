@@ -39,9 +39,11 @@ public:
     }
 
     const std::chrono::system_clock::time_point startTime = std::chrono::system_clock::now();
+    /// The option `timezone`. Empty for the system's own.
+    const std::string_view timeZone;
 
 protected:
-    explicit Host(PartSet<Part>& keptParts) : kept_(keptParts) {}
+    Host(PartSet<Part>& keptParts, std::string_view zone) : timeZone(zone), kept_(keptParts) {}
 
 private:
     PartSet<Part>& kept_;

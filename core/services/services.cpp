@@ -42,7 +42,7 @@ bool wantsDebugging(const Request& request, const Config& config) {
 
 Services::Services(Request& theRequest, const Config& theConfig, Response& theResponse, Heap& theHeap,
                    PartSet<Part>& kept)
-    : Host(kept), request(theRequest), config(theConfig), response(theResponse), heap(theHeap),
+    : Host(kept, theConfig.timeZone), request(theRequest), config(theConfig), response(theResponse), heap(theHeap),
       isDebugging(wantsDebugging(theRequest, theConfig)) {}
 
 std::optional<std::string_view> Services::variable(std::string_view name) const {

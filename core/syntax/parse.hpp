@@ -1,6 +1,7 @@
 // The way into the parser.
 #pragma once
 
+#include "support/edition.hpp"
 #include "syntax/source.hpp"
 #include "syntax/tree.hpp"
 
@@ -16,6 +17,7 @@ struct ParseOptions {
     /// Settles whether `f (x)` is a call.
     std::function<bool(std::string_view name)> isBuiltinFunction;
     bool wantsWarnings = false;
+    Edition edition = Edition::First;
 };
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.

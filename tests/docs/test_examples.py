@@ -1,7 +1,7 @@
 """Runs the heitml examples of the README and docs/, in order, in one site and with one visitor for each document.
 
 A fenced block whose first line has `file=NAME` is saved under that name. A `heitml` block is also requested, with
-`query=...` and `post=...` if they are given, unless it is marked `part`. It must succeed. If an `output` block comes
+`query=...`, `post=...` and `edition=...` if they are given, unless it is marked `part`. It must succeed. If an `output` block comes
 next, that is the body, white space at the ends of lines and blank lines apart; an `output part` block is only some of
 its lines. If an `error` block comes next, the page must fail with each of its lines in the log.
 """
@@ -45,6 +45,7 @@ class Examples(unittest.TestCase):
                     if kind == "heitml" and "part" not in options:
                         count += 1
                         with self.subTest(document=document.name, example=text):
+                            site.configure(f"edition = {options['edition']}" if "edition" in options else "")
                             body = options["post"].encode() if "post" in options else None
                             self.check(site.request(name, options.get("query", ""), body), *following)
         self.assertGreater(count, 0)

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace heitml {
@@ -10,6 +11,8 @@ namespace heitml {
 struct Config {
     enum class Escaping { Auto, Classic };
     enum class SessionStore { File, Database };
+    /// `Unset` acts as `Prefer`, but leaves the last word to libpq's own variables.
+    enum class DbTls { Unset, Off, Prefer, Require, Verify };
 
     bool secure = true;
     bool includeAll = false;
@@ -33,6 +36,29 @@ struct Config {
     std::size_t maxMemory = std::size_t{256} << 20U;
     std::size_t maxBody = std::size_t{32} << 20U;
     std::size_t maxFields = 10000;
+
+    // Programs may fill a Config by position, so new options go at the end.
+    int edition = 1;
+    std::string language = "en";
+    std::string timeZone{};
+
+    DbTls dbTls = DbTls::Unset;
+    std::string dbTlsCa{};
+    std::string dbJournal = "wal";
+    std::string migrations{};
+
+    std::vector<std::string> trustedProxies{};
+    std::string sessionCookie = "heitml_session";
+    bool prettyUrls = false;
+    std::string errorPage{};
+
+    std::vector<std::string> httpHosts{};
+    std::string mailSender{};
+    std::string smtpUrl{};
+    std::string smtpUser{};
+    std::string smtpPasswd{};
+    /// The lines `setting.NAME = VALUE`. Of two with one name, the last counts.
+    std::vector<std::pair<std::string, std::string>> settings{};
 };
 
 } // namespace heitml
