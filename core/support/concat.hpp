@@ -17,8 +17,9 @@ public:
     TextPart(const char* text) : text_(text) {}
     TextPart(char character) : digits_{character}, text_(digits_.data(), 1) {}
     template <std::integral Integer>
-    TextPart(Integer number)
-        : text_(digits_.data(), std::to_chars(digits_.data(), digits_.data() + digits_.size(), number).ptr) {}
+    TextPart(Integer number) {
+        text_ = {digits_.data(), std::to_chars(digits_.data(), digits_.data() + digits_.size(), number).ptr};
+    }
     TextPart(const TextPart&) = delete;
     TextPart& operator=(const TextPart&) = delete;
 
