@@ -1,20 +1,9 @@
 #include "output/context.hpp"
 
 #include "output/trackers.hpp"
-#include "support/ascii.hpp"
 
 namespace heitml {
 namespace {
-
-/// Semicolons and tabs count as separators too, since spreadsheets in many countries expect them.
-Inner trackCsv(Inner state, char character) {
-    if (state == Inner::QuotedFieldStart || state == Inner::QuotedField)
-        return character == '"' ? Inner::AfterQuote : Inner::QuotedField;
-    if (character == '"' && state != Inner::Field)
-        return state == Inner::FieldStart ? Inner::QuotedFieldStart : Inner::QuotedField;
-    const bool separates = character == ',' || character == ';' || character == '\t' || isLineBreak(character);
-    return separates ? Inner::FieldStart : Inner::Field;
-}
 
 Place placeInHtml(const Context& context) {
     if (context.state == HtmlState::Data || (context.state == HtmlState::RawText && context.element < Element::Script))
@@ -56,7 +45,7 @@ Context advance(Context context, std::string_view text) {
             trackScript(context, character);
     } else if (context.language == Language::Csv) {
         for (const char character : text)
-            context.inner = trackCsv(context.inner, character);
+            trackCsv(context, character);
     }
     return context;
 }

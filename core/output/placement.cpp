@@ -1,5 +1,6 @@
 #include "output/placement.hpp"
 
+#include "output/csv_cell.hpp"
 #include "output/html_escape.hpp"
 #include "output/repair.hpp"
 #include "output/trackers.hpp"
@@ -127,45 +128,6 @@ void writeInDocument(Sink& sink, Printable& value) {
     writeInner(sink, inner.view().substr(start));
 }
 
-bool isPlainNumber(std::string_view text) {
-    const auto skipDigits = [&] {
-        const std::size_t count = std::min(text.find_first_not_of("0123456789"), text.size());
-        text.remove_prefix(count);
-        return count > 0;
-    };
-    const auto skip = [&](std::string_view characters) {
-        const bool isThere = !text.empty() && characters.find(text.front()) != std::string_view::npos;
-        text.remove_prefix(isThere ? 1 : 0);
-        return isThere;
-    };
-    skip("+-");
-    const bool hasWholePart = skipDigits();
-    if (!(skip(".") ? skipDigits() : hasWholePart))
-        return false;
-    return (!skip("eE") || (skip("+-"), skipDigits())) && text.empty();
-}
-
-void writeInCsv(Sink& sink, std::string_view text) {
-    const Inner state = sink.context.inner;
-    const bool isQuoted = state == Inner::QuotedFieldStart || state == Inner::QuotedField;
-    const bool needsQuotes = !isQuoted && text.find_first_of(",;\"\t\r\n") != std::string_view::npos;
-    if (needsQuotes && state != Inner::FieldStart)
-        fail(concat("<?>: ", quote(text), " needs quotes in CSV, but it is only part of a field"),
-             "put the whole field in double quotes, or print it as one value");
-    const bool looksLikeFormula = (state == Inner::FieldStart || state == Inner::QuotedFieldStart) &&
-                                  text.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !isPlainNumber(text);
-    track(sink, [&] {
-        sink.append(needsQuotes ? "\"" : "");
-        sink.append(looksLikeFormula ? "'" : "");
-        for (std::size_t end = 0; (end = text.find('"')) != std::string_view::npos; text.remove_prefix(end + 1)) {
-            sink.append(text.substr(0, end + 1));
-            sink.append("\"");
-        }
-        sink.append(text);
-        sink.append(needsQuotes ? "\"" : "");
-    });
-}
-
 /// After the `<` of what may become the end tag of a `title` or its like. A value may name the tag, and no more.
 void writeInRawEndTag(Sink& sink, std::string_view text) {
     track(sink, [&] {
@@ -210,7 +172,7 @@ void writeByPlace(Sink& sink, Printable& value) {
         break;
     }
     if (context.language == Language::Csv)
-        writeInCsv(sink, value.text());
+        track(sink, [&] { appendInCsvRow(sink, value.text()); });
     else if (settled(context).isInScript())
         writeInScript(sink, value);
     else if (context.isInUrl())

@@ -12,6 +12,7 @@ void trackHtml(Context& context, std::string_view text);
 void trackValue(Context& context, char character);
 void trackUrl(Context& context, char character);
 void trackScript(Context& context, char character);
+void trackCsv(Context& context, char character);
 
 /// Whether the letters that may become a URL's scheme are one that a value may supply.
 bool isHarmlessScheme(const Context& context);

@@ -8,6 +8,7 @@
 #include "runtime/value_text.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/replacing.hpp"
 
 #include <algorithm>
 
@@ -62,15 +63,11 @@ void appendSqlLiteral(Sink& sink, const Value& value, FormattedValue& formatted)
         return sink.append(value.isNull() ? "NULL" : value.asBoolean() ? "TRUE" : "FALSE");
     if (value.isObject())
         fail("<?>: an object as SQL needs a format with a separator", "as in \",%Q\"");
-    std::string_view text = formatted.text();
+    const std::string_view text = formatted.text();
     if (formatted.staysNumber())
         return sink.append(text);
     sink.append("'");
-    for (std::size_t end = 0; (end = text.find('\'')) != std::string_view::npos; text.remove_prefix(end + 1)) {
-        sink.append(text.substr(0, end + 1));
-        sink.append("'");
-    }
-    sink.append(text);
+    appendReplacing(sink, text, '\'', "''");
     sink.append("'");
 }
 
