@@ -1,0 +1,35 @@
+// One HTTP exchange with another service. Redirects are followed here and not by libcurl, so that each is checked.
+#pragma once
+
+#include "heitml/config.hpp"
+#include "output/sink.hpp"
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace heitml {
+
+using HttpHeaders = std::vector<std::pair<std::string, std::string>>;
+
+struct HttpRequest {
+    std::string url;
+    std::string method;
+    HttpHeaders headers;
+    std::optional<std::string_view> body;
+    /// For the whole exchange, redirects included.
+    std::chrono::milliseconds patience{};
+};
+
+struct HttpAnswer {
+    int status = 0;
+    HttpHeaders headers;
+};
+
+/// The answer's body goes to `body`. Fails when no answer comes, or the configuration forbids a host.
+HttpAnswer exchangeHttp(HttpRequest request, const Config& config, Sink& body);
+
+} // namespace heitml

@@ -1,0 +1,137 @@
+// httprequest(): from a page's values to an exchange, and back.
+#include "builtins/arguments.hpp"
+#include "runtime/json_writer.hpp"
+#include "runtime/operators.hpp"
+#include "services/http/groups.hpp"
+#include "services/http/http_client.hpp"
+#include "services/services.hpp"
+#include "support/ascii.hpp"
+#include "support/encoding.hpp"
+#include "support/header_text.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace heitml {
+namespace {
+
+enum Parameter : std::size_t { Url, Method, Headers, Content, Json, Timeout };
+
+/// Of the URL, and of all headers together.
+constexpr std::size_t longestHead = 65536;
+
+std::string_view fieldName(const Call& call, Parameter parameter, std::uint32_t index) {
+    const Object& fields = call.object(parameter);
+    if (fields.nameAt(index) == nullptr || fields[index].isObject())
+        call.reject(parameter, "an object of named strings and numbers");
+    return fields.nameAt(index)->view();
+}
+
+HttpHeaders headersOf(const Call& call) {
+    HttpHeaders headers;
+    Sink text(call.heap.budget, Language::Plain);
+    for (std::uint32_t index = 0; call.has(Headers) && index < call.object(Headers).size(); ++index) {
+        const std::string_view name = fieldName(call, Headers, index);
+        if (call.object(Headers)[index].isNull())
+            continue;
+        if (!isHttpToken(name))
+            call.fail(concat(quote(name), " cannot name a header"));
+        if (equalsIgnoringCase(name, "Content-Length") || equalsIgnoringCase(name, "Transfer-Encoding"))
+            call.fail(concat("the header ", name, " is set from the body"));
+        text.append(name);
+        const std::size_t start = text.size();
+        printValue(text, call.object(Headers)[index], {});
+        if (!isHeaderText(text.view().substr(start)))
+            call.fail(concat("the header ", name, " contains a line break or another control character"));
+        if (text.size() > longestHead)
+            call.fail(concat("the headers pass the limit of ", longestHead, " bytes"));
+        headers.emplace_back(name, text.view().substr(start));
+    }
+    return headers;
+}
+
+void writeForm(const Call& call, Sink& form) {
+    const Format inUrl = Format::parse("U");
+    for (std::uint32_t index = 0; index < call.object(Content).size(); ++index) {
+        const std::string_view name = fieldName(call, Content, index);
+        if (call.object(Content)[index].isNull())
+            continue;
+        form.append(form.size() > 0 ? "&" : "");
+        escapeUrlPart(form, name);
+        form.append("=");
+        printValue(form, call.object(Content)[index], inUrl);
+    }
+}
+
+/// `storage` holds a body that had to be made.
+void addBody(const Call& call, HttpRequest& request, Sink& storage) {
+    if (call.has(Json) && call.has(Content))
+        call.fail("give either 'body' or 'json', not both");
+    if (call.has(Json))
+        blamingParameter(call, "json", [&] { appendJson(storage, call[Json], ScriptEscaping::Json); });
+    else if (call[Content].isObject())
+        writeForm(call, storage);
+    else if (!call.has(Content))
+        return;
+    if (request.method == "HEAD")
+        call.fail("a HEAD request has no body");
+    if (!call.has(Method))
+        call.machine.host.warn("httprequest: a body is sent with GET, which most servers ignore; add method=\"POST\"");
+    request.body = call.has(Json) || call[Content].isObject() ? storage.view() : call.text(Content);
+    if (std::ranges::none_of(request.headers,
+                             [](const auto& header) { return equalsIgnoringCase(header.first, "Content-Type"); }))
+        request.headers.emplace_back("Content-Type",
+                                     call.has(Json) ? "application/json" : "application/x-www-form-urlencoded");
+}
+
+std::chrono::milliseconds patienceOf(const Call& call) {
+    constexpr double day = 86400;
+    const double seconds = call.has(Timeout) ? call.number(Timeout) : 10;
+    if (!(seconds > 0))
+        call.reject(Timeout, "a number of seconds above 0");
+    return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(std::min(seconds, day)));
+}
+
+Value objectOf(Heap& heap, const HttpHeaders& headers) {
+    Value result = makeObject(heap);
+    for (const auto& [name, value] : headers) {
+        const std::string text = decodeText(value);
+        // A cookie may hold commas.
+        const std::string_view separator = equalsIgnoringCase(name, "Set-Cookie") ? "\n" : ", ";
+        if (Value* const earlier = result.asObject().find(std::string_view(name)))
+            *earlier = String::append(heap, earlier->asString(), concat(separator, text));
+        else
+            result.asObject().set(name, makeString(heap, text));
+    }
+    return result;
+}
+
+Value requestHttp(Call& call) {
+    if (call.text(Url).size() > longestHead)
+        call.fail(concat("the URL passes the limit of ", longestHead, " bytes"));
+    HttpRequest request{std::string(call.text(Url)), call.has(Method) ? upperCase(call.text(Method)) : "GET",
+                        headersOf(call), std::nullopt, patienceOf(call)};
+    if (!isHttpToken(request.method))
+        call.reject(Method, "one word, such as \"POST\"");
+    Sink sent(call.heap.budget, Language::Plain);
+    addBody(call, request, sent);
+
+    Sink received(call.heap.budget, Language::Plain);
+    const HttpAnswer answer = exchangeHttp(std::move(request), servicesOf(call).config, received);
+    Value result = makeObject(call.heap);
+    result.asObject().set("status", Value::integer(answer.status));
+    result.asObject().set("headers", objectOf(call.heap, answer.headers));
+    result.asObject().set("body", makeString(call.heap, received.view()));
+    return result;
+}
+
+constexpr auto functions =
+    std::to_array<Builtin>({{"httprequest", "url, method?, headers?, body?, json?, timeout?", requestHttp}});
+
+} // namespace
+
+BuiltinTable httpFunctions() {
+    return functions;
+}
+
+} // namespace heitml
