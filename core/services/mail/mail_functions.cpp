@@ -1,21 +1,21 @@
-// <mail>: hands its content to `sendmailprog`. The recipients go on the command line, so the message never names a bcc.
+// <mail>, and the functions for addresses.
+#include "runtime/operators.hpp"
+#include "services/mail/delivery.hpp"
 #include "services/mail/groups.hpp"
 #include "services/mail/mail_message.hpp"
-#include "services/services.hpp"
-#include "services/system/child_process.hpp"
 #include "support/encoding.hpp"
-#include "support/files.hpp"
+#include "support/unicode.hpp"
 
 #include <array>
-#include <ctime>
 
 namespace heitml {
 namespace {
 
-enum Parameter : std::size_t { To, Subject, From, Cc, Bcc, ReplyTo };
+enum Parameter : std::size_t { To, Subject, From, Cc, Bcc, ReplyTo, Attachments, Html };
+
+constexpr std::size_t longestValue = 65536;
 
 std::string headerValue(const Call& call, Parameter parameter) {
-    constexpr std::size_t longestValue = 65536;
     if (!call.has(parameter))
         return {};
     const std::string_view text = call.text(parameter);
@@ -26,33 +26,24 @@ std::string headerValue(const Call& call, Parameter parameter) {
     return decodeText(std::string(text));
 }
 
-/// Not with strftime, whose names follow the locale of a program that embeds the engine.
-std::string dateHeader() {
-    constexpr std::string_view days = "SunMonTueWedThuFriSat";
-    constexpr std::string_view months = "JanFebMarAprMayJunJulAugSepOctNovDec";
-    const std::time_t now = std::time(nullptr);
-    std::tm parts{};
-    gmtime_r(&now, &parts);
-    const auto name = [](std::string_view names, int index) {
-        return names.substr(static_cast<std::size_t>(index) * 3, 3);
-    };
-    const auto padded = [](int number) { return concat(number / 10, number % 10); };
-    return concat("Date: ", name(days, parts.tm_wday), ", ", padded(parts.tm_mday), " ", name(months, parts.tm_mon),
-                  " ", parts.tm_year + 1900, " ", padded(parts.tm_hour), ":", padded(parts.tm_min), ":",
-                  padded(parts.tm_sec), " +0000\n");
+std::optional<std::string_view> textField(const Value& holder, std::string_view name) {
+    const Value* const field = holder.isObject() ? holder.asObject().find(name) : nullptr;
+    return field != nullptr && field->isString() ? std::optional(field->asString().view()) : std::nullopt;
+}
+
+/// Empty when the option is not set.
+std::vector<Mailbox> configuredSender(const Config& config) {
+    std::vector<Mailbox> senders = parseMailboxes(config.mailSender);
+    if (senders.size() > 1)
+        fail("<mail>: the option mailsender must be one address");
+    return senders;
 }
 
 class MailCollector final : public Collector {
 public:
     explicit MailCollector(const Call& call)
-        : Collector(call.heap, Language::Plain),
-          message_(heap.budget, Language::Plain), command_{{servicesOf(call).config.sendmailProg, "-i", "--"},
-                                                           std::string(directoryOf(servicesOf(call).request.page)),
-                                                           {}} {
-        const std::vector<Mailbox> senders = parseMailboxes(headerValue(call, From));
-        if (senders.size() > 1)
-            call.reject(From, "one address");
-        message_.append(dateHeader() + mailboxHeader("From", senders));
+        : Collector(call.heap, Language::Plain), services_(servicesOf(call)), message_(heap.budget, Language::Plain) {
+        message_.append(dateHeader() + mailboxHeader("From", chooseSender(call)));
         const std::vector<Mailbox> to = addRecipients(call, To);
         if (to.empty())
             call.reject(To, "at least one address");
@@ -62,27 +53,77 @@ public:
         message_.append(mailboxHeader("Reply-To", parseMailboxes(headerValue(call, ReplyTo))));
         if (const std::string subject = headerValue(call, Subject); !subject.empty())
             message_.append(subjectHeader(subject));
+        if (call.has(Html)) {
+            memory_.add(3 * call.text(Html).size());
+            content_.html = decodeText(std::string(call.text(Html)));
+        }
+        if (!call[Attachments].isObject() || call.object(Attachments).find(std::string_view("contents")) != nullptr)
+            attach(call, call[Attachments]);
+        else
+            for (const Value& upload : call.object(Attachments).values())
+                attach(call, upload);
     }
 
     Value finish() override {
         heap.budget.require(4 * sink.size());
-        writeMailBody(message_, decodeText(std::string(sink.view())));
-        command_.input = message_.view();
-        if (const ChildOutcome outcome = runChild(command_, nullptr, heap.budget); outcome.status != 0)
-            fail(concat("<mail>: the delivery failed: ", command_.words[0], " ended with ", outcome.describe()));
+        content_.text = decodeText(std::string(sink.view()));
+        writeMailBody(message_, content_);
+        deliverMail(services_, envelope_, message_.view());
         return Value::null();
     }
 
 private:
+    /// Sets the envelope's sender, and gives the header's.
+    std::vector<Mailbox> chooseSender(const Call& call) {
+        const std::vector<Mailbox> configured = configuredSender(services_.config);
+        std::vector<Mailbox> authors = parseMailboxes(headerValue(call, From));
+        if (authors.size() > 1)
+            call.reject(From, "one address");
+        const bool usesSmtp = !services_.config.smtpUrl.empty();
+        if (usesSmtp && authors.empty() && configured.empty())
+            call.fail("an SMTP server needs a sender", "give the tag from=, or set the option mailsender");
+        if (!configured.empty() || usesSmtp)
+            envelope_.sender = (configured.empty() ? authors : configured).front().address;
+        return authors.empty() ? configured : authors;
+    }
+
     std::vector<Mailbox> addRecipients(const Call& call, Parameter parameter) {
         std::vector<Mailbox> mailboxes = parseMailboxes(headerValue(call, parameter));
         for (const Mailbox& mailbox : mailboxes)
-            command_.words.push_back(mailbox.address);
+            envelope_.recipients.push_back(mailbox.address);
         return mailboxes;
     }
 
+    /// A file control that was left empty gives nothing to attach.
+    void attach(const Call& call, const Value& upload) {
+        constexpr std::size_t mostAttachments = 1000;
+        constexpr std::size_t longestName = 255;
+        if (upload.isAbsent() || (upload.isString() && upload.asString().size() == 0))
+            return;
+        const auto name = textField(upload, "filename");
+        const auto bytes = textField(upload, "contents");
+        if (!name || !bytes)
+            call.fail(concat("an attachment must be an upload, or an object with the strings 'filename' and "
+                             "'contents', not ",
+                             mention(upload)));
+        if (name->empty() && bytes->empty())
+            return;
+        if (content_.attachments.size() == mostAttachments)
+            call.fail(concat("there are more than the limit of ", mostAttachments, " attachments"));
+        const std::string_view type = textField(upload, "Content-Type").value_or("");
+        const Value& heldType = held_.emplace_back(makeString(heap, type));
+        content_.attachments.push_back(
+            {printable(name->substr(0, skipCharacters(*name, 0, longestName))), heldType.asString().view(), *bytes});
+        held_.push_back(*upload.asObject().find(std::string_view("contents")));
+    }
+
+    Services& services_;
     Sink message_;
-    ChildCommand command_;
+    Envelope envelope_;
+    MailContent content_;
+    /// The strings that the attachments point into, which the tag's content could drop.
+    std::vector<Value> held_;
+    Reservation memory_{heap.budget};
 };
 
 Value mail(Call& call) {
@@ -90,7 +131,21 @@ Value mail(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({{"<mail>", "to, subject?, from?, cc?, bcc?, replyto?", mail}});
+Value joinAddress(Call& call) {
+    const std::string_view name = call.has(0) ? call.text(0) : "";
+    if (name.size() > longestValue)
+        call.reject(0, concat("at most ", longestValue, " bytes long"));
+    const std::optional<std::string> mailbox = spellMailbox(name, call.text(1));
+    if (!mailbox)
+        call.reject(1, "one mail address, such as \"ann@example.org\"");
+    return makeString(call.heap, *mailbox);
+}
+
+constexpr auto functions = std::to_array<Builtin>({
+    {"<mail>", "to, subject?, from?, cc?, bcc?, replyto?, attachments?, html?", mail},
+    {"mailaddress", "name, address", joinAddress},
+    {"_ismailaddress", "text", [](Call& call) { return Value::boolean(isInternetAddress(call.text(0))); }},
+});
 
 } // namespace
 

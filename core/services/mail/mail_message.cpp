@@ -1,13 +1,17 @@
 #include "services/mail/mail_message.hpp"
 
+#include "output/escapers.hpp"
 #include "support/ascii.hpp"
 #include "support/base64.hpp"
-#include "support/failure.hpp"
+#include "support/concat.hpp"
+#include "support/digest.hpp"
+#include "support/header_text.hpp"
+#include "support/http.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
 #include <array>
-#include <optional>
+#include <ctime>
 
 namespace heitml {
 namespace {
@@ -38,67 +42,6 @@ std::string encodedWords(std::string_view text) {
     return words;
 }
 
-/// Sendmail would take a leading `-` for an option, `|` for a program and `/` for a file.
-bool isAddress(std::string_view text) {
-    constexpr std::size_t longestAddress = 254;
-    const auto isAllowed = [](char character) {
-        return !isAscii(character) ||
-               (isPrintable(character) && std::string_view(" ()<>[]:;,\\\"").find(character) == std::string_view::npos);
-    };
-    return !text.empty() && text.size() <= longestAddress && std::all_of(text.begin(), text.end(), isAllowed) &&
-           std::string_view("-|/@").find(text.front()) == std::string_view::npos && text.back() != '@' &&
-           std::count(text.begin(), text.end(), '@') <= 1;
-}
-
-/// Nothing when an angle bracket stands outside quotes or a quote is left open: the name has then swallowed another
-/// recipient.
-std::optional<std::string> withoutQuotes(std::string_view name) {
-    std::string result;
-    bool isQuoted = false;
-    for (std::size_t index = 0; index < name.size(); ++index) {
-        if (name[index] == '\\' && index + 1 < name.size())
-            result += name[++index];
-        else if (name[index] == '"')
-            isQuoted = !isQuoted;
-        else if (!isQuoted && (name[index] == '<' || name[index] == '>'))
-            return std::nullopt;
-        else
-            result += name[index];
-    }
-    if (isQuoted)
-        return std::nullopt;
-    return result;
-}
-
-Mailbox parseMailbox(std::string_view text) {
-    std::string_view name;
-    std::string_view address = text;
-    if (const std::size_t open = text.rfind('<'); open != std::string_view::npos && text.ends_with('>')) {
-        name = text.substr(0, open);
-        address = text.substr(open + 1, text.size() - open - 2);
-    } else if (const std::size_t remark = text.find('('); remark != std::string_view::npos && text.ends_with(')')) {
-        address = text.substr(0, remark);
-        name = text.substr(remark + 1, text.size() - remark - 2);
-    }
-    const std::optional<std::string> person = withoutQuotes(trimSpace(name));
-    if (!isAddress(trimSpace(address)) || !person)
-        fail(concat("<mail>: ", quote(text), " is not a mail address"),
-             "write ann@example.org or Ann <ann@example.org>, with commas between several");
-    return {*person, std::string(trimSpace(address))};
-}
-
-std::string displayName(std::string_view name) {
-    if (!isPlain(name))
-        return encodedWords(name) + "\n";
-    if (std::all_of(name.begin(), name.end(),
-                    [](char character) { return isLetterOrDigit(character) || character == ' '; }))
-        return std::string(name);
-    std::string quoted = "\"";
-    for (const char character : name)
-        quoted += concat(character == '"' || character == '\\' ? "\\" : "", character);
-    return quoted + '"';
-}
-
 void writeQuotedPrintable(Sink& message, std::string_view line) {
     constexpr std::string_view digits = "0123456789ABCDEF";
     std::size_t column = 0;
@@ -117,38 +60,7 @@ void writeQuotedPrintable(Sink& message, std::string_view line) {
     }
 }
 
-} // namespace
-
-std::vector<Mailbox> parseMailboxes(std::string_view text) {
-    std::vector<Mailbox> mailboxes;
-    bool isQuoted = false;
-    for (std::size_t start = 0, index = 0; start < text.size(); ++index) {
-        if (index == text.size() || (text[index] == ',' && !isQuoted)) {
-            if (const std::string_view item = trimSpace(text.substr(start, index - start)); !item.empty())
-                mailboxes.push_back(parseMailbox(item));
-            start = index + 1;
-        } else if (text[index] == '"') {
-            isQuoted = !isQuoted;
-        } else if (text[index] == '\\' && index + 1 < text.size()) {
-            ++index;
-        }
-    }
-    return mailboxes;
-}
-
-std::string mailboxHeader(std::string_view name, const std::vector<Mailbox>& mailboxes) {
-    std::string list;
-    for (const auto& [person, address] : mailboxes)
-        list += concat(list.empty() ? "" : ",\n ",
-                       person.empty() ? address : concat(displayName(person), " <", address, ">"));
-    return list.empty() ? "" : concat(name, ": ", list, "\n");
-}
-
-std::string subjectHeader(std::string_view subject) {
-    return concat("Subject: ", isPlain(subject) ? std::string(subject) : encodedWords(subject), "\n");
-}
-
-void writeMailBody(Sink& message, std::string_view text) {
+void writeText(Sink& message, std::string_view subtype, std::string_view text) {
     constexpr std::size_t longestPlainLine = 998;
     message.budget().spend(text.size());
     bool isPlainText = true;
@@ -158,7 +70,7 @@ void writeMailBody(Sink& message, std::string_view text) {
                       std::all_of(line.begin(), line.end(),
                                   [](char character) { return isPrintable(character) || character == '\t'; });
     }
-    message.append("MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: ");
+    message.append(concat("Content-Type: text/", subtype, "; charset=utf-8\nContent-Transfer-Encoding: "));
     message.append(isPlainText ? "7bit\n\n" : "quoted-printable\n\n");
     for (std::string_view rest = text; !rest.empty();) {
         const std::string_view line = takeLine(rest);
@@ -168,6 +80,114 @@ void writeMailBody(Sink& message, std::string_view text) {
             writeQuotedPrintable(message, line);
         message.append("\n");
     }
+}
+
+/// An upload's type is the visitor's word. Types that hold other parts may not be in base64.
+std::string safeType(std::string_view given) {
+    const std::string type = mediaTypeIn(given);
+    const std::size_t slash = type.find('/');
+    const bool isSafe = slash != std::string::npos && type.size() <= 2 * longestLine &&
+                        isHttpToken(type.substr(0, slash)) && isHttpToken(type.substr(slash + 1)) &&
+                        !type.starts_with("multipart/") && !type.starts_with("message/");
+    return isSafe ? type : "application/octet-stream";
+}
+
+/// RFC 2231: in numbered pieces of whole characters, where it is long or not ASCII.
+void writeFileName(Sink& message, std::string_view name) {
+    constexpr std::size_t charactersInPiece = 12;
+    if (isPlain(name) && name.find_first_of("\"\\") == std::string_view::npos)
+        return message.append(concat(";\n filename=\"", name, "\""));
+    for (std::size_t number = 0; !name.empty(); ++number) {
+        message.append(concat(";\n filename*", number, "*=", number == 0 ? "utf-8''" : ""));
+        const std::size_t size = skipCharacters(name, 0, charactersInPiece);
+        escapeUrlPart(message, name.substr(0, size));
+        name.remove_prefix(size);
+    }
+}
+
+void writeAttachment(Sink& message, const Attachment& attachment) {
+    constexpr std::size_t bytesInLine = longestLine / 4 * 3;
+    message.budget().spendOnBytes(attachment.bytes.size());
+    message.append(concat("Content-Type: ", safeType(attachment.type),
+                          "\nContent-Transfer-Encoding: base64\nContent-Disposition: attachment"));
+    writeFileName(message, attachment.name);
+    message.append("\n\n");
+    for (std::size_t offset = 0; offset < attachment.bytes.size(); offset += bytesInLine)
+        message.append(encodeBase64(attachment.bytes.substr(offset, bytesInLine)) + "\n");
+}
+
+/// Its boundary is random, so no text can end a part early.
+class Multipart {
+public:
+    Multipart(Sink& message, std::string_view subtype) : message_(message) {
+        message.append(concat("Content-Type: multipart/", subtype, ";\n boundary=\"", boundary_, "\"\n"));
+    }
+
+    void beginPart() { message_.append(concat("\n--", boundary_, "\n")); }
+    void end() { message_.append(concat("\n--", boundary_, "--\n")); }
+
+private:
+    Sink& message_;
+    std::string boundary_ = "=_" + hexadecimalOf(randomBytes(16));
+};
+
+void writeTexts(Sink& message, const MailContent& content) {
+    if (!content.html)
+        return writeText(message, "plain", content.text);
+    if (trimSpace(content.text).empty())
+        return writeText(message, "html", *content.html);
+    Multipart alternatives(message, "alternative");
+    alternatives.beginPart();
+    writeText(message, "plain", content.text);
+    alternatives.beginPart();
+    writeText(message, "html", *content.html);
+    alternatives.end();
+}
+
+} // namespace
+
+std::string mailboxHeader(std::string_view name, const std::vector<Mailbox>& mailboxes) {
+    std::string list;
+    for (const auto& [person, address] : mailboxes)
+        list += concat(list.empty() ? "" : ",\n ",
+                       person.empty() ? address
+                                      : concat(isPlain(person) ? quotedName(person) : encodedWords(person) + "\n", " <",
+                                               address, ">"));
+    return list.empty() ? "" : concat(name, ": ", list, "\n");
+}
+
+std::string subjectHeader(std::string_view subject) {
+    return concat("Subject: ", isPlain(subject) ? std::string(subject) : encodedWords(subject), "\n");
+}
+
+/// Not with strftime, whose names follow the locale of a program that embeds the engine.
+std::string dateHeader() {
+    constexpr std::string_view days = "SunMonTueWedThuFriSat";
+    constexpr std::string_view months = "JanFebMarAprMayJunJulAugSepOctNovDec";
+    const std::time_t now = std::time(nullptr);
+    std::tm parts{};
+    gmtime_r(&now, &parts);
+    const auto name = [](std::string_view names, int index) {
+        return names.substr(static_cast<std::size_t>(index) * 3, 3);
+    };
+    const auto padded = [](int number) { return concat(number / 10, number % 10); };
+    return concat("Date: ", name(days, parts.tm_wday), ", ", padded(parts.tm_mday), " ", name(months, parts.tm_mon),
+                  " ", parts.tm_year + 1900, " ", padded(parts.tm_hour), ":", padded(parts.tm_min), ":",
+                  padded(parts.tm_sec), " +0000\n");
+}
+
+void writeMailBody(Sink& message, const MailContent& content) {
+    message.append("MIME-Version: 1.0\n");
+    if (content.attachments.empty())
+        return writeTexts(message, content);
+    Multipart parts(message, "mixed");
+    parts.beginPart();
+    writeTexts(message, content);
+    for (const Attachment& attachment : content.attachments) {
+        parts.beginPart();
+        writeAttachment(message, attachment);
+    }
+    parts.end();
 }
 
 } // namespace heitml
