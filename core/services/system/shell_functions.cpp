@@ -13,14 +13,16 @@ namespace {
 
 class ShellCollector final : public CodeCollector {
 public:
-    ShellCollector(Services& services, bool mayFail)
-        : CodeCollector(services.heap), services_(services), mayFail_(mayFail) {}
+    ShellCollector(Services& services, bool mayFail, Value input)
+        : CodeCollector(services.heap), services_(services), mayFail_(mayFail), input_(std::move(input)) {}
 
     Value finish() override {
         if (sink.view().find('\0') != std::string_view::npos)
             fail("<shell>: the command contains a NUL byte");
         // The values arrive as arguments, and move to variables, which `set` and functions leave alone.
-        ChildCommand command{{"/bin/sh", "-c", "", "sh"}, std::string(directoryOf(services_.request.page)), {}};
+        ChildCommand command{{"/bin/sh", "-c", "", "sh"},
+                             std::string(directoryOf(services_.request.page)),
+                             input_.isString() ? input_.asString().view() : ""};
         std::string script;
         for (std::size_t number = 1; const auto& [offset, word] : words_) {
             memory_.add(word.asString().size());
@@ -69,6 +71,7 @@ private:
 
     Services& services_;
     bool mayFail_;
+    Value input_;
     ShellTracker tracker_;
     /// Each printed value, and the offset of the reference to it.
     std::vector<std::pair<std::size_t, Value>> words_;
@@ -77,11 +80,12 @@ private:
 
 Value shell(Call& call) {
     servicesOf(call).refuseIfSecure("<shell>");
-    call.machine.beginCollecting(std::make_unique<ShellCollector>(servicesOf(call), call.boolean(0)));
+    call.machine.beginCollecting(std::make_unique<ShellCollector>(
+        servicesOf(call), call.boolean(0), call.has(1) ? Value::share(call.string(1)) : Value()));
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({{"<shell>", "mayfail", shell}});
+constexpr auto functions = std::to_array<Builtin>({{"<shell>", "mayfail, input?", shell}});
 
 } // namespace
 
