@@ -1,58 +1,52 @@
 #include "services/services.hpp"
 
-#include "support/ascii.hpp"
+#include "services/web/visitor.hpp"
+#include "support/data_directory.hpp"
 #include "support/files.hpp"
-
-#include <arpa/inet.h>
+#include "support/unicode.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace heitml {
 namespace {
 
-std::optional<std::string_view> findVariable(const Request& request, std::string_view name) {
-    for (const auto& [candidate, value] : request.variables)
-        if (equalsIgnoringCase(candidate, name))
-            return value;
-    return std::nullopt;
-}
-
-/// One address has many spellings. An IPv4 address gives the bytes of its IPv6 form.
-std::optional<std::array<unsigned char, 16>> bytesOfAddress(std::string_view address) {
-    const bool isVersion4 = address.find(':') == std::string_view::npos && address.find('.') != std::string_view::npos;
-    std::array<unsigned char, 16> bytes{};
-    if (inet_pton(AF_INET6, concat(isVersion4 ? "::ffff:" : "", address).c_str(), bytes.data()) != 1)
-        return std::nullopt;
-    return bytes;
-}
-
-bool wantsDebugging(const Request& request, const Config& config) {
-    if (request.debug || config.debugIp.empty())
-        return request.debug;
-    const auto visitor = bytesOfAddress(findVariable(request, "REMOTE_ADDR").value_or(""));
-    const auto isVisitor = [&](std::string_view address) { return visitor && visitor == bytesOfAddress(address); };
-    return std::ranges::any_of(config.debugIp, [&](const std::string& allowed) {
-        return equalsIgnoringCase(allowed, "localhost") ? isVisitor("127.0.0.1") || isVisitor("::1")
-                                                        : isVisitor(allowed);
-    });
-}
+constexpr std::size_t mostWarnings = 50;
+constexpr std::size_t longestNote = 8000;
+constexpr std::size_t mostNotedBytes = std::size_t{4} << 20U;
+constexpr std::size_t mostTracedBytes = std::size_t{128} << 20U;
 
 } // namespace
 
 Services::Services(Request& theRequest, const Config& theConfig, Response& theResponse, Heap& theHeap,
                    PartSet<Part>& kept)
     : Host(kept, theConfig.timeZone), request(theRequest), config(theConfig), response(theResponse), heap(theHeap),
-      isDebugging(wantsDebugging(theRequest, theConfig)) {}
+      isDebugging(isDebuggingAllowed(theRequest, theConfig)) {}
 
 std::optional<std::string_view> Services::variable(std::string_view name) const {
     return findVariable(request, name);
 }
 
 bool Services::isHttps() const {
-    const std::string_view flag = variable("HTTPS").value_or("");
-    return equalsIgnoringCase(flag, "on") || flag == "1" ||
-           equalsIgnoringCase(variable("REQUEST_SCHEME").value_or(""), "https");
+    return visitorUsesHttps(request, config);
+}
+
+std::string Services::databaseFile(std::string_view name) {
+    std::string path = joinPath(dataDirectory(config, request.documentRoot, false), name);
+    if (request.formerRoot.empty() || !config.dataDir.empty())
+        return path;
+    const std::string formerFolder = findDataDirectoryWith(name, request.formerRoot);
+    if (formerFolder.empty())
+        return path;
+    const std::string problem = concat("root = on gives this site the database ", path,
+                                       ", but without that line it has ", joinPath(formerFolder, name));
+    const std::string cure = concat("set datadir to ", formerFolder, " to keep that one, or to ", directoryOf(path),
+                                    " if it is not this site's");
+    if (FileStamp::of(path).size == 0)
+        fail(problem, cure);
+    // A command may have made the new one. A former root inside the site is only the folder of such a command's page.
+    if (!isInside(request.formerRoot, request.documentRoot))
+        warn(concat(problem, "; ", cure));
+    return path;
 }
 
 std::string Services::pathFromPage(std::string_view path) const {
@@ -67,13 +61,46 @@ void Services::refuseIfSecure(std::string_view what) const {
              "set secure=off in the configuration file; in the global one, if that sets it");
 }
 
+Location Services::place() const {
+    return machine_ != nullptr ? machine_->location() : Location{request.page, 0, 0, {}};
+}
+
 void Services::warn(std::string message) {
-    constexpr std::size_t mostLines = 50;
-    if (response.log.size() >= mostLines)
+    if (warnings.size() < mostWarnings)
+        warn(Error{std::move(message), place(), {}, {}, {}, true});
+}
+
+void Services::warn(const Error& warning) {
+    std::string line = warning.describe();
+    line.erase(std::min(line.find('\n'), line.size()));
+    if (!warning.suggestion.empty())
+        line += concat("; ", printable(warning.suggestion));
+    if (warnings.size() >= mostWarnings || std::ranges::count(warnings, line) > 0)
         return;
-    const Location place = machine_ != nullptr ? machine_->location() : Location{request.page, 0, 0, {}};
-    const std::string text = Error{std::move(message), place, {}, {}, {}, true}.describe();
-    response.log.push_back(text.substr(0, text.find('\n')));
+    response.log.push_back(line);
+    warnings.push_back(std::move(line));
+}
+
+void Services::note(std::string_view message) {
+    if (notedBytes_ > mostNotedBytes)
+        return;
+    const Location where = place();
+    const std::size_t end = skipCharacters(message, 0, longestNote);
+    response.log.push_back(concat(printable(where.file), ":", where.line, ":", where.column,
+                                  ": note: ", printable(message.substr(0, end)), end < message.size() ? "…" : ""));
+    notedBytes_ += response.log.back().size();
+    if (notedBytes_ > mostNotedBytes)
+        warn("the request has logged its limit of 4 MB, so further lines are left out");
+}
+
+void Services::addStep(std::string_view kind, std::string_view text, double seconds) {
+    if (tracedBytes_ > mostTracedBytes)
+        return;
+    const Response::Step& step =
+        response.trace.emplace_back(Response::Step{std::string(kind), std::string(text), seconds, place()});
+    tracedBytes_ += sizeof step + text.size() + step.place.file.size() + step.place.sourceLine.size();
+    if (tracedBytes_ > mostTracedBytes)
+        warn("the request's trace has reached its limit of 128 MB, so further steps are left out");
 }
 
 void Services::leaveTry(std::size_t depth, bool hasFailed) {

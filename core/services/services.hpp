@@ -50,12 +50,24 @@ public:
     virtual const Class* findClass(std::string_view key) = 0;
     /// A CGI variable, by its name in any case.
     [[nodiscard]] std::optional<std::string_view> variable(std::string_view name) const;
+    /// As the visitor sees it, which behind a trusted proxy is not what the web server says.
     [[nodiscard]] bool isHttps() const;
+    /// The path of a database in the site's data folder. Fails rather than let `root = on` hide the one in use.
+    [[nodiscard]] std::string databaseFile(std::string_view name);
     /// A path that the page gave, which counts from the page's folder.
     [[nodiscard]] std::string pathFromPage(std::string_view path) const;
     /// Fails, naming what was refused, when `secure` is on.
     void refuseIfSecure(std::string_view what) const;
     void warn(std::string message) final;
+    /// A warning that has its own place, such as one from compiling.
+    void warn(const Error& warning);
+    /// A line for the log that reports no fault, so debug mode does not show it.
+    void note(std::string_view message);
+    /// Adds a step to the response's trace, if the request asks for one.
+    void trace(std::string_view kind, std::string_view text, double seconds) {
+        if (request.trace) [[unlikely]]
+            addStep(kind, text, seconds);
+    }
     [[nodiscard]] Machine& machine() { return *machine_; } // NOLINT(readability-make-member-function-const)
 
     /// Its `page` and `documentRoot` are absolute.
@@ -64,6 +76,10 @@ public:
     Response& response;
     Heap& heap;
     const bool isDebugging;
+    /// What the running page is the error page for, if it is one.
+    const Request::Refusal* reportedError = nullptr;
+    /// Those lines of the log that are warnings.
+    std::vector<std::string> warnings;
 
 protected:
     Services(Request& theRequest, const Config& theConfig, Response& theResponse, Heap& theHeap, PartSet<Part>& kept);
@@ -71,6 +87,13 @@ protected:
 
     PartSet<RequestPart> parts_;
     Machine* machine_ = nullptr;
+
+private:
+    [[nodiscard]] Location place() const;
+    void addStep(std::string_view kind, std::string_view text, double seconds);
+
+    std::size_t notedBytes_ = 0;
+    std::size_t tracedBytes_ = 0;
 };
 
 inline Services& servicesOf(const Call& call) {

@@ -102,6 +102,14 @@ bool makeDirectories(const std::string& path) {
     return errno == ENOENT && above != path && makeDirectories(above) && makeDirectory(path);
 }
 
+std::string findDataDirectoryWith(std::string_view name, std::string_view documentRoot) {
+    for (const std::string& base : {std::string(systemDirectory), stateDirectory(documentRoot)})
+        if (std::string folder = joinPath(base, folderNameFor(documentRoot));
+            !base.empty() && FileStamp::of(joinPath(folder, name)).size > 0)
+            return folder;
+    return {};
+}
+
 std::string dataDirectory(const Config& config, std::string_view documentRoot, bool mayBeTemporary) {
     if (!config.dataDir.empty())
         return made(normalPath(config.dataDir));

@@ -47,6 +47,15 @@ constexpr std::optional<ServerVariable> findServerVariable(std::string_view name
     return startsWithIgnoringCase(name, cgiVariablePrefix) ? std::optional(ServerVariable::Cgi) : std::nullopt;
 }
 
+inline constexpr std::string_view routeVariableName = "SrvRoute";
+inline constexpr std::string_view errorVariableName = "SrvError";
+
+/// These two are not reserved, since pages may have variables of their own with such names. They are ordinary
+/// variables that each method starts with.
+constexpr bool isPresetVariable(std::string_view name) {
+    return equalsIgnoringCase(name, routeVariableName) || equalsIgnoringCase(name, errorVariableName);
+}
+
 constexpr bool isWritable(ServerVariable variable) {
     return variable == ServerVariable::Max || variable == ServerVariable::MaxNest;
 }

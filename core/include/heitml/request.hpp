@@ -21,6 +21,10 @@ struct Request {
         std::string value;
         std::optional<Upload> upload{};
     };
+    struct Refusal {
+        int status = 400;
+        std::string message;
+    };
     using Pairs = std::vector<std::pair<std::string, std::string>>;
 
     /// The page's file. With `source`, just its name in messages and the place its includes start from.
@@ -40,6 +44,20 @@ struct Request {
     DataObject globals;
     /// Shows errors in the response, whatever `debugip` says.
     bool debug = false;
+
+    // Programs may fill a Request by position, so new fields go at the end.
+    /// Fills Response::trace.
+    bool trace = false;
+    /// Mail is not sent, and shows only in the trace.
+    bool holdsMail = false;
+    /// The page's SrvRoute: what the patterns in its path stand for.
+    Pairs route{};
+    /// The page does not run, and the answer is that of a page that failed so.
+    std::optional<Refusal> refusal{};
+    /// Lines that Response::log starts with. Debug mode shows them with the page's own warnings.
+    std::vector<std::string> warnings{};
+    /// The root that the site would have without `root = on`, where that is another. Its database may be the live one.
+    std::string formerRoot{};
 };
 
 } // namespace heitml

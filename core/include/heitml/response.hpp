@@ -30,14 +30,25 @@ private:
     std::string_view bytes_;
 };
 
-/// Always fit to send: when the page fails, `error` is set and the body is a plain notice.
+/// Always fit to send: when the page fails, `error` is set and the body is the error page or a plain notice.
 struct Response {
+    /// Something that the page did outside itself.
+    struct Step {
+        /// Such as "sql" or "mail".
+        std::string kind;
+        std::string text;
+        double seconds = 0;
+        Location place;
+    };
+
     int status = 200;
     std::vector<std::pair<std::string, std::string>> headers;
     Body body;
     std::optional<Error> error;
     /// Lines for the server's log, other than the error.
     std::vector<std::string> log;
+    /// Empty unless the request asked for it. It includes steps that were rolled back.
+    std::vector<Step> trace{};
 };
 
 } // namespace heitml

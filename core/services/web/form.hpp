@@ -6,5 +6,7 @@ namespace heitml {
 
 /// The object `ff`. It may move the request's fields away. Fails, with a status, on a request that it refuses.
 Value makeForm(Services& services);
+/// An array of all that came as `name`, `name.` or `name[]`, in order. A JSON member that is an array gives its items.
+Value valuesSentUnder(Services& services, std::string_view name);
 
 } // namespace heitml

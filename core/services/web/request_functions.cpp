@@ -1,12 +1,16 @@
-// The server variables, and cookie().
+// The server variables, and the functions that read the request and the settings or write to the log.
 #include "builtins/request_time.hpp"
 #include "runtime/operators.hpp"
 #include "services/sql/database_settings.hpp"
+#include "services/web/form.hpp"
 #include "services/web/groups.hpp"
+#include "services/web/visitor.hpp"
 #include "support/encoding.hpp"
+#include "support/names.hpp"
 #include "support/server_variables.hpp"
 
 #include <array>
+#include <cstddef>
 
 namespace heitml {
 namespace {
@@ -35,7 +39,7 @@ Value readServerVariable(Call& call) {
     call.heap.budget.spend(services.request.variables.size());
     switch (findServerVariable(call.text(0)).value_or(ServerVariable::Cgi)) {
     case ServerVariable::Ip:
-        return given("REMOTE_ADDR");
+        return textOrNull(call.heap, visitorAddress(services.request, services.config));
     case ServerVariable::Host:
         return given("REMOTE_HOST");
     case ServerVariable::User:
@@ -94,10 +98,64 @@ Value readCookie(Call& call) {
     return Value::null();
 }
 
+Value routeOf(Services& services) {
+    Value route = makeObject(services.heap);
+    for (const auto& [name, value] : services.request.route)
+        route.asObject().set(name, textOrNull(services.heap, value));
+    return route;
+}
+
+std::string urlOf(const Services& services) {
+    if (const std::optional<std::string_view> target = services.variable("REQUEST_URI"))
+        return std::string(*target);
+    const std::string_view query = services.variable("QUERY_STRING").value_or("");
+    return concat(services.variable("SCRIPT_NAME").value_or(""), services.variable("PATH_INFO").value_or(""),
+                  query.empty() ? "" : "?", query);
+}
+
+Value errorOf(Services& services) {
+    if (services.reportedError == nullptr)
+        return Value::null();
+    Value error = makeObject(services.heap);
+    error.asObject().set("status", Value::integer(services.reportedError->status));
+    error.asObject().set("message", textOrNull(services.heap, services.reportedError->message));
+    error.asObject().set("url", textOrNull(services.heap, urlOf(services)));
+    return error;
+}
+
+/// While its option is off, such a variable starts undeclared as any other does.
+Value readPresetVariable(Call& call) {
+    Services& services = servicesOf(call);
+    if (equalsIgnoringCase(call.text(0), routeVariableName))
+        return services.config.prettyUrls || !services.request.route.empty() ? routeOf(services) : Value();
+    return services.config.errorPage.empty() ? Value() : errorOf(services);
+}
+
+Value readSetting(Call& call) {
+    const auto& settings = servicesOf(call).config.settings;
+    call.heap.budget.spend(settings.size());
+    for (std::size_t index = settings.size(); index-- > 0;)
+        if (sameName(settings[index].first, call.text(0)))
+            return textOrNull(call.heap, settings[index].second);
+    return call.has(1) ? call[1] : Value::null();
+}
+
+Value logMessage(Call& call) {
+    Sink text(call.heap.budget, Language::Plain);
+    printValue(text, call[0], {});
+    call.heap.budget.spendOnBytes(text.size());
+    servicesOf(call).note(text.view());
+    return {};
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"<server>", "name", readServerVariable},
     {"<setserver>", "name, value", writeServerVariable},
+    {"<preset>", "name", readPresetVariable},
     {"cookie", "name", readCookie},
+    {"formvalues", "name", [](Call& call) { return valuesSentUnder(servicesOf(call), call.text(0)); }},
+    {"setting", "name, fallback?", readSetting},
+    {"logmessage", "text", logMessage},
 });
 
 } // namespace
