@@ -6,20 +6,25 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <limits>
 #include <span>
 
 namespace heitml {
 
-/// An integer that must not be negative.
-inline std::uint32_t countArgument(const Call& call, std::size_t index) {
-    if (call.integer(index) < 0)
-        call.reject(index, "0 or more");
-    return static_cast<std::uint32_t>(call.integer(index));
+/// An integer, raised to 0 if it is negative; 0 too when it is left out. No string or object is longer than the largest
+/// integer of 32 bits, which therefore stands for all larger ones.
+inline std::uint32_t clampedArgument(const Call& call, std::size_t index) {
+    constexpr std::int64_t largest = std::numeric_limits<std::int32_t>::max();
+    return call.has(index) ? static_cast<std::uint32_t>(std::clamp<std::int64_t>(call.integer64(index), 0, largest))
+                           : 0;
 }
 
-/// An integer, raised to 0 if it is negative; 0 too when it is left out.
-inline std::uint32_t clampedArgument(const Call& call, std::size_t index) {
-    return call.has(index) ? static_cast<std::uint32_t>(std::max(call.integer(index), 0)) : 0;
+/// The same for an integer that must not be negative.
+inline std::uint32_t countArgument(const Call& call, std::size_t index) {
+    if (call.integer64(index) < 0)
+        call.reject(index, "0 or more");
+    return clampedArgument(call, index);
 }
 
 /// A string that the function is going to pass over once, which counts against maxtime.

@@ -38,7 +38,8 @@ private:
         const bool isShared = original.references > 1;
         if (const auto known = isShared ? twins_.find(&original) : twins_.end(); known != twins_.end())
             return Value::share(*known->second);
-        Value twin = makeObject(heap_, original.objectClass());
+        Value twin = makeObjectLike(original);
+        twin.asObject().setClass(original.objectClass());
         if (original.isJsonObject())
             twin.asObject().markAsJsonObject();
         if (isShared) {

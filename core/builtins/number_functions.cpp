@@ -1,13 +1,20 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
+#include "support/ascii.hpp"
 #include "support/digest.hpp"
+#include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <cstring>
+#include <limits>
+#include <optional>
+#include <string>
 
 namespace heitml {
 namespace {
@@ -31,15 +38,25 @@ Value applyToTwo(Call& call) {
     return finite(call, function(first, call.number(1)));
 }
 
-/// Past 32 bits it stays a real, which prints and binds as an integer.
-Value whole(const Call& call, double number) {
-    constexpr double largest = 1e18;
-    return std::fabs(number) < largest ? Value::wholeNumber(static_cast<std::int64_t>(number)) : finite(call, number);
+/// A result that is too large for the edition's integers stays a real.
+template <double (*function)(double)>
+Value toWhole(Call& call) {
+    if (call[0].isInteger() || (call[0].isExactReal() && std::isfinite(call[0].asReal())))
+        return call[0];
+    const double number = function(call.number(0));
+    const std::optional<std::int64_t> whole = truncateToInteger(number);
+    Value integer = whole ? makeInteger(call.heap, *whole) : Value();
+    return integer.isInteger() ? integer : finite(call, number);
 }
 
 Value absolute(Call& call) {
-    const double size = std::fabs(call.number(0));
-    return call[0].isInteger() ? whole(call, size) : Value::real(size);
+    if (call[0].isExactReal())
+        return call[0].asReal() < 0 ? makeExactReal(call.heap, call[0].asExactReal().text().substr(1)) : call[0];
+    if (!call[0].isInteger())
+        return Value::real(std::fabs(call.number(0)));
+    if (call[0].asInteger() == std::numeric_limits<std::int64_t>::min())
+        call.fail("integer overflow: the result does not fit 64 bits");
+    return makeInteger(call.heap, std::abs(call[0].asInteger()));
 }
 
 /// Halves go away from zero, judged on the digits that the number prints with: 1.005 is a little less as a real.
@@ -57,10 +74,100 @@ double roundToDigits(double number, int digits) {
     return rounded == 0 ? 0 : digits >= 0 ? rounded / scale : rounded * scale;
 }
 
+constexpr int mostDigits = 400;
+
 Value roundNumber(Call& call) {
+    if (!call.has(1))
+        return toWhole<std::round>(call);
     const double number = call.number(0);
-    return call.has(1) ? Value::real(roundToDigits(number, std::clamp(call.integer(1), -400, 400)))
-                       : whole(call, std::round(number));
+    const auto digits = static_cast<int>(std::clamp<std::int64_t>(call.integer64(1), -mostDigits, mostDigits));
+    // The result is a real, which must not round off digits that were to stay.
+    if (digits >= 0 && call[0].isCell() && std::fabs(number) >= static_cast<double>(largestExact))
+        return makeExactReal(call.heap, textOfNumber(call[0]).view());
+    return Value::real(roundToDigits(number, digits));
+}
+
+/// A number in decimal notation, as digits before and after the point.
+struct Decimal {
+    bool isNegative = false;
+    std::string whole;
+    std::string fraction;
+
+    /// Nothing unless the text has just that form.
+    static std::optional<Decimal> parse(std::string_view text) {
+        const bool isNegative = text.starts_with('-');
+        text.remove_prefix(isNegative || text.starts_with('+') ? 1 : 0);
+        const std::string_view whole = text.substr(0, text.find('.'));
+        const std::string_view fraction = text.substr(std::min(whole.size() + 1, text.size()));
+        if (whole.size() + fraction.size() == 0 || !std::ranges::all_of(whole, isDigit) ||
+            !std::ranges::all_of(fraction, isDigit))
+            return std::nullopt;
+        return Decimal{isNegative, std::string(whole), std::string(fraction)};
+    }
+
+    /// To that many digits after the point, or with a negative count before it. Halves go away from zero.
+    void round(int count) {
+        const auto places = static_cast<std::size_t>(std::max(count, 0));
+        const auto zeros = static_cast<std::size_t>(std::max(-count, 0));
+        fraction.resize(places + 1, '0');
+        std::string digits = concat(std::string(zeros + 1, '0'), whole, fraction);
+        const std::size_t kept = digits.size() - zeros - 1;
+        if (digits[kept] >= '5') {
+            const std::size_t raised = digits.find_last_not_of('9', kept - 1);
+            ++digits[raised];
+            digits.resize(raised + 1);
+        }
+        digits.resize(std::min(digits.size(), kept));
+        digits.resize(kept + zeros, '0');
+        const std::size_t point = digits.size() - places;
+        const std::size_t first = digits.find_first_not_of('0');
+        isNegative = isNegative && first != std::string::npos;
+        whole = first < point ? digits.substr(first, point - first) : "0";
+        fraction = digits.substr(point);
+    }
+};
+
+/// Integers, and the strings that databases give for decimals, never pass through a real.
+Decimal decimalArgument(const Call& call, int digits) {
+    std::optional<double> number;
+    if (call[0].isString()) {
+        const std::string_view text = trimUnicodeSpace(scannedArgument(call, 0));
+        if (std::optional<Decimal> exact = text.size() <= 2 * mostDigits ? Decimal::parse(text) : std::nullopt)
+            return std::move(*exact);
+        number = parseNumber(text);
+    } else if (call[0].isPlainReal()) {
+        number = call[0].asReal();
+    } else if (call[0].isNumber() && std::isfinite(call[0].asNumber())) {
+        return Decimal::parse(textOfNumber(call[0]).view()).value_or(Decimal());
+    }
+    if (!number || !std::isfinite(*number))
+        call.reject(0, "a finite number, or a string that holds one");
+    std::array<char, longestWholePart + mostDigits> text{};
+    char* const end =
+        std::to_chars(text.begin(), text.end(), roundToDigits(*number, digits), std::chars_format::fixed).ptr;
+    return Decimal::parse({text.data(), end}).value_or(Decimal());
+}
+
+Value formatNumber(Call& call) {
+    constexpr std::size_t groupSize = 3;
+    const int digits = call.integer(1);
+    if (digits < -mostDigits || digits > mostDigits)
+        call.reject(1, concat("from ", -mostDigits, " to ", mostDigits));
+    const std::string_view point = call.has(2) ? scannedArgument(call, 2) : ".";
+    const std::string_view separator = call.has(3) ? scannedArgument(call, 3) : "";
+    Decimal number = decimalArgument(call, digits);
+    number.round(digits);
+    Sink text(call.heap.budget, Language::Plain);
+    text.append(number.isNegative ? "-" : "");
+    for (std::string_view rest = number.whole; !rest.empty();) {
+        const std::size_t size = (rest.size() - 1) % groupSize + 1;
+        text.append(rest.substr(0, size));
+        rest.remove_prefix(size);
+        text.append(rest.empty() ? "" : separator);
+    }
+    text.append(number.fraction.empty() ? "" : point);
+    text.append(number.fraction);
+    return makeString(call.heap, text.view());
 }
 
 template <Relation relation>
@@ -70,7 +177,7 @@ Value extreme(Call& call) {
         if (!value.isNumber())
             call.fail(concat("every value must be a number, not ", mention(value)));
         call.heap.budget.spend(1);
-        if (best == nullptr || holds(relation, value.asNumber(), best->asNumber()))
+        if (best == nullptr || compare(call.heap, relation, value, *best))
             best = &value;
     };
     if (call[0].isObject() && call[1].isUndefined()) {
@@ -106,12 +213,17 @@ private:
 };
 
 Value randomNumber(Call& call) {
-    const std::uint64_t bits = call.machine.host.state<RandomNumbers>().next();
+    auto& numbers = call.machine.host.state<RandomNumbers>();
+    std::uint64_t bits = numbers.next();
     if (call[0].isUndefined())
         return Value::real(static_cast<double>(bits >> 11U) * 0x1p-53);
-    if (call.integer(0) < 1)
+    if (call.integer64(0) < 1)
         call.reject(0, "1 or more");
-    return Value::integer(static_cast<std::int32_t>(bits % static_cast<std::uint64_t>(call.integer(0))));
+    // Bits below this remainder would favour the small results.
+    const auto count = static_cast<std::uint64_t>(call.integer64(0));
+    while (bits < (0 - count) % count)
+        bits = numbers.next();
+    return makeInteger(call.heap, static_cast<std::int64_t>(bits % count));
 }
 
 constexpr auto functions = std::to_array<Builtin>({
@@ -126,9 +238,10 @@ constexpr auto functions = std::to_array<Builtin>({
     {"cos", "x", apply<std::cos>},
     {"tan", "x", apply<std::tan>},
     {"atan2", "y, x", applyToTwo<std::atan2>},
-    {"floor", "x", [](Call& call) { return whole(call, std::floor(call.number(0))); }},
-    {"ceil", "x", [](Call& call) { return whole(call, std::ceil(call.number(0))); }},
+    {"floor", "x", toWhole<std::floor>},
+    {"ceil", "x", toWhole<std::ceil>},
     {"round", "x, digits?", roundNumber},
+    {"formatnumber", "x, digits, decimal?, thousands?", formatNumber},
     {"random", "n?", randomNumber},
 });
 

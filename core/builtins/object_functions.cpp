@@ -3,6 +3,7 @@
 #include "builtins/field_sort.hpp"
 #include "builtins/groups.hpp"
 #include "runtime/class.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/operators.hpp"
 
 #include <array>
@@ -14,8 +15,8 @@ namespace {
 std::uint32_t findKey(const Object& object, const Value& key) {
     if (key.isString())
         return object.indexOf(key.asString());
-    const bool isInside = key.isInteger() && static_cast<std::uint32_t>(key.asInteger()) < object.size();
-    return isInside ? static_cast<std::uint32_t>(key.asInteger()) : Object::notFound;
+    const bool isInside = key.isSmallInteger() && static_cast<std::uint32_t>(key.asSmallInteger()) < object.size();
+    return isInside ? static_cast<std::uint32_t>(key.asSmallInteger()) : Object::notFound;
 }
 
 /// The field of the first argument that the second names.
@@ -51,6 +52,13 @@ Value makeArray(Call& call) {
 
 Value makeTuple(Call& call) {
     return Value::share(call.extras());
+}
+
+Value makeDictionary(Call& call) {
+    Value dictionary = Object::makeDictionary(call.heap);
+    if (call.has(0))
+        dictionary.asObject().merge(walkedArgument(call, 0));
+    return dictionary;
 }
 
 Value copy(Call& call) {
@@ -105,12 +113,13 @@ Value insertAfter(Call& call) {
 
 Value insertBefore(Call& call) {
     const std::uint32_t size = call.object(0).size();
-    return insertAt(call, call[1].isIdentical(Value::wholeNumber(size)) ? size : fieldArgument(call));
+    return insertAt(call, call[1].isIdentical(makeInteger(call.heap, size)) ? size : fieldArgument(call));
 }
 
 Value deleteField(Call& call) {
-    const std::uint32_t index = fieldArgument(call);
-    call.object(0).remove(index);
+    Object& object = call.object(0);
+    if (!call[1].isString() || !object.remove(call[1].asString()))
+        object.remove(fieldArgument(call));
     return {};
 }
 
@@ -123,7 +132,7 @@ Value assignFields(Call& call) {
             while (target.size() < source.size() && source.nameAt(target.size()) == nullptr &&
                    target.find(*name) == nullptr)
                 target.append(Value::null());
-            target.set(*name, source[index]);
+            target.setFrom(source, index);
             continue;
         }
         if (index >= target.size())
@@ -137,7 +146,7 @@ Value sliceOf(const Object& object, std::uint32_t start, std::uint32_t count) {
     start = std::min(start, object.size());
     count = std::min(count, object.size() - start);
     object.heap().budget.spend(count);
-    Value slice = makeObject(object.heap());
+    Value slice = makeObjectLike(object);
     slice.asObject().reserve(count);
     for (std::uint32_t index = start; index < start + count; ++index)
         slice.asObject().append(object.nameAt(index), object[index]);
@@ -158,13 +167,13 @@ Value merge(Call& call) {
 
 Value project(Call& call) {
     const Object& object = call.object(0);
-    Value projection = makeObject(call.heap);
+    Value projection = makeObjectLike(object);
     const auto take = [&](const Value& key) {
         const std::uint32_t index = findKey(object, key);
         if (index == Object::notFound)
             call.fail(concat("parameter 'name' must be the name of a field, not ", mention(key)));
         const String* const name = object.nameAt(index);
-        if (name != nullptr && projection.asObject().find(*name) != nullptr)
+        if (name != nullptr && projection.asObject().hasSpelling(*name))
             call.fail(concat("parameter 'name': ", quote(name->view()), " is a duplicate name"));
         projection.asObject().append(name, object[index]);
     };
@@ -194,7 +203,7 @@ Value search(Call& call) {
     for (std::uint32_t index = clampedArgument(call, 2); index < object.size(); ++index) {
         call.heap.budget.spend(1);
         if (areEqual(call.heap, object[index], call[1]))
-            return Value::wholeNumber(index);
+            return makeInteger(call.heap, index);
     }
     return Value::integer(-1);
 }
@@ -222,6 +231,7 @@ Value hasMethod(Call& call) {
 constexpr auto functions = std::to_array<Builtin>({
     {"array", "n", makeArray},
     {"tuple", "...", makeTuple},
+    {"dictionary", "o?", makeDictionary},
     {"copy", "o", copy},
     {"resize", "o, size, capacity?", resize},
     {"fname", "o, index", fieldName},
@@ -238,7 +248,7 @@ constexpr auto functions = std::to_array<Builtin>({
     {"ArAppend", "o, value", appendValue},
     {"ArConcat", "o, other", appendValues},
     {"ArSearch", "o, value, from?", search},
-    {"TuFieldSort", "o, key?, descending?, byname?", sortFields},
+    {"TuFieldSort", "o, key?, descending?, byname?, collate?", sortFields},
     {"classname", "o", className},
     {"isa", "o, classname", isInstance},
     {"hasmethod", "o, name", hasMethod},

@@ -1,38 +1,53 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/print.hpp"
 #include "support/numbers.hpp"
+#include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <optional>
+#include <string>
 
 namespace heitml {
 namespace {
 
-std::optional<double> numberIn(const Call& call) {
-    if (call[0].isString())
-        return parseNumber(scannedArgument(call, 0));
-    if (call[0].isNull())
-        return std::nullopt;
-    if (!call[0].isNumber())
+std::string_view numberArgument(const Call& call) {
+    if (!call[0].isString())
         call.reject(0, "a number or a string");
-    return call[0].asNumber();
+    return trimUnicodeSpace(scannedArgument(call, 0));
 }
 
 Value toReal(Call& call) {
-    const std::optional<double> number = numberIn(call);
+    if (call[0].isNull() || call[0].isReal())
+        return call[0];
+    const std::optional<double> number = call[0].isInteger() ? call[0].asNumber() : parseNumber(numberArgument(call));
     return number ? Value::real(*number) : Value::null();
 }
 
+/// What a number has before its decimal point. It is cut from the text, since a real would round the last digits.
+std::optional<std::int64_t> wholePartOf(std::string_view text) {
+    const std::optional<double> number = parseNumber(text);
+    if (!number || std::fabs(*number) < 0x1p31)
+        return number ? truncateToInteger(*number) : std::nullopt;
+    const std::size_t mark = std::min(text.find_first_of("eE"), text.size());
+    const std::size_t point = std::min(text.find('.'), mark);
+    const std::int64_t exponent = mark < text.size() ? parseInteger(text.substr(mark + 1)).value_or(0) : 0;
+    std::string digits = concat(text.substr(0, point), text.substr(0, mark).substr(std::min(point + 1, mark)));
+    digits.resize(static_cast<std::size_t>(static_cast<std::int64_t>(point) + exponent), '0');
+    return parseInteger(digits);
+}
+
 Value toInteger(Call& call) {
-    const std::optional<double> number = numberIn(call);
-    if (!number)
-        return Value::null();
-    const double whole = std::trunc(*number);
-    if (whole >= std::numeric_limits<std::int32_t>::min() && whole <= std::numeric_limits<std::int32_t>::max())
-        return Value::integer(static_cast<std::int32_t>(whole));
+    if (call[0].isNull() || call[0].isInteger())
+        return call[0];
+    const std::optional<std::int64_t> whole = call[0].isPlainReal()   ? truncateToInteger(call[0].asReal())
+                                              : call[0].isExactReal() ? exactInteger(call[0])
+                                                                      : wholePartOf(numberArgument(call));
+    if (Value integer = whole ? makeInteger(call.heap, *whole) : Value(); integer.isInteger())
+        return integer;
     // Strings come from visitors, and a page should need only one test for bad input.
     if (!call[0].isString())
         call.reject(0, "in the range of an integer");

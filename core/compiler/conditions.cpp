@@ -69,9 +69,9 @@ void Generator::jumpOnComparison(const Node& node, bool outcome, Label& label) {
     const bool flag = outcome != (node.operation == Operator::NotEqual);
     if (right.kind == NodeKind::Null && node.operation <= Operator::NotEqual)
         code_.addJump(node.position, Opcode::JumpIfNull, label, flag, left);
-    else if (right.kind == NodeKind::Integer)
+    else if (right.isSmallInteger())
         code_.addJump(node.position, jumpFor(Opcode::JumpIfEqualInteger, node.operation), label, flag, left)
-            .operands.number = right.integer;
+            .operands.number = static_cast<std::int32_t>(right.integer);
     else
         code_.addJump(node.position, jumpFor(Opcode::JumpIfEqual, node.operation), label, flag, left, operand(right));
 }

@@ -1,5 +1,6 @@
 // Expressions other than conditions and calls.
 #include "compiler/generator.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "support/ascii.hpp"
 
 #include <algorithm>
@@ -31,7 +32,7 @@ std::vector<const Node*> Generator::leftSpine(const Node& node) {
 const Value* Generator::constantOf(const Node& node) {
     switch (node.kind) {
     case NodeKind::Integer:
-        return &program_.constant(Value::integer(node.integer));
+        return &program_.constant(makeInteger64(program_.heap, node.integer));
     case NodeKind::Real:
         return &program_.constant(Value::real(node.real));
     case NodeKind::String:
@@ -69,7 +70,10 @@ void Generator::evaluate(const Node& node,
     };
     switch (node.kind) {
     case NodeKind::Integer:
-        add(Opcode::LoadInteger).operands.number = node.integer;
+        if (node.isSmallInteger())
+            add(Opcode::LoadInteger).operands.number = static_cast<std::int32_t>(node.integer);
+        else
+            add(Opcode::LoadConstant).constant = constantOf(node);
         break;
     case NodeKind::EmptyTuple:
         add(Opcode::NewObject);
@@ -162,9 +166,9 @@ void Generator::arithmetic(const Node& node, Register target) {
         const Emitter::Temporaries temporaries(code_);
         const Node& right = (*step)[1];
         const Register result = step == &node ? target : sum;
-        if (right.kind == NodeKind::Integer && (step->operation < Operator::Divide || right.integer > 0))
+        if (right.isSmallInteger() && (step->operation < Operator::Divide || right.integer > 0))
             code_.add(step->position, offsetFrom(Opcode::AddInteger, step->operation), result, left).operands.number =
-                right.integer;
+                static_cast<std::int32_t>(right.integer);
         else
             code_.add(step->position, offsetFrom(Opcode::Add, step->operation), result, left, operand(right));
         left = result;

@@ -3,6 +3,7 @@
 #include "compiler/generator.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/numbers.hpp"
 #include "syntax/lexer.hpp"
 #include "syntax/parse_state.hpp"
 
@@ -28,10 +29,9 @@ Value objectFrom(Heap& heap, const DataObject& fields, unsigned depth) {
     Value result = makeObject(heap);
     for (const DataField& field : fields) {
         Value value = valueFrom(heap, field.value, depth);
-        if (field.name.empty())
-            result.asObject().append(std::move(value));
-        else
-            result.asObject().appendKeepingFirst(makeString(heap, field.name).asString(), std::move(value));
+        const Value name = makeString(heap, field.name);
+        const bool keepsName = !field.name.empty() && !result.asObject().hasSpelling(name.asString());
+        result.asObject().append(keepsName ? &name.asString() : nullptr, std::move(value));
     }
     return result;
 }
@@ -54,10 +54,13 @@ Value valueFrom(Heap& heap, const Data& data, unsigned depth) {
 Data dataFrom(const Value& value, Reservation& memory, unsigned depth) {
     if (value.isBoolean())
         return value.asBoolean();
-    if (value.isInteger())
-        return value.asInteger();
-    if (value.isReal())
-        return value.asReal();
+    if (value.isSmallInteger())
+        return value.asSmallInteger();
+    // Programs visit all the types of Data, so it can get no new one for integers of 64 bits.
+    if (value.isInteger() && (value.asInteger() < -largestExact || value.asInteger() > largestExact))
+        return concat(value.asInteger());
+    if (value.isNumber())
+        return value.asNumber();
     const auto copy = [&](const String& text) {
         memory.add(text.size());
         return std::string(text.view());

@@ -47,7 +47,13 @@ public:
         return require(index, arguments_[index].isString(), "a string").asString();
     }
     [[nodiscard]] std::string_view text(std::size_t index) const { return string(index).view(); }
+    /// Refuses an integer past 32 bits.
     [[nodiscard]] std::int32_t integer(std::size_t index) const {
+        if (!arguments_[index].isSmallInteger()) [[unlikely]]
+            reject(index, arguments_[index].isInteger() ? "an integer of at most 32 bits" : "an integer");
+        return arguments_[index].asSmallInteger();
+    }
+    [[nodiscard]] std::int64_t integer64(std::size_t index) const {
         return require(index, arguments_[index].isInteger(), "an integer").asInteger();
     }
     [[nodiscard]] double number(std::size_t index) const {

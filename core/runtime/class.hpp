@@ -26,6 +26,10 @@ public:
     constexpr explicit Class(std::string_view className) : name(className), key(className) {}
 
     [[nodiscard]] virtual Method findMethod(std::string_view /*methodName*/) const { return {}; }
+    /// For a call that the library makes, which a page's method of the same name may not be meant for.
+    [[nodiscard]] virtual Method findMethodForLibrary(std::string_view methodName) const {
+        return findMethod(methodName);
+    }
     virtual void suggestMethods(NearestName& /*nearest*/) const {}
     /// Whether that is its name, or the name of a class that it inherits from.
     [[nodiscard]] virtual bool isA(std::string_view className) const { return sameName(name, className); }

@@ -42,18 +42,18 @@ public:
 
     HEITML_INLINE void doGetField() {
         if (isKnownShape(b())) [[likely]]
-            return set(Value(b().asObject()[now_->field->index]));
+            return set(Value(b().asObject().knownField(now_->field->index)));
         set(getField(b(), *now_->field));
     }
     HEITML_INLINE void doGetFieldSoft() {
         if (isKnownShape(b()))
-            return set(Value(b().asObject()[now_->field->index]));
+            return set(Value(b().asObject().knownField(now_->field->index)));
         set(findField(b(), *now_->field));
     }
     HEITML_INLINE void doSetField() {
         FieldSite& site = *now_->field;
         if (isKnownShape(a()))
-            a().asObject()[site.index] = declared(b());
+            a().asObject().knownField(site.index) = declared(b());
         else if (a().isObject() && a().asObject().shape() == site.shapeWithout &&
                  a().asObject().size() == site.shapeWithout->size()) [[likely]]
             a().asObject().appendWithShape(site.shapeWith, declared(b()));
@@ -88,7 +88,7 @@ public:
     HEITML_INLINE void doMultiplyInteger() { arithmeticWithNumber(Arithmetic::Multiply); }
     HEITML_INLINE void doDivideInteger() { arithmeticWithNumber(Arithmetic::Divide); }
     HEITML_INLINE void doModuloInteger() { arithmeticWithNumber(Arithmetic::Modulo); }
-    HEITML_INLINE void doNegate() { set(negate(b())); }
+    HEITML_INLINE void doNegate() { save(), set(machine_.negate(b())); }
 
     /// A forward jump gives back the steps that it skips, so each round of a loop costs what it executed.
     HEITML_INLINE void doJump() {
@@ -117,19 +117,26 @@ public:
     HEITML_INLINE void doJumpIfAtLeastInteger() { branchOnNumber(Relation::AtLeast); }
 
     HEITML_INLINE void doForStart() {
-        const Value* const loop = &a();
-        if (!Value::areIntegers(loop[0], loop[1]) || !loop[2].isInteger() || loop[2].asInteger() == 0) [[unlikely]]
-            failFor(loop);
-        if (!isInRange(loop, loop[0].asInteger()))
+        if (!Machine::startLoop(&a()))
             return doJump();
-        b() = loop[0];
+        b() = a();
         ++now_;
     }
-    HEITML_INLINE void doForNext() { startRoundIf(isInRange(&a(), nextCounter(&a())), nextCounter(&a())); }
-    HEITML_INLINE void doForNextByOne() {
-        startRoundIf(a().asInteger() < (&a())[1].asInteger(), std::int64_t{a().asInteger()} + 1);
+    HEITML_INLINE void doForNext() {
+        const Value* const loop = &a();
+        if (!Value::areSmallIntegers(loop[0], loop[1]) || !loop[2].isSmallInteger()) [[unlikely]]
+            return stepWideLoop();
+        const std::int64_t next = std::int64_t{loop[0].asSmallInteger()} + loop[2].asSmallInteger();
+        startRoundIf(loop[2].asSmallInteger() > 0 ? next <= loop[1].asSmallInteger() : next >= loop[1].asSmallInteger(),
+                     next);
     }
-    HEITML_INLINE void doForJumpIfLast() { branch(isInRange(&a(), nextCounter(&a()))); }
+    HEITML_INLINE void doForNextByOne() {
+        const Value* const loop = &a();
+        if (!Value::areSmallIntegers(loop[0], loop[1])) [[unlikely]]
+            return stepWideLoop();
+        startRoundIf(loop[0].asSmallInteger() < loop[1].asSmallInteger(), std::int64_t{loop[0].asSmallInteger()} + 1);
+    }
+    HEITML_INLINE void doForJumpIfLast() { branch(Machine::nextCounter(&a()).has_value()); }
     HEITML_INLINE void doForInStart() {
         if (!a().isObject()) [[unlikely]]
             failForIn(a());
@@ -166,8 +173,8 @@ public:
             : place == Place::Attribute ? escapeAttribute(sink, text)
                                         : sink.append(text);
             sink.hasEscapedValue = true;
-        } else if (a().isInteger() && place != Place::Other) {
-            sink.commit(writeInteger(sink.reserve(longestInteger), a().asInteger()));
+        } else if (a().isSmallInteger() && place != Place::Other) {
+            sink.commit(writeInteger(sink.reserve(longestInteger), a().asSmallInteger()));
         } else {
             static constexpr Format byPlace;
             machine_.output_->print(declared(a()), byPlace);
@@ -306,26 +313,30 @@ private:
         return holder.isObject() && holder.asObject().shape() == now_->field->shape;
     }
     HEITML_INLINE static Value* findElement(const Value& holder, const Value& key) {
-        if (!holder.isObject() || !key.isInteger() ||
-            static_cast<std::uint32_t>(key.asInteger()) >= holder.asObject().size())
+        if (!holder.isObject() || !key.isSmallInteger())
             return nullptr;
-        return &holder.asObject()[static_cast<std::uint32_t>(key.asInteger())];
+        return holder.asObject().peek(static_cast<std::uint32_t>(key.asSmallInteger()));
     }
 
     HEITML_INLINE void arithmetic(Arithmetic operation) {
-        if (Value::areIntegers(b(), c()) && (operation < Arithmetic::Divide || c().asInteger() > 0)) [[likely]]
-            return set(Value::integer(calculateIntegers(operation, b().asInteger(), c().asInteger())));
-        if (b().isReal() && c().isReal() && operation < Arithmetic::Divide)
-            return set(Value::real(calculateReals(operation, b().asReal(), c().asReal())));
+        std::int32_t result = 0;
+        if (Value::areSmallIntegers(b(), c()) && (operation < Arithmetic::Divide || c().asSmallInteger() > 0) &&
+            calculateIntegers(operation, b().asSmallInteger(), c().asSmallInteger(), result)) [[likely]]
+            return set(Value::integer(result));
+        if (b().isPlainReal() && c().isPlainReal() && operation < Arithmetic::Divide)
+            return set(Value::calculatedReal(calculateReals(operation, b().asPlainReal(), c().asPlainReal())));
         if (operation == Arithmetic::Add && b().isString() && c().isString())
             return set(String::append(heap(), b().asString(), c().asString().view()));
-        set(calculate(heap(), operation, b(), c()));
+        save();
+        set(machine_.calculate(operation, b(), c()));
     }
     HEITML_INLINE void arithmeticWithNumber(Arithmetic operation) {
         const std::int32_t number = now_->operands.number;
-        if (b().isInteger()) [[likely]]
-            return set(Value::integer(calculateIntegers(operation, b().asInteger(), number)));
-        set(calculate(heap(), operation, b(), Value::integer(number)));
+        std::int32_t result = 0;
+        if (b().isSmallInteger() && calculateIntegers(operation, b().asSmallInteger(), number, result)) [[likely]]
+            return set(Value::integer(result));
+        save();
+        set(machine_.calculate(operation, b(), Value::integer(number)));
     }
 
     HEITML_INLINE void branch(bool outcome) {
@@ -335,21 +346,30 @@ private:
             ++now_;
     }
     HEITML_INLINE void branchOn(Relation relation) {
-        if (Value::areIntegers(a(), b())) [[likely]]
-            return branch(holds(relation, a().asInteger(), b().asInteger()));
-        branch(relation == Relation::Equal ? areEqual(heap(), a(), b()) : compare(heap(), relation, a(), b()));
+        if (Value::areSmallIntegers(a(), b())) [[likely]]
+            return branch(holds(relation, a().asSmallInteger(), b().asSmallInteger()));
+        branchOnAny(relation, b());
     }
     HEITML_INLINE void branchOnNumber(Relation relation) {
-        if (a().isInteger()) [[likely]]
-            return branch(holds(relation, a().asInteger(), now_->operands.number));
-        branch(compare(heap(), relation, a(), Value::integer(now_->operands.number)));
+        if (a().isSmallInteger()) [[likely]]
+            return branch(holds(relation, a().asSmallInteger(), now_->operands.number));
+        branchOnAny(relation, Value::integer(now_->operands.number));
+    }
+    HEITML_INLINE void branchOnAny(Relation relation, const Value& right) {
+        if (relation != Relation::Equal)
+            return branch(compare(heap(), relation, a(), right));
+        if (machine_.isDebugging) [[unlikely]]
+            save(), machine_.warnIfOnlyTypesDiffer(a(), right);
+        branch(areEqual(heap(), a(), right));
     }
 
-    HEITML_INLINE static std::int64_t nextCounter(const Value* loop) {
-        return std::int64_t{loop[0].asInteger()} + loop[2].asInteger();
-    }
-    HEITML_INLINE static bool isInRange(const Value* loop, std::int64_t counter) {
-        return loop[2].asInteger() > 0 ? counter <= loop[1].asInteger() : counter >= loop[1].asInteger();
+    HEITML_INLINE void stepWideLoop() {
+        if (!machine_.stepLoop(&a())) {
+            ++now_;
+            return;
+        }
+        b() = a();
+        doJump();
     }
     HEITML_INLINE void startRoundIf(bool hasRound, std::int64_t counter) {
         if (!hasRound) [[unlikely]] {
@@ -361,7 +381,7 @@ private:
         doJump();
     }
     [[nodiscard]] HEITML_INLINE std::uint32_t nextIndex() const {
-        return static_cast<std::uint32_t>((&a())[1].asInteger() + 1);
+        return static_cast<std::uint32_t>((&a())[1].asSmallInteger() + 1);
     }
 
     /// A frame above the running one, with empty registers. Until it is entered, an error is the caller's.
@@ -440,12 +460,6 @@ private:
         setFrame(caller);
     }
 
-    [[noreturn, gnu::noinline]] static void failFor(const Value* loop) {
-        for (const Value& bound : std::span(loop, 3))
-            if (!bound.isInteger())
-                fail(concat("<for>: the start, to= and step= must be integers, not ", mention(bound)));
-        fail("<for>: the step cannot be 0");
-    }
     [[noreturn, gnu::noinline]] static void failForIn(const Value& value) {
         fail(concat("<forin> needs an object, not ", mention(value)));
     }

@@ -8,8 +8,12 @@
 
 namespace heitml {
 
-/// A repeated member is kept without its name, and an integer past 32 bits becomes a real. Malformed text is a Failure
-/// that gives the line and column; only passing maxtime or maxmemory is one with `isLimit` set.
+/// Of a repeated name the last wins; names that differ in case all stay. Malformed text is a Failure that gives the
+/// line and column; only passing maxtime or maxmemory is one with `isLimit` set.
 Value readJson(Heap& heap, std::string_view text);
+
+bool isJsonNumber(std::string_view text);
+/// A whole number keeps all its digits, and so does one that is too large for a real. The text must be a JSON number.
+Value readJsonNumber(Heap& heap, std::string_view text);
 
 } // namespace heitml

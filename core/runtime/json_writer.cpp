@@ -1,10 +1,12 @@
 #include "runtime/json_writer.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <vector>
 
@@ -24,6 +26,17 @@ void appendReal(Sink& sink, double number) {
     sink.commit(looksWhole ? copyBytes(end, ".0") : end);
 }
 
+/// JSON may hold half of a surrogate pair, which a string keeps as the three bytes that UTF-8 would give it.
+std::size_t findSurrogate(std::string_view text) {
+    const auto topBitsAt = [&](std::size_t offset) {
+        return offset < text.size() ? static_cast<unsigned char>(text[offset]) >> 5U : 0;
+    };
+    std::size_t offset = text.find('\xED');
+    while (offset != std::string_view::npos && !(topBitsAt(offset + 1) == 0b101 && topBitsAt(offset + 2) >> 1U == 0b10))
+        offset = text.find('\xED', offset + 1);
+    return offset;
+}
+
 class JsonWriter {
 public:
     JsonWriter(Sink& sink, ScriptEscaping escaping) : sink_(sink), escaping_(escaping) {}
@@ -32,10 +45,12 @@ public:
         sink_.budget().spend(8);
         if (value.isString())
             appendJsonString(sink_, value.asString().view(), escaping_);
-        else if (value.isInteger())
-            sink_.append(NumberText(value.asInteger()).view());
-        else if (value.isReal())
-            appendReal(sink_, value.asReal());
+        else if (value.isSmallInteger())
+            sink_.commit(writeInteger(sink_.reserve(longestInteger), value.asSmallInteger()));
+        else if (value.isPlainReal())
+            appendReal(sink_, value.asPlainReal());
+        else if (value.isNumber())
+            sink_.append(textOfNumber(value).view());
         else if (value.isObject())
             writeObject(value.asObject());
         else
@@ -78,6 +93,12 @@ void appendJson(Sink& sink, const Value& value, ScriptEscaping escaping) {
 
 void appendJsonString(Sink& sink, std::string_view text, ScriptEscaping escaping) {
     sink.append("\"");
+    for (std::size_t half = 0; (half = findSurrogate(text)) != std::string_view::npos; text.remove_prefix(half + 3)) {
+        escapeScript(sink, text.substr(0, half), escaping);
+        const auto bitsAt = [&](std::size_t offset) { return static_cast<unsigned char>(text[offset]) & 0x3FU; };
+        char* const digits = copyBytes(sink.reserve(6), "\\u");
+        sink.commit(std::to_chars(digits, digits + 4, 0xD000U | bitsAt(half + 1) << 6U | bitsAt(half + 2), 16).ptr);
+    }
     escapeScript(sink, text, escaping);
     sink.append("\"");
 }

@@ -1,5 +1,6 @@
 // The register machine that runs one request. Its parts: interpreter.cpp is the dispatch loop with the fast paths,
-// machine_calls.cpp the rest of calling, and machine.cpp the blocks and what happens on an error.
+// machine_calls.cpp the rest of calling, machine_numbers.cpp the rest of arithmetic, and machine.cpp the blocks and
+// what happens on an error.
 #pragma once
 
 #include "runtime/bytecode.hpp"
@@ -11,7 +12,9 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace heitml {
@@ -57,7 +60,7 @@ public:
     Heap& heap;
     Host& host;
     Program& program;
-    /// Errors carry the failing method's variables.
+    /// Errors carry the failing method's variables, and doubtful comparisons are warned of.
     bool isDebugging = false;
 
 private:
@@ -90,6 +93,15 @@ private:
     bool recover(Failure& failure);
     void printComputed(const Value& value, const Value& format, bool isClassic);
 
+    // machine_numbers.cpp
+    Value calculate(Arithmetic operation, const Value& left, const Value& right);
+    Value negate(const Value& operand);
+    void warnOfWrap(Arithmetic operation, std::int32_t left, std::int32_t right, std::int32_t result);
+    void warnIfOnlyTypesDiffer(const Value& left, const Value& right);
+    static bool startLoop(const Value* loop);
+    bool stepLoop(Value* loop);
+    static std::optional<std::int64_t> nextCounter(const Value* loop);
+
     // machine_calls.cpp
     void prepare(CallSite& site);
     void findMethod(CallSite& site, const Value& receiver, std::string_view name);
@@ -114,6 +126,9 @@ private:
     std::vector<Block> blocks_;
     std::vector<Column> columns_;
     std::size_t tryDepth_ = 0;
+    bool hasWrapped_ = false;
+    /// The comparisons that have been warned of.
+    std::vector<const Instruction*> doubtedComparisons_;
 };
 
 } // namespace heitml

@@ -43,7 +43,9 @@ void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view
     if (!declared(receiver).isObject())
         fail(concat("Type error in expression: the method ", quote(name), " needs an object, not ", mention(receiver)));
     const Class* const receiverClass = receiver.asObject().objectClass();
-    const Method method = receiverClass != nullptr ? receiverClass->findMethod(name) : Method();
+    const Method method = receiverClass == nullptr ? Method()
+                          : site.dropsExtras       ? receiverClass->findMethodForLibrary(name)
+                                                   : receiverClass->findMethod(name);
     if (!method.exists()) {
         NearestName nearest(name);
         if (receiverClass != nullptr)

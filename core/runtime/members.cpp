@@ -33,25 +33,23 @@ namespace {
     fail(concat("Type error in expression: '[ ]' cannot take ", holder.typeName(), " and ", key.typeName()));
 }
 
-/// Only a shared shape is sure not to change.
-void remember(FieldSite& site, const Object& object, std::uint32_t index) {
-    if (object.shape()->isShared()) {
-        site.shape = object.shape();
-        site.index = index;
-    }
+/// Null when there is no such field. The site learns only a shared shape, which is sure not to change.
+Value* locateField(const Object& object, FieldSite& site) {
+    if (!object.shape()->isShared())
+        return object.peek(*site.name);
+    const std::uint32_t index = object.indexOf(*site.name);
+    if (index == Object::notFound)
+        return nullptr;
+    site.shape = object.shape();
+    site.index = index;
+    return &object.knownField(index);
 }
 
 } // namespace
 
 Value findField(const Value& holder, FieldSite& site) {
-    if (!holder.isObject())
-        return {};
-    const Object& object = holder.asObject();
-    const std::uint32_t index = object.indexOf(*site.name);
-    if (index == Object::notFound)
-        return {};
-    remember(site, object, index);
-    return object[index];
+    const Value* const field = holder.isObject() ? locateField(holder.asObject(), site) : nullptr;
+    return field != nullptr ? *field : Value();
 }
 
 Value getField(const Value& holder, FieldSite& site) {
@@ -67,9 +65,8 @@ void setField(const Value& holder, FieldSite& site, const Value& value) {
     if (!holder.isObject())
         failNoObject(holder, *site.name);
     Object& object = holder.asObject();
-    if (const std::uint32_t index = object.indexOf(*site.name); index != Object::notFound) {
-        remember(site, object, index);
-        object[index] = declared(value);
+    if (Value* const field = locateField(object, site)) {
+        *field = declared(value);
         return;
     }
     const Shape* const before = object.shape();
@@ -82,12 +79,12 @@ void setField(const Value& holder, FieldSite& site, const Value& value) {
 
 Value findIndex(Heap& heap, const Value& holder, const Value& key) {
     if (holder.isObject() && key.isString()) {
-        const Value* const field = holder.asObject().find(key.asString());
+        const Value* const field = holder.asObject().peek(key.asString());
         return field != nullptr ? *field : Value();
     }
-    if (!key.isInteger() || key.asInteger() < 0)
+    if (!key.isSmallInteger() || key.asSmallInteger() < 0)
         return {};
-    const auto index = static_cast<std::uint32_t>(key.asInteger());
+    const auto index = static_cast<std::uint32_t>(key.asSmallInteger());
     if (holder.isObject())
         return index < holder.asObject().size() ? holder.asObject()[index] : Value();
     if (!holder.isString())
@@ -114,9 +111,9 @@ void setIndex(const Value& holder, const Value& key, const Value& value) {
     Object& object = holder.asObject();
     if (key.isString())
         return object.set(key.asString(), declared(value));
-    if (!key.isInteger() || static_cast<std::uint32_t>(key.asInteger()) > object.size())
+    if (!key.isSmallInteger() || static_cast<std::uint32_t>(key.asSmallInteger()) > object.size())
         failIndex(holder, key);
-    if (const auto index = static_cast<std::uint32_t>(key.asInteger()); index < object.size())
+    if (const auto index = static_cast<std::uint32_t>(key.asSmallInteger()); index < object.size())
         object[index] = declared(value);
     else
         object.append(declared(value));

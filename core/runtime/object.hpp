@@ -1,5 +1,8 @@
 // An ordered sequence of fields, each with a value and perhaps a name: record, array and dictionary in one. The values
 // are a plain vector, held inside the object while they are few; the names are in its Shape.
+//
+// Removing a field takes constant time at either end, where the vector just shrinks. A named field in the middle leaves
+// a hole, and all holes are closed at once when something next asks for a position.
 #pragma once
 
 #include "runtime/heap.hpp"
@@ -27,6 +30,8 @@ public:
         Shape& shape = Shape::empty(heap);
         return Value::adopt(new (heap.allocate(sizeof(Object))) Object(shape, objectClass));
     }
+    /// An object whose names are exact.
+    static Value makeDictionary(Heap& heap);
 
     [[nodiscard]] Heap& heap() const { return shape_->heap(); }
     [[nodiscard]] const Shape* shape() const { return shape_; }
@@ -34,27 +39,51 @@ public:
     void setClass(const Class* objectClass) { class_ = objectClass; }
     [[nodiscard]] std::string_view className() const;
 
-    [[nodiscard]] std::uint32_t size() const { return size_; }
-    /// References into an object are good until it grows or shrinks.
-    Value& operator[](std::uint32_t index) { return values_[index]; }
-    const Value& operator[](std::uint32_t index) const { return values_[index]; }
-    [[nodiscard]] std::span<Value> values() const { return {values_, size_}; }
-    /// Null for an unnamed field.
-    [[nodiscard]] const String* nameAt(std::uint32_t index) const { return shape_->nameAt(index); }
-    [[nodiscard]] bool hasNamedField() const;
+    [[nodiscard]] bool isDictionary() const { return shape_->isExact(); }
 
-    [[nodiscard]] std::uint32_t indexOf(const String& name) const { return shape_->find(name); }
-    [[nodiscard]] std::uint32_t indexOf(std::string_view name) const { return shape_->find(name, hashName(name)); }
+    [[nodiscard]] std::uint32_t size() const { return hasHoles_ ? size_ - removed_.holeCount : size_; }
+    /// References into an object are good until it grows or shrinks.
+    Value& operator[](std::uint32_t index) { return closeHoles(), values_[index]; }
+    const Value& operator[](std::uint32_t index) const { return closeHoles(), values_[index]; }
+    [[nodiscard]] std::span<Value> values() const { return closeHoles(), std::span(values_, size_); }
+    /// Null for an unnamed field.
+    [[nodiscard]] const String* nameAt(std::uint32_t index) const { return closeHoles(), shape_->nameAt(index); }
+    [[nodiscard]] bool hasNamedField() const { return shape_->hasNames(); }
+
+    /// A name's exact spelling wins over one that differs in case.
+    [[nodiscard]] std::uint32_t indexOf(const String& name) const { return closeHoles(), shape_->find(name); }
+    [[nodiscard]] std::uint32_t indexOf(std::string_view name) const {
+        return closeHoles(), shape_->find(name, hashName(name));
+    }
     /// Null when there is no such field.
     template <class Name>
     [[nodiscard]] Value* find(const Name& name) const {
         const std::uint32_t index = indexOf(name);
         return index == notFound ? nullptr : values_ + index;
     }
+    /// Whether a field has just this spelling.
+    [[nodiscard]] bool hasSpelling(const String& name) const { return placeOfSpelling(name) != notFound; }
+
+    // For the machine. These leave holes alone, so a pointer is good only until the object is next used.
+    [[nodiscard]] Value* peek(const String& name) const {
+        const std::uint32_t place = shape_->find(name);
+        return place == notFound ? nullptr : values_ + place;
+    }
+    /// Null also while there are holes.
+    [[nodiscard]] Value* peek(std::uint32_t index) const {
+        return index < size_ && !hasHoles_ ? values_ + index : nullptr;
+    }
+    /// By an index that was found in the object's present shape, which is shared.
+    [[nodiscard]] Value& knownField(std::uint32_t index) const { return values_[index]; }
 
     /// Replaces the field of that name, which keeps its spelling, or appends one.
     void set(const String& name, Value value);
     void set(std::string_view name, Value value);
+    /// For outside data: a field whose name differs in case alone stays beside the new one.
+    void setExactly(const String& name, Value value);
+    void setExactly(std::string_view name, Value value);
+    /// Sets a named field of another object here, exactly if its case matters there.
+    void setFrom(const Object& other, std::uint32_t index);
     /// Sets the named fields of another object, and appends the rest.
     void merge(const Object& other);
     [[gnu::always_inline]] void append(Value value) {
@@ -62,7 +91,7 @@ public:
             reserve(std::size_t{size_} + 1);
         new (values_ + size_++) Value(std::move(value));
     }
-    /// `name` is null or not yet in use.
+    /// `name` is null, or a spelling that is not yet in use.
     void append(const String* name, Value value);
     /// For outside data: when the name is taken, the field is kept without one.
     void appendKeepingFirst(const String& name, Value value);
@@ -72,10 +101,12 @@ public:
         shape_ = const_cast<Shape*>(next);
     }
 
-    /// `name` is null or used by no other field.
+    /// `name` is null, or a spelling that no other field has.
     void setName(std::uint32_t index, const String* name);
     void insertUnnamed(std::uint32_t index, Value value);
     void remove(std::uint32_t index);
+    /// False when there is no such field.
+    bool remove(const String& name);
     /// New fields are unnamed and null.
     void resize(std::size_t size);
     void reserve(std::size_t capacity);
@@ -92,21 +123,49 @@ private:
     Object(Shape& shape, const Class* objectClass) // NOLINT(cppcoreguidelines-pro-type-member-init)
         : shape_(&shape), values_(reinterpret_cast<Value*>(&inlineValues_)), class_(objectClass) {}
     Shape& ownShape();
+    [[nodiscard]] bool isInline() const { return values_ == reinterpret_cast<const Value*>(&inlineValues_); }
+    // A place is an index that counts holes too.
+    [[nodiscard]] std::uint32_t placeOfSpelling(const String& name) const;
+    void removeAt(std::uint32_t place);
+    void dropFirst();
+    void closeHoles() const {
+        if (hasHoles_) [[unlikely]]
+            const_cast<Object*>(this)->closeHolesFrom(removed_.firstHole);
+    }
+    void closeHolesFrom(std::uint32_t place);
+
+    /// What removals left in a vector that is not inline. A hole is an undefined value with no name.
+    struct Removed {
+        /// Room before `values_`.
+        std::uint32_t skipped;
+        std::uint32_t holeCount;
+        /// There is no hole before this place.
+        std::uint32_t firstHole;
+    };
 
     std::uint32_t size_ = 0;
     std::uint32_t capacity_ = inlineCapacity;
     bool isJsonObject_ = false;
+    bool hasHoles_ = false;
     Shape* shape_;
     Value* values_;
     union {
         const Class* class_;
         Object* nextDead_;
     };
-    alignas(Value) std::array<std::byte, inlineCapacity * sizeof(Value)> inlineValues_;
+    union {
+        alignas(Value) std::array<std::byte, inlineCapacity * sizeof(Value)> inlineValues_;
+        Removed removed_;
+    };
 };
 
 inline Value makeObject(Heap& heap, const Class* objectClass = nullptr) {
     return Object::make(heap, objectClass);
+}
+
+/// An empty plain object, or a dictionary if the model is one.
+inline Value makeObjectLike(const Object& model) {
+    return model.isDictionary() ? Object::makeDictionary(model.heap()) : Object::make(model.heap());
 }
 
 } // namespace heitml

@@ -1,11 +1,13 @@
 #include "runtime/operators.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
-#include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/numbers.hpp"
+#include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
+#include <compare>
 
 namespace heitml {
 namespace {
@@ -20,10 +22,6 @@ constexpr std::string_view typeError = "Type error in expression: ";
          mixesNumberAndString ? "integer() and real() read a number from a string" : "");
 }
 
-NumberText textOf(const Value& number) {
-    return number.isInteger() ? NumberText(number.asInteger()) : NumberText(number.asReal());
-}
-
 bool compareTexts(Heap& heap, Relation relation, std::string_view left, std::string_view right) {
     heap.budget.spendOnBytes(std::min(left.size(), right.size()));
     return holds(relation, left.compare(right), 0);
@@ -35,27 +33,23 @@ void failUndeclared(const Value& variable) {
     throw Undeclared{&variable};
 }
 
-Value calculate(Heap& heap, Arithmetic operation, const Value& left, const Value& right) {
+Value calculateMixed(Heap& heap, Arithmetic operation, const Value& left, const Value& right) {
     if (operation == Arithmetic::Add) {
         if (left.isString() && right.isString())
             return String::append(heap, left.asString(), right.asString().view());
         if (left.isString() && right.isNumber())
-            return String::append(heap, left.asString(), textOf(right).view());
+            return String::append(heap, left.asString(), textOfNumber(right).view());
         if (left.isNumber() && right.isString())
-            return String::join(heap, textOf(left).view(), right.asString().view());
+            return String::join(heap, textOfNumber(left).view(), right.asString().view());
     }
     if (!left.isNumber() || !right.isNumber())
-        failOperands(std::string_view("+-*/%").substr(static_cast<std::size_t>(operation), 1), left, right);
+        failOperands(symbolOf(operation), left, right);
     if (operation >= Arithmetic::Divide && right.asNumber() == 0)
         fail("division by zero");
-    if (Value::areIntegers(left, right))
-        return Value::integer(calculateIntegers(operation, left.asInteger(), right.asInteger()));
     return Value::real(calculateReals(operation, left.asNumber(), right.asNumber()));
 }
 
-Value negate(const Value& operand) {
-    if (operand.isInteger())
-        return Value::integer(calculateIntegers(Arithmetic::Subtract, 0, operand.asInteger()));
+Value negateReal(const Value& operand) {
     if (!declared(operand).isReal())
         fail(concat(typeError, "'-' cannot take ", operand.typeName()));
     return Value::real(-operand.asReal());
@@ -69,21 +63,27 @@ bool areEqual(Heap& heap, const Value& left, const Value& right) {
         return left.asString().view() == right.asString().view();
     }
     if (left.isNumber() && right.isNumber())
-        return left.asNumber() == right.asNumber();
+        return std::is_eq(compareNumbers(left, right));
     return declared(left).isIdentical(declared(right));
 }
 
 bool compare(Heap& heap, Relation relation, const Value& left, const Value& right) {
     if (relation == Relation::Equal)
         return areEqual(heap, left, right);
-    if (left.isNumber() && right.isNumber())
-        return holds(relation, left.asNumber(), right.asNumber());
+    if (left.isNumber() && right.isNumber()) {
+        const std::partial_ordering order = compareNumbers(left, right);
+        return order != std::partial_ordering::unordered && holds(relation,
+                                                                  std::is_lt(order)   ? -1
+                                                                  : std::is_gt(order) ? 1
+                                                                                      : 0,
+                                                                  0);
+    }
     if (left.isString() && right.isString())
         return compareTexts(heap, relation, left.asString().view(), right.asString().view());
     if (left.isString() && right.isNumber())
-        return compareTexts(heap, relation, left.asString().view(), textOf(right).view());
+        return compareTexts(heap, relation, left.asString().view(), textOfNumber(right).view());
     if (left.isNumber() && right.isString())
-        return compareTexts(heap, relation, textOf(left).view(), right.asString().view());
+        return compareTexts(heap, relation, textOfNumber(left).view(), right.asString().view());
     if (left.isBoolean() && right.isBoolean())
         return holds(relation, left.asBoolean(), right.asBoolean());
     static constexpr std::array symbols{"==", "<", "<=", "&gt", "&ge"};
@@ -105,9 +105,9 @@ void failNotBoolean(const Value& value, TruthUse use) {
 bool isEmpty(Heap& heap, const Value& value) {
     if (value.isString()) {
         const std::string_view text = value.asString().view();
-        const auto* const content = std::find_if_not(text.begin(), text.end(), isSpace);
-        heap.budget.spendOnBytes(static_cast<std::size_t>(content - text.begin()));
-        return content == text.end();
+        const std::size_t content = trimUnicodeSpace(text).size();
+        heap.budget.spendOnBytes(text.size() - content);
+        return content == 0;
     }
     return value.isObject() ? value.asObject().size() == 0 : value.isAbsent();
 }
@@ -124,7 +124,7 @@ std::string mention(const Value& value) {
     if (value.isString())
         return concat("the string ", quote(value.asString().view()));
     if (value.isNumber())
-        return concat("the ", value.typeName(), " ", textOf(value).view());
+        return concat("the ", value.typeName(), " ", textOfNumber(value).view().substr(0, longestWholePart));
     if (value.isBoolean())
         return value.asBoolean() ? "true" : "false";
     return value.isObject() ? "an object" : "null";

@@ -7,8 +7,10 @@
 #include "runtime/value.hpp"
 
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 namespace heitml {
 
@@ -24,21 +26,25 @@ struct Undeclared {
     return value;
 }
 
-/// Integers wrap. The right operand of a division is not 0.
-constexpr std::int32_t calculateIntegers(Arithmetic operation, std::int32_t left, std::int32_t right) {
-    const auto first = static_cast<std::uint32_t>(left);
-    const auto second = static_cast<std::uint32_t>(right);
+/// False when the result does not fit, and is left wrapped. The right operand of a division is not 0.
+template <class Integer>
+[[gnu::always_inline]] inline bool calculateIntegers(Arithmetic operation, Integer left, Integer right,
+                                                     Integer& result) {
     switch (operation) {
     case Arithmetic::Add:
-        return static_cast<std::int32_t>(first + second);
+        return !__builtin_add_overflow(left, right, &result);
     case Arithmetic::Subtract:
-        return static_cast<std::int32_t>(first - second);
+        return !__builtin_sub_overflow(left, right, &result);
     case Arithmetic::Multiply:
-        return static_cast<std::int32_t>(first * second);
+        return !__builtin_mul_overflow(left, right, &result);
     case Arithmetic::Divide:
-        return right == -1 ? static_cast<std::int32_t>(0U - first) : left / right;
+        if (right == -1)
+            return !__builtin_sub_overflow(Integer{0}, left, &result);
+        result = left / right;
+        return true;
     default:
-        return right == -1 ? 0 : left % right;
+        result = right == -1 ? 0 : left % right;
+        return true;
     }
 }
 
@@ -73,8 +79,13 @@ constexpr bool holds(Relation relation, const Operand& left, const Operand& righ
     }
 }
 
-Value calculate(Heap& heap, Arithmetic operation, const Value& left, const Value& right);
-Value negate(const Value& operand);
+constexpr std::string_view symbolOf(Arithmetic operation) {
+    return std::string_view("+-*/%").substr(static_cast<std::size_t>(operation), 1);
+}
+
+/// For any operands but two integers, which are the machine's: what their overflow does depends on the edition.
+Value calculateMixed(Heap& heap, Arithmetic operation, const Value& left, const Value& right);
+Value negateReal(const Value& operand);
 bool areEqual(Heap& heap, const Value& left, const Value& right);
 bool compare(Heap& heap, Relation relation, const Value& left, const Value& right);
 [[noreturn]] void failNotBoolean(const Value& value, TruthUse use);

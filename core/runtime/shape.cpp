@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <new>
 #include <span>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -17,7 +18,18 @@ constexpr unsigned mostSharedShapes = 2048;
 
 /// Up to this size a search through the names beats a table.
 constexpr std::uint32_t largestUnindexed = 8;
+constexpr std::uint32_t fewestSlots = 8;
+constexpr std::uint32_t largestPlace = 0x7FFFFFFF;
 constexpr std::size_t nameBytes = sizeof(void*);
+
+[[gnu::always_inline]] inline bool isSpelled(const String& name, std::string_view spelling) {
+    return name.size() == spelling.size() &&
+           (spelling.size() <= 16 ? areSameShortBytes(name.view(), spelling) : name.view() == spelling);
+}
+
+[[gnu::always_inline]] inline bool matches(const String& name, std::string_view wanted) {
+    return areSameShortBytes(name.view(), wanted) || sameName(name.view(), wanted);
+}
 
 } // namespace
 
@@ -27,171 +39,248 @@ Shape& Shape::makeEmpty(Heap& heap) {
     return *heap.emptyShape;
 }
 
-std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
-    if (name.size() > longestSharedName) [[unlikely]]
-        heap_->budget.spend(name.size()); // For hashing it, too.
-    const auto matches = [&](const String& candidate) __attribute__((always_inline)) {
-        return areSameShortBytes(candidate.view(), name) || sameName(candidate.view(), name);
-    };
-    if (slots_ == nullptr) {
-        for (std::uint32_t index = 0; index < size_; ++index)
-            if (names_[index] != nullptr && names_[index]->hash() == hash && matches(*names_[index]))
-                return index;
-        return notFound;
-    }
-    // A field is often read and then written, and the second search need not repeat the first one's collisions.
-    if (recent_.hash == hash && nameAt(recent_.index) != nullptr && matches(*names_[recent_.index]))
-        return recent_.index;
+Shape& Shape::makeExact(Heap& heap) {
+    Shape& shape = *new (heap.allocate(sizeof(Shape))) Shape(heap);
+    shape.isExact_ = true;
+    return shape;
+}
+
+[[gnu::always_inline]] inline Shape::Slot* Shape::findFolded(std::string_view name, std::uint32_t hash) const {
     for (std::uint32_t probe = hash;; ++probe) {
-        const Slot slot = slots_[probe & (slotCount_ - 1)];
-        if (slot.hash == hash && matches(*names_[slot.index]))
-            return (recent_ = slot).index;
+        Slot& slot = slots_[probe & (slotCount_ - 1)];
+        if (slot.hash == hash && matches(*names_[slot.place], name))
+            return &slot;
         if (slot.hash == 0)
-            return notFound;
+            return nullptr;
     }
 }
 
-Shape* Shape::successor(const String& name) {
-    unsigned count = 0;
-    for (Shape* shape = firstSuccessor_; shape != nullptr; shape = shape->nextSibling_, ++count) {
-        const String& last = *shape->names_[size_];
-        if (last.hash() == name.hash() && last.view() == name.view())
-            return shape;
+Shape::Slot* Shape::findSpelling(std::string_view name) const {
+    const std::uint32_t hash = hashSpelling(name);
+    for (std::uint32_t probe = hash;; ++probe) {
+        Slot& slot = slots_[probe & (slotCount_ - 1)];
+        if (slot.hash == hash && isSpelled(*names_[slot.place], name))
+            return &slot;
+        if (slot.hash == 0)
+            return nullptr;
     }
+}
+
+std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
+    if (name.size() > longestSharedName) [[unlikely]]
+        heap_->budget.spend(name.size()); // For hashing it, too.
+    if (slots_ == nullptr) {
+        for (std::uint32_t index = 0; index < namedCount_; ++index)
+            if (names_[index]->hash() == hash && matches(*names_[index], name))
+                return index;
+        return notFound;
+    }
+    const Slot* slot = isExact_ || hasTwins() ? findSpelling(name) : nullptr;
+    if (slot == nullptr && !isExact_)
+        slot = findFolded(name, hash);
+    return slot != nullptr ? slot->place - first_ : notFound;
+}
+
+bool Shape::isCaseSignificant(std::uint32_t index) const {
+    if (!hasTwins())
+        return isExact_;
+    const Slot& slot = slotOf(first_ + index);
+    return slot.hasTwins != 0 || (slot.hash & foldedHashBit) == 0;
+}
+
+Shape* Shape::knownSuccessor(std::string_view name) const {
+    Shape* shape = firstSuccessor_;
+    while (shape != nullptr && !isSpelled(*shape->names_[size_], name))
+        shape = shape->nextSibling_;
+    return shape;
+}
+
+Shape* Shape::successor(const String& name) {
+    if (Shape* const known = knownSuccessor(name.view()))
+        return known;
+    unsigned count = 0;
+    for (const Shape* shape = firstSuccessor_; shape != nullptr; shape = shape->nextSibling_)
+        ++count;
     if (!isShared_ || size_ == mostSharedNames || name.size() > longestSharedName || count == mostSuccessors ||
-        heap_->sharedShapeCount == mostSharedShapes)
+        heap_->sharedShapeCount == mostSharedShapes || find(name) != notFound)
         return nullptr;
-    Shape& shape = copy(size_ + 1);
+    Shape& shape = copy(true);
     shape.setName(size_, &name);
-    shape.isShared_ = true;
     shape.nextSibling_ = firstSuccessor_;
     ++heap_->sharedShapeCount;
     return firstSuccessor_ = &shape;
 }
 
 Shape& Shape::makePrivate() const {
-    return copy(size_ + 1);
+    return copy(false);
 }
 
-Shape& Shape::copy(std::uint32_t capacity) const {
+Shape& Shape::copy(bool isShared) const {
     Shape& shape = *new (heap_->allocate(sizeof(Shape))) Shape(*heap_);
-    shape.reserve(capacity);
+    shape.isShared_ = isShared;
+    shape.names_ = static_cast<const String**>(heap_->allocate((size_ + 1) * nameBytes));
+    shape.capacity_ = size_ + 1;
     for (std::uint32_t index = 0; index < size_; ++index)
         shape.setName(index, names_[index]);
     return shape;
 }
 
-void Shape::reserve(std::uint32_t capacity) {
-    if (capacity <= capacity_)
-        return;
-    capacity = std::max(capacity, capacity_ + capacity_ / 2);
-    names_ = static_cast<const String**>(names_ == nullptr
-                                             ? heap_->allocate(capacity * nameBytes)
-                                             : heap_->reallocate(names_, capacity_ * nameBytes, capacity * nameBytes));
-    capacity_ = capacity;
+/// Adds unnamed fields up to that size.
+void Shape::extend(std::uint32_t size) {
+    if (first_ + size > capacity_) {
+        // The room before the first field is enough only when there is much of it, or sliding would be quadratic.
+        if (size + size_ / 2 > capacity_) {
+            const std::uint32_t capacity = std::max({size, capacity_ + capacity_ / 2, 4U});
+            names_ = static_cast<const String**>(
+                names_ == nullptr ? heap_->allocate(capacity * nameBytes)
+                                  : heap_->reallocate(names_, capacity_ * nameBytes, capacity * nameBytes));
+            capacity_ = capacity;
+        }
+        if (first_ > 0) {
+            std::copy(names_ + first_, names_ + first_ + size_, names_);
+            for (Slot& slot : std::span(slots_, slotCount_))
+                slot.place = (slot.place - first_) & largestPlace;
+            first_ = 0;
+        }
+    }
+    std::fill(names_ + first_ + size_, names_ + first_ + size, nullptr);
+    size_ = size;
 }
 
 void Shape::setName(std::uint32_t index, const String* name) {
-    if (index >= size_) {
-        if (name == nullptr)
-            return;
-        reserve(index + 1);
-        std::fill(names_ + size_, names_ + index + 1, nullptr);
-        size_ = index + 1;
-    }
-    if (size_ > largestUnindexed && (namedCount_ + 1) * 2 > slotCount_)
-        growSlots();
-    if (name != nullptr)
-        Value::share(*name).forget();
-    leave(index);
-    if (name == nullptr)
+    if (name == nullptr) {
+        if (index < size_)
+            leave(first_ + index);
         return;
-    names_[index] = name;
+    }
+    if (index >= size_)
+        extend(index + 1);
+    if ((!isShared_ || size_ > largestUnindexed) && (namedCount_ + 1) * 2 > slotCount_)
+        growSlots();
+    Value::share(*name).forget();
+    leave(first_ + index);
+    names_[first_ + index] = name;
     ++namedCount_;
     if (slots_ != nullptr)
-        enter({name->hash(), index});
+        enterName(first_ + index);
 }
 
 void Shape::growSlots() {
-    const std::uint32_t count = std::max(4 * largestUnindexed, slotCount_ * 2);
+    const std::uint32_t count = std::max(isShared_ ? 4 * largestUnindexed : fewestSlots, slotCount_ * 2);
     auto* const slots = static_cast<Slot*>(heap_->allocate(count * sizeof(Slot)));
     std::fill_n(slots, count, Slot{});
     const std::span old(std::exchange(slots_, slots), std::exchange(slotCount_, count));
     if (old.empty()) {
-        for (std::uint32_t index = 0; index < size_; ++index)
-            if (names_[index] != nullptr)
-                enter({names_[index]->hash(), index});
+        for (std::uint32_t place = 0; place < namedCount_; ++place)
+            enterName(place);
         return;
     }
     for (const Slot slot : old)
         if (slot.hash != 0)
-            enter(slot);
+            enter(slot.hash, slot.place, slot.hasTwins != 0);
     heap_->release(old.data(), old.size_bytes());
 }
 
-void Shape::enter(Slot slot) {
-    std::uint32_t probe = slot.hash;
+void Shape::enterName(std::uint32_t place) {
+    const String& name = *names_[place];
+    if (!isExact_) {
+        Slot* const twin = findFolded(name.view(), name.hash());
+        if (twin == nullptr)
+            return enter(name.hash(), place);
+        twin->hasTwins = 1;
+        ++twinCount_;
+    }
+    enter(hashSpelling(name.view()), place);
+}
+
+void Shape::enter(std::uint32_t hash, std::uint32_t place, bool hasTwins) {
+    std::uint32_t probe = hash;
     while (slots_[probe & (slotCount_ - 1)].hash != 0)
         ++probe;
-    slots_[probe & (slotCount_ - 1)] = slot;
+    slots_[probe & (slotCount_ - 1)] = {hash, place & largestPlace, hasTwins ? 1U : 0U};
+}
+
+Shape::Slot& Shape::slotOf(std::uint32_t place) const {
+    const String& name = *names_[place];
+    if (!isExact_)
+        for (std::uint32_t probe = name.hash(); slots_[probe & (slotCount_ - 1)].hash != 0; ++probe)
+            if (Slot& slot = slots_[probe & (slotCount_ - 1)]; slot.place == place)
+                return slot;
+    return *findSpelling(name.view());
+}
+
+void Shape::erase(Slot& slot) {
+    const std::uint32_t mask = slotCount_ - 1;
+    auto gap = static_cast<std::uint32_t>(&slot - slots_);
+    // The rest of the run may have probed past the gap.
+    for (std::uint32_t next = (gap + 1) & mask; slots_[next].hash != 0; next = (next + 1) & mask)
+        if (((next - slots_[next].hash) & mask) >= ((next - gap) & mask))
+            slots_[std::exchange(gap, next)] = slots_[next];
+    slots_[gap] = {};
 }
 
 /// Takes a field's name away.
-void Shape::leave(std::uint32_t index) {
-    if (names_[index] == nullptr)
+void Shape::leave(std::uint32_t place) {
+    if (names_[place] == nullptr)
         return;
-    const Value name = Value::adopt(std::exchange(names_[index], nullptr));
+    Slot& slot = slotOf(place);
+    const Slot left = slot;
+    erase(slot);
+    const Value name = Value::adopt(std::exchange(names_[place], nullptr));
     --namedCount_;
-    if (slots_ == nullptr)
-        return;
-    const std::uint32_t mask = slotCount_ - 1;
-    std::uint32_t probe = name.asString().hash();
-    while (slots_[probe & mask].index != index)
-        ++probe;
-    slots_[probe & mask] = {};
-    // The rest of the run may have probed past the new gap.
-    while (slots_[++probe & mask].hash != 0)
-        enter(std::exchange(slots_[probe & mask], {}));
+    if (!isExact_ && (left.hash & foldedHashBit) == 0)
+        --twinCount_;
+    else if (left.hasTwins != 0 && hasTwins())
+        promoteTwinOf(name.asString());
 }
 
-void Shape::shiftIndexes(std::uint32_t from, std::int32_t distance) {
-    heap_->budget.spend(slotCount_ / 4);
-    for (Slot& slot : std::span(slots_, slotCount_))
-        slot.index += slot.hash != 0 && slot.index >= from ? static_cast<std::uint32_t>(distance) : 0;
+/// Lets the next twin answer to the spellings that no field has.
+void Shape::promoteTwinOf(const String& name) {
+    std::uint32_t place = first_;
+    while (place < first_ + size_ && (names_[place] == nullptr || !names_[place]->isSameName(name)))
+        ++place;
+    heap_->budget.spendUnchecked(place - first_);
+    if (place == first_ + size_)
+        return;
+    erase(slotOf(place));
+    --twinCount_;
+    enter(name.hash(), place, true);
+}
+
+void Shape::moveName(std::uint32_t from, std::uint32_t to) {
+    if (nameAt(from) == nullptr)
+        return;
+    slotOf(first_ + from).place = (first_ + to) & largestPlace;
+    names_[first_ + to] = std::exchange(names_[first_ + from], nullptr);
 }
 
 void Shape::insertUnnamed(std::uint32_t index) {
     if (index >= size_)
         return;
-    reserve(size_ + 1);
-    shiftIndexes(index, 1);
-    std::copy_backward(names_ + index, names_ + size_, names_ + size_ + 1);
-    names_[index] = nullptr;
-    ++size_;
+    heap_->budget.spend(size_ - index);
+    extend(size_ + 1);
+    for (std::uint32_t target = size_ - 1; target > index; --target)
+        moveName(target - 1, target);
 }
 
-void Shape::remove(std::uint32_t index) {
-    if (index >= size_)
-        return;
-    leave(index);
-    if (index + 1 < size_)
-        shiftIndexes(index, -1);
-    std::copy(names_ + index + 1, names_ + size_, names_ + index);
+void Shape::dropFirst() {
+    ++first_;
     --size_;
 }
 
 void Shape::truncate(std::uint32_t size) {
-    while (size_ > size)
-        leave(--size_);
+    for (; size_ > size; --size_)
+        leave(first_ + size_ - 1);
 }
 
 void Shape::destroy() noexcept {
-    for (const String* name : std::span(names_, size_))
+    for (const String* name : std::span(names_ + first_, size_))
         if (name != nullptr)
             Value::adopt(name);
     if (slots_ != nullptr)
         heap_->release(slots_, slotCount_ * sizeof(Slot));
-    heap_->release(names_, capacity_ * nameBytes);
+    if (names_ != nullptr)
+        heap_->release(names_, capacity_ * nameBytes);
     heap_->release(this, sizeof(Shape));
 }
 

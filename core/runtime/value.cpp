@@ -18,10 +18,17 @@ std::string_view Value::typeName() const {
 }
 
 void Value::destroy(std::uint64_t bits) noexcept {
-    if (bits >= objectTag)
-        reinterpret_cast<Object*>(counted(bits))->destroy();
-    else
-        reinterpret_cast<String*>(counted(bits))->destroy();
+    Counted* const cell = counted(bits);
+    if (bits >= objectTag) {
+        static_cast<Object*>(cell)->destroy();
+    } else if (bits >= stringTag) {
+        static_cast<String*>(cell)->destroy();
+    } else if (bits >= wideIntegerTag) {
+        static_cast<WideInteger*>(cell)->heap->release(cell, sizeof(WideInteger));
+    } else {
+        const auto& real = *static_cast<ExactReal*>(cell);
+        real.heap->release(cell, sizeof(ExactReal) + real.size);
+    }
 }
 
 } // namespace heitml

@@ -1,6 +1,7 @@
-// A value in eight bytes. The upper half tells the type: 0 is an integer, so that the commonest test and the commonest
-// construction cost least; small numbers are the other immediates; a real is its own bits moved up past those; and the
-// NaN patterns left over at the top hold pointers to strings and objects, which are reference counted.
+// A value in eight bytes. The upper half tells the type: 0 is an integer of 32 bits, so that the commonest test and the
+// commonest construction cost least; small numbers are the other immediates; a real is its own bits moved up past
+// those; and the NaN patterns left over at the top hold pointers to cells, which are reference counted: strings,
+// objects, and the two kinds of number that do not fit. runtime/exact_numbers.hpp makes and compares those.
 //
 // A default Value is undefined: the state of a variable that was never assigned. Pages cannot get hold of one.
 #pragma once
@@ -12,12 +13,28 @@
 
 namespace heitml {
 
+class Heap;
 class Object;
 class String;
 
-/// The start of every string and object.
+/// The start of every cell.
 struct Counted {
     std::uint32_t references = 1;
+};
+
+/// An integer past 32 bits. Only edition 2 has them.
+struct WideInteger : Counted {
+    std::int64_t number;
+    Heap* heap;
+};
+
+/// A real that stands for a number which it cannot hold, such as an id from JSON. That number's text follows the cell.
+struct ExactReal : Counted {
+    std::uint32_t size;
+    double nearest;
+    Heap* heap;
+
+    [[nodiscard]] std::string_view text() const { return {reinterpret_cast<const char*>(this + 1), size}; }
 };
 
 class Value {
@@ -41,9 +58,13 @@ public:
     static Value null() { return Value(nullBits); }
     static Value boolean(bool truth) { return Value(falseBits + (truth ? 1 : 0)); }
     static Value integer(std::int32_t number) { return Value(static_cast<std::uint32_t>(number)); }
+    /// It would be cut to 32 bits: use makeInteger().
+    static Value integer(std::int64_t number) = delete;
     static Value real(double number) {
         return Value((number == number ? std::bit_cast<std::uint64_t>(number) : quietNan) + realOffset);
     }
+    /// For the result of arithmetic on values, where a NaN is one of the processor's own and looks like no pointer.
+    static Value calculatedReal(double number) { return Value(std::bit_cast<std::uint64_t>(number) + realOffset); }
     /// An integer when it fits, else a real.
     static Value wholeNumber(std::int64_t number) {
         const auto narrow = static_cast<std::int32_t>(number);
@@ -52,6 +73,8 @@ public:
     /// Takes over the caller's reference.
     static Value adopt(const String* string) { return Value(reinterpret_cast<std::uintptr_t>(string) | stringTag); }
     static Value adopt(Object* object) { return Value(reinterpret_cast<std::uintptr_t>(object) | objectTag); }
+    static Value adopt(WideInteger* cell) { return Value(reinterpret_cast<std::uintptr_t>(cell) | wideIntegerTag); }
+    static Value adopt(ExactReal* cell) { return Value(reinterpret_cast<std::uintptr_t>(cell) | exactRealTag); }
     /// Adds a reference.
     template <class Cell>
     static Value share(Cell& cell) {
@@ -64,20 +87,35 @@ public:
     [[nodiscard]] bool isNull() const { return bits_ == nullBits; }
     [[nodiscard]] bool isAbsent() const { return isUndefined() || isNull(); }
     [[nodiscard]] bool isBoolean() const { return bits_ >> 32U == falseBits >> 32U; }
-    [[nodiscard]] bool isInteger() const { return bits_ >> 32U == 0; }
-    [[nodiscard]] bool isReal() const { return bits_ >= realOffset && bits_ < stringTag; }
+    [[nodiscard]] bool isInteger() const { return isSmallInteger() || isWideInteger(); }
+    [[nodiscard]] bool isReal() const { return isPlainReal() || isExactReal(); }
     [[nodiscard]] bool isNumber() const { return isInteger() || isReal(); }
     [[nodiscard]] bool isString() const { return bits_ >> 48U == stringTag >> 48U; }
     [[nodiscard]] bool isObject() const { return bits_ >> 48U == objectTag >> 48U; }
-    static bool areIntegers(const Value& left, const Value& right) { return (left.bits_ | right.bits_) >> 32U == 0; }
-    /// The same bits: the same immediate, or the very same string or object.
+    /// How a number is held. An integer that fits 32 bits is always small.
+    [[nodiscard]] bool isSmallInteger() const { return bits_ >> 32U == 0; }
+    [[nodiscard]] bool isWideInteger() const { return bits_ >> 48U == wideIntegerTag >> 48U; }
+    [[nodiscard]] bool isPlainReal() const { return bits_ - realOffset < firstCellTag - realOffset; }
+    [[nodiscard]] bool isExactReal() const { return bits_ >> 48U == exactRealTag >> 48U; }
+    [[nodiscard]] bool isCell() const { return isCounted(bits_); }
+    static bool areSmallIntegers(const Value& left, const Value& right) {
+        return (left.bits_ | right.bits_) >> 32U == 0;
+    }
+    /// The same bits: the same immediate, or the very same cell.
     [[nodiscard]] bool isIdentical(const Value& other) const { return bits_ == other.bits_; }
 
     // Each of these requires the matching type.
     [[nodiscard]] bool asBoolean() const { return (bits_ & 1U) != 0; }
-    [[nodiscard]] std::int32_t asInteger() const { return static_cast<std::int32_t>(bits_); }
-    [[nodiscard]] double asReal() const { return std::bit_cast<double>(bits_ - realOffset); }
-    [[nodiscard]] double asNumber() const { return isInteger() ? asInteger() : asReal(); }
+    [[nodiscard]] std::int64_t asInteger() const {
+        return isSmallInteger() ? asSmallInteger() : static_cast<const WideInteger&>(asCell()).number;
+    }
+    [[nodiscard]] double asReal() const { return isExactReal() ? asExactReal().nearest : asPlainReal(); }
+    /// The nearest real. Two numbers may differ though these are equal, so compare with compareNumbers().
+    [[nodiscard]] double asNumber() const { return isInteger() ? static_cast<double>(asInteger()) : asReal(); }
+    [[nodiscard]] std::int32_t asSmallInteger() const { return static_cast<std::int32_t>(bits_); }
+    [[nodiscard]] double asPlainReal() const { return std::bit_cast<double>(bits_ - realOffset); }
+    [[nodiscard]] const ExactReal& asExactReal() const { return static_cast<const ExactReal&>(asCell()); }
+    [[nodiscard]] Counted& asCell() const { return *counted(bits_); }
     [[nodiscard]] const String& asString() const { return *reinterpret_cast<const String*>(counted(bits_)); }
     [[nodiscard]] Object& asObject() const { return *reinterpret_cast<Object*>(counted(bits_)); }
 
@@ -92,13 +130,16 @@ private:
     static constexpr std::uint64_t nullBits = std::uint64_t{2} << 32U;
     static constexpr std::uint64_t falseBits = std::uint64_t{3} << 32U;
     static constexpr std::uint64_t realOffset = std::uint64_t{1} << 49U;
+    static constexpr std::uint64_t exactRealTag = std::uint64_t{0xFFFC} << 48U;
+    static constexpr std::uint64_t wideIntegerTag = std::uint64_t{0xFFFD} << 48U;
     static constexpr std::uint64_t stringTag = std::uint64_t{0xFFFE} << 48U;
     static constexpr std::uint64_t objectTag = std::uint64_t{0xFFFF} << 48U;
+    static constexpr std::uint64_t firstCellTag = exactRealTag;
     static constexpr std::uint64_t quietNan = std::uint64_t{0x7FF8} << 48U;
 
     explicit Value(std::uint64_t bits) : bits_(bits) {}
 
-    static bool isCounted(std::uint64_t bits) { return bits >= stringTag; }
+    static bool isCounted(std::uint64_t bits) { return bits >= firstCellTag; }
     static Counted* counted(std::uint64_t bits) {
         return reinterpret_cast<Counted*>(bits & ~objectTag); // NOLINT(performance-no-int-to-ptr)
     }

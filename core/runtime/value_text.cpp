@@ -1,6 +1,7 @@
 #include "runtime/value_text.hpp"
 
 #include "runtime/class.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
 #include "support/ascii.hpp"
@@ -9,8 +10,11 @@
 #include "support/unicode.hpp"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <vector>
 
 namespace heitml {
@@ -31,7 +35,7 @@ public:
             sink_.append(value.asString().view().substr(0, limit_));
             sink_.append("\"");
         } else if (value.isNumber()) {
-            sink_.append(value.isInteger() ? NumberText(value.asInteger()).view() : NumberText(value.asReal()).view());
+            sink_.append(textOfNumber(value).view());
         } else if (value.isObject()) {
             writeObject(value.asObject());
         } else {
@@ -77,18 +81,41 @@ std::optional<double> numberIn(const Value& value) {
     return value.isNumber() ? std::optional(value.asNumber()) : std::nullopt;
 }
 
+/// Of a number that is whole, or of a string that holds one.
+std::optional<std::int64_t> integerIn(const Value& value) {
+    if (const auto exact = value.isString() ? parseInteger(value.asString().view()) : exactInteger(value))
+        return exact;
+    const std::optional<double> number = numberIn(value);
+    if (!number || !(std::fabs(*number) < static_cast<double>(largestExact)))
+        return std::nullopt;
+    const auto whole = static_cast<std::int64_t>(*number);
+    return static_cast<double>(whole) == *number ? std::optional(whole) : std::nullopt;
+}
+
+/// Of a whole number that keeps more digits than a real does. Empty for any other value.
+std::string exactDigits(const Value& value) {
+    if (!value.isWideInteger() && !(value.isExactReal() && std::isfinite(value.asReal())))
+        return {};
+    return std::string(textOfNumber(value).view());
+}
+
+/// A negative integer shows its two's complement.
+std::string hexadecimalDigits(const Value& value, std::int64_t number) {
+    std::array<char, longestInteger> digits{};
+    const auto write = [&](auto bits) { return std::to_chars(digits.begin(), digits.end(), bits, 16).ptr; };
+    return {digits.data(), value.isSmallInteger() ? write(static_cast<std::uint32_t>(number))
+                           : value.isInteger()    ? write(static_cast<std::uint64_t>(number))
+                                                  : write(number)};
+}
+
 std::string wholeDigits(const Value& value, const Format& format) {
-    const std::optional<double> given = numberIn(value);
-    if (!given || !(std::fabs(*given) <= largestExact) ||
-        *given != static_cast<double>(static_cast<std::int64_t>(*given)))
+    const std::optional<std::int64_t> number = integerIn(value);
+    std::string digits = !number                ? exactDigits(value)
+                         : format.letter == 'x' ? hexadecimalDigits(value, *number)
+                                                : std::string(NumberText(*number).view());
+    if (digits.empty() || (!number && format.letter == 'x'))
         failLetter(format, "an integer", value);
-    auto number = static_cast<std::int64_t>(*given);
-    if (format.letter == 'x' && value.isInteger())
-        number = static_cast<std::uint32_t>(number);
-    std::array<char, 24> buffer{};
-    std::string digits(buffer.data(),
-                       std::to_chars(buffer.begin(), buffer.end(), number, format.letter == 'x' ? 16 : 10).ptr);
-    const std::size_t sign = number < 0 ? 1 : 0;
+    const std::size_t sign = digits.starts_with('-') ? 1 : 0;
     return digits.insert(sign, std::max(format.precision.value_or(0), digits.size() - sign) - (digits.size() - sign),
                          '0');
 }
@@ -97,11 +124,12 @@ std::string realDigits(const Value& value, const Format& format) {
     const std::optional<double> number = numberIn(value);
     if (!number)
         failLetter(format, "a number", value);
-    constexpr std::size_t longestWholePart = 320;
     const std::size_t precision = format.precision.value_or(6);
     const std::chars_format notation = format.letter == 'g'            ? std::chars_format::general
                                        : toLower(format.letter) == 'e' ? std::chars_format::scientific
                                                                        : std::chars_format::fixed;
+    if (const std::string exact = exactDigits(value); !exact.empty() && notation == std::chars_format::fixed)
+        return precision == 0 ? exact : concat(exact, ".", std::string(precision, '0'));
     std::string digits(longestWholePart + precision, '\0');
     char* const start = digits.data();
     digits.resize(static_cast<std::size_t>(
@@ -125,7 +153,7 @@ void appendNumber(Sink& sink, const Value& value, const Format& format) {
     sink.budget().spendOnBytes(value.isString() ? value.asString().size() : 0);
     std::string digits = isWhole                                     ? wholeDigits(value, format)
                          : format.letter != '\0' || format.precision ? realDigits(value, format)
-                                                                     : std::string(NumberText(value.asReal()).view());
+                                                                     : std::string(textOfNumber(value).view());
     if (format.showsPlus && !digits.starts_with('-'))
         digits.insert(0, "+");
     appendPadded(sink, digits, format, true);

@@ -13,7 +13,10 @@
 namespace heitml::session {
 
 inline constexpr std::string_view recordSignature = "HEIS";
-inline constexpr char recordVersion = 1;
+/// Version 2 adds the last three tags, and names that differ in case alone. A record that has none of these is written
+/// as version 1, which every release reads.
+inline constexpr char firstVersion = 1;
+inline constexpr char secondVersion = 2;
 inline constexpr std::size_t checksumSize = 8;
 
 /// The byte before each value.
@@ -28,6 +31,9 @@ enum class ValueTag : std::uint8_t {
     KnownString,
     NewObject,
     KnownObject,
+    WideInteger,
+    ExactReal,
+    NewDictionary,
 };
 
 /// A reference to a name or a class is one of these, or `firstKnown` plus the number of an earlier one.

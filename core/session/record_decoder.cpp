@@ -1,8 +1,11 @@
+#include "runtime/exact_numbers.hpp"
+#include "runtime/json_reader.hpp"
 #include "session/record.hpp"
 #include "support/concat.hpp"
 
 #include <bit>
 #include <limits>
+#include <utility>
 #include <vector>
 
 namespace heitml::session {
@@ -15,8 +18,8 @@ void expect(bool isSo, const char* problem) {
 
 class Decoder {
 public:
-    Decoder(Heap& heap, std::string_view body, StoredClasses& classes)
-        : heap_(heap), rest_(body), storedClasses_(classes), scratch_(heap.budget) {}
+    Decoder(Heap& heap, char version, std::string_view body, StoredClasses& classes)
+        : heap_(heap), version_(version), rest_(body), storedClasses_(classes), scratch_(heap.budget) {}
 
     Value decode() {
         remember(objects_, makeObject(heap_));
@@ -67,8 +70,33 @@ private:
         return text;
     }
 
+    std::uint64_t readEightBytes() {
+        std::uint64_t bits = 0;
+        for (unsigned shift = 0; shift < 64; shift += 8)
+            bits |= readByte() << shift;
+        return bits;
+    }
+
+    /// A page of edition 1 gets a real that keeps the digits, so that it is an integer again when it is written back.
+    Value readWideInteger() {
+        const auto number = static_cast<std::int64_t>(readEightBytes());
+        expect(!std::in_range<std::int32_t>(number), "a wide integer is small");
+        return heap_.edition == Edition::First ? makeExactReal(heap_, NumberText(number).view())
+                                               : makeInteger64(heap_, number);
+    }
+
+    /// Its text is printed as a number, with no escaping.
+    Value readExactReal() {
+        const std::string_view text = readText();
+        Value number = isJsonNumber(text) ? readJsonNumber(heap_, text) : Value();
+        expect(number.isExactReal(), "a long number is none");
+        return number;
+    }
+
     Value readValue() {
-        switch (static_cast<ValueTag>(readByte())) {
+        const auto tag = static_cast<ValueTag>(readByte());
+        expect(tag < ValueTag::WideInteger || version_ != firstVersion, "a value has an unknown type");
+        switch (tag) {
         case ValueTag::Null:
             return Value::null();
         case ValueTag::False:
@@ -79,12 +107,14 @@ private:
             const std::uint32_t number = readNumber();
             return Value::integer(static_cast<std::int32_t>(number % 2 == 0 ? number >> 1U : ~(number >> 1U)));
         }
-        case ValueTag::Real: {
-            std::uint64_t bits = 0;
-            for (unsigned shift = 0; shift < 64; shift += 8)
-                bits |= readByte() << shift;
-            return Value::real(std::bit_cast<double>(bits));
-        }
+        case ValueTag::Real:
+            return Value::real(std::bit_cast<double>(readEightBytes()));
+        case ValueTag::WideInteger:
+            return readWideInteger();
+        case ValueTag::ExactReal:
+            return readExactReal();
+        case ValueTag::NewDictionary:
+            return remember(objects_, Object::makeDictionary(heap_));
         case ValueTag::NewString:
             return remember(strings_, makeString(heap_, readText()));
         case ValueTag::NewAuthoredString: {
@@ -127,15 +157,12 @@ private:
         for (std::uint32_t index = 0; index < size; ++index) {
             const String* const name = readName();
             heap_.budget.spend(stepsOfAField + (name != nullptr ? name->size() / 8 : 0));
-            // A newer Unicode table may fold two stored names alike; that is no reason to drop the session.
-            if (name != nullptr)
-                object.appendKeepingFirst(*name, readValue());
-            else
-                object.append(readValue());
+            object.append(name != nullptr && !object.hasSpelling(*name) ? name : nullptr, readValue());
         }
     }
 
     Heap& heap_;
+    char version_;
     std::string_view rest_;
     StoredClasses& storedClasses_;
     Reservation scratch_;
@@ -151,12 +178,13 @@ Value decodeRecord(Heap& heap, std::string_view record, StoredClasses& classes) 
     constexpr std::size_t headSize = recordSignature.size() + 1;
     expect(record.size() >= headSize + checksumSize, "it ends too early");
     expect(record.starts_with(recordSignature), "it lacks the signature");
-    if (const char version = record[headSize - 1]; version != recordVersion)
+    const char version = record[headSize - 1];
+    if (version != firstVersion && version != secondVersion)
         throw DamagedRecord(concat("its format version ", int{static_cast<unsigned char>(version)}, " is unknown"));
     const std::string_view checked = record.substr(0, record.size() - checksumSize);
     heap.budget.spendOnBytes(record.size());
     expect(record.ends_with(checksumOf(checked)), "its checksum is wrong");
-    return Decoder(heap, checked.substr(headSize), classes).decode();
+    return Decoder(heap, version, checked.substr(headSize), classes).decode();
 }
 
 } // namespace heitml::session

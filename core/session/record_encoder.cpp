@@ -1,4 +1,5 @@
 #include "runtime/class.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "session/record.hpp"
 
 #include <sodium/crypto_shorthash_siphash24.h>
@@ -6,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -14,10 +16,7 @@ namespace {
 
 /// Names are told apart by their spelling, since which copy of a name an object holds depends on the request.
 struct SpellingHash {
-    std::size_t operator()(const String* name) const {
-        // The first part is seeded but ignores case; the second tells spellings apart.
-        return name->hash() ^ std::hash<std::string_view>()(name->view());
-    }
+    std::size_t operator()(const String* name) const { return hashSpelling(name->view()); }
 };
 struct SameSpelling {
     bool operator()(const String* left, const String* right) const { return left->view() == right->view(); }
@@ -29,7 +28,7 @@ public:
 
     std::string encode(const Object& root) {
         writeBytes(recordSignature);
-        writeBytes({&recordVersion, 1});
+        writeBytes({&firstVersion, 1});
         shared_.emplace(&root, 0);
         objects_.push_back(&root);
         for (std::size_t index = 0; index < objects_.size(); ++index) // NOLINT(modernize-loop-convert): it grows
@@ -58,7 +57,18 @@ private:
         writeBytes({&byte, 1});
     }
 
-    void writeTag(ValueTag tag) { writeByte(static_cast<std::uint8_t>(tag)); }
+    void needSecondVersion() { bytes_[recordSignature.size()] = secondVersion; }
+
+    void writeTag(ValueTag tag) {
+        if (tag >= ValueTag::WideInteger)
+            needSecondVersion();
+        writeByte(static_cast<std::uint8_t>(tag));
+    }
+
+    void writeEightBytes(std::uint64_t bits) {
+        for (unsigned shift = 0; shift < 64; shift += 8)
+            writeByte(bits >> shift);
+    }
 
     void writeNumber(std::uint64_t number) {
         for (; number >= 0x80; number >>= 7U)
@@ -111,25 +121,36 @@ private:
             writeText(attribute);
     }
 
+    void writeNumberValue(const Value& value) {
+        if (value.isSmallInteger()) {
+            const auto doubled = static_cast<std::uint32_t>(value.asSmallInteger()) << 1U;
+            writeTag(ValueTag::Integer);
+            writeNumber(value.asSmallInteger() < 0 ? ~doubled : doubled);
+        } else if (value.isPlainReal()) {
+            writeTag(ValueTag::Real);
+            writeEightBytes(std::bit_cast<std::uint64_t>(value.asReal()));
+        } else if (const std::optional<std::int64_t> integer = exactInteger(value)) {
+            writeTag(ValueTag::WideInteger);
+            writeEightBytes(static_cast<std::uint64_t>(*integer));
+        } else {
+            writeTag(ValueTag::ExactReal);
+            writeText(value.asExactReal().text());
+        }
+    }
+
     void writeValue(const Value& value) {
         if (value.isAbsent()) {
             writeTag(ValueTag::Null);
         } else if (value.isBoolean()) {
             writeTag(value.asBoolean() ? ValueTag::True : ValueTag::False);
-        } else if (value.isInteger()) {
-            const auto doubled = static_cast<std::uint32_t>(value.asInteger()) << 1U;
-            writeTag(ValueTag::Integer);
-            writeNumber(value.asInteger() < 0 ? ~doubled : doubled);
-        } else if (value.isReal()) {
-            writeTag(ValueTag::Real);
-            for (unsigned shift = 0; shift < 64; shift += 8)
-                writeByte(std::bit_cast<std::uint64_t>(value.asReal()) >> shift);
+        } else if (value.isNumber()) {
+            writeNumberValue(value);
         } else if (value.isString()) {
             writeString(value.asString());
         } else if (!writeIfKnown(value.asObject(), ValueTag::KnownObject, objects_.size())) {
             scratch_.add(2 * sizeof(Value));
             objects_.push_back(&value.asObject());
-            writeTag(ValueTag::NewObject);
+            writeTag(value.asObject().isDictionary() ? ValueTag::NewDictionary : ValueTag::NewObject);
         }
     }
 
@@ -138,6 +159,8 @@ private:
             writeText(objectClass->key);
             writeText(objectClass->name);
         }
+        if (object.shape()->hasTwins())
+            needSecondVersion();
         writeNumber(2 * std::uint64_t{object.size()} + (object.isJsonObject() ? 1 : 0));
         for (std::uint32_t index = 0; index < object.size(); ++index) {
             const String* const name = object.nameAt(index);

@@ -24,6 +24,8 @@ public:
         if (stepsLeft_ < 0) [[unlikely]]
             checkTime();
     }
+    /// For work in the middle of a change that must not be cut short. The next spend() notices.
+    void spendUnchecked(std::size_t steps) { stepsLeft_ -= static_cast<std::int64_t>(steps); }
     /// For work that passes over this many bytes once.
     void spendOnBytes(std::size_t bytes) { spend(bytes / 8 + 1); }
     void checkTime();

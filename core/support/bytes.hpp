@@ -1,10 +1,19 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <string_view>
 
 namespace heitml {
+
+/// The bytes of one Word, from any address.
+template <class Word>
+[[gnu::always_inline]] inline std::uint64_t loadWord(const char* bytes) {
+    Word word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    return word;
+}
 
 /// Copies `text` and gives the end of the copy. Pages mostly move a few bytes at a time, and for those two overlapping
 /// moves are several times faster than a call to memcpy.

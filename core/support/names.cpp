@@ -1,6 +1,7 @@
 #include "support/names.hpp"
 
 #include "support/ascii.hpp"
+#include "support/bytes.hpp"
 #include "support/concat.hpp"
 #include "support/unicode.hpp"
 
@@ -9,7 +10,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <vector>
 
 namespace heitml {
@@ -33,21 +33,14 @@ std::uint64_t lowerWord(std::uint64_t word) {
     return word | (fromA & ~pastZ & ~word & highBits) >> 2U;
 }
 
-template <class Word>
-std::uint64_t load(const char* bytes) {
-    Word word = 0;
-    std::memcpy(&word, bytes, sizeof word);
-    return word;
-}
-
 /// Up to eight bytes as one word. The loads overlap, which is harmless because the size is hashed too.
 [[gnu::always_inline]] inline std::uint64_t loadShort(const char* bytes, std::size_t size) {
     if (size >= 4)
-        return load<std::uint32_t>(bytes) << 32U | load<std::uint32_t>(bytes + size - 4);
+        return loadWord<std::uint32_t>(bytes) << 32U | loadWord<std::uint32_t>(bytes + size - 4);
     if (size == 0)
         return 0;
-    return load<std::uint8_t>(bytes) << 16U | load<std::uint8_t>(bytes + size / 2) << 8U |
-           load<std::uint8_t>(bytes + size - 1);
+    return loadWord<std::uint8_t>(bytes) << 16U | loadWord<std::uint8_t>(bytes + size / 2) << 8U |
+           loadWord<std::uint8_t>(bytes + size - 1);
 }
 
 std::uint64_t mix(std::uint64_t left, std::uint64_t right) {
@@ -69,22 +62,23 @@ struct Hashed {
     bool isAscii;
 };
 
-[[gnu::always_inline]] inline Hashed hashLowered(std::string_view name) {
+[[gnu::always_inline]] inline Hashed hashWords(std::string_view name, bool ignoresCase) {
     static const Seed seed = makeSeed();
+    const auto prepare = [ignoresCase](std::uint64_t word) { return ignoresCase ? lowerWord(word) : word; };
     std::uint64_t state = seed[0] + name.size() * seed[1];
     std::uint64_t seen = 0;
     for (; name.size() > 8; name.remove_prefix(8)) {
-        const std::uint64_t word = load<std::uint64_t>(name.data());
+        const std::uint64_t word = loadWord<std::uint64_t>(name.data());
         seen |= word;
-        state = mix(state ^ lowerWord(word), seed[1]);
+        state = mix(state ^ prepare(word), seed[1]);
     }
     const std::uint64_t word = loadShort(name.data(), name.size());
-    state = mix(mix(state ^ lowerWord(word), seed[1]), 0x9E3779B97F4A7C15U);
-    return {static_cast<std::uint32_t>(state) | 0x80000000U, ((seen | word) & highBits) == 0};
+    state = mix(mix(state ^ prepare(word), seed[1]), 0x9E3779B97F4A7C15U);
+    return {static_cast<std::uint32_t>(state) | foldedHashBit, ((seen | word) & highBits) == 0};
 }
 
 [[gnu::noinline]] std::uint32_t hashFolded(std::string_view name) {
-    return hashLowered(foldName(name)).hash;
+    return hashWords(foldName(name), true).hash;
 }
 
 [[gnu::noinline]] bool foldAlike(std::string_view left, std::string_view right) {
@@ -130,8 +124,12 @@ std::string foldName(std::string_view name) {
 }
 
 std::uint32_t hashName(std::string_view name) {
-    const Hashed result = hashLowered(name);
+    const Hashed result = hashWords(name, true);
     return result.isAscii ? result.hash : hashFolded(name);
+}
+
+std::uint32_t hashSpelling(std::string_view name) {
+    return (hashWords(name, false).hash & ~foldedHashBit) | foldedHashBit >> 1U;
 }
 
 bool sameName(std::string_view left, std::string_view right) {

@@ -13,6 +13,9 @@ namespace heitml {
 std::string foldName(std::string_view name);
 /// Equal for names that fold alike, and never 0.
 std::uint32_t hashName(std::string_view name);
+/// For names whose case matters. Never 0, and never what hashName() gives: only that has `foldedHashBit` set.
+std::uint32_t hashSpelling(std::string_view name);
+inline constexpr std::uint32_t foldedHashBit = 0x80000000U;
 bool sameName(std::string_view left, std::string_view right);
 
 struct NameHash {

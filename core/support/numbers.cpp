@@ -29,11 +29,24 @@ std::optional<double> parseNumber(std::string_view text) {
     return isNegative ? -number : number;
 }
 
-NumberText::NumberText(double number) {
+std::optional<std::int64_t> parseInteger(std::string_view text) {
+    text = trimSpace(text);
+    if (text.size() > 1 && text.front() == '+' && isDigit(text[1]))
+        text.remove_prefix(1);
+    std::int64_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    return error == std::errc() && end == text.data() + text.size() ? std::optional(number) : std::nullopt;
+}
+
+std::optional<std::int64_t> truncateToInteger(double number) {
+    return number >= -0x1p63 && number < 0x1p63 ? std::optional(static_cast<std::int64_t>(number)) : std::nullopt;
+}
+
+NumberText::NumberText(double number) { // NOLINT(cppcoreguidelines-pro-type-member-init)
     char* const first = digits_.data();
     char* const last = first + digits_.size();
     if (isWideInteger(number)) {
-        end_ = std::to_chars(first, last, static_cast<std::int64_t>(number)).ptr;
+        text_ = {first, writeInteger(first, static_cast<std::int64_t>(number))};
         return;
     }
     char* end = std::to_chars(first, last, number, std::chars_format::general, 15).ptr;
@@ -41,7 +54,7 @@ NumberText::NumberText(double number) {
         *end++ = '.';
         *end++ = '0';
     }
-    end_ = end;
+    text_ = {first, end};
 }
 
 } // namespace heitml

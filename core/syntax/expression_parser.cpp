@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/numbers.hpp"
 #include "support/server_variables.hpp"
 
 #include <array>
@@ -247,14 +248,15 @@ Node* ExpressionParser::parseNumber(bool isNegative, Position position) {
     const char* const end = token.text.data() + token.text.size();
     Node* const node = tree_.make(token.kind == TokenKind::Integer ? NodeKind::Integer : NodeKind::Real, position);
     if (token.kind == TokenKind::Integer) {
-        std::int64_t number = 0;
-        const bool fits = std::from_chars(token.text.data(), end, number).ec == std::errc();
-        number = isNegative ? -number : number;
-        if (!fits || !std::in_range<std::int32_t>(number))
+        const std::optional<std::int64_t> number = parseInteger(isNegative ? concat("-", token.text) : token.text);
+        const bool isNarrow = state_.options.edition == Edition::First;
+        if (!number || (isNarrow && !std::in_range<std::int32_t>(*number)))
             lexer_.failAt(token.start,
-                          concat("the constant ", quote(token.text), " is out of range for a 32-bit integer"),
-                          "add .0 to make it a real");
-        node->integer = static_cast<std::int32_t>(number);
+                          concat("the constant ", quote(token.text), " is out of range for a ", isNarrow ? 32 : 64,
+                                 "-bit integer"),
+                          number ? "add .0 to make it a real, or set 'edition = 2' for integers of 64 bits"
+                                 : "add .0 to make it a real");
+        node->integer = *number;
     } else {
         double number = 0;
         if (std::from_chars(token.text.data(), end, number).ec != std::errc())

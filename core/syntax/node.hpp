@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <utility>
 
 namespace heitml {
 
@@ -99,7 +100,7 @@ struct Node {
     union {
         const Scope* overrides = nullptr;
         const Definition* definition;
-        std::int32_t integer;
+        std::int64_t integer;
         double real;
         std::uint32_t slot;
     };
@@ -109,6 +110,9 @@ struct Node {
     [[nodiscard]] const Node* optional(std::size_t index) const { return firstChild[index]; }
     [[nodiscard]] bool isPlace() const {
         return kind == NodeKind::Variable || kind == NodeKind::Field || kind == NodeKind::Index;
+    }
+    [[nodiscard]] bool isSmallInteger() const {
+        return kind == NodeKind::Integer && std::in_range<std::int32_t>(integer);
     }
     [[nodiscard]] bool isCall() const { return kind >= NodeKind::Call && kind <= NodeKind::SuperCall; }
 };

@@ -1,0 +1,70 @@
+#include "runtime/exact_numbers.hpp"
+
+#include "support/bytes.hpp"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+#include <string>
+
+namespace heitml {
+namespace {
+
+/// Of a finite number past 2^53, which is always whole.
+std::string digitsOf(const Value& number) {
+    if (!number.isPlainReal())
+        return std::string(textOfNumber(number).view());
+    std::array<char, longestWholePart> digits{};
+    return {digits.data(),
+            std::to_chars(digits.begin(), digits.end(), number.asReal(), std::chars_format::fixed, 0).ptr};
+}
+
+} // namespace
+
+Value makeInteger(Heap& heap, std::int64_t number) {
+    if (heap.edition != Edition::First || std::in_range<std::int32_t>(number))
+        return makeInteger64(heap, number);
+    if (number >= -largestExact && number <= largestExact)
+        return Value::real(static_cast<double>(number));
+    return makeExactReal(heap, NumberText(number).view());
+}
+
+Value makeExactReal(Heap& heap, std::string_view text) {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    const double nearest = parseNumber(text).value_or(text.starts_with('-') ? -infinity : infinity);
+    auto* const cell = new (heap.allocate(sizeof(ExactReal) + text.size()))
+        ExactReal{{}, static_cast<std::uint32_t>(text.size()), nearest, &heap};
+    copyBytes(reinterpret_cast<char*>(cell + 1), text);
+    return Value::adopt(cell);
+}
+
+std::optional<std::int64_t> exactInteger(const Value& value) {
+    if (value.isInteger())
+        return value.asInteger();
+    if (value.isExactReal())
+        return parseInteger(value.asExactReal().text());
+    if (value.isReal() && isWideInteger(value.asReal()))
+        return static_cast<std::int64_t>(value.asReal());
+    return std::nullopt;
+}
+
+std::partial_ordering compareNumbers(const Value& left, const Value& right) {
+    if (left.isInteger() && right.isInteger())
+        return left.asInteger() <=> right.asInteger();
+    // Rounding keeps the order, so only a tie between large numbers needs their digits.
+    const double nearest = left.asNumber();
+    if (nearest != right.asNumber() || std::fabs(nearest) < static_cast<double>(largestExact) || std::isinf(nearest))
+        return nearest <=> right.asNumber();
+    const std::string first = digitsOf(nearest > 0 ? left : right);
+    const std::string second = digitsOf(nearest > 0 ? right : left);
+    return first.size() != second.size() ? first.size() <=> second.size() : first <=> second;
+}
+
+NumberText textOfNumber(const Value& number) {
+    if (number.isExactReal())
+        return NumberText(number.asExactReal().text());
+    return number.isInteger() ? NumberText(number.asInteger()) : NumberText(number.asReal());
+}
+
+} // namespace heitml

@@ -1,0 +1,40 @@
+// Whole numbers past 32 bits. Edition 2 has them as integers. In edition 1 they are reals, and where a real would round
+// one, it keeps the exact digits beside it: for printing, comparing, SQL and JSON, though not for arithmetic.
+#pragma once
+
+#include "runtime/heap.hpp"
+#include "runtime/value.hpp"
+#include "support/numbers.hpp"
+
+#include <compare>
+#include <cstdint>
+#include <new>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+namespace heitml {
+
+/// The number as the heap's edition holds it. No digit is lost in either.
+Value makeInteger(Heap& heap, std::int64_t number);
+
+/// An integer whatever the edition, for code that has decided already.
+[[gnu::always_inline]] inline Value makeInteger64(Heap& heap, std::int64_t number) {
+    if (std::in_range<std::int32_t>(number))
+        return Value::integer(static_cast<std::int32_t>(number));
+    return Value::adopt(new (heap.allocate(sizeof(WideInteger))) WideInteger{{}, number, &heap});
+}
+
+/// `text` is a number as JSON writes it: a whole one, or one that is too large for a real.
+Value makeExactReal(Heap& heap, std::string_view text);
+
+/// Of an integer, or of a real that stands for one of 33 to 64 bits, as makeInteger() gives them in edition 1.
+std::optional<std::int64_t> exactInteger(const Value& value);
+
+/// By their exact values. Unordered when one is not a number (NaN).
+std::partial_ordering compareNumbers(const Value& left, const Value& right);
+
+/// What a number prints as. It must not outlive the value.
+NumberText textOfNumber(const Value& number);
+
+} // namespace heitml

@@ -1,0 +1,96 @@
+// Arithmetic and counting beyond the dispatch loop's fast paths, and the warnings about numbers.
+#include "runtime/exact_numbers.hpp"
+#include "runtime/machine.hpp"
+#include "runtime/operators.hpp"
+#include "runtime/string.hpp"
+
+#include <algorithm>
+#include <span>
+
+namespace heitml {
+namespace {
+
+[[noreturn]] void failOverflow(Arithmetic operation, std::int64_t left, std::int64_t right) {
+    fail(concat("integer overflow: ", left, " ", symbolOf(operation), " ", right, " does not fit 64 bits"),
+         "calculate with real() if about 15 digits are enough");
+}
+
+/// A loop's registers are its counter, end and step.
+bool isInRange(const Value* loop, std::int64_t counter) {
+    return loop[2].asInteger() > 0 ? counter <= loop[1].asInteger() : counter >= loop[1].asInteger();
+}
+
+} // namespace
+
+Value Machine::calculate(Arithmetic operation, const Value& left, const Value& right) {
+    if (!left.isInteger() || !right.isInteger())
+        return calculateMixed(heap, operation, left, right);
+    if (operation >= Arithmetic::Divide && right.asInteger() == 0)
+        fail("division by zero");
+    std::int64_t result = 0;
+    if (!calculateIntegers(operation, left.asInteger(), right.asInteger(), result))
+        failOverflow(operation, left.asInteger(), right.asInteger());
+    if (heap.edition != Edition::First)
+        return makeInteger64(heap, result);
+    const auto wrapped = static_cast<std::int32_t>(result);
+    if (wrapped != result && !hasWrapped_)
+        warnOfWrap(operation, left.asSmallInteger(), right.asSmallInteger(), wrapped);
+    return Value::integer(wrapped);
+}
+
+Value Machine::negate(const Value& operand) {
+    return operand.isInteger() ? calculate(Arithmetic::Subtract, Value::integer(0), operand) : negateReal(operand);
+}
+
+[[gnu::noinline]] void Machine::warnOfWrap(Arithmetic operation, std::int32_t left, std::int32_t right,
+                                           std::int32_t result) {
+    hasWrapped_ = true;
+    host.warn(concat("integer overflow: ", left, " ", symbolOf(operation), " ", right,
+                     " does not fit 32 bits, and wraps to ", result,
+                     "; set 'edition = 2' for integers of 64 bits, or calculate with real()"));
+}
+
+void Machine::warnIfOnlyTypesDiffer(const Value& left, const Value& right) {
+    constexpr std::size_t mostWarnings = 20;
+    const Value& text = left.isString() ? left : right;
+    const Value& number = left.isString() ? right : left;
+    if (!text.isString() || !number.isNumber() || frame_->function->isLibrary ||
+        doubtedComparisons_.size() == mostWarnings || text.asString().size() > longestWholePart)
+        return;
+    const std::string_view digits = text.asString().view();
+    const bool isSame =
+        digits == textOfNumber(number).view() || (number.isPlainReal() && parseNumber(digits) == number.asReal());
+    if (!isSame || std::ranges::count(doubtedComparisons_, frame_->waiting) > 0)
+        return;
+    doubtedComparisons_.push_back(frame_->waiting);
+    host.warn(concat(mention(left), " and ", mention(right),
+                     " are not equal for '==' and '!=', only because their types differ; convert one with ",
+                     number.isInteger() ? "integer()" : "real()", " or string()"));
+}
+
+/// Whether there is a first round.
+bool Machine::startLoop(const Value* loop) {
+    for (const Value& bound : std::span(loop, 3))
+        if (!bound.isInteger())
+            fail(concat("<for>: the start, to= and step= must be integers, not ", mention(bound)));
+    if (loop[2].asInteger() == 0)
+        fail("<for>: the step cannot be 0");
+    return isInRange(loop, loop[0].asInteger());
+}
+
+/// Nothing after the last round.
+std::optional<std::int64_t> Machine::nextCounter(const Value* loop) {
+    std::int64_t next = 0;
+    const bool fits = calculateIntegers(Arithmetic::Add, loop[0].asInteger(), loop[2].asInteger(), next);
+    return fits && isInRange(loop, next) ? std::optional(next) : std::nullopt;
+}
+
+/// Whether there is another round.
+bool Machine::stepLoop(Value* loop) {
+    const std::optional<std::int64_t> next = nextCounter(loop);
+    if (next)
+        loop[0] = makeInteger64(heap, *next);
+    return next.has_value();
+}
+
+} // namespace heitml
