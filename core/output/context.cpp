@@ -7,11 +7,13 @@ namespace {
 
 Place placeInHtml(const Context& context) {
     if (context.state == HtmlState::Data || (context.state == HtmlState::RawText && context.element < Element::Script))
-        return Place::Text;
+        return context.previous == Previous::StartTag ? Place::Other : Place::Text;
     if (context.state != HtmlState::Value || context.delimiter == '\0')
         return Place::Other;
     if (context.attribute == Attribute::Plain)
         return Place::Attribute;
+    if (context.attribute != Attribute::Url && context.attribute != Attribute::CodeUrl)
+        return Place::Other;
     if (context.inner == Inner::UrlQuery)
         return Place::UrlQuery;
     return context.inner == Inner::UrlPath ? Place::UrlPath : Place::Other;
@@ -36,10 +38,16 @@ Context Context::startOf(Language language) {
     }
 }
 
-Context advance(Context context, std::string_view text) {
+Context advance(Context context, std::string_view text, Edition edition) {
     if (context.language == Language::Html) {
-        trackHtml(context, text);
+        trackHtml(context, text, edition);
         context.place = placeInHtml(context);
+    } else if (context.language == Language::Xml) {
+        trackXml(context, text);
+        context.place = context.state == HtmlState::Comment ? Place::Other : Place::Attribute;
+    } else if (context.language == Language::Css) {
+        for (const char character : text)
+            trackStyle(context, character);
     } else if (context.language == Language::Script) {
         for (const char character : text)
             trackScript(context, character);
@@ -58,7 +66,7 @@ bool isSamePlace(const Context& left, const Context& right) {
     const Context second = advance(right, "~");
     return first.state == second.state && first.element == second.element && first.attribute == second.attribute &&
            first.delimiter == second.delimiter && first.count == second.count && first.braces == second.braces &&
-           (first.inner == second.inner || (first.isInUrl() && second.isInUrl()));
+           first.phase == second.phase && (first.inner == second.inner || (first.isInUrl() && second.isInUrl()));
 }
 
 } // namespace heitml

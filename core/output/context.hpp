@@ -1,8 +1,10 @@
-// Where in a document the next byte will land. A context depends only on the text before it, however that was split.
+// Where in a document the next byte will land. A context depends only on the text before it, however that was split,
+// and on the few marks that placement.cpp leaves to say that the text was a value.
 // This file names every context; the trackers move between them, and placement.cpp picks the escaper for each.
 #pragma once
 
 #include "output/word_match.hpp"
+#include "support/edition.hpp"
 
 #include <cstdint>
 #include <cstring>
@@ -64,7 +66,8 @@ enum class HtmlState : std::uint8_t {
     RawEndName,
 };
 
-/// The tag being read, or the element whose raw text this is. Those up to Style have raw text.
+/// The tag being read, or the element whose raw text this is. Those up to Style have raw text, and those up to
+/// Plaintext change how the text in them is read.
 enum class Element : std::uint8_t {
     Title,
     Textarea,
@@ -76,6 +79,11 @@ enum class Element : std::uint8_t {
     Style,
     Svg,
     Math,
+    Noscript,
+    Plaintext,
+    Pre,
+    Listing,
+    Meta,
     Base,
     Object,
     Embed,
@@ -84,6 +92,8 @@ enum class Element : std::uint8_t {
     Other,
     /// The start tag of a script whose type says that it holds markup.
     MarkupScript,
+    /// A `meta` whose `http-equiv` has said `refresh`.
+    RefreshMeta,
     EndTag,
 };
 
@@ -94,13 +104,20 @@ enum class Attribute : std::uint8_t {
     CodeUrl,
     /// URLs between semicolons, which an SVG animation may give to a link.
     UrlList,
+    /// Images with their sizes, as in `srcset`.
+    SourceSet,
+    /// The `content` of a `meta`, for as long as it reads like a refresh.
+    Refresh,
     Script,
+    /// htmx's list of events, with scripts in square brackets.
+    Trigger,
     /// After the author's own `javascript:`.
     ScriptUrl,
     Style,
     /// Markup inside markup: `srcdoc`, and the text of a MarkupScript.
     Document,
     ScriptType,
+    HeaderName,
 };
 
 /// The state of the language inside an attribute or element, or of a whole response that is not HTML.
@@ -135,23 +152,60 @@ enum class Inner : std::uint8_t {
     AfterQuote,
 };
 
+/// The state of a language that has URLs inside it. While one is read, Inner follows that.
+enum class Phase : std::uint8_t {
+    None,
+
+    /// Where a URL may start with a quote.
+    BeforeUrl,
+    BareUrl,
+    SingleQuoted,
+    DoubleQuoted,
+
+    StyleSlash,
+    StyleComment,
+    StyleCommentStar,
+
+    AfterComma,
+    Descriptors,
+
+    Delay,
+    AfterDelay,
+    Label,
+};
+
 /// What came last, as far as the inner language cares.
 enum class Previous : std::uint8_t {
     Operator,
     Operand,
-    /// `)`, `}`, `++` or `--`, after which only a parser knows whether a slash divides.
+    /// `)`, `}`, `++`, or an operand and a line break, after which only a parser knows whether a slash divides.
     Either,
     Word,
+    /// A number that may still get its decimal point.
+    Digits,
+    /// Inside a name's `\u{…}`.
+    BracedEscape,
+    Hash,
     Dot,
+    Dots,
     Plus,
     Minus,
+    Dashes,
     Backslash,
     Dollar,
     Less,
+    LessBang,
+    LessBangDash,
     /// A backslash and CR, which continue a string even if LF follows.
     Continuation,
+
+    /// The start tag of a `textarea` or `pre`, after which a browser drops a line break.
+    StartTag,
     /// A printed value is part of what may become a URL's scheme.
     ValueInScheme,
+    ValueInTagName,
+    /// An empty value was printed where an attribute's name may stand.
+    EmptyName,
 };
 
 /// Whether a browser might read the script otherwise than the tracker did.
@@ -160,7 +214,8 @@ enum class Doubt : std::uint8_t { None, ThisLine, Lasting };
 /// Sixteen bytes without padding, so that comparing and copying one is two moves.
 struct Context {
     Place place = Place::Other;
-    Language language = Language::Delegated;
+    Language language : 3 = Language::Delegated;
+    Phase phase : 5 = Phase::None;
 
     HtmlState state = HtmlState::Data;
     Element element = Element::Other;
@@ -176,12 +231,27 @@ struct Context {
     Inner inner = Inner::None;
     Previous previous = Previous::Operator;
     WordMatch innerWord{};
-    /// The open braces inside a template string, a bit for each below a leading 1; a set bit is a `${`.
+    /// The open braces inside a template string, a bit for each below a leading 1; a set bit is a `${`. In a Trigger,
+    /// square brackets count too.
     std::uint8_t braces = 1;
-    Doubt doubt = Doubt::None;
+    Doubt doubt : 2 = Doubt::None;
+    /// Which start of a blank outside ASCII a script has just had.
+    std::uint8_t partialBlank : 4 = 0;
+    /// After a backslash in CSS, or in a script's name.
+    bool isEscaped : 1 = false;
+    /// The author's own text is in this URL's path.
+    bool hasAuthoredPath : 1 = false;
 
     static Context startOf(Language language);
     bool operator==(const Context& other) const { return std::memcmp(this, &other, sizeof(Context)) == 0; }
+
+    /// Forgets what belongs to the inner state that it leaves.
+    void enter(Inner next, Previous last = Previous::Operator) {
+        inner = next;
+        previous = last;
+        innerWord = {};
+        hasAuthoredPath = false;
+    }
 
     /// Where a tag's or an attribute's name may stand.
     [[nodiscard]] bool isInTag() const { return state >= HtmlState::TagOpen && state <= HtmlState::AfterName; }
@@ -191,10 +261,16 @@ struct Context {
     [[nodiscard]] bool isInReference() const { return isInValue() && state >= HtmlState::ValueReference; }
     [[nodiscard]] bool isInUrl() const { return inner >= Inner::UrlStart && inner <= Inner::UrlQuery; }
     [[nodiscard]] bool isInScript() const { return inner >= Inner::Code && inner <= Inner::BlockCommentStar; }
+    [[nodiscard]] bool isInScriptString() const { return inner >= Inner::SingleQuoted && inner <= Inner::Template; }
+    [[nodiscard]] bool isInStyle() const {
+        return language == Language::Css || (attribute == Attribute::Style && isInValue()) ||
+               (element == Element::Style && state >= HtmlState::RawText);
+    }
 };
 static_assert(sizeof(Context) == 16);
 
-Context advance(Context context, std::string_view text);
+/// The edition matters only to text that names an attribute.
+Context advance(Context context, std::string_view text, Edition edition = Edition::First);
 
 /// Whether what was escaped for one context is as harmless in the other.
 bool isSamePlace(const Context& left, const Context& right);

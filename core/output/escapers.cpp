@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 namespace heitml {
 namespace {
@@ -51,6 +52,62 @@ void appendCode(Sink& sink, std::string_view prefix, char character, std::string
 }
 
 constexpr std::string_view lowerDigits = "0123456789abcdef";
+constexpr std::string_view upperDigits = "0123456789ABCDEF";
+
+/// What each byte becomes, for the escapers that pages use most. With a table, mixed text costs no wrong guess of a
+/// branch.
+class Spellings {
+public:
+    /// Bytes are percent-encoded unless they stay.
+    template <class Stays>
+    constexpr explicit Spellings(Stays stays) {
+        for (std::size_t code = 0; code < spellings_.size(); ++code) {
+            const auto character = static_cast<char>(code);
+            spellings_[code] = stays(character) ? Spelling{{character}, 1}
+                                                : Spelling{{'%', upperDigits[code / 16], upperDigits[code % 16]}, 3};
+        }
+    }
+
+    constexpr void spell(char character, std::string_view text) {
+        Spelling& spelling = spellings_[static_cast<unsigned char>(character)];
+        std::copy(text.begin(), text.end(), spelling.bytes.begin());
+        spelling.size = static_cast<std::uint8_t>(text.size());
+    }
+
+    void append(Sink& sink, std::string_view text) const {
+        // Room is reserved for the worst case, so a long text goes piece by piece.
+        constexpr std::size_t pieceSize = 64;
+        sink.budget().spend(text.size() / 2 + 1);
+        while (!text.empty()) {
+            const std::string_view piece = text.substr(0, pieceSize);
+            char* target = sink.reserve(piece.size() * sizeof(Spelling));
+            for (const char character : piece) {
+                const Spelling& spelling = spellings_[static_cast<unsigned char>(character)];
+                const std::size_t size = spelling.size;
+                std::memcpy(target, &spelling, sizeof spelling);
+                target += size;
+            }
+            sink.commit(target);
+            text.remove_prefix(piece.size());
+        }
+    }
+
+private:
+    struct Spelling {
+        std::array<char, 7> bytes;
+        std::uint8_t size;
+    };
+    std::array<Spelling, 256> spellings_{};
+};
+
+constexpr bool isBlankOrControl(char character) {
+    return static_cast<unsigned char>(character) <= ' ' || character == '\x7F';
+}
+
+/// A browser reads a backslash as a slash.
+constexpr bool isSpecialInPath(char character) {
+    return character == '?' || character == '#' || character == '%' || character == '\\';
+}
 
 /// As "H" does, and with a reference for each character at whose offset `isSpecial` holds.
 template <class IsSpecial>
@@ -108,13 +165,37 @@ std::string_view shortEscapeOf(char character, ScriptEscaping escaping) {
 } // namespace
 
 void escapeUrlPart(Sink& sink, std::string_view text) {
-    static constexpr CharacterSet unreserved("-._~");
-    escapeWith(
-        sink, text, [&](std::size_t offset) { return unreserved.has(text[offset]); },
-        [&](std::size_t offset) {
-            appendCode(sink, "%", text[offset], "0123456789ABCDEF");
-            return std::size_t{1};
-        });
+    static constexpr Spellings spellings([](char character) {
+        return isLetterOrDigit(character) || character == '-' || character == '.' || character == '_' ||
+               character == '~';
+    });
+    spellings.append(sink, text);
+}
+
+void escapeUrlDelimiters(Sink& sink, std::string_view text, std::string_view delimiters, bool isPathPiece) {
+    const auto stays = [&](std::size_t offset) {
+        const char character = text[offset];
+        return isLetterOrDigit(character) ||
+               !(isBlankOrControl(character) || (isPathPiece && isSpecialInPath(character)) ||
+                 delimiters.find(character) != std::string_view::npos);
+    };
+    escapeWith(sink, text, stays, [&](std::size_t offset) {
+        appendCode(sink, "%", text[offset], upperDigits);
+        return std::size_t{1};
+    });
+}
+
+void escapePathInAttribute(Sink& sink, std::string_view text) {
+    static constexpr Spellings spellings = [] {
+        Spellings table([](char character) { return !isBlankOrControl(character) && !isSpecialInPath(character); });
+        table.spell('&', "&amp;");
+        table.spell('<', "&lt;");
+        table.spell('>', "&gt;");
+        table.spell('"', "&quot;");
+        table.spell('\'', "&#39;");
+        return table;
+    }();
+    spellings.append(sink, text);
 }
 
 void escapeAsReference(Sink& sink, char character) {

@@ -10,6 +10,10 @@ namespace heitml {
 
 /// Percent-encodes all but letters, digits and `- . _ ~`.
 void escapeUrlPart(Sink& sink, std::string_view text);
+/// Percent-encodes blanks, control characters and the delimiters; for a piece of a path, `? # % \` too.
+void escapeUrlDelimiters(Sink& sink, std::string_view text, std::string_view delimiters, bool isPathPiece);
+/// For a piece of a path in an attribute with quotes: as above, and then as escapeAttribute().
+void escapePathInAttribute(Sink& sink, std::string_view text);
 /// For an attribute's value without quotes.
 void escapeUnquoted(Sink& sink, std::string_view text);
 void escapeComment(Sink& sink, std::string_view text);

@@ -6,6 +6,9 @@
 
 #if defined(__SSE2__)
 #include <immintrin.h>
+#elif defined(__ARM_NEON) && !defined(__ARM_BIG_ENDIAN)
+#include <arm_neon.h>
+#define HEITML_HAS_NEON
 #endif
 #if defined(__SSE2__) && __has_include(<sys/platform/x86.h>) && !defined(__clang__) // The header is not C++ to Clang.
 #include <sys/platform/x86.h>
@@ -43,17 +46,22 @@ template <bool withQuotes, class Vector>
 using Block = signed char __attribute__((vector_size(blockSize)));
 using Words = std::uint64_t __attribute__((vector_size(blockSize)));
 
-/// A bit for each of the block's bytes that needs escaping.
+/// The offset of the block's first byte that needs escaping, or the block's size.
 template <bool withQuotes>
-unsigned findSpecial(Block block) {
+std::size_t findSpecial(Block block) {
     markSpecial<withQuotes>(block);
 #if defined(__SSE2__)
-    return static_cast<unsigned>(_mm_movemask_epi8(std::bit_cast<__m128i>(block)));
+    const auto bits = static_cast<unsigned>(_mm_movemask_epi8(std::bit_cast<__m128i>(block)));
+    return bits == 0 ? blockSize : static_cast<std::size_t>(std::countr_zero(bits));
+#elif defined(HEITML_HAS_NEON)
+    // NEON cannot gather a bit from each byte, but a narrowing shift keeps four.
+    const auto bits = std::bit_cast<std::uint64_t>(vshrn_n_u16(std::bit_cast<uint16x8_t>(block), 4));
+    return bits == 0 ? blockSize : static_cast<std::size_t>(std::countr_zero(bits)) / 4;
 #else
-    unsigned found = 0;
-    for (unsigned index = 0; index < blockSize; ++index)
-        found |= (block[index] != 0 ? 1U : 0U) << index;
-    return found;
+    std::size_t offset = 0;
+    while (offset < blockSize && block[offset] == 0)
+        ++offset;
+    return offset;
 #endif
 }
 
@@ -106,7 +114,7 @@ template <bool withQuotes>
 
 template <bool withQuotes>
 [[gnu::always_inline]] inline char* escapeShort(char* target, std::string_view text) {
-    if (text.size() >= 4 && findSpecial<withQuotes>(gatherShort(text)) == 0)
+    if (text.size() >= 4 && findSpecial<withQuotes>(gatherShort(text)) == blockSize)
         return copyBytes(target, text);
     for (const char character : text) {
         if (isSpecial<withQuotes>(character))
@@ -131,11 +139,10 @@ template <bool withQuotes>
         char* const target = sink.reserve(blockSize + longestReference);
         const Block block = loadBlock(text.data());
         std::memcpy(target, &block, sizeof block);
-        if (const unsigned found = findSpecial<withQuotes>(block); found == 0) {
+        if (const std::size_t clean = findSpecial<withQuotes>(block); clean == blockSize) {
             sink.commit(target + blockSize);
             text.remove_prefix(blockSize);
         } else {
-            const auto clean = static_cast<std::size_t>(std::countr_zero(found));
             sink.commit(writeReference(target + clean, text[clean]));
             text.remove_prefix(clean + 1);
         }

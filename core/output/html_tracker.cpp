@@ -12,17 +12,12 @@ namespace {
 using State = HtmlState;
 
 /// In the order of Element.
-constexpr auto elementNames =
-    std::to_array<std::string_view>({"title", "textarea", "xmp", "iframe", "noembed", "noframes", "script", "style",
-                                     "svg", "math", "base", "object", "embed", "animate", "set"});
+constexpr auto elementNames = std::to_array<std::string_view>(
+    {"title",    "textarea",  "xmp", "iframe",  "noembed", "noframes", "script", "style", "svg",     "math",
+     "noscript", "plaintext", "pre", "listing", "meta",    "base",     "object", "embed", "animate", "set"});
 static_assert(elementNames.size() == static_cast<std::size_t>(Element::Other));
 
-/// All but the first ten always hold a URL.
-constexpr auto attributeNames = std::to_array<std::string_view>(
-    {"on",   "style", "srcdoc",     "data",     "codebase", "values",     "to",       "from",     "by",     "type",
-     "href", "src",   "xlink:href", "action",   "poster",   "formaction", "longdesc", "manifest", "usemap", "icon",
-     "cite", "ping",  "background", "xml:base", "lowsrc",   "dynsrc",     "profile",  "archive",  "classid"});
-constexpr std::size_t firstUrlName = 10;
+constexpr auto headerNames = std::to_array<std::string_view>({"refresh"});
 
 /// Scripts of these types never run, and hold templates for the page's own scripts.
 constexpr auto markupTypes = std::to_array<std::string_view>(
@@ -35,26 +30,7 @@ constexpr auto declarations = std::to_array<std::string_view>({"--", "[CDATA["})
 enum ScriptEscape : std::uint8_t { Unescaped, Escaped, DoubleEscaped };
 
 Element elementOf(const WordMatch& word) {
-    const auto* const found = std::find(elementNames.begin(), elementNames.end(), word.letters(elementNames));
-    return static_cast<Element>(found - elementNames.begin());
-}
-
-Attribute attributeOf(std::string_view name, Element element) {
-    if (name == "style")
-        return Attribute::Style;
-    if (name == "srcdoc")
-        return Attribute::Document;
-    if (element == Element::Script && name == "type")
-        return Attribute::ScriptType;
-    if (element == Element::Object && (name == "data" || name == "codebase"))
-        return Attribute::CodeUrl;
-    if ((element == Element::Animate || element == Element::Set) &&
-        (name == "values" || name == "to" || name == "from" || name == "by"))
-        return Attribute::UrlList;
-    if (std::find(attributeNames.begin() + firstUrlName, attributeNames.end(), name) == attributeNames.end())
-        return Attribute::Plain;
-    const bool loadsCode = element == Element::Script || element == Element::Base || element == Element::Embed;
-    return loadsCode ? Attribute::CodeUrl : Attribute::Url;
+    return static_cast<Element>(word.indexIn(elementNames));
 }
 
 bool endsName(char character) {
@@ -63,9 +39,11 @@ bool endsName(char character) {
 
 class HtmlTracker {
 public:
-    explicit HtmlTracker(Context& context) : context_(context) {}
+    HtmlTracker(Context& context, Edition edition) : context_(context), edition_(edition) {}
 
     void take(char character) {
+        if (context_.previous == Previous::StartTag || context_.previous == Previous::EmptyName)
+            context_.previous = Previous::Operator;
         if (context_.state >= State::RawText)
             takeRaw(character);
         else if (context_.state >= State::Declaration)
@@ -98,10 +76,8 @@ private:
             return takeBetweenAttributes(character);
         case State::Name:
             if (!endsName(character) && character != '=')
-                return addToName(character);
-            if (context_.attribute != Attribute::Script)
-                context_.attribute = attributeOf(context_.word.letters(attributeNames), context_.element);
-            context_.word = {};
+                return trackAttributeName(context_, character, edition_);
+            endAttributeName(context_, edition_);
             context_.state = State::AfterName;
             [[fallthrough]];
         case State::AfterName:
@@ -146,13 +122,7 @@ private:
                                      : State::Name,
                 context_.element);
         if (context_.state == State::Name)
-            addToName(character);
-    }
-
-    void addToName(char character) {
-        context_.word.add(attributeNames, toLower(character));
-        if (context_.word.letters(attributeNames) == "on")
-            context_.attribute = Attribute::Script;
+            trackAttributeName(context_, character, edition_);
     }
 
     void endTag() {
@@ -166,9 +136,15 @@ private:
             context_.attribute = Attribute::Document;
             return;
         }
-        if (element > Element::Style || (isForeign && (isEmpty || element < Element::Script)))
-            return restart(State::Data);
+        if (element > Element::Style || (isForeign && (isEmpty || element < Element::Script))) {
+            restart(State::Data);
+            if (element == Element::Pre || element == Element::Listing)
+                context_.previous = Previous::StartTag;
+            return;
+        }
         restart(State::RawText, element);
+        if (element == Element::Textarea)
+            context_.previous = Previous::StartTag;
         if (element == Element::Script) {
             context_.inner = Inner::Code;
             // There, references are decoded unless they stand in a CDATA section.
@@ -180,7 +156,7 @@ private:
         context_.state = State::BeforeValue;
         if (context_.attribute == Attribute::Script)
             context_.inner = Inner::Code;
-        else if (context_.attribute >= Attribute::Url && context_.attribute <= Attribute::UrlList)
+        else if (context_.attribute >= Attribute::Url && context_.attribute <= Attribute::SourceSet)
             context_.inner = Inner::UrlStart;
     }
 
@@ -198,14 +174,18 @@ private:
             endValue(character);
         else if (context_.attribute == Attribute::ScriptType)
             context_.innerWord.add(markupTypes, toLower(character));
-        else if (context_.inner != Inner::None)
+        else if (context_.attribute == Attribute::HeaderName)
+            context_.innerWord.add(headerNames, toLower(character));
+        else if (context_.attribute != Attribute::Plain)
             trackValue(context_, character);
     }
 
     void endValue(char character) {
         if (context_.attribute == Attribute::ScriptType && context_.foreignDepth == 0 &&
-            std::ranges::count(markupTypes, context_.innerWord.letters(markupTypes)) > 0)
+            context_.innerWord.indexIn(markupTypes) < markupTypes.size())
             context_.element = Element::MarkupScript;
+        if (context_.attribute == Attribute::HeaderName && context_.innerWord.isWhole(headerNames))
+            context_.element = Element::RefreshMeta;
         takeBetweenAttributes(context_.delimiter != '\0' ? ' ' : character);
     }
 
@@ -240,6 +220,8 @@ private:
     void takeRaw(char character) {
         if (context_.isInScript())
             trackScript(context_, character);
+        else if (context_.element == Element::Style)
+            trackStyle(context_, character);
         const State state = context_.state;
         if (state >= State::RawStartName && isLetter(character))
             return context_.word.add(elementNames, toLower(character));
@@ -261,7 +243,6 @@ private:
         if (context_.count == Unescaped) {
             if (state == State::RawBangDash && character == '-') {
                 context_.count = Escaped;
-                context_.inner = context_.inner == Inner::Code ? Inner::LineComment : context_.inner;
                 return State::RawDashes;
             }
             return state == State::RawOpen && character == '!'   ? State::RawBang
@@ -279,20 +260,26 @@ private:
     }
 
     Context& context_;
+    Edition edition_;
 };
 
 /// The one character that can end this state, if there is just one; else NUL.
 char onlyExit(const Context& context) {
-    if (context.state == State::Data || (context.state == State::RawText && context.element != Element::Script))
-        return '<';
-    const bool isOpaque = context.inner == Inner::None && context.attribute != Attribute::ScriptType;
-    return context.state == State::Value && isOpaque ? context.delimiter : '\0';
+    if (context.state == State::Data || (context.state == State::RawText && context.element < Element::Script))
+        return context.previous == Previous::StartTag ? '\0' : '<';
+    return context.state == State::Value && context.attribute == Attribute::Plain ? context.delimiter : '\0';
 }
 
 } // namespace
 
-void trackHtml(Context& context, std::string_view text) {
-    HtmlTracker tracker(context);
+std::string_view specialElementIn(const Context& context) {
+    const Element element = elementOf(context.word);
+    const bool isOrdinary = element > Element::Plaintext || (context.foreignDepth > 0 && element == Element::Title);
+    return isOrdinary ? "" : context.word.letters(elementNames);
+}
+
+void trackHtml(Context& context, std::string_view text, Edition edition) {
+    HtmlTracker tracker(context, edition);
     for (std::size_t offset = 0; offset < text.size(); ++offset) {
         if (const char exit = onlyExit(context); exit != '\0' && (offset = text.find(exit, offset)) > text.size())
             return;

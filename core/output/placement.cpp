@@ -2,30 +2,21 @@
 
 #include "output/csv_cell.hpp"
 #include "output/html_escape.hpp"
-#include "output/repair.hpp"
+#include "output/inner_document.hpp"
 #include "output/trackers.hpp"
+#include "output/url_placement.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/references.hpp"
 
 #include <algorithm>
 
 namespace heitml {
 namespace {
 
-/// Lets `append` add to the sink, and then moves the context over what it added.
-template <class Append>
-void track(Sink& sink, Append append) {
-    const std::size_t start = sink.size();
-    append();
-    sink.budget().spend(sink.size() - start);
-    sink.context = advance(sink.context, sink.view().substr(start));
-}
-
 /// After the start of a reference, an end tag or an escape, which a value's first characters could complete.
 bool isHalfway(const Context& context) {
     return context.isInReference() || context.state > HtmlState::RawText || context.previous == Previous::Backslash ||
-           context.previous == Previous::Dollar;
+           context.previous == Previous::Dollar || context.isEscaped;
 }
 
 /// The context once whatever is half read has been ended by a character that completes nothing.
@@ -39,21 +30,35 @@ Context settled(Context context) {
 
 void writeName(Sink& sink, std::string_view text) {
     const auto isAllowed = [](char character) { return isLetterOrDigit(character) || character == '-'; };
-    const Context after = advance(sink.context, text);
-    if (!std::all_of(text.begin(), text.end(), isAllowed) || (!text.empty() && after.attribute == Attribute::Script))
+    const Attribute named = advance(advance(sink.context, text, sink.edition), " ", sink.edition).attribute;
+    const bool namesScript = !text.empty() && (named == Attribute::Script || named == Attribute::Trigger);
+    if (!std::all_of(text.begin(), text.end(), isAllowed) || namesScript)
         fail(concat("<?>: ", quote(text),
                     " cannot stand in a tag, where a value may have only letters, digits and '-', ",
-                    "and cannot name an event"),
+                    "and cannot name an event or a script"),
              "to write attributes, print an object with the format \"P\"");
     sink.write(text);
+    Context& context = sink.context;
+    if (!text.empty() && context.state == HtmlState::TagName && context.element != Element::EndTag)
+        context.previous = Previous::ValueInTagName;
+    else if (text.empty() && context.state > HtmlState::TagName)
+        context.previous = Previous::EmptyName;
+}
+
+/// Whether the literal would become one token with the code before it. Digits may join a name, as in `row<? n>`.
+bool joinsCode(const Sink& sink, const Context& context, std::string_view literal) {
+    if (literal.starts_with('-'))
+        return sink.view().ends_with('-');
+    return !literal.empty() && isLetterOrDigit(literal.front()) && endsInKeyword(context);
 }
 
 void writeInScript(Sink& sink, Printable& value) {
     const Context context = settled(sink.context);
-    const bool isInString = context.inner >= Inner::SingleQuoted && context.inner <= Inner::Template;
+    const bool isInString = context.isInScriptString();
     const bool isInRegex = context.inner == Inner::Regex || context.inner == Inner::RegexClass;
-    const bool isSure = context.doubt == Doubt::None && context.attribute != Attribute::ScriptUrl &&
-                        (isInString || context.inner == Inner::Code);
+    // A URL is decoded once more, and htmx cuts a trigger up by rules of its own.
+    const bool isReadTwice = context.attribute == Attribute::ScriptUrl || context.attribute == Attribute::Trigger;
+    const bool isSure = context.doubt == Doubt::None && !isReadTwice && (isInString || context.inner == Inner::Code);
     const ScriptEscaping escaping = isHalfway(sink.context) ? ScriptEscaping::Total
                                     : !isSure               ? ScriptEscaping::Strict
                                     : isInString            ? ScriptEscaping::Content
@@ -63,10 +68,10 @@ void writeInScript(Sink& sink, Printable& value) {
         escapeScript(escaped, value.text(), escaping);
     else
         value.appendLiteral(escaped, escaping);
-    // Two slashes would start a comment, and two dashes are another operator.
+    // Two slashes would start a comment.
     if (escaped.size() == 0 && context.inner == Inner::Regex)
         escaped.append("(?:)");
-    if (escaped.view().starts_with('-') && sink.view().ends_with('-'))
+    if (!isInString && joinsCode(sink, context, escaped.view()))
         writeInner(sink, " ");
     writeInner(sink, escaped.view());
 }
@@ -77,60 +82,37 @@ void writeInStyle(Sink& sink, std::string_view text) {
     writeInner(sink, escaped.view());
 }
 
-/// Whether the text would give the URL a scheme, or a host, that no value may give it.
-bool suppliesOrigin(Context context, std::string_view text) {
-    const bool loadsCode = context.attribute == Attribute::CodeUrl;
-    for (const char character : text) {
-        if (context.inner == Inner::UrlScheme && character == ':' && !isHarmlessScheme(context))
-            return true;
-        trackUrl(context, character);
-        if (loadsCode && (context.inner == Inner::UrlBeforeHost || context.inner == Inner::UrlHost))
-            return true;
-        if (context.inner >= Inner::UrlPath && context.attribute != Attribute::UrlList)
-            break;
-    }
-    return false;
+void writeInTrigger(Sink& sink, std::string_view text) {
+    if (text.find('[') != std::string_view::npos)
+        fail(concat("<?>: ", quote(text), " cannot stand in hx-trigger, where '[' starts a script"),
+             "write the brackets in the page itself, with the value between them");
+    writeInner(sink, text);
 }
 
-void writeInUrl(Sink& sink, std::string_view text) {
-    const Context context = settled(sink.context);
-    if (context.inner == Inner::UrlQuery)
-        return track(sink, [&] { escapeUrlPart(sink, text); });
-    writeInner(sink, suppliesOrigin(context, text) ? invalidUrl : text);
-    if (sink.context.inner == Inner::UrlScheme && !text.empty())
-        sink.context.previous = Previous::ValueInScheme;
+void writeInComment(Sink& sink, std::string_view text) {
+    // XML allows no two dashes in a comment, and the author's may stand on both sides.
+    const bool partsDashes = text.empty() && sink.context.language == Language::Xml && sink.context.count > 0;
+    sink.writeWith([&] { escapeComment(sink, partsDashes ? " " : text); });
 }
 
-/// The text of the script element that `page` ends in.
-std::string_view scriptTextIn(std::string_view page) {
-    std::size_t start = page.rfind('<');
-    while (start > 0 && start < page.size() && !startsWithIgnoringCase(page.substr(start), "<script"))
-        start = page.rfind('<', start - 1);
-    return page.substr(page.find('>', start) + 1);
+void writeAfterStartTag(Sink& sink, std::string_view text) {
+    protectFirstLineBreak(sink, text);
+    sink.writeWith([&] { escapeText(sink, text); });
 }
 
-/// The context of markup inside markup has no room in ours, so it is worked out from the text each time.
-void writeInDocument(Sink& sink, Printable& value) {
-    const Context& context = sink.context;
-    Sink inner(sink.budget(), Language::Html);
-    if (!context.isInValue())
-        inner.write(scriptTextIn(sink.view()));
-    else if (context.delimiter != '\0')
-        inner.write(decodeReferences(sink.view().substr(sink.view().rfind(context.delimiter) + 1)));
-    else if (context.state >= HtmlState::Value)
-        fail("<?>: a value cannot be joined to a srcdoc attribute that has no quotes");
-    const std::size_t start = inner.size();
-    sink.budget().spend(start);
-    writeByPlace(inner, value);
-    // The inner page is not there to be repaired later.
-    if (inner.context.state == HtmlState::AfterEmptyValue)
-        inner.append("\"\"");
-    writeInner(sink, inner.view().substr(start));
+/// In a path in an attribute with quotes, the context needs following only if the value leaves the path.
+void writeInPath(Sink& sink, std::string_view text) {
+    if (isPathPiece(sink.context, sink.edition))
+        escapePathInAttribute(sink, text);
+    else if (text.find('?') == std::string_view::npos && text.find('#') == std::string_view::npos)
+        escapeAttribute(sink, text);
+    else
+        writeInner(sink, text);
 }
 
 /// After the `<` of what may become the end tag of a `title` or its like. A value may name the tag, and no more.
 void writeInRawEndTag(Sink& sink, std::string_view text) {
-    track(sink, [&] {
+    sink.writeWith([&] {
         if (!std::all_of(text.begin(), text.end(), isLetter) && isAscii(text.front())) {
             escapeAsReference(sink, text.front());
             text.remove_prefix(1);
@@ -141,13 +123,18 @@ void writeInRawEndTag(Sink& sink, std::string_view text) {
 
 } // namespace
 
+void protectFirstLineBreak(Sink& sink, std::string_view text) {
+    if (sink.context.previous == Previous::StartTag && !text.empty() && isLineBreak(text.front()))
+        sink.write("\n");
+}
+
 void writeInner(Sink& sink, std::string_view text) {
     Context& context = sink.context;
     if (!context.isInValue())
         return sink.write(text);
     if (text.empty() && context.state == HtmlState::BeforeValue)
         context.state = HtmlState::AfterEmptyValue;
-    track(sink, [&] {
+    sink.writeWith([&] {
         if (context.isInReference() && !text.empty() && isAscii(text.front())) {
             escapeAsReference(sink, text.front());
             text.remove_prefix(1);
@@ -168,28 +155,34 @@ void writeByPlace(Sink& sink, Printable& value) {
         return escapeAttribute(sink, value.text());
     case Place::UrlQuery:
         return escapeUrlPart(sink, value.text());
+    case Place::UrlPath:
+        return writeInPath(sink, value.text());
     default:
         break;
     }
+    const Context place = settled(context);
     if (context.language == Language::Csv)
-        track(sink, [&] { appendInCsvRow(sink, value.text()); });
-    else if (settled(context).isInScript())
-        writeInScript(sink, value);
-    else if (context.isInUrl())
-        writeInUrl(sink, value.text());
+        sink.writeWith([&] { appendInCsvRow(sink, value.text()); });
     else if (context.isInTag())
         writeName(sink, value.text());
-    else if (context.language == Language::Css || context.attribute == Attribute::Style ||
-             (context.element == Element::Style && !context.isInValue()))
+    else if (place.isInScript())
+        writeInScript(sink, value);
+    else if (context.isInStyle() && (!place.isInUrl() || context.isEscaped || context.state > HtmlState::RawText))
         writeInStyle(sink, value.text());
+    else if (place.isInUrl() || context.attribute == Attribute::SourceSet || context.attribute == Attribute::Refresh)
+        writeInUrl(sink, place, value.text());
     else if (context.attribute == Attribute::Document)
-        writeInDocument(sink, value);
+        InnerDocument::write(sink, value);
+    else if (context.attribute == Attribute::Trigger)
+        writeInTrigger(sink, value.text());
     else if (context.isInValue())
         writeInner(sink, value.text());
+    else if (context.previous == Previous::StartTag)
+        writeAfterStartTag(sink, value.text());
     else if (context.state >= HtmlState::RawText)
         writeInRawEndTag(sink, value.text());
     else
-        track(sink, [&] { escapeComment(sink, value.text()); });
+        writeInComment(sink, value.text());
 }
 
 } // namespace heitml

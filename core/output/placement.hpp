@@ -22,6 +22,9 @@ protected:
 /// Fails where no escaping could keep it a value.
 void writeByPlace(Sink& sink, Printable& value);
 
+/// Call it before a value's text goes into an element, so that a browser keeps a line break that it starts with.
+void protectFirstLineBreak(Sink& sink, std::string_view text);
+
 /// Writes text that is escaped for the inner language, and escapes it for the attribute round that, if there is one.
 void writeInner(Sink& sink, std::string_view text);
 

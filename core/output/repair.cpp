@@ -2,6 +2,7 @@
 
 #include "output/trackers.hpp"
 #include "support/ascii.hpp"
+#include "support/failure.hpp"
 
 namespace heitml {
 
@@ -15,6 +16,20 @@ std::string_view repairBefore(Context context, std::string_view text) {
             return isHarmless ? "" : invalidUrl;
     }
     return {};
+}
+
+void checkNamesBefore(Context context, std::string_view text) {
+    if (context.previous == Previous::EmptyName && trimSpace(text).starts_with('='))
+        fail("<?>: an empty value cannot stand before '=' in a tag, where an attribute needs its name",
+             "to leave an attribute out, print an object with the format \"P\"");
+    if (context.previous != Previous::ValueInTagName)
+        return;
+    const std::size_t end = text.find_first_of(" \t\f\r\n/>");
+    if (end == std::string_view::npos)
+        return;
+    if (const std::string_view name = specialElementIn(advance(context, text.substr(0, end))); !name.empty())
+        fail(concat("<?>: a value cannot name the element ", quote(name), ", which changes how the text in it is read"),
+             "write that tag in the page itself");
 }
 
 } // namespace heitml

@@ -1,5 +1,6 @@
 #include "output/sink.hpp"
 
+#include "output/inner_document.hpp"
 #include "output/repair.hpp"
 #include "support/huge_pages.hpp"
 
@@ -7,6 +8,9 @@
 #include <utility>
 
 namespace heitml {
+
+Sink::Sink(Budget& budget, Language language, Edition pageEdition)
+    : context(Context::startOf(language)), edition(pageEdition), budget_(budget) {}
 
 Sink::~Sink() {
     budget_.refund(capacity());
@@ -18,10 +22,11 @@ void Sink::write(std::string_view text) {
     budget_.spend(text.size() / 2 + 1);
     repair(text);
     append(text);
-    context = advance(context, text);
+    context = advance(context, text, edition);
 }
 
 void Sink::repair(std::string_view following) {
+    checkNamesBefore(context, following);
     if (const std::string_view missing = repairBefore(context, following); !missing.empty()) {
         append(missing);
         context = advance(context, missing);
@@ -32,7 +37,7 @@ void Sink::repair(std::string_view following) {
 void Sink::learn(StaticText& text) {
     budget_.spend(text.text.size() / 2 + 1);
     repair(text.text);
-    text.to = advance(context, text.text);
+    text.to = advance(context, text.text, edition);
     text.from = context;
 }
 
@@ -56,6 +61,8 @@ void Sink::rollBack(const Mark& mark) {
     const std::size_t dropped = size() - std::min(mark.size, size());
     const Language language = context.language;
     end_ -= dropped;
+    if (innerDocument != nullptr && innerDocument->readSize() > size())
+        innerDocument.reset();
     context = mark.context;
     hasEscapedValue = mark.hasEscapedValue;
     if (language != context.language)
@@ -64,7 +71,7 @@ void Sink::rollBack(const Mark& mark) {
 }
 
 void Sink::setLanguage(Language language) {
-    context = advance(Context::startOf(language), view());
+    context = advance(Context::startOf(language), view(), edition);
     budget_.spendOnBytes(size());
 }
 
@@ -72,6 +79,7 @@ Body Sink::release() {
     const std::string_view bytes = view();
     const auto free = [size = capacity()](char* memory) { freeBuffer(memory, size); };
     budget_.refund(capacity());
+    innerDocument.reset();
     end_ = limit_ = nullptr;
     return {std::shared_ptr<const void>(std::exchange(start_, nullptr), free), bytes};
 }

@@ -7,6 +7,7 @@
 #include "support/bytes.hpp"
 
 #include <cstddef>
+#include <memory>
 #include <string_view>
 
 namespace heitml {
@@ -18,6 +19,8 @@ struct StaticText {
     Context to{};
 };
 
+class InnerDocument;
+
 class Sink {
 public:
     struct Mark {
@@ -26,7 +29,8 @@ public:
         bool hasEscapedValue = false;
     };
 
-    Sink(Budget& budget, Language language) : context(Context::startOf(language)), budget_(budget) {}
+    /// Only a sink that a page prints values to needs the page's edition.
+    Sink(Budget& budget, Language language, Edition pageEdition = Edition::First);
     Sink(const Sink&) = delete;
     Sink& operator=(const Sink&) = delete;
     ~Sink();
@@ -38,6 +42,14 @@ public:
             learn(text);
         append(text.text);
         context = text.to;
+    }
+    /// Lets `append` add text that needs no repair, and then follows it.
+    template <class Append>
+    void writeWith(Append append) {
+        const std::size_t start = size();
+        append();
+        budget_.spend(size() - start);
+        context = advance(context, view().substr(start), edition);
     }
     /// Appends text that is known to leave the context as it is.
     [[gnu::always_inline]] void append(std::string_view text) { end_ = copyBytes(reserve(text.size()), text); }
@@ -64,6 +76,9 @@ public:
     Context context;
     /// Some value was escaped by its place, so the language can no longer change.
     bool hasEscapedValue = false;
+    const Edition edition;
+    /// The last markup inside markup that a value was printed in.
+    std::unique_ptr<InnerDocument> innerDocument;
 
 private:
     [[nodiscard]] std::size_t capacity() const { return static_cast<std::size_t>(limit_ - start_); }

@@ -1,4 +1,4 @@
-// The value of an attribute that holds a URL or a script. A browser decodes references first, so this does too.
+// The value of an attribute that holds another language. A browser decodes references first, so this does too.
 #include "output/trackers.hpp"
 #include "support/ascii.hpp"
 
@@ -8,26 +8,49 @@
 namespace heitml {
 namespace {
 
-/// The references for characters that mean something in a URL or a script. The first four need no semicolon.
+/// The references for characters that mean something in a URL or a script. The first five need no semicolon.
 constexpr auto referenceNames =
-    std::to_array<std::string_view>({"amp", "quot", "lt", "gt", "apos", "grave", "sol", "bsol", "colon", "quest", "num",
-                                     "Tab", "NewLine", "AMP", "QUOT"});
-constexpr std::string_view referenceCharacters = "&\"<>'`/\\:?#\t\n&\"";
+    std::to_array<std::string_view>({"amp", "quot", "lt", "gt", "nbsp", "apos", "grave", "sol", "bsol", "colon",
+                                     "quest", "num", "Tab", "NewLine", "AMP", "QUOT", "LT", "GT"});
+constexpr std::string_view referenceCharacters = "&\"<> '`/\\:?#\t\n&\"<>";
 static_assert(referenceNames.size() == referenceCharacters.size());
-constexpr std::string_view legacyCharacters = referenceCharacters.substr(0, 4);
-constexpr int pastAscii = 0x80;
+constexpr std::string_view legacyCharacters = referenceCharacters.substr(0, 5);
+constexpr int noBreakSpace = 0xA0;
+/// Stands for every number from here on.
+constexpr int largestNumber = 0xFF;
 
-constexpr auto schemes = std::to_array<std::string_view>({"javascript", "http", "https", "mailto", "tel", "ftp"});
-
-void trackDecoded(Context& context, char character) {
-    if (context.isInUrl())
-        return trackUrl(context, character);
-    // A script in a URL loses its line breaks and tabs, and is percent-decoded, before it runs.
-    if (context.attribute == Attribute::ScriptUrl && (isLineBreak(character) || character == '\t'))
+/// Outside its square brackets, a trigger is plain words.
+void trackTrigger(Context& context, char character) {
+    if (context.isInScript())
+        trackScript(context, character);
+    else if (character == '[')
+        context.enter(Inner::Code);
+    if (context.inner != Inner::Code)
         return;
-    if (context.attribute == Attribute::ScriptUrl && character == '%')
+    if (character == '[' && context.braces < 0x80)
+        context.braces = static_cast<std::uint8_t>(context.braces * 2);
+    else if (character == ']' && context.braces > 1)
+        context.braces /= 2;
+    if (context.braces == 1)
+        context.enter(Inner::None);
+}
+
+/// A script in a URL loses its line breaks and tabs, and is percent-decoded, before it runs.
+void trackScriptUrl(Context& context, char character) {
+    if (character == '%')
         context.doubt = Doubt::Lasting;
-    trackScript(context, character);
+    if (!isLineBreak(character) && character != '\t')
+        trackScript(context, character);
+}
+
+void trackNumbered(Context& context, int number) {
+    // It may be a blank or a line break, which only a string takes as it takes a letter.
+    if (number == largestNumber && context.isInScript() && !context.isInScriptString())
+        context.doubt = Doubt::Lasting;
+    trackInner(context, number == 0              ? '#'
+                        : number == noBreakSpace ? ' '
+                        : number < 0x80          ? static_cast<char>(number)
+                                                 : '_');
 }
 
 /// Each of these two gives false when the character is no part of the reference, and must be read by itself.
@@ -41,11 +64,11 @@ bool trackNumber(Context& context, char character) {
     if (isDigit(letter) || (isHexadecimal && letter >= 'a' && letter <= 'f')) {
         const int digit = isDigit(letter) ? letter - '0' : letter - 'a' + 10;
         context.count =
-            static_cast<std::uint8_t>(std::min(context.count * (isHexadecimal ? 16 : 10) + digit, pastAscii));
+            static_cast<std::uint8_t>(std::min(context.count * (isHexadecimal ? 16 : 10) + digit, largestNumber));
         return true;
     }
     context.state = HtmlState::Value;
-    trackDecoded(context, context.count == 0 ? '#' : static_cast<char>(context.count));
+    trackNumbered(context, context.count);
     context.count = 0;
     return character == ';';
 }
@@ -67,27 +90,17 @@ bool trackName(Context& context, char character) {
     if (name != referenceNames.end()) {
         const char decoded = referenceCharacters[static_cast<std::size_t>(name - referenceNames.begin())];
         if (character == ';' || (character != '=' && legacyCharacters.find(decoded) != std::string_view::npos)) {
-            trackDecoded(context, decoded);
+            trackInner(context, decoded);
             return character == ';';
         }
     }
-    trackDecoded(context, '&');
+    trackInner(context, '&');
     if (!wasPossible || !letters.empty()) {
-        trackDecoded(context, '_'); // Stands for the name.
+        trackInner(context, '_'); // Stands for the name.
         if (character == ';' && context.isInScript())
             context.doubt = Doubt::Lasting;
     }
     return false;
-}
-
-bool isSchemeCharacter(char character) {
-    return isLetterOrDigit(character) || character == '+' || character == '-' || character == '.';
-}
-
-void enter(Context& context, Inner inner) {
-    context.inner = inner;
-    context.previous = Previous::Operator;
-    context.innerWord = {};
 }
 
 } // namespace
@@ -99,41 +112,24 @@ void trackValue(Context& context, char character) {
     if (character == '&')
         context.state = HtmlState::ValueReference;
     else
-        trackDecoded(context, character);
+        trackInner(context, character);
 }
 
-/// Follows the URL standard, in which a backslash is a slash, and tabs and line breaks are not there at all.
-void trackUrl(Context& context, char character) {
-    const Inner state = context.inner;
-    if (character == ';' && context.attribute == Attribute::UrlList)
-        return enter(context, Inner::UrlStart);
-    if (state == Inner::UrlQuery || isLineBreak(character) || character == '\t' ||
-        (state == Inner::UrlStart && static_cast<unsigned char>(character) <= ' '))
-        return;
-    if (character == '?' || character == '#')
-        return enter(context, Inner::UrlQuery);
-    const bool isSlash = character == '/' || character == '\\';
-    if (state == Inner::UrlStart ? isLetter(character) : state == Inner::UrlScheme && isSchemeCharacter(character)) {
-        context.inner = Inner::UrlScheme;
-        context.innerWord.add(schemes, toLower(character));
-    } else if (state == Inner::UrlScheme && character == ':') {
-        const bool isScript = context.innerWord.letters(schemes) == schemes[0];
-        context.attribute = isScript ? Attribute::ScriptUrl : context.attribute;
-        enter(context, isScript ? Inner::Code : Inner::UrlAfterScheme);
-    } else if (state == Inner::UrlAfterScheme || state == Inner::UrlBeforeHost) {
-        enter(context, isSlash ? Inner::UrlBeforeHost : Inner::UrlHost);
-    } else if (isSlash) {
-        enter(context, state == Inner::UrlStart   ? Inner::UrlSlash
-                       : state == Inner::UrlSlash ? Inner::UrlBeforeHost
-                                                  : Inner::UrlPath);
-    } else if (state != Inner::UrlHost) {
-        enter(context, Inner::UrlPath);
-    }
-}
-
-bool isHarmlessScheme(const Context& context) {
-    return context.attribute != Attribute::CodeUrl &&
-           std::find(schemes.begin() + 1, schemes.end(), context.innerWord.letters(schemes)) != schemes.end();
+void trackInner(Context& context, char character) {
+    if (context.isInStyle())
+        trackStyle(context, character);
+    else if (context.attribute == Attribute::SourceSet)
+        trackSourceSet(context, character);
+    else if (context.attribute == Attribute::Refresh)
+        trackRefresh(context, character);
+    else if (context.attribute == Attribute::Trigger)
+        trackTrigger(context, character);
+    else if (context.attribute == Attribute::ScriptUrl)
+        trackScriptUrl(context, character);
+    else if (context.isInUrl())
+        trackUrl(context, character);
+    else if (context.isInScript())
+        trackScript(context, character);
 }
 
 } // namespace heitml

@@ -1,6 +1,7 @@
 // Recognises one of a few words as its letters arrive, in two bytes, so that a context needs no buffer for a name.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -32,6 +33,14 @@ public:
     /// Empty once no word is possible.
     [[nodiscard]] std::string_view letters(Words words) const {
         return isPossible() ? words[index_].substr(0, length_) : std::string_view();
+    }
+    /// Whether the letters so far are the whole of the first word that starts with them.
+    [[nodiscard]] bool isWhole(Words words) const { return isPossible() && words[index_].size() == length_; }
+    /// Of the word that the letters so far are; the number of words if they are none.
+    [[nodiscard]] std::size_t indexIn(Words words) const {
+        if (!isPossible() || length_ == 0)
+            return words.size();
+        return static_cast<std::size_t>(std::find(words.begin() + index_, words.end(), letters(words)) - words.begin());
     }
 
 private:

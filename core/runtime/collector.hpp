@@ -12,7 +12,8 @@ namespace heitml {
 /// the language is Delegated, when every one of them comes through print().
 class Collector {
 public:
-    Collector(Heap& requestHeap, Language language) : sink(requestHeap.budget, language), heap(requestHeap) {}
+    Collector(Heap& requestHeap, Language language)
+        : sink(requestHeap.budget, language, requestHeap.edition), heap(requestHeap) {}
     virtual ~Collector() = default;
 
     virtual void print(const Value& value, const Format& format) { printValue(sink, value, format); }

@@ -11,23 +11,37 @@
 #include "support/replacing.hpp"
 
 #include <algorithm>
+#include <optional>
 
 namespace heitml {
 namespace {
 
+/// Null is an empty cell in CSV. In edition 2 it is nothing anywhere else either, except as a script's code.
+bool hidesNull(const Sink& sink, const Format& format) {
+    const Context& context = sink.context;
+    const bool isCode = context.inner == Inner::Code || context.inner == Inner::Slash;
+    return format.letter != 't' && (context.language == Language::Csv || (sink.edition == Edition::Second && !isCode));
+}
+
 class FormattedValue final : public Printable {
 public:
-    FormattedValue(Budget& budget, const Value& value, const Format& format)
-        : value_(value), format_(format), text_(budget, Language::Plain) {}
+    FormattedValue(const Sink& target, const Value& value, const Format& format)
+        : value_(value), format_(format), isHidden_(value.isNull() && hidesNull(target, format)),
+          budget_(target.budget()) {}
 
     std::string_view text() override {
         if (value_.isString() && !format_.shapesText()) {
-            text_.budget().spendOnBytes(value_.asString().size());
+            budget_.spendOnBytes(value_.asString().size());
             return value_.asString().view();
         }
-        if (text_.size() == 0)
-            appendText(text_, value_, format_);
-        return text_.view();
+        if (!text_) {
+            Sink& text = text_.emplace(budget_, Language::Plain);
+            if (isHidden_)
+                text.commit(std::fill_n(text.reserve(format_.width), format_.width, ' '));
+            else
+                appendText(text, value_, format_);
+        }
+        return text_->view();
     }
 
     void appendLiteral(Sink& sink, ScriptEscaping escaping) override {
@@ -44,7 +58,9 @@ public:
 private:
     const Value& value_;
     const Format& format_;
-    Sink text_;
+    bool isHidden_;
+    Budget& budget_;
+    std::optional<Sink> text_;
 };
 
 void appendWithBreaks(Sink& sink, std::string_view text) {
@@ -83,8 +99,9 @@ bool isAttributeName(std::string_view name) {
 std::string_view authoredFor(const Sink& sink, std::string_view name, const Value& value) {
     std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
     if (authored.starts_with('<')) {
-        const Context intended = advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1));
-        if (intended.attribute != advance(advance(sink.context, name), std::string_view("=")).attribute)
+        const Context intended =
+            advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1), sink.edition);
+        if (intended.attribute != advance(advance(sink.context, name, sink.edition), "=", sink.edition).attribute)
             return {};
         authored.remove_prefix(authored.find(' ') + 1);
     }
@@ -112,7 +129,7 @@ void writeAttributes(Sink& sink, const Object& attributes, const Format& format)
         if (value.isBoolean())
             continue;
         sink.write("=\"");
-        FormattedValue formatted(sink.budget(), value, format);
+        FormattedValue formatted(sink, value, format);
         writeByPlace(sink, formatted);
         sink.write("\"");
     }
@@ -124,14 +141,14 @@ void printAttributes(Sink& sink, const Value& value, const Format& format) {
     if (sink.context.isInTag() && sink.context.state >= HtmlState::TagName)
         return writeAttributes(sink, value.asObject(), format);
     constexpr std::string_view anyTag = "<p ";
-    Sink tag(sink.budget(), Language::Html);
+    Sink tag(sink.budget(), Language::Html, sink.edition);
     tag.write(anyTag);
     writeAttributes(tag, value.asObject(), format);
     writeInner(sink, tag.view().substr(anyTag.size()));
 }
 
 void printOne(Sink& sink, const Value& value, const Format& format) {
-    FormattedValue formatted(sink.budget(), value, format);
+    FormattedValue formatted(sink, value, format);
     if (format.context == '\0' && !format.isClassic && !format.isQuoted)
         return writeByPlace(sink, formatted);
     const bool isForBrowser = sink.context.language != Language::Plain;
@@ -157,6 +174,7 @@ void printOne(Sink& sink, const Value& value, const Format& format) {
     else if (context == 'Q')
         appendSqlLiteral(escaped, value, formatted);
     escaped.append(delimiter);
+    protectFirstLineBreak(sink, escaped.view());
     // A literal's quotes must not end an attribute that it stands in.
     if (context == 'J' || escaped.size() == 0)
         writeInner(sink, escaped.view());
