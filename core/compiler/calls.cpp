@@ -63,13 +63,15 @@ Generator::Callee Generator::findCallee(const Node& node, const Scope* overrides
     if (definition_.innerScope() != nullptr &&
         std::any_of(program_.tree.definitions.begin(), program_.tree.definitions.end(), isSuchMethod))
         return {Opcode::CallMethod, {}, thisRegister};
+    const std::string hint = operatorHint(node.text);
     if (isIntrinsic(node.text))
         failLater(Failure(concat(quote(node.text), sameName(node.text, "default")
                                                        ? " takes two parameters, 'x' and 'fallback'"
                                                        : " takes one parameter, 'x'")),
                   node.position);
     else
-        failLater(Failure(concat("there is no function ", quote(node.text)), program_.suggestFunction(node.text)),
+        failLater(Failure(concat("there is no function ", quote(node.text)),
+                          hint.empty() ? program_.suggestFunction(node.text) : hint),
                   node.position);
     return {};
 }

@@ -87,6 +87,17 @@ void Generator::evaluateTruth(const Node& node, Register target) {
     code_.place(end);
 }
 
+void Generator::evaluateConditional(const Node& node, Register target) {
+    Label otherwise;
+    Label end;
+    jumpIf(node[0], false, otherwise);
+    evaluate(node[1], target);
+    code_.addJump(node.position, Opcode::Jump, end);
+    code_.place(otherwise);
+    evaluate(node[2], target);
+    code_.place(end);
+}
+
 /// None also when the arguments do not fit, which call() then reports.
 Generator::IntrinsicCall Generator::findIntrinsic(const Node& call) {
     bool isMember = false;

@@ -78,6 +78,9 @@ void Generator::evaluate(const Node& node,
     case NodeKind::EmptyTuple:
         add(Opcode::NewObject);
         break;
+    case NodeKind::Array:
+    case NodeKind::Record:
+        return literal(node, target);
     case NodeKind::This:
         add(Opcode::LoadThis);
         break;
@@ -118,6 +121,8 @@ void Generator::evaluate(const Node& node,
     case NodeKind::And:
     case NodeKind::Or:
         return evaluateTruth(node, target);
+    case NodeKind::Conditional:
+        return evaluateConditional(node, target);
     case NodeKind::Comma:
         return sequence(node, target);
     case NodeKind::Assign:
@@ -163,16 +168,36 @@ void Generator::arithmetic(const Node& node, Register target) {
     Register left = operand((*spine.front())[0], (*spine.front())[1].mayAssign);
     const Register sum = spine.size() == 1 ? target : code_.isTemporary(left) ? left : code_.allocate();
     for (const Node* step : spine) {
-        const Emitter::Temporaries temporaries(code_);
-        const Node& right = (*step)[1];
         const Register result = step == &node ? target : sum;
-        if (right.isSmallInteger() && (step->operation < Operator::Divide || right.integer > 0))
-            code_.add(step->position, offsetFrom(Opcode::AddInteger, step->operation), result, left).operands.number =
-                static_cast<std::int32_t>(right.integer);
-        else
-            code_.add(step->position, offsetFrom(Opcode::Add, step->operation), result, left, operand(right));
+        calculate(*step, result, left);
         left = result;
     }
+}
+
+/// Applies the node's operation to `left` and its second child.
+void Generator::calculate(const Node& node, Register target, Register left) {
+    const Emitter::Temporaries temporaries(code_);
+    const Node& right = node[1];
+    if (right.isSmallInteger() && (node.operation < Operator::Divide || right.integer > 0))
+        code_.add(node.position, offsetFrom(Opcode::AddInteger, node.operation), target, left).operands.number =
+            static_cast<std::int32_t>(right.integer);
+    else
+        code_.add(node.position, offsetFrom(Opcode::Add, node.operation), target, left, operand(right));
+}
+
+void Generator::literal(const Node& node, Register target) {
+    const bool isRecord = node.kind == NodeKind::Record;
+    const Register object = code_.isTemporary(target) ? target : code_.allocate();
+    Instruction& start = code_.add(node.position, Opcode::NewObject, object);
+    start.flag = isRecord;
+    start.operands.number = static_cast<std::int32_t>(node.childCount);
+    for (const Node* item : node.children()) {
+        const Emitter::Temporaries temporaries(code_);
+        code_.add(item->position, Opcode::Append, object, operand(isRecord ? (*item)[0] : *item)).constant =
+            isRecord ? &program_.constant(item->text) : nullptr;
+    }
+    if (object != target)
+        code_.add(node.position, Opcode::Move, target, object);
 }
 
 /// Gives the register that holds the assigned value.
@@ -180,7 +205,10 @@ Register Generator::assignment(const Node& node) {
     const Node& place = node[0];
     const Node& value = node[1];
     if (place.kind == NodeKind::Variable) {
-        evaluate(value, registerOf(place));
+        if (node.operation == Operator::None)
+            evaluate(value, registerOf(place));
+        else
+            calculate(node, registerOf(place), operand(place, value.mayAssign));
         return registerOf(place);
     }
     std::optional<Register> object;
@@ -191,8 +219,22 @@ Register Generator::assignment(const Node& node) {
         if (place.kind == NodeKind::Index)
             key = operand(place[1], value.mayAssign);
     }
-    const Register result = operand(value);
+    const Register result = node.operation == Operator::None ? operand(value) : combine(node, object, key);
     store(place, result, object, key);
+    return result;
+}
+
+/// The new value for `+=` and its kin, from a place whose object and key are evaluated already.
+Register Generator::combine(const Node& assignment, std::optional<Register> object, std::optional<Register> key) {
+    const Node& place = assignment[0];
+    const Register result = code_.allocate();
+    if (!object)
+        evaluate(place, result);
+    else if (key)
+        code_.add(place.position, Opcode::GetIndex, result, *object, *key);
+    else
+        code_.add(place.position, Opcode::GetField, result, *object).field = &program_.makeFieldSite(place.text);
+    calculate(assignment, result, result);
     return result;
 }
 

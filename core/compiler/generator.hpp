@@ -93,7 +93,10 @@ private:
     Register softOperand(const Node& node, bool mustCopy = false);
     const Value* constantOf(const Node& node);
     void arithmetic(const Node& node, Register target);
+    void calculate(const Node& node, Register target, Register left);
+    void literal(const Node& node, Register target);
     Register assignment(const Node& node);
+    Register combine(const Node& assignment, std::optional<Register> object, std::optional<Register> key);
     void store(const Node& place, Register value, std::optional<Register> object = {},
                std::optional<Register> key = {});
     void collect(const Node& node, Register target);
@@ -107,6 +110,7 @@ private:
     void jumpIf(const Node& condition, bool outcome, Label& label);
     void jumpOnLogic(const Node& node, bool outcome, Label& label);
     void jumpOnComparison(const Node& node, bool outcome, Label& label);
+    void evaluateConditional(const Node& node, Register target);
     void evaluateTruth(const Node& node, Register target);
     IntrinsicCall findIntrinsic(const Node& call);
     void evaluateIntrinsic(const Node& node, const IntrinsicCall& intrinsic, Register target);

@@ -33,7 +33,21 @@ public:
     HEITML_INLINE void doLoadThis() { set(machine_.thisOf(frame_)); }
     HEITML_INLINE void doLoadParent() { set(machine_.parent()); }
     HEITML_INLINE void doLoadCreator() { set(machine_.thisOf(frame_->activation().caller)); }
-    HEITML_INLINE void doNewObject() { set(makeObject(heap())); }
+    HEITML_INLINE void doNewObject() {
+        Value object = makeObject(heap());
+        if (now_->flag)
+            object.asObject().markAsJsonObject();
+        if (now_->operands.number > 0)
+            object.asObject().reserve(static_cast<std::size_t>(now_->operands.number));
+        set(std::move(object));
+    }
+    HEITML_INLINE void doAppend() {
+        if (now_->constant == nullptr)
+            a().asObject().append(declared(b()));
+        else
+            a().asObject().append(&now_->constant->asString(), declared(b()));
+        ++now_;
+    }
     HEITML_INLINE void doClear() {
         for (Value& value : std::span(&a(), now_->b))
             value = Value();

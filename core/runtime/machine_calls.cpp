@@ -36,7 +36,18 @@ void Machine::prepare(CallSite& site) {
     if (function->builtin == nullptr && function->code.empty())
         function->program->generate(*function);
     heap.budget.spend(site.arguments.size() * (function->parameters.size() + 1));
-    bind(site, *function);
+    try {
+        bind(site, *function);
+    } catch (Failure& failure) {
+        // Arguments need no commas, so `f(a and b)` has three.
+        const std::span<const std::string_view> variables = frame_->function->variables;
+        for (const Argument& argument : site.arguments)
+            if (argument.placeKind == Argument::Place::Variable && argument.place <= variables.size() &&
+                argument.place > 0)
+                if (std::string hint = operatorHint(variables[argument.place - 1]); !hint.empty())
+                    failure.error.suggestion = std::move(hint);
+        throw;
+    }
 }
 
 void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view name) {

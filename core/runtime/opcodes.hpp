@@ -18,7 +18,8 @@
     X(LoadThis)             /* a = this, or the page */                                                                \
     X(LoadParent)           /* a = parent */                                                                           \
     X(LoadCreator)          /* a = creator */                                                                          \
-    X(NewObject)            /* a = emptytuple */                                                                       \
+    X(NewObject)            /* a = an empty object with room for number fields; flag: it is written as {} */           \
+    X(Append)               /* adds the field b to the new object a, with the name constant unless that is null */     \
     X(Clear)                /* the b registers from a become undefined */                                              \
                                                                                                                        \
     X(GetField)             /* a = b.field */                                                                          \

@@ -89,7 +89,9 @@ Failure undeclaredVariable(const Frame& top, const Value* variable) {
             nearest.consider(function.variables[slot]);
     for (const std::string_view serverVariable : serverVariableNames)
         nearest.consider(serverVariable);
-    Failure failure(concat("the variable ", quote(name), " is not declared"), nearest.suggestion());
+    const std::string hint = operatorHint(name);
+    Failure failure(concat("the variable ", quote(name), " is not declared"),
+                    hint.empty() ? nearest.suggestion() : hint);
     const auto use = std::find_if(function.uses.rbegin(), function.uses.rend(), [&](const VariableUse& candidate) {
         return candidate.variable == number && candidate.instruction <= instructionIndex(top);
     });

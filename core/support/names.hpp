@@ -42,4 +42,7 @@ private:
     std::size_t distanceBound_;
 };
 
+/// How to write what other languages call `and`, `or` and `not`, which are ordinary names here. Nothing for any other.
+std::string operatorHint(std::string_view name);
+
 } // namespace heitml

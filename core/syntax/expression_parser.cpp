@@ -5,10 +5,11 @@
 #include "support/numbers.hpp"
 #include "support/server_variables.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
-#include <limits>
 #include <optional>
+#include <set>
 #include <utility>
 
 namespace heitml {
@@ -93,15 +94,31 @@ Node* ExpressionParser::parseFull() {
 
 Node* ExpressionParser::parseAssignment() {
     Node* const left = parseValue();
-    if (!lexer_.accept(TokenKind::Assign))
+    const Token sign = lexer_.token();
+    if (!lexer_.accept(TokenKind::Assign) && !lexer_.accept(TokenKind::CompoundAssign))
         return left;
     requirePlace(*left);
     const NestingGuard guard(state_);
-    return makeAssignment(left, parseAssignment());
+    Node* const assignment = makeAssignment(left, parseAssignment());
+    if (sign.kind == TokenKind::CompoundAssign) {
+        assignment->operation = static_cast<Operator>(std::string_view("+-*/%").find(sign.text.front()));
+        assignment->position = lexer_.positionOf(sign.start);
+    }
+    return assignment;
 }
 
 Node* ExpressionParser::parseValue() {
-    return parseBinary(1);
+    Node* const value = parseBinary(1);
+    return surroundings_.isBracketed && lexer_.is(TokenKind::Question) ? parseConditional(value) : value;
+}
+
+Node* ExpressionParser::parseConditional(Node* condition) {
+    const NestingGuard guard(state_);
+    const Position position = lexer_.position();
+    lexer_.advance();
+    Node* const chosen = parseValue();
+    lexer_.expect(TokenKind::Colon, "':', as in (c ? a : b)");
+    return tree_.make(NodeKind::Conditional, position, {condition, chosen, parseValue()});
 }
 
 Node* ExpressionParser::parseListItem() {
@@ -238,9 +255,53 @@ Node* ExpressionParser::parsePrimary() {
         lexer_.advance();
         return inner;
     }
+    case TokenKind::OpenBracket:
+        return parseLiteral(NodeKind::Array, TokenKind::CloseBracket);
+    case TokenKind::OpenBrace:
+        return parseLiteral(NodeKind::Record, TokenKind::CloseBrace);
     default:
         lexer_.failExpecting("an expression");
     }
+}
+
+Node* ExpressionParser::parseLiteral(NodeKind kind, TokenKind closer) {
+    const NestingGuard guard(state_);
+    const Position position = lexer_.position();
+    const std::size_t first = state_.pending.size();
+    const bool isRecord = kind == NodeKind::Record;
+    lexer_.advance();
+    while (!lexer_.is(closer)) {
+        Node* const item =
+            parseIn({.isBracketed = true}, isRecord ? &ExpressionParser::parseField : &ExpressionParser::parseValue);
+        state_.pending.push_back(item);
+        if (!lexer_.accept(TokenKind::Comma))
+            break;
+    }
+    lexer_.expect(closer, isRecord ? "',' or '}'" : "',' or ']'");
+    if (isRecord)
+        rejectRepeatedFields(first);
+    return state_.finishNode(kind, position, first);
+}
+
+Node* ExpressionParser::parseField() {
+    const Position position = lexer_.position();
+    const Token token = lexer_.token();
+    if (!lexer_.is(TokenKind::Name) && !lexer_.is(TokenKind::String))
+        lexer_.failExpecting("a field's name", "put any other name in quotes, as in {name: 1, \"any key\": 2}");
+    const std::size_t end = std::max(token.end, joinedNameEnd(lexer_.text(), token.start, "-"));
+    const std::string_view name =
+        lexer_.is(TokenKind::String) ? token.text : lexer_.text().substr(token.start, end - token.start);
+    lexer_.seek(end);
+    lexer_.expect(TokenKind::Colon, "':' after the field's name");
+    return tree_.makeNamed(NodeKind::Keyword, position, name, {parseValue()});
+}
+
+/// Names that differ in case are two fields, as in JSON.
+void ExpressionParser::rejectRepeatedFields(std::size_t first) const {
+    std::set<std::string_view> seen;
+    for (const Node* field : std::span(state_.pending).subspan(first))
+        if (!seen.insert(field->text).second)
+            tree_.sources.failAt(field->position, concat("the field ", quote(field->text), " is given twice"));
 }
 
 Node* ExpressionParser::parseNumber(bool isNegative, Position position) {

@@ -46,10 +46,14 @@ private:
 
     Node* parseIn(Surroundings surroundings, Node* (ExpressionParser::*parser)());
     Node* parseAssignment();
+    Node* parseConditional(Node* condition);
     Node* parseBinary(int lowestLevel);
     Node* parseUnary();
     Node* parsePostfix();
     Node* parsePrimary();
+    Node* parseLiteral(NodeKind kind, TokenKind closer);
+    Node* parseField();
+    void rejectRepeatedFields(std::size_t first) const;
     Node* parseNumber(bool isNegative, Position position);
     Node* parseName();
     Node* parseSuper(bool asTag);

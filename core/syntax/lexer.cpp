@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/names.hpp"
 #include "support/references.hpp"
 #include "support/unicode.hpp"
 
@@ -107,6 +108,7 @@ std::size_t skipBlank(std::string_view text, std::size_t offset) {
 
 void Lexer::seek(std::size_t offset) {
     const std::size_t start = skipBlank(text_, offset);
+    previousName_ = is(TokenKind::Name) && offset == token_.end ? token_.text : std::string_view();
     token_.followsSpace = start > offset;
     token_.start = start;
     const char first = at(start);
@@ -183,19 +185,21 @@ void Lexer::readOperator() {
     };
     switch (text_[token_.start]) {
     case '+':
-        return finish(TokenKind::Plus, 1);
+        return either('=', TokenKind::CompoundAssign, TokenKind::Plus);
     case '-':
-        return finish(TokenKind::Minus, 1);
+        return either('=', TokenKind::CompoundAssign, TokenKind::Minus);
     case '*':
-        return finish(TokenKind::Star, 1);
+        return either('=', TokenKind::CompoundAssign, TokenKind::Star);
     case '%':
-        return finish(TokenKind::Percent, 1);
+        return either('=', TokenKind::CompoundAssign, TokenKind::Percent);
     case '?':
         return finish(TokenKind::Question, 1);
     case '@':
         return finish(TokenKind::At, 1);
     case ',':
         return finish(TokenKind::Comma, 1);
+    case ':':
+        return finish(TokenKind::Colon, 1);
     case ';':
         return finish(TokenKind::Semicolon, 1);
     case '(':
@@ -206,6 +210,10 @@ void Lexer::readOperator() {
         return finish(TokenKind::OpenBracket, 1);
     case ']':
         return finish(TokenKind::CloseBracket, 1);
+    case '{':
+        return finish(TokenKind::OpenBrace, 1);
+    case '}':
+        return finish(TokenKind::CloseBrace, 1);
     case '>':
         return finish(TokenKind::Close, 1);
     case '=':
@@ -222,6 +230,8 @@ void Lexer::readOperator() {
     case '/':
         if (second == '*')
             failUnclosedComment(token_.start);
+        if (second == '=')
+            return finish(TokenKind::CompoundAssign, 2);
         return either('>', TokenKind::EmptyClose, TokenKind::Slash);
     case '|':
         if (second == '|')
@@ -260,10 +270,21 @@ void Lexer::failAt(std::size_t offset, std::string message, std::string suggesti
     sources_.failAt(positionOf(offset), std::move(message), std::move(suggestion));
 }
 
+/// For a token that is out of place: the habit from another language that may have put it there.
+std::string Lexer::guessAtMistake() const {
+    if (is(TokenKind::Question))
+        return "a choice needs parentheses, as in (c ? a : b)";
+    if (is(TokenKind::CompoundAssign))
+        return "put an assignment in parentheses, or in a <let> of its own";
+    const std::string hint = is(TokenKind::Name) ? operatorHint(token_.text) : "";
+    return hint.empty() ? operatorHint(previousName_) : hint;
+}
+
 void Lexer::failExpecting(std::string_view wanted, std::string suggestion) const {
     const std::string found =
         is(TokenKind::End) ? "the end of the file" : quote(text_.substr(token_.start, token_.end - token_.start));
-    failAt(token_.start, concat("expected ", wanted, ", found ", found), std::move(suggestion));
+    failAt(token_.start, concat("expected ", wanted, ", found ", found),
+           suggestion.empty() ? guessAtMistake() : std::move(suggestion));
 }
 
 void Lexer::failUnclosedComment(std::size_t offset) const {

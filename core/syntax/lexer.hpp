@@ -24,6 +24,7 @@ enum class TokenKind : std::uint8_t {
     Slash,
     Percent,
     Assign,
+    CompoundAssign, // += and its kin
     Equal,
     NotEqual,
     Less,
@@ -38,11 +39,14 @@ enum class TokenKind : std::uint8_t {
     Dot,
     Ellipsis,
     Comma,
+    Colon,
     Semicolon,
     OpenParenthesis,
     CloseParenthesis,
     OpenBracket,
     CloseBracket,
+    OpenBrace,
+    CloseBrace,
     Close,      // >
     EmptyClose, // />
 };
@@ -101,12 +105,15 @@ private:
     void readString();
     void readAmpersand();
     void readOperator();
+    [[nodiscard]] std::string guessAtMistake() const;
 
     const SourceFile& file_;
     std::string_view text_;
     const SourceSet& sources_;
     Arena& arena_;
     Token token_;
+    /// The token before, if it was a name.
+    std::string_view previousName_;
 };
 
 } // namespace heitml

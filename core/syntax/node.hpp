@@ -24,6 +24,8 @@ enum class NodeKind : std::uint8_t {
     False,           //
     Null,            //
     EmptyTuple,      //
+    Array,           // values
+    Record,          // a Keyword for each field
     This,            //
     Parent,          //
     Creator,         //
@@ -38,13 +40,14 @@ enum class NodeKind : std::uint8_t {
     Comparison,      // left, right; `operation`
     And,             // left, right
     Or,              // left, right
+    Conditional,     // condition, value, value
     Comma,           // left, right
-    Assign,          // place, value
+    Assign,          // place, value; an `operation` for `+=` and its kin
     Call,            // arguments; `text` is the name. A name in angle brackets is the engine's function for that tag.
     MethodCall,      // object, arguments; `text` is the name
     ComputedCall,    // object, name, arguments
     SuperCall,       // arguments; `text` is the name
-    Keyword,         // value; `text` is the parameter's name. Only among arguments.
+    Keyword,         // value; `text` is the parameter's name. Only among arguments and in a Record.
     Collect,         // a Call that starts a collector, Block. Gives the collector's result.
                      // Statements. An expression is one too.
     Block,           // statements
@@ -82,11 +85,12 @@ enum class Operator : std::uint8_t {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+    None,
 };
 
 struct Node {
     NodeKind kind;
-    Operator operation = Operator::Add;
+    Operator operation = Operator::None;
     /// Evaluating it may change a local variable, so operands to its left have to be copied first.
     bool mayAssign = false;
     /// A condition that a `>` ended, which the author may have meant as an operator.
