@@ -1,6 +1,10 @@
 // How a function starts and ends.
 #include "compiler/generator.hpp"
+#include "support/ascii.hpp"
+#include "support/server_variables.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 namespace heitml {
@@ -24,6 +28,7 @@ Generator::Generator(CompiledProgram& program, const Definition& definition, Fun
 void Generator::run() {
     try {
         code_.allocate(fixedRegistersOf(function_));
+        presetVariables();
         receiveParameters();
         statement(*definition_.body);
         returnStatement(nullptr, definition_.position);
@@ -32,6 +37,20 @@ void Generator::run() {
         if (!failure.isLocated())
             program_.place(failure.error, position_);
         throw;
+    }
+}
+
+/// Newer server variables are ordinary ones that a method starts with, so that a page's own of that name keep working.
+void Generator::presetVariables() {
+    for (std::size_t slot = 0; slot < function_.variables.size(); ++slot) {
+        const std::string_view name = function_.variables[slot];
+        const auto isParameter = [&](const FormalParameter& formal) { return equalsIgnoringCase(formal.name, name); };
+        if (!isPresetVariable(name) || std::ranges::any_of(definition_.parameters, isParameter))
+            continue;
+        const Emitter::Temporaries temporaries(code_);
+        const Register argument = code_.allocate();
+        code_.add(definition_.position, Opcode::LoadConstant, argument).constant = &program_.constant(name);
+        callBuiltin("<preset>", definition_.position, static_cast<Register>(slot + 1), std::array{argument});
     }
 }
 

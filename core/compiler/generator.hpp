@@ -60,6 +60,7 @@ private:
     };
 
     // generator.cpp
+    void presetVariables();
     void receiveParameters();
     void applyDefault(const FormalParameter& formal);
     void leaveRegionsUpTo(const Region* kept, Position position);
