@@ -7,9 +7,11 @@
 
 namespace heitml {
 
+BuiltinTable componentFunctions();
 BuiltinTable libraryFunctions();
 BuiltinTable slotFunctions();
 
-inline constexpr auto libraryGroups = std::to_array<BuiltinGroup>({libraryFunctions, slotFunctions});
+inline constexpr auto libraryGroups =
+    std::to_array<BuiltinGroup>({componentFunctions, libraryFunctions, slotFunctions});
 
 } // namespace heitml
