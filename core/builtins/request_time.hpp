@@ -8,8 +8,8 @@
 namespace heitml {
 
 /// YYYYMMDD
-std::int32_t requestDate(const Host& host);
+std::int32_t requestDate(Host& host);
 /// HHMMSSmmm
-std::int32_t requestTime(const Host& host);
+std::int32_t requestTime(Host& host);
 
 } // namespace heitml

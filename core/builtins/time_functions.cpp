@@ -1,13 +1,24 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/request_time.hpp"
+#include "builtins/time_format.hpp"
+#include "builtins/time_standards.hpp"
+#include "builtins/time_zone.hpp"
+#include "runtime/class.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
-#include "support/ascii.hpp"
+#include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <ctime>
+#include <map>
+#include <optional>
+#include <string>
 
 namespace heitml {
 namespace {
@@ -25,71 +36,134 @@ constexpr auto timeFields = std::to_array<TimeField>({
     {"hour", &std::tm::tm_hour},
     {"mday", &std::tm::tm_mday},
     {"mon", &std::tm::tm_mon},
-    {"year", &std::tm::tm_year, 1900},
+    {"year", &std::tm::tm_year, firstYearOfC},
     {"wday", &std::tm::tm_wday},
     {"yday", &std::tm::tm_yday},
     {"isdst", &std::tm::tm_isdst},
 });
 
-std::tm startOfEpoch() {
-    std::tm time{};
-    time.tm_year = 70;
-    time.tm_mday = 1;
-    time.tm_isdst = -1;
-    return time;
-}
+/// About 30 million years, so that every year fits a `tm`.
+constexpr double furthestTime = 1e15;
+constexpr std::size_t stepsOfAConversion = 300;
 
-/// With every field in its range, and the days of the week and the year worked out.
-std::tm normalised(std::tm time) {
-    const int daylightSaving = time.tm_isdst;
-    timegm(&time);
-    time.tm_isdst = daylightSaving;
-    return time;
-}
+/// The offset that a `tm` has besides its nine fields. It is kept as a class without a name, whose key tells it,
+/// because a class goes with an object into copies and sessions and does not show among its fields.
+class OffsetMark final : public Class {
+public:
+    /// A parsed offset also binds mktime.
+    enum class Kind : std::uint8_t { Parsed, Shown };
 
-Value makeTime(Heap& heap, const std::tm& time) {
-    Value result = makeObject(heap);
+    explicit OffsetMark(std::string_view storedKey) : Class({}), keyText_(storedKey) { key = keyText_; }
+    OffsetMark(const OffsetMark&) = delete;
+    OffsetMark& operator=(const OffsetMark&) = delete;
+
+    static const Class* get(Host& host, Kind kind, int offset) {
+        struct Marks final : Part {
+            std::map<std::string, OffsetMark> byKey;
+        };
+        const std::string text = concat(prefixOf(kind), offset);
+        return &host.state<Marks>().byKey.try_emplace(text, text).first->second;
+    }
+    static std::optional<int> find(const Object& object, Kind kind) {
+        const std::string_view text = object.objectClass() != nullptr ? object.objectClass()->key : "";
+        const std::string_view prefix = prefixOf(kind);
+        int offset = 0;
+        if (!text.starts_with(prefix) ||
+            std::from_chars(text.data() + prefix.size(), text.data() + text.size(), offset).ec != std::errc() ||
+            offset <= -secondsPerDay || offset >= secondsPerDay)
+            return std::nullopt;
+        return offset;
+    }
+
+private:
+    /// Stored sessions hold these.
+    static std::string_view prefixOf(Kind kind) { return kind == Kind::Parsed ? "tm parsed " : "tm shown "; }
+
+    std::string keyText_;
+};
+
+Value makeFields(Heap& heap, const std::tm& time, const Class* mark = nullptr) {
+    Value result = makeObject(heap, mark);
     for (const TimeField& field : timeFields)
-        result.asObject().set(field.name, Value::wholeNumber(std::int64_t{time.*field.member} + field.offset));
+        result.asObject().set(field.name, Value::integer(time.*field.member + field.offset));
     return result;
 }
 
-std::tm timeArgument(const Call& call, std::size_t index) {
+std::tm fieldsArgument(const Call& call, std::size_t index) {
     constexpr int largest = 1000000000;
-    std::tm time = startOfEpoch();
+    std::tm time = fieldsOf(0);
+    time.tm_isdst = -1;
     for (const TimeField& field : timeFields) {
         const Value* const value = call.object(index).find(field.name);
         if (value == nullptr || value->isNull())
             continue;
-        if (!value->isInteger() || value->asInteger() > largest || value->asInteger() < -largest)
+        if (!value->isInteger() || std::fabs(value->asNumber()) > largest)
             call.fail(concat("the field '", field.name, "' of parameter 'tm' cannot be ", mention(*value)));
-        time.*field.member = value->asInteger() - field.offset;
+        time.*field.member = value->asSmallInteger() - field.offset;
     }
     return time;
 }
 
-std::string textWithoutNul(const Call& call, std::size_t index) {
-    if (scannedArgument(call, index).find('\0') != std::string_view::npos)
-        call.reject(index, "text without NUL bytes");
-    call.heap.budget.require(call.text(index).size());
-    return std::string(call.text(index));
+std::int64_t secondsArgument(const Call& call, std::size_t index) {
+    if (!(std::fabs(call.number(index)) < furthestTime))
+        call.reject(index, "a time in seconds");
+    const auto whole = static_cast<std::int64_t>(call.number(index));
+    return static_cast<double>(whole) > call.number(index) ? whole - 1 : whole;
 }
 
-template <std::tm* (*convert)(const std::time_t*, std::tm*) noexcept>
-Value splitTime(Call& call) {
-    constexpr double furthest = 1e15;
-    if (call.has(0) && !(std::fabs(call.number(0)) < furthest))
-        call.reject(0, "a time in seconds");
-    const std::time_t seconds = call.has(0) ? static_cast<std::time_t>(std::floor(call.number(0))) : std::time(nullptr);
-    std::tm time{};
-    convert(&seconds, &time);
-    return makeTime(call.heap, time);
+std::string_view formatArgument(const Call& call, std::size_t index) {
+    if (scannedArgument(call, index).find('\0') != std::string_view::npos)
+        call.reject(index, "text without NUL bytes");
+    return call.text(index);
+}
+
+TimeZone localZone(const Call& call) {
+    call.heap.budget.spend(stepsOfAConversion);
+    return TimeZone::local(call.machine.host);
+}
+
+TimeZone zoneArgument(const Call& call, std::size_t index) {
+    if (!call.has(index))
+        return localZone(call);
+    const std::string_view name = scannedArgument(call, index);
+    call.heap.budget.spend(stepsOfAConversion);
+    try {
+        return blamingParameter(call, "zone", [&] { return TimeZone::named(call.machine.host, name); });
+    } catch (const Failure&) {
+        call.heap.budget.checkTime(); // The search for a suggestion is slow, and a page may catch this in a loop.
+        throw;
+    }
+}
+
+Value makeLocalFields(const Call& call, std::int64_t instant) {
+    const TimeZone zone = localZone(call);
+    const std::tm fields = zone.fieldsAt(instant);
+    // When a zone moves its standard time back, `isdst` cannot tell the repeated hour from the first.
+    const int offset = zone.at(instant).offset;
+    const bool isEvident = zone.settingFor(instant + offset, fields.tm_isdst).offset == offset;
+    return makeFields(call.heap, fields,
+                      isEvident ? nullptr : OffsetMark::get(call.machine.host, OffsetMark::Kind::Shown, offset));
+}
+
+std::int64_t secondsOrNow(const Call& call) {
+    return call.has(0) ? secondsArgument(call, 0) : std::time(nullptr);
+}
+
+Value splitLocalTime(Call& call) {
+    return makeLocalFields(call, secondsOrNow(call));
+}
+
+Value splitUniversalTime(Call& call) {
+    return makeFields(call.heap, fieldsOf(secondsOrNow(call)),
+                      OffsetMark::get(call.machine.host, OffsetMark::Kind::Shown, 0));
 }
 
 Value joinTime(Call& call) {
-    std::tm time = timeArgument(call, 0);
+    const std::tm fields = fieldsArgument(call, 0);
+    if (const std::optional<int> offset = OffsetMark::find(call.object(0), OffsetMark::Kind::Parsed))
+        return makeInteger(call.heap, wallTimeOf(fields) - *offset);
     call.heap.budget.spend(1000);
-    return Value::wholeNumber(std::mktime(&time));
+    return makeInteger(call.heap, localZone(call).makeTime(fields));
 }
 
 Value difference(Call& call) {
@@ -97,37 +171,104 @@ Value difference(Call& call) {
     return Value::real(later - call.number(1));
 }
 
+Value makeFormatted(const Call& call, std::size_t formatIndex, std::int64_t wallTime, const ClockSetting& setting) {
+    const std::optional<std::string> text =
+        formatWallTime(call.heap.budget, formatArgument(call, formatIndex), wallTime, setting);
+    if (!text)
+        call.reject(formatIndex, "a format without huge widths");
+    return makeString(call.heap, *text);
+}
+
+Value formatFields(Call& call) {
+    const std::tm fields = fieldsArgument(call, 1);
+    const std::int64_t wallTime = wallTimeOf(fields);
+    for (const OffsetMark::Kind kind : {OffsetMark::Kind::Parsed, OffsetMark::Kind::Shown})
+        if (const std::optional<int> offset = OffsetMark::find(call.object(1), kind))
+            return makeFormatted(call, 0, wallTime, TimeZone::fixed(*offset).at(0));
+    return makeFormatted(call, 0, wallTime, localZone(call).settingFor(wallTime, fields.tm_isdst));
+}
+
 Value formatTime(Call& call) {
-    // The blank tells an empty result from one that does not fit.
-    const std::string format = textWithoutNul(call, 0).insert(0, " ");
-    std::tm time = normalised(timeArgument(call, 1));
-    std::tm local = time;
-    std::mktime(&local);
-    time.tm_gmtoff = local.tm_gmtoff;
-    time.tm_zone = local.tm_zone;
-    const std::size_t room = 16 * format.size() + 256;
-    call.heap.budget.require(room);
-    call.heap.budget.spend(room);
-    std::string text(room, '\0');
-    const std::size_t size = std::strftime(text.data(), room, format.c_str(), &time);
-    if (size == 0)
-        call.reject(0, "a format without huge widths");
-    return makeString(call.heap, std::string_view(text).substr(1, size - 1));
+    const std::int64_t instant = secondsArgument(call, 0);
+    const ClockSetting setting = zoneArgument(call, 2).at(instant);
+    return makeFormatted(call, 1, instant + setting.offset, setting);
+}
+
+/// Reads the first argument by the format in the second.
+std::optional<ScannedTime> scanArguments(const Call& call) {
+    const std::string_view format = formatArgument(call, 1);
+    call.heap.budget.require(2 * (call.text(0).size() + format.size()));
+    call.heap.budget.spend(call.text(0).size() + format.size());
+    return scanTime(trimUnicodeSpace(call.text(0)), format);
+}
+
+Value parseFields(Call& call) {
+    const std::optional<ScannedTime> time = scanArguments(call);
+    if (!time)
+        return Value::null();
+    if (time->instant && !time->offset)
+        return makeLocalFields(call, *time->instant);
+    std::tm fields = fieldsOf(time->instant ? *time->instant + time->offset.value_or(0) : time->wallTime);
+    fields.tm_isdst = -1;
+    return makeFields(call.heap, fields,
+                      time->offset ? OffsetMark::get(call.machine.host, OffsetMark::Kind::Parsed, *time->offset)
+                                   : nullptr);
+}
+
+/// Abbreviations are not unique, so the zone's own come before the American ones that mail defines.
+std::optional<int> offsetOfWord(const TimeZone& zone, const ScannedTime& time) {
+    for (const int daylightSaving : {1, 0})
+        if (const ClockSetting setting = zone.settingFor(time.wallTime, daylightSaving);
+            setting.abbreviation == time.zoneWord)
+            return setting.offset;
+    return parseZoneWord(time.zoneWord);
+}
+
+std::optional<WrittenTime> parseByFormat(const Call& call, const TimeZone& zone) {
+    const std::optional<ScannedTime> time = scanArguments(call);
+    if (!time)
+        return std::nullopt;
+    if (time->instant)
+        return WrittenTime{*time->instant, 0};
+    if (time->offset || time->zoneWord.empty())
+        return WrittenTime{time->wallTime, time->offset};
+    const std::optional<int> offset = offsetOfWord(zone, *time);
+    return offset ? std::optional(WrittenTime{time->wallTime, offset}) : std::nullopt;
 }
 
 Value parseTime(Call& call) {
-    const std::string format = textWithoutNul(call, 1);
-    call.heap.budget.require(call.text(0).size());
-    const std::string text(trimSpace(scannedArgument(call, 0)));
-    std::tm time = startOfEpoch();
-    if (strptime(text.c_str(), format.c_str(), &time) != text.c_str() + text.size())
+    const TimeZone zone = zoneArgument(call, 2);
+    call.heap.budget.spend(call.text(0).size());
+    const std::optional<WrittenTime> time =
+        call.has(1) ? parseByFormat(call, zone) : parseStandardTime(trimUnicodeSpace(call.text(0)));
+    if (!time)
         return Value::null();
-    const std::tm real = normalised(time);
-    return real.tm_mon == time.tm_mon ? makeTime(call.heap, real) : Value::null();
+    return makeInteger(call.heap, time->offset ? time->wallTime - *time->offset : zone.instantOf(time->wallTime));
+}
+
+Value addTime(Call& call) {
+    const auto amount = [&](std::size_t index) -> std::int64_t { return call.has(index) ? call.integer(index) : 0; };
+    const std::int64_t instant = secondsArgument(call, 0);
+    const std::int64_t days = amount(1);
+    const std::int64_t months = amount(2) + 12 * amount(3);
+    const TimeZone zone = zoneArgument(call, 4);
+    if (days == 0 && months == 0) // A repeated hour would not come back from the calendar.
+        return makeInteger(call.heap, instant);
+
+    constexpr std::int64_t furthestYear = 30'000'000;
+    std::tm fields = zone.fieldsAt(instant);
+    const std::int64_t month = fields.tm_mon + months;
+    fields.tm_mon = static_cast<int>((month % 12 + 12) % 12);
+    const std::int64_t year = fields.tm_year + (month - fields.tm_mon) / 12;
+    if (std::abs(year + days / 365) > furthestYear)
+        call.fail(concat("the result is more than ", furthestYear, " years away"));
+    fields.tm_year = static_cast<int>(year);
+    fields.tm_mday = std::min(fields.tm_mday, daysInMonth(year + firstYearOfC, fields.tm_mon + 1));
+    return makeInteger(call.heap, zone.instantOf(wallTimeOf(fields) + days * secondsPerDay));
 }
 
 /// The digits `number / divisor % modulus` of a date or a time.
-template <std::int32_t (*now)(const Host&), int divisor, int modulus, bool isText>
+template <std::int32_t (*now)(Host&), int divisor, int modulus, bool isText>
 Value digitsOf(Call& call) {
     const std::int32_t number =
         call.has(0) ? static_cast<std::int32_t>(countArgument(call, 0)) : now(call.machine.host);
@@ -136,13 +277,16 @@ Value digitsOf(Call& call) {
 }
 
 constexpr auto functions = std::to_array<Builtin>({
-    {"caltime", "", [](Call& /*call*/) { return Value::wholeNumber(std::time(nullptr)); }},
-    {"localtime", "t?", splitTime<localtime_r>},
-    {"gmtime", "t?", splitTime<gmtime_r>},
+    {"caltime", "", [](Call& call) { return makeInteger(call.heap, std::time(nullptr)); }},
+    {"localtime", "t?", splitLocalTime},
+    {"gmtime", "t?", splitUniversalTime},
     {"mktime", "tm", joinTime},
     {"difftime", "a, b", difference},
-    {"strftime", "format, tm", formatTime},
-    {"strptime", "s, format", parseTime},
+    {"strftime", "format, tm", formatFields},
+    {"strptime", "s, format", parseFields},
+    {"formattime", "t, format, zone?", formatTime},
+    {"parsetime", "s, format?, zone?", parseTime},
+    {"addtime", "t, days?, months?, years?, zone?", addTime},
     {"year", "date?", digitsOf<requestDate, 10000, 1000000, false>},
     {"year$", "date?", digitsOf<requestDate, 10000, 1000000, true>},
     {"year2", "date?", digitsOf<requestDate, 10000, 100, false>},
