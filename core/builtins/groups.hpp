@@ -14,12 +14,13 @@ BuiltinTable regexFunctions();
 BuiltinTable numberFunctions();
 BuiltinTable timeFunctions();
 BuiltinTable jsonFunctions();
+BuiltinTable csvFunctions();
 BuiltinTable cryptoFunctions();
 BuiltinTable controlFunctions();
 BuiltinTable collectingFunctions();
 
-inline constexpr auto valueGroups =
-    std::to_array<BuiltinGroup>({objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions,
-                                 timeFunctions, jsonFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
+inline constexpr auto valueGroups = std::to_array<BuiltinGroup>(
+    {objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions, timeFunctions, jsonFunctions,
+     csvFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
 
 } // namespace heitml

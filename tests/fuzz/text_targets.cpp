@@ -1,0 +1,50 @@
+#include "tests/fuzz/text_targets.hpp"
+
+#include "tests/unit/pages.hpp"
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace heitml::fuzz {
+namespace {
+
+/// The page gets the input as `gl.input`, and calls error() when a property is broken.
+void requireNoError(std::string page, std::string_view input) {
+    static Engine engine;
+    Request request = test::requestFor(std::move(page));
+    request.globals = {{"input", std::string(input)}};
+    const Response response = engine.render(std::move(request), Config());
+    if (response.error && response.error->message.find("maxmemory (") == std::string::npos)
+        throw std::logic_error(response.error->message);
+}
+
+} // namespace
+
+void readCsv(std::string_view input) {
+    requireNoError(R"(<forin header tuple(true, false)>
+        <let rows = emptytuple>
+        <try><let rows = fromcsv(gl.input, header)><catch e>
+          <if !contains(e.message, "line ") && !contains(e.message, "UTF-")><let error("an error names its line")></if>
+        </try>
+        <let written = tocsv(rows)>
+        <if !header && !contains(written, chr(0)) && !contains(written, chr(65279))>
+          <let again = fromcsv("sep=,\n" + written, false)>
+          <if (len(again) > len(rows))><let error("a cell never starts a row of its own")></if>
+        </if>
+      </forin>)",
+                   input);
+}
+
+void readTime(std::string_view input) {
+    requireNoError(R"(<let text = left(gl.input, "\n"); format = right(gl.input, "\n")>
+      <try><let strftime(format, default(strptime(text, format), gmtime(0))); parsetime(text, format)></try>
+      <try><let formattime(0, "%Z", text)></try>
+      <let t = parsetime(text, zone="America/New_York")>
+      <if !isnull(t) && (t > 0) && (t < 2.5e11) && parsetime(formattime(t, "%FT%T%:z", "Asia/Kathmandu")) != t>
+        <let error("a time reads back the same")>
+      </if>)",
+                   input);
+}
+
+} // namespace heitml::fuzz
