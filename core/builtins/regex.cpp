@@ -10,9 +10,8 @@
 namespace heitml {
 namespace {
 
-/// PCRE2's own limit counts for each starting position, and passes over plain repeats. So a match runs unwatched only
-/// if its subject is this short and each position takes this few steps.
-constexpr std::size_t longestUnwatched = 1024;
+constexpr std::uint32_t unicodeOptions = PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF;
+/// For each starting position.
 constexpr std::size_t stepsUnwatched = 1000;
 /// Bounds positions times steps times bytes, since one step may pass over the whole subject.
 constexpr std::size_t workUnwatched = 100000000;
@@ -53,13 +52,16 @@ Result infoOn(const pcre2_code* code, std::uint32_t what) {
 } // namespace
 
 Regex::Regex(std::string_view pattern, std::uint32_t options, Scratch& scratch)
-    : pattern_(pattern), options_(options | PCRE2_UTF | PCRE2_UCP | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C),
-      plain_(compile(pattern, options_)), scratch_(scratch) {
+    : pattern_(pattern), options_(options), plain_(compile(pattern, options | unicodeOptions)), scratch_(scratch) {
     const pcre2_code* const code = plain_.code.get();
     names_.resize(infoOn<std::uint32_t>(code, PCRE2_INFO_CAPTURECOUNT) + 1);
     const auto* entry = infoOn<PCRE2_SPTR>(code, PCRE2_INFO_NAMETABLE);
+    std::string previous;
     for (auto left = infoOn<std::uint32_t>(code, PCRE2_INFO_NAMECOUNT); left > 0; --left) {
-        names_[entry[0] * 256U + entry[1]] = reinterpret_cast<const char*>(entry + 2);
+        // The table is sorted by name.
+        const std::string& name = names_[entry[0] * 256U + entry[1]] = reinterpret_cast<const char*>(entry + 2);
+        hasDuplicateNames_ = hasDuplicateNames_ || name == previous;
+        previous = name;
         entry += infoOn<std::uint32_t>(code, PCRE2_INFO_NAMEENTRYSIZE);
     }
     if (scratch.groups_ == nullptr || pcre2_get_ovector_count(scratch.groups_.get()) < names_.size()) {
@@ -67,15 +69,26 @@ Regex::Regex(std::string_view pattern, std::uint32_t options, Scratch& scratch)
         if (larger == nullptr || scratch.context_ == nullptr)
             throw std::bad_alloc();
         scratch.groups_.reset(larger);
+        scratch.offsets_ = pcre2_get_ovector_pointer(larger);
     }
 }
 
 Regex::Program Regex::compile(std::string_view pattern, std::uint32_t options) {
+    const std::unique_ptr<pcre2_compile_context, Release<pcre2_compile_context_free>> context(
+        pcre2_compile_context_create(nullptr));
+    if (context == nullptr)
+        throw std::bad_alloc();
+    const std::uint32_t newline = (options & newlineBits) >> newlineShift;
+    const std::uint32_t lineBreak = (options & breakBits) >> breakShift;
+    if ((newline != 0 && pcre2_set_newline(context.get(), newline) != 0) ||
+        (lineBreak != 0 && pcre2_set_bsr(context.get(), lineBreak) != 0))
+        fail("the flags for line breaks contradict each other");
+    options = (options & ~(newlineBits | breakBits)) | PCRE2_NEVER_BACKSLASH_C;
     int error = 0;
     std::size_t offset = 0;
     Program program;
-    program.code.reset(
-        pcre2_compile(reinterpret_cast<PCRE2_SPTR>(pattern.data()), pattern.size(), options, &error, &offset, nullptr));
+    program.code.reset(pcre2_compile(reinterpret_cast<PCRE2_SPTR>(pattern.data()), pattern.size(), options, &error,
+                                     &offset, context.get()));
     if (program.code == nullptr)
         fail(concat("the pattern ", quote(pattern), " is not valid at position ",
                     countCharacters(pattern.substr(0, offset)), ": ", messageFor(error)));
@@ -84,9 +97,9 @@ Regex::Program Regex::compile(std::string_view pattern, std::uint32_t options) {
 
 void Regex::compileWatched() {
     try {
-        watched_ = compile(pattern_, options_ | PCRE2_AUTO_CALLOUT);
+        watched_ = compile(pattern_, options_ | unicodeOptions | PCRE2_AUTO_CALLOUT);
     } catch (const Failure&) {
-        watched_ = compile(concat("(?C)", pattern_), options_);
+        watched_ = compile(concat("(?C)", pattern_), options_ | unicodeOptions);
         watchesEachStep_ = false;
     }
     if (scratch_.stack_ == nullptr) {
@@ -95,54 +108,94 @@ void Regex::compileWatched() {
     }
 }
 
-int Regex::run(Program& program, std::string_view subject, std::size_t offset, std::uint32_t options) {
+void Regex::compileForAscii() {
+    hasTriedAscii_ = true;
+    if (!isAscii(pattern_))
+        return;
+    try {
+        ascii_ = compile(pattern_, options_ | PCRE2_NEVER_UTF);
+        ascii_.bytesMatched = bytesBeforeJit;
+        compileToMachineCode(ascii_);
+    } catch (const Failure&) {
+        return; // It names a character beyond one byte.
+    }
+}
+
+/// Where machine code is refused, the interpreter goes on.
+void Regex::compileToMachineCode(Program& program) const {
+    pcre2_jit_compile(program.code.get(), PCRE2_JIT_COMPLETE);
+    // Some settings at a pattern's start, such as (*NOTEMPTY), are applied by pcre2_match.
+    program.runsDirectly =
+        infoOn<std::size_t>(program.code.get(), PCRE2_INFO_JITSIZE) > 0 && !pattern_.starts_with("(*");
+}
+
+int Regex::run(Program& program, std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
+    const auto* const bytes = reinterpret_cast<PCRE2_SPTR>(subject.data());
+    pcre2_match_context* const context = scratch_.context_.get();
+    if (program.runsDirectly)
+        return pcre2_jit_match(program.code.get(), bytes, subject.size(), offset, options, scratch_.groups_.get(),
+                               context);
     constexpr std::size_t costOfACall = 50;
     if (program.bytesMatched < bytesBeforeJit &&
         (program.bytesMatched += subject.size() + costOfACall) >= bytesBeforeJit)
-        pcre2_jit_compile(program.code.get(), PCRE2_JIT_COMPLETE); // Where that is refused, the interpreter goes on.
-    return pcre2_match(program.code.get(), reinterpret_cast<PCRE2_SPTR>(subject.data()), subject.size(), offset,
-                       options, scratch_.groups_.get(), scratch_.context_.get());
+        compileToMachineCode(program);
+    pcre2_set_heap_limit(context, static_cast<std::uint32_t>(std::min(budget.memoryLeft(), largestStack) / 1024));
+    return pcre2_match(program.code.get(), bytes, subject.size(), offset, options, scratch_.groups_.get(), context);
 }
 
-std::size_t Regex::match(std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
+int Regex::runUnwatched(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget) {
+    const std::size_t length = subject.text.size() - offset;
+    const std::size_t pairs = length * length + 1;
+    budget.spend(pairs / 4 + 50);
+    const std::size_t steps = pairs <= workUnwatched / stepsUnwatched ? stepsUnwatched : workUnwatched / pairs;
+    pcre2_set_match_limit(scratch_.context_.get(), static_cast<std::uint32_t>(steps));
+    if (!hasTriedAscii_ && subject.isShortAscii && plain_.runsDirectly) [[unlikely]]
+        compileForAscii();
+    return run(subject.isShortAscii && ascii_.runsDirectly ? ascii_ : plain_, subject.text, offset, options, budget);
+}
+
+int Regex::runWatched(std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
+    if (watched_.code == nullptr)
+        compileWatched();
+    Watch watch{budget, watchesEachStep_ ? (subject.size() - offset) / 1024 + 4 : Budget::stepsBetweenChecks};
+    budget.spend(watch.stepCost);
+    pcre2_set_match_limit(scratch_.context_.get(), mostSteps);
+    pcre2_set_callout(scratch_.context_.get(), watchStep, &watch);
+    const int result = run(watched_, subject, offset, options, budget);
+    pcre2_set_callout(scratch_.context_.get(), nullptr, nullptr);
+    return result;
+}
+
+std::size_t Regex::match(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget) {
     const auto isRunaway = [](int result) {
         return result == PCRE2_ERROR_MATCHLIMIT || result == PCRE2_ERROR_JIT_STACKLIMIT ||
                result == PCRE2_ERROR_HEAPLIMIT || result == PCRE2_ERROR_DEPTHLIMIT;
     };
-    const std::size_t length = subject.size() - offset;
-    Watch watch{budget, length / 1024 + 4};
-    pcre2_set_callout(scratch_.context_.get(), watchStep, &watch);
-    pcre2_set_heap_limit(scratch_.context_.get(),
-                         static_cast<std::uint32_t>(std::min(budget.memoryLeft(), largestStack) / 1024));
-    int result = PCRE2_ERROR_MATCHLIMIT;
-    if (subject.size() <= longestUnwatched) {
-        budget.spend(length * length / 4 + 50);
-        const std::size_t steps = std::min(stepsUnwatched, workUnwatched / (length * length + 1));
-        pcre2_set_match_limit(scratch_.context_.get(), static_cast<std::uint32_t>(steps));
-        result = run(plain_, subject, offset, options);
+    int result = subject.text.size() <= longestUnwatched ? runUnwatched(subject, offset, options, budget)
+                                                         : PCRE2_ERROR_MATCHLIMIT;
+    if (result < PCRE2_ERROR_NOMATCH) [[unlikely]] {
+        if (isRunaway(result))
+            result = runWatched(subject.text, offset, options, budget);
+        if (result == PCRE2_ERROR_CALLOUT)
+            budget.failTime();
+        if (isRunaway(result))
+            fail(concat("matching the pattern ", quote(pattern_), " ran away: ", messageFor(result)));
+        if (result < PCRE2_ERROR_NOMATCH)
+            fail(messageFor(result));
     }
-    if (isRunaway(result)) {
-        if (watched_.code == nullptr)
-            compileWatched();
-        if (!watchesEachStep_)
-            watch.stepCost = Budget::stepsBetweenChecks;
-        budget.spend(watch.stepCost);
-        pcre2_set_match_limit(scratch_.context_.get(), mostSteps);
-        result = run(watched_, subject, offset, options);
-    }
-    if (result == PCRE2_ERROR_CALLOUT)
-        budget.failTime();
-    if (isRunaway(result))
-        fail(concat("matching the pattern ", quote(pattern_), " ran away: ", messageFor(result)));
-    if (result < PCRE2_ERROR_NOMATCH)
-        fail(messageFor(result));
     return static_cast<std::size_t>(std::max(result, 0));
 }
 
-std::optional<Regex::Group> Regex::group(std::size_t number) const {
-    const std::size_t* const offsets = pcre2_get_ovector_pointer(scratch_.groups_.get()) + 2 * number;
-    return offsets[0] == PCRE2_UNSET ? std::nullopt
-                                     : std::optional<Group>({std::min(offsets[0], offsets[1]), offsets[1]});
+std::size_t Regex::numberOf(std::string_view name) const {
+    std::size_t first = names_.size();
+    for (std::size_t number = 1; number < names_.size(); ++number) {
+        if (names_[number] != name)
+            continue;
+        if (group(number))
+            return number;
+        first = std::min(first, number);
+    }
+    return first;
 }
 
 } // namespace heitml

@@ -6,6 +6,7 @@
 #include "runtime/machine.hpp"
 #include "support/ascii.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <map>
@@ -33,6 +34,14 @@ constexpr auto compileFlags = std::to_array<Flag>({
     {"DUPNAMES", PCRE2_DUPNAMES},
     {"FIRSTLINE", PCRE2_FIRSTLINE},
     {"NO_AUTO_CAPTURE", PCRE2_NO_AUTO_CAPTURE},
+    {"NEWLINE_CR", PCRE2_NEWLINE_CR << Regex::newlineShift},
+    {"NEWLINE_LF", PCRE2_NEWLINE_LF << Regex::newlineShift},
+    {"NEWLINE_CRLF", PCRE2_NEWLINE_CRLF << Regex::newlineShift},
+    {"NEWLINE_ANY", PCRE2_NEWLINE_ANY << Regex::newlineShift},
+    {"NEWLINE_ANYCRLF", PCRE2_NEWLINE_ANYCRLF << Regex::newlineShift},
+    {"BSR_UNICODE", PCRE2_BSR_UNICODE << Regex::breakShift},
+    {"BSR_ANYCRLF", PCRE2_BSR_ANYCRLF << Regex::breakShift},
+    {"JAVASCRIPT_COMPAT", PCRE2_ALT_BSUX | PCRE2_ALLOW_EMPTY_CLASS | PCRE2_MATCH_UNSET_BACKREF},
     {"EXTRA", 0},
     {"UTF", 0},
     {"UTF8", 0},
@@ -67,22 +76,42 @@ std::uint32_t flagsArgument(const Call& call, std::size_t index, std::span<const
 
 class RegexCache final : public Part {
 public:
+    /// Null unless it was used lately, which is much quicker to tell.
+    [[nodiscard]] Regex* findRecent(std::string_view pattern, std::uint32_t options) const {
+        Regex* const regex = recent_[slotOf(pattern)];
+        return regex != nullptr && regex->isFor(pattern, options) ? regex : nullptr;
+    }
     /// Good until the next call.
     Regex& get(std::string_view pattern, std::uint32_t options, Budget& budget) {
+        Regex& regex = findOrCompile(pattern, options, budget);
+        recent_[slotOf(pattern)] = &regex;
+        return regex;
+    }
+
+private:
+    static constexpr std::size_t slotCount = 61;
+
+    static std::size_t slotOf(std::string_view pattern) {
+        const auto byteAt = [&](std::size_t offset) { return static_cast<unsigned char>(pattern[offset]); };
+        const std::size_t size = pattern.size();
+        return size == 0 ? 0 : (size * 7 + byteAt(size / 2) + std::size_t{3} * byteAt(size - 1)) % slotCount;
+    }
+
+    Regex& findOrCompile(std::string_view pattern, std::uint32_t options, Budget& budget) {
         constexpr std::size_t mostEntries = 64;
         constexpr std::size_t longestPattern = 65536;
         if (pattern.size() > longestPattern)
             fail(concat("a pattern can have at most ", longestPattern, " bytes"));
-        budget.spendOnBytes(pattern.size());
         if (const auto known = entries_.find(std::pair(options, pattern)); known != entries_.end())
             return known->second;
         budget.checkTime();
-        if (entries_.size() == mostEntries)
+        if (entries_.size() == mostEntries) {
+            recent_ = {};
             entries_.clear();
+        }
         return entries_.try_emplace({options, std::string(pattern)}, pattern, options, scratch_).first->second;
     }
 
-private:
     struct Order {
         using is_transparent = void;
         using Key = std::pair<std::uint32_t, std::string_view>;
@@ -90,11 +119,15 @@ private:
     };
     Regex::Scratch scratch_;
     std::map<std::pair<std::uint32_t, std::string>, Regex, Order> entries_;
+    std::array<Regex*, slotCount> recent_{};
 };
 
 Regex& compiled(const Call& call, std::string_view parameter, std::string_view pattern, std::uint32_t options) {
-    return *blamingParameter(
-        call, parameter, [&] { return &call.machine.host.kept<RegexCache>().get(pattern, options, call.heap.budget); });
+    auto& cache = call.machine.host.kept<RegexCache>();
+    call.heap.budget.spendOnBytes(pattern.size());
+    if (Regex* const recent = cache.findRecent(pattern, options))
+        return *recent;
+    return *blamingParameter(call, parameter, [&] { return &cache.get(pattern, options, call.heap.budget); });
 }
 
 Regex& regexArgument(const Call& call, std::uint32_t moreOptions = 0) {
@@ -102,18 +135,18 @@ Regex& regexArgument(const Call& call, std::uint32_t moreOptions = 0) {
         return compiled(call, "regex", call.text(0), moreOptions);
     const Object* const object = call[0].isObject() ? &call.object(0) : nullptr;
     if (object == nullptr || object->className() != regexClass.name || object->size() != 2 ||
-        !(*object)[0].isString() || !(*object)[1].isInteger())
+        !(*object)[0].isString() || !(*object)[1].isSmallInteger())
         call.reject(0, "a pattern, or what regexcomp gave");
     // A page can change the object's fields.
     std::uint32_t allowed = 0;
     for (const Flag& flag : compileFlags)
         allowed |= flag.option;
     return compiled(call, "regex", (*object)[0].asString().view(),
-                    (static_cast<std::uint32_t>((*object)[1].asInteger()) & allowed) | moreOptions);
+                    (static_cast<std::uint32_t>((*object)[1].asSmallInteger()) & allowed) | moreOptions);
 }
 
-std::size_t search(const Call& call, Regex& regex, std::size_t offset = 0, std::uint32_t options = 0) {
-    const std::string_view subject = call.text(1);
+std::size_t search(const Call& call, Regex& regex, const Regex::Subject& subject, std::size_t offset = 0,
+                   std::uint32_t options = 0) {
     return blamingParameter(call, "regex", [&] { return regex.match(subject, offset, options, call.heap.budget); });
 }
 
@@ -121,11 +154,20 @@ std::string_view textOf(std::string_view subject, std::optional<Regex::Group> gr
     return group ? subject.substr(group->start, group->end - group->start) : std::string_view();
 }
 
+/// The whole is not copied.
+Value pieceOfSubject(const Call& call, std::string_view piece) {
+    return piece.size() == call.text(1).size() && call.string(1).authoredAttribute().empty()
+               ? call[1]
+               : makeString(call.heap, piece);
+}
+
 /// Calls `take` with each whole match, from the left.
 template <class Take>
 void forEachMatch(const Call& call, Regex& regex, Take take) {
+    const Regex::Subject subject(call.text(1));
     for (Regex::Group whole{0, 0}, last{1, 0};
-         search(call, regex, last.end, last.start == last.end ? PCRE2_NOTEMPTY_ATSTART : 0) > 0; last = whole) {
+         search(call, regex, subject, last.end, last.start == last.end ? PCRE2_NOTEMPTY_ATSTART : 0) > 0;
+         last = whole) {
         whole = regex.group(0).value_or(last);
         whole.start = std::max(whole.start, last.end);
         take(whole);
@@ -165,8 +207,10 @@ Value execute(Call& call) {
     };
     const std::array ends{positions("start"), positions("end")};
     const std::size_t position = call.has(3) ? countArgument(call, 3) : 0;
-    const std::size_t found =
-        position > subject.length() ? 0 : search(call, regex, subject.offsetOf(position), options & ~PCRE2_ANCHORED);
+    const std::size_t found = position > subject.length()
+                                  ? 0
+                                  : search(call, regex, Regex::Subject(subject.view()), subject.offsetOf(position),
+                                           options & ~PCRE2_ANCHORED);
     if (found == 0)
         return Value::null();
     const auto filled = static_cast<std::uint32_t>(
@@ -177,18 +221,22 @@ Value execute(Call& call) {
             ends[side].asObject()[slot] = Value::integer(
                 group ? static_cast<std::int32_t>(subject.characterAt(side == 0 ? group->start : group->end)) : -1);
     }
-    return Value::wholeNumber(filled);
+    return Value::integer(static_cast<std::int32_t>(filled));
 }
 
 Value matchGroups(Call& call) {
     Regex& regex = regexArgument(call);
-    if (search(call, regex) == 0)
+    const Regex::Subject subject(call.text(1));
+    if (search(call, regex, subject) == 0)
         return Value::null();
     Value result = makeObject(call.heap);
+    result.asObject().reserve(regex.names().size());
     for (std::size_t number = 0; number < regex.names().size(); ++number) {
         const std::optional<Regex::Group> group = regex.group(number);
-        Value text = group ? makeString(call.heap, textOf(call.text(1), group)) : Value::null();
-        if (const std::string& name = regex.names()[number]; name.empty())
+        Value text = group ? pieceOfSubject(call, textOf(subject.text, group)) : Value::null();
+        const std::string& name = regex.names()[number];
+        call.heap.budget.spend(regex.hasDuplicateNames() ? regex.names().size() : 1);
+        if (name.empty() || (regex.hasDuplicateNames() && regex.numberOf(name) != number))
             result.asObject().append(std::move(text));
         else
             result.asObject().appendKeepingFirst(makeString(call.heap, name).asString(), std::move(text));
@@ -198,18 +246,28 @@ Value matchGroups(Call& call) {
 
 /// Takes the `1` or `{name}` after a dollar sign, and gives the group's number.
 std::size_t takeGroup(const Call& call, const Regex& regex, std::string_view& rest) {
+    const std::size_t count = regex.names().size();
+    const bool isOneDigit = isDigit(rest.front()) && (rest.size() == 1 || !isDigit(rest[1]));
+    if (const auto digit = static_cast<std::size_t>(rest.front() - '0'); isOneDigit && digit < count) {
+        rest.remove_prefix(1);
+        return digit;
+    }
     const bool hasBraces = rest.starts_with('{');
     const std::size_t end = std::min(hasBraces ? rest.find('}') : rest.find_first_not_of("0123456789"), rest.size());
     const std::string_view name = hasBraces ? rest.substr(1, end - 1) : rest.substr(0, end);
     rest.remove_prefix(std::min(end + (hasBraces ? 1 : 0), rest.size()));
-    const std::vector<std::string>& names = regex.names();
-    auto number = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+    std::size_t number = regex.numberOf(name);
     if (std::ranges::all_of(name, isDigit))
         std::from_chars(name.begin(), name.end(), number);
-    if (name.empty() || number >= names.size())
+    if (name.empty() || number >= count)
         call.fail(concat("parameter 'replacement': the pattern has no group ", quote(name)),
                   "write $$ for a dollar sign, and ${1}0 for a group before a digit");
     return number;
+}
+
+/// The offset or the size. On a few bytes a loop beats a call to memchr.
+std::size_t findShort(std::string_view text, char wanted) {
+    return static_cast<std::size_t>(std::ranges::find(text, wanted) - text.begin());
 }
 
 Value replaceMatches(Call& call) {
@@ -223,7 +281,7 @@ Value replaceMatches(Call& call) {
         done = whole.end;
         call.heap.budget.spend(replacement.size());
         std::string_view rest = replacement;
-        for (std::size_t sign = 0; (sign = rest.find('$')) != std::string_view::npos;) {
+        for (std::size_t sign = 0; (sign = findShort(rest, '$')) != rest.size();) {
             result.append(rest.substr(0, sign));
             rest.remove_prefix(sign + 1);
             if (!rest.empty() && (isDigit(rest.front()) || rest.front() == '{')) {
@@ -235,6 +293,8 @@ Value replaceMatches(Call& call) {
         }
         result.append(rest);
     });
+    if (result.size() == 0)
+        return pieceOfSubject(call, subject.substr(done));
     result.append(subject.substr(done));
     return makeString(call.heap, result.view());
 }
