@@ -1,10 +1,13 @@
 #include "builtins/field_sort.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "runtime/members.hpp"
 #include "support/concat.hpp"
+#include "support/unicode.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <compare>
 #include <utility>
 #include <vector>
 
@@ -35,7 +38,8 @@ bool precedes(Budget& budget, const Entry& left, const Entry& right) {
     if (left.rank != right.rank)
         return left.rank < right.rank;
     if (left.rank == Rank::Number)
-        return left.key.asNumber() < right.key.asNumber();
+        return Value::areSmallIntegers(left.key, right.key) ? left.key.asSmallInteger() < right.key.asSmallInteger()
+                                                            : std::is_lt(compareNumbers(left.key, right.key));
     if (left.rank == Rank::String) {
         budget.spendOnBytes(std::min(left.key.asString().size(), right.key.asString().size()));
         return left.key.asString().view() < right.key.asString().view();
@@ -45,6 +49,12 @@ bool precedes(Budget& budget, const Entry& left, const Entry& right) {
 
 Value nameKey(Heap& heap, const String* name) {
     return name != nullptr ? makeString(heap, foldName(name->view())) : Value::null();
+}
+
+Value collated(Heap& heap, const String& text) {
+    heap.budget.require(text.size() * foldingBytesPerByte);
+    heap.budget.spend(16 * (text.size() + 1));
+    return makeString(heap, collationKey(text.view()));
 }
 
 Value valueKey(const Call& call, std::uint32_t index) {
@@ -58,7 +68,7 @@ Value valueKey(const Call& call, std::uint32_t index) {
 }
 
 void reorder(Object& object, const std::vector<Entry>& entries) {
-    const Value holder = makeObject(object.heap());
+    const Value holder = makeObjectLike(object);
     Object& sorted = holder.asObject();
     sorted.reserve(entries.size());
     for (const Entry& entry : entries)
@@ -76,6 +86,7 @@ Value sortFields(Call& call) {
         call.reject(1, "a name or an index");
     const bool isDescending = call.has(2) && call.boolean(2);
     const bool isByName = call.has(3) && call.boolean(3);
+    const bool isCollated = call.has(4) && call.boolean(4);
     if (isByName && call.has(1))
         call.reject(1, "null when 'byname' is true");
 
@@ -86,6 +97,8 @@ Value sortFields(Call& call) {
     entries.reserve(object.size());
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : valueKey(call, index);
+        if (isCollated && key.isString())
+            key = collated(call.heap, key.asString());
         const Rank rank = rankOf(key);
         entries.push_back({std::move(key), index, rank});
     }

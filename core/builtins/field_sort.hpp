@@ -5,7 +5,7 @@
 
 namespace heitml {
 
-/// Takes `o, key, descending, byname`.
+/// Takes `o, key, descending, byname, collate`.
 Value sortFields(Call& call);
 
 } // namespace heitml

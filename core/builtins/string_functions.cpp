@@ -6,21 +6,33 @@
 #include "support/bytes.hpp"
 #include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
+#include <span>
 
 namespace heitml {
 namespace {
 
 constexpr std::size_t absent = std::string_view::npos;
 
-/// memmem takes linear time, which string_view::find does not.
-std::size_t findFirst(Budget& budget, std::string_view text, std::string_view part, std::size_t from = 0) {
-    const auto* const found =
-        static_cast<const char*>(memmem(text.data() + from, text.size() - from, part.data(), part.size()));
-    const std::size_t end = found != nullptr ? static_cast<std::size_t>(found - text.data()) : text.size();
+/// The offset of the first match, or the text's size.
+[[gnu::always_inline]] inline std::size_t offsetIn(std::string_view text, std::string_view part) {
+    // memmem takes linear time, which string_view::find does not, but first it fills a table.
+    constexpr std::size_t longestWithoutTable = 256;
+    if (part.size() == 1)
+        return std::min(text.find(part.front()), text.size());
+    if (text.size() <= longestWithoutTable)
+        return std::min(text.find(part), text.size());
+    const auto* const found = static_cast<const char*>(memmem(text.data(), text.size(), part.data(), part.size()));
+    return found != nullptr ? static_cast<std::size_t>(found - text.data()) : text.size();
+}
+
+[[gnu::always_inline]] inline std::size_t findFirst(Budget& budget, std::string_view text, std::string_view part,
+                                                    std::size_t from = 0) {
+    const std::size_t end = from + offsetIn(text.substr(from), part);
     budget.spend(end - from + part.size() + 1);
-    return found != nullptr ? end : absent;
+    return end < text.size() || part.empty() ? end : absent;
 }
 
 std::size_t findLast(Budget& budget, std::string_view text, std::string_view part) {
@@ -68,7 +80,7 @@ Value left(Call& call) {
 
 Value substring(Call& call) {
     const String& string = call.string(0);
-    const auto start = static_cast<std::size_t>(std::max(call.integer(1), 0));
+    const auto start = static_cast<std::size_t>(std::clamp<std::int64_t>(call.integer64(1), 0, String::largestSize));
     const std::size_t first = string.offsetOf(start);
     const std::size_t end = call.has(2) ? string.offsetOf(start + clampedArgument(call, 2)) : string.size();
     return pieceOf(call, string.view().substr(first, end - first));
@@ -95,8 +107,8 @@ Value endsWith(Call& call) {
 }
 
 Value trim(Call& call) {
-    const std::string_view trimmed = trimSpace(call.text(0));
-    call.heap.budget.spendOnBytes(call.text(0).size() - trimmed.size());
+    const std::string_view trimmed = trimUnicodeSpace(call.text(0));
+    call.heap.budget.spend(call.text(0).size() - trimmed.size());
     return pieceOf(call, trimmed);
 }
 
@@ -108,21 +120,39 @@ Value lower(Call& call) {
     return makeLowerCase(call.heap, call.text(0));
 }
 
+Value fold(Call& call) {
+    const std::string_view text = call.text(0);
+    const bool isPlain = isAscii(text);
+    call.heap.budget.require(text.size() * (isPlain ? 1 : foldingBytesPerByte));
+    call.heap.budget.spend(text.size() * (isPlain ? 1 : 8));
+    return makeString(call.heap, foldText(text));
+}
+
 Value replace(Call& call) {
     const std::string_view text = call.text(0);
     const std::string_view old = call.text(1);
     const std::string_view replacement = call.text(2);
     // Counting first gives the result's size, so that it is checked against maxmemory before anything is copied.
     std::size_t count = 0;
+    std::array<std::size_t, 16> firstSizes; // NOLINT(cppcoreguidelines-pro-type-member-init): read up to `count`
     if (!old.empty())
-        cutAt(call.heap.budget, text, old, [&](std::string_view /*piece*/) { ++count; });
+        cutAt(call.heap.budget, text, old, [&](std::string_view piece) {
+            if (count < firstSizes.size())
+                firstSizes[count] = piece.size();
+            ++count;
+        });
     if (count == 0)
         return call[0];
     char* end = nullptr;
     Value result = String::makeBlank(call.heap, text.size() - count * old.size() + count * replacement.size(), end);
-    const std::string_view rest = cutAt(call.heap.budget, text, old, [&](std::string_view piece) {
-        end = copyBytes(copyBytes(end, piece), replacement);
-    });
+    const auto take = [&](std::string_view piece) { end = copyBytes(copyBytes(end, piece), replacement); };
+    std::string_view rest = text;
+    for (const std::size_t size : std::span(firstSizes).first(std::min(count, firstSizes.size()))) {
+        take({rest.data(), size});
+        rest.remove_prefix(size + old.size());
+    }
+    if (count > firstSizes.size())
+        rest = cutAt(call.heap.budget, rest, old, take);
     copyBytes(end, rest);
     return result;
 }
@@ -146,9 +176,25 @@ Value split(Call& call) {
     return pieces;
 }
 
+/// The size is known beforehand, so each byte is copied once.
+Value joinStrings(Heap& heap, std::span<const Value> strings, std::string_view separator) {
+    std::size_t size = separator.size() * (strings.size() - 1);
+    for (const Value& string : strings)
+        size += string.asString().size();
+    heap.budget.spend(2 * strings.size() + size / 8);
+    char* end = nullptr;
+    Value result = String::makeBlank(heap, size, end);
+    end = copyBytes(end, strings.front().asString().view());
+    for (const Value& string : strings.subspan(1))
+        end = copyBytes(copyBytes(end, separator), string.asString().view());
+    return result;
+}
+
 Value join(Call& call) {
     const Object& object = call.object(0);
     const std::string_view separator = call.text(1);
+    if (object.size() > 0 && std::ranges::all_of(object.values(), &Value::isString))
+        return joinStrings(call.heap, object.values(), separator);
     Sink text(call.heap.budget, Language::Plain);
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         call.heap.budget.spend(2);
@@ -185,7 +231,7 @@ Value characterOf(Call& call) {
 Value codeOf(Call& call) {
     if (call.text(0).empty())
         call.reject(0, "at least one character long");
-    return Value::wholeNumber(decodeCharacter(call.text(0), 0).code);
+    return Value::integer(static_cast<std::int32_t>(decodeCharacter(call.text(0), 0).code));
 }
 
 Value byteLength(Call& call) {
@@ -203,6 +249,7 @@ constexpr auto functions = std::to_array<Builtin>({
     {"trim", "s", trim},
     {"toupper", "s", upper},
     {"tolower", "s", lower},
+    {"fold", "s", fold},
     {"replace", "s, old, new", replace},
     {"split", "s, separator", split},
     {"join", "o, separator", join},

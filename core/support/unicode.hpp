@@ -38,8 +38,8 @@ std::string_view trimUnicodeSpace(std::string_view text);
 
 /// Without case and accents, for searching: "Łódź" gives "lodz". Invalid bytes stay as they are.
 std::string foldText(std::string_view text);
-/// The most memory that foldText() and collationKey() need for each byte of their text.
-inline constexpr std::size_t foldingBytesPerByte = 24;
+/// The scratch memory to allow for each byte of a text that is folded or collated.
+inline constexpr std::size_t foldingBytesPerByte = 8;
 /// Bytes that compare as a dictionary orders the texts: by letters, then by accents, then small before capital.
 std::string collationKey(std::string_view text);
 
