@@ -26,7 +26,7 @@ struct CheckedFile {
 
 class Checker {
 public:
-    explicit Checker(const std::string& program) : program_(program) {}
+    Checker(const std::string& program, int edition) : program_(program), edition_(edition) {}
 
     void add(std::string_view path) {
         struct stat status {};
@@ -87,8 +87,10 @@ private:
 
     void check(CheckedFile file) {
         try {
-            file.findings =
-                engine_.check(file.request, configForCommand(file.request, program_, warnings_), &included_);
+            Config config = configForCommand(file.request, program_, warnings_);
+            config.edition = edition_ != 0 ? edition_ : config.edition;
+            file.findings = edition_ == 2 ? engine_.checkForEdition2(file.request, config, &included_)
+                                          : engine_.check(file.request, config, &included_);
         } catch (Failure& failure) {
             file.findings = {std::move(failure.error)};
         }
@@ -96,6 +98,8 @@ private:
     }
 
     const std::string& program_;
+    /// From the command line, or 0.
+    int edition_;
     Engine engine_;
     std::vector<CheckedFile> files_;
     std::vector<std::string> included_;
@@ -105,10 +109,11 @@ private:
 } // namespace
 
 int checkCommand(Arguments arguments, const std::string& program) {
-    const Options options(arguments);
+    Options options(arguments);
+    const auto edition = options.take("--edition");
     if (options.operands().empty())
         throw UsageError("check needs a file or a folder");
-    Checker checker(program);
+    Checker checker(program, edition ? parseNumber("--edition", *edition, 1, 2) : 0);
     for (const std::string_view path : options.operands())
         checker.add(path);
     return checker.report();

@@ -1,9 +1,11 @@
 #include "compiler/compiled_program.hpp"
 
 #include "compiler/generator.hpp"
+#include "compiler/output_review.hpp"
 #include "support/ascii.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -71,7 +73,7 @@ CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader*
 
 CompiledProgram::~CompiledProgram() {
     if (parent_ != nullptr)
-        for (Value* value : stringConstants_)
+        for (Value* value : cellConstants_)
             value->~Value();
 }
 
@@ -79,7 +81,9 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
     const auto isBuiltin = [this, isLibrary](std::string_view name) {
         return isIntrinsic(name) || options.builtins->find(name, isLibrary) != nullptr;
     };
-    return {loader, isBuiltin, options.isChecking, options.edition};
+    const auto isEmbedded = [this](std::string_view name) { return options.builtins->isEmbedded(name); };
+    return {
+        loader, isBuiltin, options.isChecking, options.edition, isEmbedded, options.listsChanges, options.usesSqlite};
 }
 
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
@@ -88,9 +92,34 @@ void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* lo
     parse(tree, std::move(file), parsing);
     functions_.resize(tree.definitions.size());
     classes_.resize(tree.classScopes.size());
+    isCompiling_ = true;
     for (const Definition* definition : tree.definitions)
-        if (definition->callable == definition && (!definition->isLibrary || options.isChecking))
-            generate(functionOf(*definition));
+        if (definition->callable == definition && !definition->isDeferred &&
+            (!definition->isLibrary || options.isChecking))
+            if (Function& function = functionOf(*definition); function.code.empty())
+                generate(function);
+    // Whether the page may use its session must be known before it runs, so these cannot wait for their first call.
+    while (!waiting_.empty()) {
+        Function& function = *waiting_.back();
+        waiting_.pop_back();
+        if (function.code.empty())
+            generate(function);
+    }
+    isCompiling_ = false;
+    if (options.isChecking)
+        reviewOutput(tree, options);
+}
+
+/// `page.name()` calls a top-level function. The name is empty when it is computed.
+void CompiledProgram::reachThroughPage(std::string_view method) {
+    if (!method.empty()) {
+        if (const Scope::Symbol* const symbol = tree.topLevel.find(method); symbol != nullptr && (*symbol)->isDeferred)
+            functionOf(**symbol);
+    } else if (!std::exchange(hasComputedCall_, true)) {
+        for (const Definition* definition : tree.definitions)
+            if (definition->isDeferred && !definition->isLibrary)
+                functionOf(*definition);
+    }
 }
 
 void CompiledProgram::generate(Function& function) {
@@ -99,8 +128,8 @@ void CompiledProgram::generate(Function& function) {
 
 void CompiledProgram::reset() {
     // A request's heap goes all at once, without giving its references back.
-    for (const Value* value : stringConstants_)
-        const_cast<String&>(value->asString()).references = 1;
+    for (const Value* value : cellConstants_)
+        value->asCell().references = 1;
     for (FieldSite* site : fieldSites_)
         *site = {site->name};
     for (CallSite* site : dynamicCallSites_) {
@@ -121,11 +150,13 @@ Function& CompiledProgram::functionOf(const Definition& definition) {
     Function*& known = owner.functions_[definition.number];
     if (known != nullptr)
         return *known;
-    // The library's code is generated late, so its name has to tell.
-    mayUseSession = mayUseSession || (definition.isLibrary && definition.name == "sessionActive");
-    if (definition.isDeferred)
-        parseDeferred(owner.tree, definition, parseOptions(nullptr, true));
+    mayUseSession = mayUseSession || definition.usesSession;
     DefinedFunction& function = *owner.tree.arena.make<DefinedFunction>();
+    if (definition.isDeferred) {
+        parseDeferred(owner.tree, definition, parseOptions(nullptr, definition.isLibrary));
+        if (owner.isCompiling_ && !definition.isLibrary)
+            owner.waiting_.push_back(&function);
+    }
     function.definition = &definition;
     function.name = definition.name;
     function.program = &owner;
@@ -204,10 +235,10 @@ std::string CompiledProgram::suggestFunction(std::string_view name) {
 
 const Value& CompiledProgram::constant(Value value) {
     auto* const stored = new (tree.arena.makeArray<std::uint64_t>(1).data()) Value(std::move(value));
-    if (stored->isString()) {
-        stringConstants_.push_back(stored);
+    if (stored->isCell())
+        cellConstants_.push_back(stored);
+    if (stored->isString())
         tree.arena.account(sizeof(String) + stored->asString().size());
-    }
     return *stored;
 }
 
@@ -219,6 +250,8 @@ CallSite& CompiledProgram::makeCallSite(std::string_view name, bool isDynamic) {
     CallSite& site = *tree.arena.make<CallSite>(name);
     if (isDynamic)
         dynamicCallSites_.push_back(&site);
+    if (isDynamic && isCompiling_)
+        reachThroughPage(name);
     return site;
 }
 

@@ -1,5 +1,6 @@
-// A page with its includes, compiled. The page's own methods get their code at once, so that every error in them shows
-// before anything runs. Those of the library, and all classes, are made on first use: a request needs few of them.
+// A page with its includes, compiled. Every error in the page's own files shows before anything runs. A request needs
+// few definitions, so code is made for an include's function only if the page can reach it, and for the library and
+// all classes on first use.
 #pragma once
 
 #include "compiler/script_class.hpp"
@@ -23,6 +24,8 @@ public:
     virtual ~BuiltinLookup() = default;
     [[nodiscard]] virtual const Builtin* find(std::string_view name, bool fromLibrary) const = 0;
     virtual void suggest(NearestName& nearest) const = 0;
+    /// Whether the program that embeds the engine gave it.
+    [[nodiscard]] virtual bool isEmbedded(std::string_view /*name*/) const { return false; }
 };
 
 struct CompileOptions {
@@ -33,6 +36,10 @@ struct CompileOptions {
     /// Gathers warnings, and the errors that would otherwise wait until their code runs.
     bool isChecking = false;
     Edition edition = Edition::First;
+    /// While checking in edition 1: also fills SyntaxTree::changes.
+    bool listsChanges = false;
+    /// While checking.
+    bool usesSqlite = false;
 };
 
 class CompiledProgram final : public Program {
@@ -79,6 +86,7 @@ public:
 private:
     [[nodiscard]] ParseOptions parseOptions(SourceLoader* loader, bool isLibrary) const;
     void compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget);
+    void reachThroughPage(std::string_view method);
     CompiledProgram& ownerOf(const SyntaxTree* ownTree);
 
     CompiledProgram* parent_ = nullptr;
@@ -93,8 +101,12 @@ private:
     std::vector<Function*> functions_;
     std::vector<std::unique_ptr<ScriptClass>> classes_;
     std::unique_ptr<ScriptClass> pageClass_;
+    /// The page's own functions that wait for their code, while it is compiled.
+    std::vector<Function*> waiting_;
+    bool isCompiling_ = false;
+    bool hasComputedCall_ = false;
     std::vector<Function*> builtinFunctions_;
-    std::vector<Value*> stringConstants_;
+    std::vector<Value*> cellConstants_;
     std::vector<FieldSite*> fieldSites_;
     std::vector<CallSite*> dynamicCallSites_;
     std::optional<std::size_t> sourceHash_;

@@ -21,6 +21,7 @@ std::string pathOf(const Scope& scope) {
 ScriptClass::ScriptClass(CompiledProgram& program, const Scope& scope)
     : Class(nameOf(scope)), program_(program), keyText_(makeKey(scope)) {
     key = keyText_;
+    isLibrary_ = program.tree.sources.fileAt(scope.position).isLibrary;
     // Visiting each class once also makes a cycle, which redefinitions can tie, harmless.
     for (std::vector<const Scope*> waiting{&scope}; !waiting.empty();) {
         const Scope* const next = waiting.back();
@@ -68,10 +69,22 @@ std::string ScriptClass::makeKey(const Scope& scope) const {
 }
 
 const Definition* ScriptClass::findFrom(std::size_t first, std::string_view memberName) const {
-    for (const Scope* scope : std::span(order_).subspan(first))
-        if (const auto found = scope->symbols.find(memberName); found != scope->symbols.end())
+    // A method that is new in the library does not hide the page's own, whatever the order of the superclasses.
+    const Definition* newInLibrary = nullptr;
+    for (const Scope* scope : std::span(order_).subspan(first)) {
+        const auto found = scope->symbols.find(memberName);
+        if (found == scope->symbols.end())
+            continue;
+        if (isLibrary_ || !found->second->isLibrary || isReleasedMethod(memberName))
             return found->second;
-    return nullptr;
+        newInLibrary = newInLibrary != nullptr ? newInLibrary : found->second;
+    }
+    return newInLibrary;
+}
+
+const Definition* ScriptClass::findMember(std::string_view memberName) const {
+    const Definition* const member = findFrom(0, memberName);
+    return member != nullptr && !isLibrary_ && program_.tree.isHiddenFromPage(*member) ? nullptr : member;
 }
 
 const Definition* ScriptClass::findInPage(std::string_view methodName) const {
@@ -85,9 +98,23 @@ const Definition* ScriptClass::findInherited(std::string_view memberName) const 
 }
 
 Method ScriptClass::findMethod(std::string_view methodName) const {
-    const Definition* definition = findMember(methodName);
+    const Definition* definition = inheritsPage_ ? findMember(methodName) : findFrom(0, methodName);
     definition = definition != nullptr ? definition : findInPage(methodName);
     return definition != nullptr ? program_.methodOf(*definition) : Method();
+}
+
+/// A page's method overrides one that is new in the library only if that is public and of the same kind.
+Method ScriptClass::findMethodForLibrary(std::string_view methodName) const {
+    const Definition* const member = findFrom(0, methodName);
+    if (member == nullptr)
+        return findMethod(methodName);
+    if (!member->isLibrary && !isReleasedMethod(methodName))
+        for (const Scope* scope : order_)
+            if (const auto found = scope->symbols.find(methodName);
+                found != scope->symbols.end() && found->second->isLibrary &&
+                (methodName.starts_with('_') || found->second->isEnvironment != member->isEnvironment))
+                return program_.methodOf(*found->second);
+    return program_.methodOf(*member);
 }
 
 void ScriptClass::suggestMethods(NearestName& nearest) const {

@@ -22,13 +22,14 @@ public:
     static std::string_view nameOf(const Scope& scope);
 
     [[nodiscard]] Method findMethod(std::string_view methodName) const override;
+    [[nodiscard]] Method findMethodForLibrary(std::string_view methodName) const override;
     void suggestMethods(NearestName& nearest) const override;
     [[nodiscard]] bool isA(std::string_view className) const override;
 
     /// Its own constructor, or else the one that it inherits.
     [[nodiscard]] Method constructor() const;
     /// What a bare name means inside the class: the top level does not count.
-    [[nodiscard]] const Definition* findMember(std::string_view memberName) const { return findFrom(0, memberName); }
+    [[nodiscard]] const Definition* findMember(std::string_view memberName) const;
     [[nodiscard]] const Definition* findInherited(std::string_view memberName) const;
     [[nodiscard]] const Scope* findSuperclass(std::string_view className) const;
 
@@ -41,6 +42,7 @@ private:
     /// Where a method is looked for: the class, then each superclass with all that it inherits, the last one first.
     std::vector<const Scope*> order_;
     bool inheritsPage_ = false;
+    bool isLibrary_ = false;
     std::string keyText_;
 };
 

@@ -2,10 +2,12 @@
 
 #include "engine/catalog.hpp"
 #include "engine/rendering.hpp"
+#include "support/ascii.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 #include <tuple>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -13,6 +15,39 @@ namespace {
 void makePathsAbsolute(Request& request) {
     request.page = normalPath(request.page.empty() ? "page.hei" : request.page);
     request.documentRoot = normalPath(request.documentRoot.empty() ? directoryOf(request.page) : request.documentRoot);
+}
+
+/// Compiles without running. Gives the error that stopped it, or else the warnings or the changes of edition 2.
+std::vector<Error> examine(Request request, const Config& config, const BuiltinLookup& builtins, bool listsChanges,
+                           std::vector<std::string>* included) {
+    makePathsAbsolute(request);
+    Budget budget(config.maxTime, config.maxMemory);
+    Loader loader(config, request.documentRoot);
+    CompileOptions options = compileOptionsFor(request, config, builtins);
+    options.isChecking = true;
+    options.listsChanges = listsChanges;
+    options.usesSqlite = equalsIgnoringCase(config.dbSys, "sqlite");
+    std::vector<Error> findings;
+    try {
+        const auto program = compilePage(request, loader, std::move(options), budget);
+        findings = std::move(listsChanges ? program->tree.changes : program->tree.warnings);
+    } catch (Failure& failure) {
+        if (!failure.isLocated())
+            failure.error.location.file = request.page;
+        findings.push_back(std::move(failure.error));
+    }
+    for (Dependency& file : loader.dependencies)
+        if (included != nullptr && file.stamp.exists() && file.path != request.page)
+            included->push_back(std::move(file.path));
+    return findings;
+}
+
+std::vector<Error> sortedByPlace(std::vector<Error> findings) {
+    std::stable_sort(findings.begin(), findings.end(), [](const Error& left, const Error& right) {
+        return std::tie(left.location.file, left.location.line, left.location.column) <
+               std::tie(right.location.file, right.location.line, right.location.column);
+    });
+    return findings;
 }
 
 /// Keeps a callback out of the engine that runs it, whose stack and cached pages are in use.
@@ -58,29 +93,24 @@ Response Engine::render(Request request, const Config& config) {
 }
 
 std::vector<Error> Engine::check(const Request& request, const Config& config, std::vector<std::string>* included) {
-    Request absolute = request;
-    makePathsAbsolute(absolute);
-    Budget budget(config.maxTime, config.maxMemory);
-    Loader loader(config, absolute.documentRoot);
-    std::vector<Error> findings;
-    try {
-        const CompileOptions options{&state_->catalog, absolute.documentRoot,
-                                     config.escaping == Config::Escaping::Classic, true,
-                                     editionNumbered(config.edition)};
-        findings = std::move(compilePage(absolute, loader, options, budget)->tree.warnings);
-        std::stable_sort(findings.begin(), findings.end(), [](const Error& left, const Error& right) {
-            return std::tie(left.location.file, left.location.line, left.location.column) <
-                   std::tie(right.location.file, right.location.line, right.location.column);
-        });
-    } catch (Failure& failure) {
-        if (!failure.isLocated())
-            failure.error.location.file = absolute.page;
-        findings.push_back(std::move(failure.error));
+    return sortedByPlace(examine(request, config, state_->catalog, false, included));
+}
+
+std::vector<Error> Engine::checkForEdition2(const Request& request, const Config& config,
+                                            std::vector<std::string>* included) {
+    Config moving = config;
+    moving.edition = 2;
+    std::vector<Error> findings = examine(request, moving, state_->catalog, false, included);
+    moving.edition = 1;
+    for (Error& change : examine(request, moving, state_->catalog, true, included)) {
+        const auto isSame = [&](const Error& other) { return !other.isWarning && other.message == change.message; };
+        if (!change.isWarning && std::ranges::any_of(findings, isSame))
+            continue;
+        if (!std::exchange(change.isWarning, true))
+            change.message.insert(0, "the editions cannot be compared, because edition 1 refuses this: ");
+        findings.push_back(std::move(change));
     }
-    for (Dependency& file : loader.dependencies)
-        if (included != nullptr && file.stamp.exists() && file.path != absolute.page)
-            included->push_back(std::move(file.path));
-    return findings;
+    return sortedByPlace(std::move(findings));
 }
 
 } // namespace heitml

@@ -2,6 +2,7 @@
 
 #include "engine/library.hpp"
 #include "support/ascii.hpp"
+#include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
 
@@ -41,9 +42,39 @@ std::unique_ptr<SourceFile> Loader::read(const std::string& path) {
     dependencies.push_back({path, contents ? contents->stamp : FileStamp()});
     if (!contents)
         return nullptr;
-    std::unique_ptr<SourceFile> file = SourceFile::fromBytes(path, std::move(contents->bytes));
+    std::unique_ptr<SourceFile> file = decode(path, std::move(contents->bytes));
     file->identity = concat(contents->stamp.inode, ":", contents->stamp.changedNanoseconds);
     return file;
+}
+
+std::unique_ptr<SourceFile> Loader::decode(const std::string& path, std::string bytes) {
+    std::unique_ptr<SourceFile> file = SourceFile::fromBytes(path, std::move(bytes), encoding_);
+    hasGuessed_ = hasGuessed_ || file->isEncodingGuessed;
+    return file;
+}
+
+bool Loader::learnEncoding(std::string_view declaredElsewhere) {
+    encoding_ = declaredElsewhere;
+    for (const Dependency& dependency : dependencies)
+        if (const auto contents = encoding_.empty() ? readFile(dependency.path, largestSource) : std::nullopt)
+            encoding_ = declaredEncoding(contents->bytes);
+    hasGuessed_ = false;
+    return !encoding_.empty() && encoding_ != "Windows-1252";
+}
+
+std::string_view Loader::libraryFileOf(std::string_view tag) const {
+    // The library's top-level definitions start their lines.
+    for (const LibraryFile& file : libraryFiles()) {
+        for (std::string_view rest = file.text; !rest.empty();) {
+            std::string_view line = takeLine(rest);
+            if (!line.starts_with("<def ") && !line.starts_with("<defenv "))
+                continue;
+            line.remove_prefix(line.find(' ') + 1);
+            if (equalsIgnoringCase(line.substr(0, line.find_first_of(" ;>")), tag))
+                return file.name;
+        }
+    }
+    return {};
 }
 
 void Loader::checkName(std::string_view name) const {
@@ -94,6 +125,10 @@ std::unique_ptr<SourceFile> Loader::load(std::string_view name, const SourceFile
     }
     if (auto file = readLibrary(name))
         return file;
+    if (name == "dba.hei" || name == "dbq.hei")
+        fail(concat(
+            "cannot include ", quote(name), ": this library of the original heitml is not available; ",
+            "use <dbscroller> from dbscroller.hei to list and search rows, and <dbform> from dbform.hei to edit them"));
     NearestName nearest(name);
     for (const LibraryFile& file : libraryFiles())
         nearest.consider(file.name);

@@ -22,7 +22,15 @@ public:
 
     /// Null when there is no such file.
     std::unique_ptr<SourceFile> read(const std::string& path);
+    /// A file that was read elsewhere.
+    std::unique_ptr<SourceFile> decode(const std::string& path, std::string bytes);
     std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) override;
+    [[nodiscard]] std::string_view libraryFileOf(std::string_view tag) const override;
+
+    [[nodiscard]] bool hasGuessedEncoding() const { return hasGuessed_; }
+    /// A page and its includes make one document, of which one file holds the `<meta>`. If a file's encoding had to be
+    /// guessed and another file declares one, this takes that for all of them, and says that they must be read again.
+    bool learnEncoding(std::string_view declaredElsewhere);
 
     std::vector<Dependency> dependencies;
     /// Paths that had to be no symbolic link.
@@ -34,6 +42,8 @@ private:
 
     const Config& config_;
     const std::string& documentRoot_;
+    std::string_view encoding_;
+    bool hasGuessed_ = false;
 };
 
 /// Whether it ends as a page or include does. A bare ending does not count: `.heitml` is configuration, with passwords.

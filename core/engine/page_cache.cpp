@@ -1,5 +1,7 @@
 #include "engine/page_cache.hpp"
 
+#include "support/encoding.hpp"
+
 #include <algorithm>
 
 namespace heitml {
@@ -17,18 +19,41 @@ std::string settingsOf(const Request& request, const Config& config) {
     return settings;
 }
 
-} // namespace
-
-std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,
-                                             Budget& budget) {
+std::unique_ptr<CompiledProgram> readAndCompile(const Request& request, Loader& loader, CompileOptions options,
+                                                Budget& budget) {
     std::unique_ptr<SourceFile> file =
-        request.source ? SourceFile::fromBytes(request.page, *request.source) : loader.read(request.page);
+        request.source ? loader.decode(request.page, *request.source) : loader.read(request.page);
     if (file == nullptr) {
         Failure failure("there is no such page");
         failure.status = 404;
         throw std::move(failure);
     }
     return std::make_unique<CompiledProgram>(std::move(file), loader, std::move(options), budget);
+}
+
+} // namespace
+
+CompileOptions compileOptionsFor(const Request& request, const Config& config, const BuiltinLookup& builtins) {
+    return {.builtins = &builtins,
+            .documentRoot = request.documentRoot,
+            .isClassic = config.escaping == Config::Escaping::Classic,
+            .edition = editionNumbered(config.edition)};
+}
+
+std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,
+                                             Budget& budget) {
+    const auto mustReadAgain = [&] {
+        return loader.hasGuessedEncoding() &&
+               loader.learnEncoding(request.source ? declaredEncoding(*request.source) : "");
+    };
+    try {
+        if (auto program = readAndCompile(request, loader, options, budget); !mustReadAgain())
+            return program;
+    } catch (const Failure&) {
+        if (!mustReadAgain())
+            throw;
+    }
+    return readAndCompile(request, loader, std::move(options), budget);
 }
 
 bool PageCache::Entry::isCurrent() const {
@@ -52,11 +77,8 @@ CompiledProgram& PageCache::get(const Request& request, const Config& config, co
         clear();
 
     Loader loader(config, request.documentRoot);
-    Entry entry{compilePage(request, loader,
-                            {&builtins, request.documentRoot, config.escaping == Config::Escaping::Classic, false,
-                             editionNumbered(config.edition)},
-                            budget),
-                std::move(settings), std::move(loader.dependencies), std::move(loader.plainPaths)};
+    Entry entry{compilePage(request, loader, compileOptionsFor(request, config, builtins), budget), std::move(settings),
+                std::move(loader.dependencies), std::move(loader.plainPaths)};
     entry.size = entry.program->tree.arena.size();
     entry.isReusable = !request.source &&
                        std::none_of(entry.dependencies.begin(), entry.dependencies.end(),

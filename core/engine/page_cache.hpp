@@ -13,6 +13,7 @@
 
 namespace heitml {
 
+CompileOptions compileOptionsFor(const Request& request, const Config& config, const BuiltinLookup& builtins);
 /// Reads and compiles the request's page. A missing one fails with status 404.
 std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,
                                              Budget& budget);

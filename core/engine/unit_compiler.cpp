@@ -14,6 +14,11 @@ CompiledProgram& nearestWithDefinitions(CompiledProgram& from) {
     return *program;
 }
 
+std::string_view encodingDeclaredAround(const CompiledProgram& from) {
+    const std::string_view encoding = from.tree.sources.declaredEncoding();
+    return encoding.empty() && from.parent() != nullptr ? encodingDeclaredAround(*from.parent()) : encoding;
+}
+
 } // namespace
 
 std::shared_ptr<Program> UnitCompiler::compileInclude(std::string_view name, CompiledProgram& from, Position position) {
@@ -23,8 +28,14 @@ std::shared_ptr<Program> UnitCompiler::compileInclude(std::string_view name, Com
         return known->second;
     heap_.budget.checkTime();
     Loader loader(config_, from.options.documentRoot);
-    auto unit = std::make_shared<CompiledProgram>(loader.load(key.second, including), &loader,
-                                                  nearestWithDefinitions(from), heap_);
+    const auto compile = [&] {
+        return std::make_shared<CompiledProgram>(loader.load(key.second, including), &loader,
+                                                 nearestWithDefinitions(from), heap_);
+    };
+    auto unit = compile();
+    if (loader.hasGuessedEncoding() && loader.learnEncoding(encodingDeclaredAround(from)))
+        unit = compile();
+    warnings.insert(warnings.end(), unit->tree.warnings.begin(), unit->tree.warnings.end());
     return includes_[std::move(key)] = std::move(unit);
 }
 

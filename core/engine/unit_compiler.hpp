@@ -22,6 +22,9 @@ public:
     /// By Class::key, among the includes so far.
     const Class* findClass(std::string_view key);
 
+    /// From reading the includes so far.
+    std::vector<Error> warnings;
+
 private:
     Heap& heap_;
     const Config& config_;

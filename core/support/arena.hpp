@@ -32,6 +32,18 @@ public:
     }
     [[nodiscard]] std::size_t size() const { return size_; }
 
+    struct Mark {
+        std::byte* next;
+        std::size_t chunkCount;
+    };
+    [[nodiscard]] Mark mark() const { return {next_, chunks_.size()}; }
+    /// Ends the life of all that was made since the mark, and uses its room in the newest chunk again.
+    void rewind(Mark mark) {
+        auto* const start = mark.chunkCount == chunks_.size() ? mark.next : static_cast<std::byte*>(chunks_.back());
+        left_ += static_cast<std::size_t>(next_ - start);
+        next_ = start;
+    }
+
     template <class Item, class... Arguments>
     Item* make(Arguments&&... arguments) {
         static_assert(std::is_trivially_destructible_v<Item>);

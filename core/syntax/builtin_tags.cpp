@@ -11,6 +11,7 @@ using enum BuiltinTag::Standing;
 constexpr auto tags = std::to_array<BuiltinTag>({
     {"_collect", Tag::Collect, LibraryOnly},
     {"_startup", Tag::DefStartup, LibraryOnly},
+    {"_usessession", Tag::DefUsesSession, LibraryOnly},
     {"assign", Tag::Assign},
     {"break", Tag::Break, Addition},
     {"callenv", Tag::CallEnv},
@@ -53,13 +54,25 @@ constexpr auto tags = std::to_array<BuiltinTag>({
     {"writefile", Tag::WriteFile, Addition},
 });
 
+static_assert(std::ranges::is_sorted(tags, {}, &BuiltinTag::name));
+
+/// Where the names with each first character start. Every `<` of a page asks, and most find nothing.
+constexpr auto firstWith = [] {
+    std::array<std::uint8_t, 257> starts{};
+    for (std::size_t character = 0; character < starts.size(); ++character)
+        starts[character] = static_cast<std::uint8_t>(std::ranges::count_if(
+            tags, [&](const BuiltinTag& tag) { return static_cast<std::size_t>(tag.name[0]) < character; }));
+    return starts;
+}();
+
 } // namespace
 
 const BuiltinTag* findBuiltinTag(std::string_view name) {
-    const auto* const found = std::find_if(tags.begin(), tags.end(), [&](const BuiltinTag& candidate) {
-        return candidate.name.size() == name.size() && candidate.name[0] == name[0] && candidate.name == name;
-    });
-    return found == tags.end() ? nullptr : found;
+    const std::size_t first = name.empty() ? 0 : static_cast<unsigned char>(name[0]);
+    for (std::size_t index = firstWith[first]; index < firstWith[first + 1]; ++index)
+        if (tags[index].name == name)
+            return &tags[index];
+    return nullptr;
 }
 
 void suggestBuiltinTags(NearestName& nearest) {

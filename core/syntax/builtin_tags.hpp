@@ -43,6 +43,7 @@ enum class Tag : std::uint8_t {
     DefAutoClose,
     DefWysiwyg,
     DefStartup,
+    DefUsesSession,
     // Tags that begin the next section of a block; those of dbquery in the order of QuerySection
     ElsIf,
     Else,

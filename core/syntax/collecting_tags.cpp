@@ -57,21 +57,23 @@ Node* Parser::parseUpdate(const Head& head) {
 
 /// The collector gives an object with `output` and `status`, which is taken apart here.
 Node* Parser::parseShell(const Head& head) {
-    Node* output = nullptr;
-    Node* status = nullptr;
-    while (lexer_.accept(TokenKind::Comma) || !lexer_.atStatementEnd()) {
-        Node*& option = lexer_.isWord("output") ? output : status;
-        if (option != nullptr || !(lexer_.isWord("output") || lexer_.isWord("status")) ||
-            expressions_.acceptKeyword().empty())
-            lexer_.failExpecting("output=, status= or the end of the tag");
-        option = expressions_.parsePlace();
-    }
+    std::array options{NamedOption{"output", &ExpressionParser::parsePlace},
+                       NamedOption{"status", &ExpressionParser::parsePlace},
+                       NamedOption{"input", &ExpressionParser::parseListItem}};
+    parseOptions(options);
+    Node* const output = options[0].value;
+    Node* const status = options[1].value;
+    Node* const input = options[2].value;
     Node* const mayFail = tree_.make(status != nullptr ? NodeKind::True : NodeKind::False, head.position);
     Node* const result = expressions_.makeVariable("<shell>", head.position);
     const auto field = [&](std::string_view name) {
         return tree_.makeNamed(NodeKind::Field, head.position, name, {result});
     };
-    Node* const run = parseCollected(head, makeCall("<shell>", head.position, {mayFail}), {TextMode::State::Shell});
+    Node* const opener =
+        input == nullptr ? makeCall("<shell>", head.position, {mayFail})
+                         : makeCall("<shell>", head.position,
+                                    {mayFail, tree_.makeNamed(NodeKind::Keyword, input->position, "input", {input})});
+    Node* const run = parseCollected(head, opener, {TextMode::State::Shell});
     return tree_.make(NodeKind::Block, head.position,
                       {expressions_.makeAssignment(result, run),
                        status != nullptr ? expressions_.makeAssignment(status, field("status"))
@@ -82,6 +84,7 @@ Node* Parser::parseShell(const Head& head) {
 
 Node* Parser::parseSession(const Head& head) {
     tree_.hasSessionTag = true;
+    ++state_.entanglements;
     Node* const call = parseEngineCall(head, "<session>");
     endStatement();
     return tree_.make(NodeKind::Block, head.position,

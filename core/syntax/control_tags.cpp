@@ -1,16 +1,32 @@
 // if, while, for, forin and try.
 #include "syntax/parser.hpp"
 
+#include "syntax/greater_sign.hpp"
 #include "syntax/warnings.hpp"
+
+#include <array>
+#include <utility>
 
 namespace heitml {
 
 Node* Parser::parseCondition() {
-    Node* const condition = expressions_.parseValue();
-    condition->endsAtGreater = lexer_.is(TokenKind::Close);
-    if (state_.warnings != nullptr)
-        state_.warnings->noteCondition(*condition, lexer_, scanner_.mode.state != TextMode::State::Markup);
+    Node* const condition = noteEnd(expressions_.parseValue());
+    condition->endsAtGreater = looksLikeComparison(*condition, lexer_, *state_.variables, scanner_.mode);
     return condition;
+}
+
+/// The lexer is at the token that ended the expression.
+Node* Parser::noteEnd(Node* expression) {
+    if (state_.warnings != nullptr && looksLikeComparison(*expression, lexer_, *state_.variables, scanner_.mode))
+        state_.warnings->noteGreater(lexer_);
+    return expression;
+}
+
+bool Parser::isInLoop() const {
+    for (const OpenBlock* open = innermost_; open != nullptr && !open->acceptsModifiers; open = open->outer)
+        if (open->stop == '\0' && (open->name == "for" || open->name == "forin" || open->name == "while"))
+            return true;
+    return false;
 }
 
 Node* Parser::parseIf(const Head& head) {
@@ -42,34 +58,20 @@ Node* Parser::parseFor(const Head& head) {
     Node* const variable = expressions_.parseVariable();
     lexer_.expect(TokenKind::Assign, "'=' and the first value, as in <for i=1 to=10>");
     Node* const from = expressions_.parseListItem();
-    Node* to = nullptr;
-    Node* step = nullptr;
-    while (lexer_.accept(TokenKind::Comma) || !lexer_.atStatementEnd()) {
-        Node*& option = lexer_.isWord("step") ? step : to;
-        if (option != nullptr || !(lexer_.isWord("to") || lexer_.isWord("step")) ||
-            expressions_.acceptKeyword().empty())
-            lexer_.failExpecting(to == nullptr ? "to=" : "step= or the end of the tag");
-        option = expressions_.parseListItem();
-    }
-    if (to == nullptr)
-        lexer_.failExpecting("to=");
-    return finishLoop(head, NodeKind::For, {variable, from, to, step});
+    std::array options{NamedOption{"to", &ExpressionParser::parseListItem, true},
+                       NamedOption{"step", &ExpressionParser::parseListItem}};
+    parseOptions(options);
+    return finishLoop(head, NodeKind::For, {variable, from, options[0].value, options[1].value});
 }
 
 Node* Parser::parseForIn(const Head& head) {
     Node* const variable = expressions_.parseVariable();
     lexer_.accept(TokenKind::Comma);
     Node* const object = expressions_.parseListItem();
-    Node* name = nullptr;
-    Node* index = nullptr;
-    while (lexer_.accept(TokenKind::Comma) || !lexer_.atStatementEnd()) {
-        Node*& option = lexer_.isWord("name") ? name : index;
-        if (option != nullptr || !(lexer_.isWord("name") || lexer_.isWord("index")) ||
-            expressions_.acceptKeyword().empty())
-            lexer_.failExpecting("name=, index= or the end of the tag", "the form is <forin value object>");
-        option = expressions_.parseVariable();
-    }
-    return finishLoop(head, NodeKind::ForIn, {variable, object, name, index});
+    std::array options{NamedOption{"name", &ExpressionParser::parseVariable},
+                       NamedOption{"index", &ExpressionParser::parseVariable}};
+    parseOptions(options, "the form is <forin value object>");
+    return finishLoop(head, NodeKind::ForIn, {variable, object, options[0].value, options[1].value});
 }
 
 Node* Parser::finishLoop(const Head& head, NodeKind kind, std::initializer_list<Node*> header) {

@@ -3,6 +3,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/files.hpp"
 #include "syntax/warnings.hpp"
 
 #include <algorithm>
@@ -50,7 +51,77 @@ const Node* firstCode(const Node& block) {
     return nullptr;
 }
 
+void requireSameKind(const SyntaxTree& tree, const Definition& definition, const Definition* previous) {
+    if (previous == nullptr || previous->callable == nullptr || definition.callable == nullptr ||
+        previous->callable->isEnvironment == definition.callable->isEnvironment)
+        return;
+    if (previous->isLibrary && !definition.isLibrary && !tree.releasedFiles.define(previous->name))
+        return;
+    Failure failure(concat(quote(definition.name), " was defined with ",
+                           previous->callable->isEnvironment ? "defenv" : "def",
+                           ", and a redefinition must be of the same kind"));
+    failure.error.notes.push_back({"first defined here", previous->tree->sources.locate(previous->position)});
+    definition.tree->sources.place(failure.error, definition.position);
+    throw std::move(failure);
+}
+
+/// Whether the text uses the name as a tag or function: anywhere but after `def`, `defenv` or a dot.
+bool callsByBareName(std::string_view text, std::string_view name) {
+    for (std::size_t start = 0; start < text.size(); ++start) {
+        const std::size_t end = identifierEnd(text, start);
+        if (sameName(text.substr(start, end - start), name)) {
+            const std::string_view before = trimSpace(text.substr(0, start));
+            const bool isCall = before.ends_with('<') || before.ends_with(';') || text.substr(end).starts_with('(');
+            if (isCall && !before.ends_with('.') && !before.ends_with("def") && !before.ends_with("defenv"))
+                return true;
+        }
+        start = std::max(start, end);
+    }
+    return false;
+}
+
+/// The offset of the library definition's own end tag, or npos if it holds a definition or a modifier.
+std::size_t plainBodyEnd(std::string_view text, std::size_t start) {
+    for (std::size_t offset = start; offset < text.size(); ++offset) {
+        if (text[offset] != ';' && text[offset] != '<')
+            continue;
+        const std::size_t word = skipBlank(text, offset + 1);
+        const std::string_view rest = text.substr(word);
+        if (rest.starts_with("/def"))
+            return word;
+        offset = word - 1;
+        if (!rest.starts_with("def") && !rest.starts_with("in") && !rest.starts_with('_') &&
+            !rest.starts_with("session"))
+            continue;
+        const BuiltinTag* const builtin = findBuiltinTag(rest.substr(0, identifierEnd(rest, 0)));
+        if (builtin != nullptr && builtin->tag != Tag::DefBody && builtin->tag != Tag::Collect)
+            break;
+    }
+    return std::string_view::npos;
+}
+
 } // namespace
+
+void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile) {
+    for (const std::string_view name : tree.releasedFiles.include(fileNameOf(libraryFile.name))) {
+        const Scope::Symbol* const shipped = tree.findTopLevel(name, true);
+        const Scope::Symbol* const current = tree.findTopLevel(name, false);
+        if (shipped == nullptr || (current != nullptr && *current == *shipped))
+            continue;
+        const Definition* const replaced = std::exchange(tree.topLevel.symbols[name], *shipped);
+        requireSameKind(tree, **shipped, replaced);
+        if ((*shipped)->tree != &tree)
+            continue;
+        // The tree owns its definitions, and hands them out as constant.
+        auto& claimant = const_cast<Definition&>(**shipped);
+        for (auto* later = const_cast<Definition*>(replaced); later != nullptr;
+             later = const_cast<Definition*>(later->replaced))
+            if (later->replaced == &claimant) // It was in force once before, and a copy keeps the list from a circle.
+                later->replaced = tree.arena.make<Definition>(claimant);
+        claimant.replaced = replaced;
+        claimant.visibleFrom = tree.definitions.size();
+    }
+}
 
 Node* Parser::parseDefinition(const Head& head) {
     if (!lexer_.is(TokenKind::Name))
@@ -63,7 +134,7 @@ Node* Parser::parseDefinition(const Head& head) {
 
     Definition& definition =
         *tree_.arena.make<Definition>(name, lexer_.position(), head.tag == Tag::DefEnv, isLibrary_);
-    definition.owner = ownerFor(name);
+    definition.owner = ownerFor(name, definition.isEnvironment);
     if (head.tag == Tag::DefClass) {
         definition.members = &tree_.makeScope(definition.owner, definition.position);
         definition.members->definition = &definition;
@@ -72,23 +143,63 @@ Node* Parser::parseDefinition(const Head& head) {
     }
     tree_.arena.account(symbolBytes);
     tree_.addDefinition(definition);
-    Scope& scope = definition.owner != nullptr ? *definition.owner : tree_.topLevel;
-    const Definition* const previous = std::exchange(scope.symbols[name], &definition);
-    if (isLibrary_ && definition.owner == nullptr)
-        tree_.library.symbols[name] = &definition;
+    enter(definition);
+    ++state_.entanglements;
 
-    // A CGI request parses the library each time, and needs few of its methods. They hold no definitions or modifiers,
-    // so the first end tag is theirs.
-    if (isLibrary_ && definition.owner != nullptr && head.tag != Tag::DefClass && !state_.options.wantsWarnings) {
-        definition.isDeferred = true;
-        lexer_.seek(lexer_.text().find("/def", start) + 1);
-        lexer_.advance();
-        endStatement();
+    // A CGI request compiles its page each time, and needs few of the definitions in its includes.
+    const bool mayDefer = head.tag != Tag::DefClass && !state_.options.wantsWarnings;
+    if (mayDefer && isLibrary_ && skipLibraryBody(definition))
         return nullptr;
-    }
-    parseFormalsAndBody(definition, head);
-    checkDefinition(definition, previous);
+    if (mayDefer && !isLibrary_ && definition.owner == nullptr && lexer_.file().includedAt)
+        parseAndForget(definition, head);
+    else
+        parseFormalsAndBody(definition, head);
     return nullptr;
+}
+
+/// Makes the name mean the definition. The library takes no name from a page here; see claimReleasedNames().
+void Parser::enter(Definition& definition) {
+    const std::string_view name = definition.name;
+    if (isLibrary_ && definition.owner == nullptr) {
+        tree_.library.symbols[name] = &definition;
+        const Scope::Symbol* const current = tree_.findTopLevel(name, false);
+        const auto& isEmbedded = state_.options.isEmbeddedFunction;
+        if (current != nullptr ? !(*current)->isLibrary : isEmbedded && isEmbedded(name))
+            return;
+    }
+    Scope& scope = definition.owner != nullptr ? *definition.owner : tree_.topLevel;
+    definition.replaced = std::exchange(scope.symbols[name], &definition);
+}
+
+/// The library has no errors to find, so only its end tag is looked for.
+bool Parser::skipLibraryBody(Definition& definition) {
+    const std::size_t end = plainBodyEnd(lexer_.text(), lexer_.token().end);
+    if (end == std::string_view::npos)
+        return false;
+    definition.isDeferred = true;
+    lexer_.seek(end + 1);
+    lexer_.advance();
+    endStatement();
+    return true;
+}
+
+/// Reads the definition for its errors, and gives its nodes back, since fresh memory costs more than reading twice.
+void Parser::parseAndForget(Definition& definition, const Head& head) {
+    // Far too short to run out of registers, which only making its code would show.
+    constexpr std::size_t longestForgotten = 16384;
+    const Arena::Mark mark = tree_.arena.mark();
+    const std::size_t entanglements = state_.entanglements;
+    const bool wasInEscape = scanner_.isInEditorEscape();
+    parseFormalsAndBody(definition, head);
+    if (state_.entanglements != entanglements || wasInEscape || definition.members != nullptr ||
+        lexer_.position() - definition.position > longestForgotten)
+        return;
+    tree_.arena.rewind(mark);
+    definition.isDeferred = true;
+    definition.takesExtras = false;
+    definition.parameters = {};
+    definition.variables = {};
+    definition.body = nullptr;
 }
 
 void Parser::parseDeferred(Definition& definition) {
@@ -103,22 +214,36 @@ void Parser::parseFormalsAndBody(Definition& definition, const Head& head) {
     lexer_.seek(definition.position - lexer_.file().base + definition.name.size());
     if (head.tag != Tag::DefClass)
         parseFormals(definition);
-    if (endStatement())
-        return reading.finish(tree_.make(NodeKind::Block, head.position));
-    const TextMode outer = std::exchange(scanner_.mode, {});
-    OpenBlock block{.name = head.name, .position = head.position, .acceptsModifiers = true};
-    reading.finish(parseBlock(block));
-    closeBlock(block);
-    scanner_.mode = outer;
+    if (endStatement()) {
+        reading.finish(tree_.make(NodeKind::Block, head.position));
+    } else {
+        const TextMode outer = std::exchange(scanner_.mode, {});
+        OpenBlock block{.name = head.name, .position = head.position, .acceptsModifiers = true};
+        reading.finish(parseBlock(block));
+        closeBlock(block);
+        scanner_.mode = outer;
+    }
+    checkDefinition(definition);
+}
+
+/// Whether a definition in the call's content overrides a method. To a page for release 1.0, a name that was no method
+/// then is a function of its own; such a page calls it by its bare name, which no page can do with a hook.
+bool Parser::isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const {
+    const Definition* const called = call.constructed != nullptr ? *call.constructed : nullptr;
+    const Scope::Symbol* const method =
+        called != nullptr && called->members != nullptr ? called->members->find(name) : nullptr;
+    if (method == nullptr || isLibrary_ || !(*method)->isLibrary || isReleasedMethod(name))
+        return method != nullptr;
+    if (name.starts_with('_'))
+        return false;
+    return (called->isLibrary && releasedFileOf(called->name).empty()) ||
+           ((*method)->isEnvironment == isEnvironment && !callsByBareName(lexer_.text(), name));
 }
 
 /// The class that a definition here belongs to: the overrides of the constructor call that it stands directly in, if
 /// that class has such a method, else the enclosing class, if any.
-Scope* Parser::ownerFor(std::string_view name) {
-    const auto hasMethod = [&](const OpenBlock& open) {
-        return open.constructed != nullptr && (*open.constructed)->members != nullptr &&
-               (*open.constructed)->members->find(name) != nullptr;
-    };
+Scope* Parser::ownerFor(std::string_view name, bool isEnvironment) {
+    const auto hasMethod = [&](const OpenBlock& open) { return isHook(open, name, isEnvironment); };
     // A call whose end tag is left out must not capture a hook that was meant for the call round it.
     OpenBlock* owner = innermost_;
     while (!hasMethod(*owner) && owner->isAutoClose)
@@ -190,6 +315,7 @@ void Parser::parseModifier(const Head& head) {
     definition.isHtml = definition.isHtml || head.tag == Tag::DefHtml;
     definition.isAutoClose = definition.isAutoClose || head.tag == Tag::DefAutoClose;
     definition.isStartup = definition.isStartup || head.tag == Tag::DefStartup;
+    definition.usesSession = definition.usesSession || head.tag == Tag::DefUsesSession;
     if (head.tag == Tag::DefWysiwyg) {
         const std::size_t first = state_.pending.size();
         expressions_.parseTagArguments();
@@ -230,16 +356,8 @@ void Parser::parseInherit(Definition& definition) {
     } while (!lexer_.atStatementEnd());
 }
 
-void Parser::checkDefinition(const Definition& definition, const Definition* previous) const {
-    if (previous != nullptr && previous->callable != nullptr && definition.callable != nullptr &&
-        previous->callable->isEnvironment != definition.callable->isEnvironment) {
-        Failure failure(concat(quote(definition.name), " was defined with ",
-                               previous->callable->isEnvironment ? "defenv" : "def",
-                               ", and a redefinition must be of the same kind"));
-        failure.error.notes.push_back({"first defined here", tree_.sources.locate(previous->position)});
-        tree_.sources.place(failure.error, definition.position);
-        throw std::move(failure);
-    }
+void Parser::checkDefinition(const Definition& definition) const {
+    requireSameKind(tree_, definition, definition.replaced);
     if (const Node* code = definition.callable != &definition ? firstCode(*definition.body) : nullptr)
         tree_.sources.failAt(code->position, "a defclass holds only definitions",
                              "use def with inherit for a constructor");
@@ -256,6 +374,7 @@ Node* Parser::parseStartup(const Head& head) {
     Definition& definition = *tree_.arena.make<Definition>(head.name, head.position, false, isLibrary_);
     definition.callable = &definition;
     tree_.addDefinition(definition);
+    ++state_.entanglements;
     DefinitionScope reading(state_, definition);
     reading.finish(parseContent(head, {}));
     Node* const call = tree_.make(NodeKind::Startup, head.position);

@@ -18,11 +18,16 @@ struct ParseOptions {
     std::function<bool(std::string_view name)> isBuiltinFunction;
     bool wantsWarnings = false;
     Edition edition = Edition::First;
+    /// Those of the program that embeds the engine.
+    std::function<bool(std::string_view name)> isEmbeddedFunction{};
+    /// Both count only with `wantsWarnings`.
+    bool listsChanges = false;
+    bool usesSqlite = false;
 };
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options);
-/// Completes a method of the library, when it is first needed.
+/// Completes a deferred definition, when it is first needed.
 void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options);
 
 } // namespace heitml

@@ -33,7 +33,9 @@ const Scope::Symbol* ParseState::findCallable(std::string_view name, bool fromLi
     tree.arena.spend(16 + name.size());
     const Scope* const scope = definition->innerScope();
     const Scope::Symbol* const method = scope == nullptr ? nullptr : scope->find(name);
-    return method != nullptr && (!fromLibrary || (*method)->isLibrary) ? method : tree.findTopLevel(name, fromLibrary);
+    if (method == nullptr || (fromLibrary && !(*method)->isLibrary))
+        return tree.findTopLevel(name, fromLibrary, horizon);
+    return fromLibrary || !tree.isHiddenFromPage(**method) ? method : tree.findTopLevel(name, false);
 }
 
 Node* ParseState::finishNode(NodeKind kind, Position position, std::size_t first) {

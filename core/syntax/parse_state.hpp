@@ -42,6 +42,10 @@ struct ParseState {
     /// Children of the nodes being built; one vector for all saves an allocation for each.
     std::vector<Node*> pending{};
     unsigned depth = 0;
+    /// While a deferred top-level definition is read, its number: later definitions are no tags in it.
+    std::size_t horizon = SIZE_MAX;
+    /// Counts what reaches beyond the definition that it stands in, or may yet fail when code is made for it.
+    std::size_t entanglements = 0;
 
     /// The method or top-level definition that a bare name means here.
     [[nodiscard]] const Scope::Symbol* findCallable(std::string_view name, bool fromLibrary) const;

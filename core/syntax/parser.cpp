@@ -15,6 +15,10 @@ const SourceFile& addSource(SyntaxTree& tree, std::unique_ptr<SourceFile> file) 
     const SourceFile& added = tree.sources.add(std::move(file));
     tree.includedFiles.insert(added.identity);
     tree.arena.account(sizeof(SourceFile) + added.text.size());
+    if (added.strayOffset != std::string::npos)
+        tree.warn(added.base + static_cast<Position>(added.strayOffset),
+                  concat("the file is read as ", added.encoding, ", but here is a stray byte that is not valid in it"),
+                  "type the character again, and save the file as UTF-8");
     return added;
 }
 
@@ -35,10 +39,12 @@ bool isBlankText(const Node* node) {
 
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
     Variables variables;
-    Warnings warnings(tree);
+    Warnings warnings(tree, options);
     ParseState state{tree, options, &tree.main, &variables, options.wantsWarnings ? &warnings : nullptr};
     const SourceFile& source = addSource(tree, std::move(file));
     Node* const body = Parser(source, state).parseFile();
+    if (source.isLibrary)
+        claimReleasedNames(tree, source);
     state.startups.push_back(body);
     tree.main.body = state.startups.size() == 1 ? body : tree.make(NodeKind::Block, source.base, state.startups);
     tree.main.variables = tree.arena.copyArray(variables.names());
@@ -51,13 +57,19 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
 
 void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options) {
     ParseState state{tree, options, nullptr, nullptr, nullptr};
+    if (definition.owner == nullptr)
+        state.horizon = definition.number;
     // The tree owns its definitions, and hands them out as constant.
     Parser(tree.sources.fileAt(definition.position), state).parseDeferred(const_cast<Definition&>(definition));
 }
 
 Parser::Parser(const SourceFile& file, ParseState& state)
     : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), lexer_(file, tree_.sources, tree_.arena),
-      scanner_(lexer_, *this, tree_.arena), expressions_(lexer_, state), textOffset_(file.start) {}
+      scanner_(lexer_, *this, tree_.arena, isLibrary_ ? Edition::First : state.options.edition),
+      expressions_(lexer_, state), textOffset_(file.start) {
+    if (state.warnings != nullptr && !isLibrary_)
+        scanner_.observer = &state.warnings->watch(file);
+}
 
 Node* Parser::parseFile() {
     try {
@@ -170,13 +182,21 @@ void Parser::readHead(char stop) {
         head_.kind = Head::Kind::EndTag;
     } else if (lexer_.is(TokenKind::Name)) {
         classifyName();
-        const std::size_t next = skipBlank(lexer_.text(), head_.end);
-        const bool continuesAsValue = std::string_view("=.[").find(lexer_.at(next)) != std::string_view::npos;
-        if (continuesAsValue && !head_.isFirstInBrackets)
+        if (!head_.isFirstInBrackets && head_.kind != Head::Kind::Expression && continuesAsValue())
             head_ = {Head::Kind::Expression};
     } else {
         head_.kind = Head::Kind::Expression;
     }
+}
+
+/// Whether the statement's first name is a variable, though a tag has that name too.
+bool Parser::continuesAsValue() const {
+    const std::size_t offset = skipBlank(lexer_.text(), head_.end);
+    const char next = lexer_.at(offset);
+    if (next == '[') // Or else an array is the tag's first argument.
+        return state_.variables->has(head_.name) || (offset == head_.end && head_.kind == Head::Kind::UserTag);
+    const bool isSign = next == '+' || next == '-' || next == '*' || next == '/' || next == '%';
+    return next == '=' || next == '.' || (isSign && lexer_.at(offset + 1) == '=');
 }
 
 void Parser::classifyName() {
@@ -279,6 +299,7 @@ Node* Parser::parseStatement(const Head& head) {
         Node* const expression = expressions_.parseFull();
         if (expression->kind == NodeKind::Variable && !lexer_.atStatementEnd())
             failUnknownTag(*expression);
+        followContentType(*noteEnd(expression));
         endStatement();
         return expression;
     }
@@ -298,8 +319,11 @@ Node* Parser::parseBuiltin(const Head& head) {
         return node;
     };
     switch (head.tag) {
-    case Tag::Let:
-        return ended(expressions_.parseFull());
+    case Tag::Let: {
+        Node* const expression = noteEnd(expressions_.parseFull());
+        followContentType(*expression);
+        return ended(expression);
+    }
     case Tag::If:
         return parseIf(head);
     case Tag::While:
@@ -309,12 +333,12 @@ Node* Parser::parseBuiltin(const Head& head) {
     case Tag::ForIn:
         return parseForIn(head);
     case Tag::Break:
-        return ended(tree_.make(NodeKind::Break, head.position));
     case Tag::Continue:
-        return ended(tree_.make(NodeKind::Continue, head.position));
+        state_.entanglements += isInLoop() ? 0U : 1U;
+        return ended(tree_.make(head.tag == Tag::Break ? NodeKind::Break : NodeKind::Continue, head.position));
     case Tag::Return:
         return ended(tree_.make(NodeKind::Return, head.position,
-                                {lexer_.atStatementEnd() ? nullptr : expressions_.parseFull()}));
+                                {lexer_.atStatementEnd() ? nullptr : noteEnd(expressions_.parseFull())}));
     case Tag::Assign:
         return parseAssign(head);
     case Tag::Try:
@@ -324,6 +348,7 @@ Node* Parser::parseBuiltin(const Head& head) {
     case Tag::Verbatim:
         return parseVerbatim(head);
     case Tag::DefBody:
+        state_.entanglements += state_.definition->isEnvironment ? 0U : 1U;
         return tree_.make(NodeKind::DefBody, head.position);
     case Tag::DbQuery:
         return parseQuery(head);
@@ -348,7 +373,13 @@ Node* Parser::parseBuiltin(const Head& head) {
 
 Node* Parser::parsePrint(const Head& head) {
     lexer_.seek(head.end);
-    Node* const value = expressions_.parseListItem();
+    constexpr std::string_view printHint = "a value is printed with <? value>, without '=' and without a second '?'";
+    if (lexer_.is(TokenKind::Assign))
+        lexer_.failExpecting("an expression", std::string(printHint));
+    Node* const value = noteEnd(expressions_.parseListItem());
+    if (lexer_.is(TokenKind::Question) && lexer_.at(lexer_.token().end) == '>')
+        lexer_.failExpecting("'>'", std::string(printHint));
+    scanner_.mode.script.noteValue();
     static constexpr auto formatWords =
         std::to_array<std::pair<std::string_view, std::string_view>>({{"html", "A"}, {"furl", "U"}, {"hstv", "Qh"}});
     const auto* const word = std::find_if(formatWords.begin(), formatWords.end(),
@@ -385,6 +416,7 @@ Node* Parser::parseVerbatim(const Head& head) {
 }
 
 Node* Parser::parseInclude(const Head& head) {
+    ++state_.entanglements;
     if (state_.options.loader == nullptr)
         tree_.sources.failAt(head.position, "source that is run with the heitml format cannot include files");
     const char next = lexer_.at(skipBlank(lexer_.text(), head.end));
@@ -398,22 +430,31 @@ Node* Parser::parseInclude(const Head& head) {
         tree_.sources.failAt(head.position, concat("<", head.name, "> with a file name needs brackets of its own"));
     endStatement();
     std::unique_ptr<SourceFile> file;
+    bool isRepeated = false;
     try {
         file = state_.options.loader->load(name, lexer_.file());
         tree_.arena.spend(1000 + file->text.size());
-        if ((head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity))
-            return nullptr;
-        rejectCycle(tree_.sources, *file, head.position);
+        isRepeated = (head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity);
+        if (!isRepeated)
+            rejectCycle(tree_.sources, *file, head.position);
     } catch (Failure& failure) {
         if (!failure.isLocated())
             tree_.sources.place(failure.error, head.position);
         throw;
     }
-    file->includedAt = head.position;
-    Parser included(addSource(tree_, std::move(file)), state_);
-    // What is no comment here, as in a shell command, is none in the included text either.
-    included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;
-    return included.parseFile();
+    const SourceFile* source = file.get();
+    Node* content = nullptr;
+    if (!isRepeated) {
+        file->includedAt = head.position;
+        source = &addSource(tree_, std::move(file));
+        Parser included(*source, state_);
+        // What is no comment here, as in a shell command, is none in the included text either.
+        included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;
+        content = included.parseFile();
+    }
+    if (source->isLibrary && !isLibrary_)
+        claimReleasedNames(tree_, *source);
+    return content;
 }
 
 /// A file's name need not be made of tokens, so it is read from the text.
@@ -433,6 +474,35 @@ std::string_view Parser::parseIncludeName(const Head& head) {
     if (end == start)
         lexer_.failExpecting("a file's name");
     return text.substr(start, end - start);
+}
+
+void Parser::parseOptions(std::span<NamedOption> options, std::string_view suggestion) {
+    const auto isMissing = [](const NamedOption& option) { return option.isRequired && option.value == nullptr; };
+    const auto reject = [&] {
+        if (const auto missing = std::ranges::find_if(options, isMissing); missing != options.end())
+            lexer_.failExpecting(concat(missing->name, "="), std::string(suggestion));
+        std::string wanted;
+        for (const NamedOption& option : options)
+            if (!option.isRequired)
+                wanted += concat(wanted.empty() ? "" : ", ", option.name, "=");
+        lexer_.failExpecting(concat(wanted, " or the end of the tag"), std::string(suggestion));
+    };
+    while (lexer_.accept(TokenKind::Comma) || !lexer_.atStatementEnd()) {
+        const auto option = std::ranges::find_if(options, [&](const auto& named) { return lexer_.isWord(named.name); });
+        if (option == options.end() || option->value != nullptr || expressions_.acceptKeyword().empty())
+            reject();
+        option->value = (expressions_.*option->parse)();
+    }
+    if (std::ranges::any_of(options, isMissing))
+        reject();
+}
+
+/// After `contenttype("text/javascript")` the text is a script, though no `<script>` says so.
+void Parser::followContentType(const Node& statement) {
+    const std::string type = contentTypeSetBy(statement);
+    if (!type.empty() && scanner_.mode.state == TextMode::State::Markup &&
+        (type.ends_with("script") || type.ends_with("/css")))
+        scanner_.mode = {TextMode::State::Script, '\0', type.ends_with("/css") ? "style" : "script"};
 }
 
 Node* Parser::makeCall(std::string_view name, Position position, std::initializer_list<Node*> arguments) {

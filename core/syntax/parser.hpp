@@ -9,6 +9,7 @@
 #include "syntax/parse_state.hpp"
 #include "syntax/text_scanner.hpp"
 
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -20,7 +21,7 @@ public:
 
     /// The whole file, as a Block.
     Node* parseFile();
-    /// The parameters and body of a method in this file that parseFile() passed over.
+    /// The parameters and body of a definition in this file that parseFile() passed over or did not keep.
     void parseDeferred(Definition& definition);
 
     [[nodiscard]] bool isTag(std::string_view name) const override;
@@ -56,12 +57,21 @@ private:
         Scope* overrides = nullptr;
     };
 
+    /// A tag's `name=…`, which may be written once, in any order with the others.
+    struct NamedOption {
+        std::string_view name;
+        Node* (ExpressionParser::*parse)();
+        bool isRequired = false;
+        Node* value = nullptr;
+    };
+
     // parser.cpp
     Node* parseBlock(OpenBlock& block);
     Node* parseContent(const Head& head);
     Node* parseContent(const Head& head, TextMode mode);
     void readHead(char stop);
     void classifyName();
+    [[nodiscard]] bool continuesAsValue() const;
     [[nodiscard]] Tag builtinTag(std::string_view name) const;
     [[nodiscard]] bool endsBlock(const OpenBlock& block) const;
     Node* parseStatement(const Head& head);
@@ -75,10 +85,14 @@ private:
     std::string_view parseIncludeName(const Head& head);
     Node* parseVerbatim(const Head& head);
     Node* parsePrint(const Head& head);
+    void parseOptions(std::span<NamedOption> options, std::string_view suggestion = {});
+    void followContentType(const Node& statement);
     Node* makeCall(std::string_view name, Position position, std::initializer_list<Node*> arguments = {});
 
     // control_tags.cpp
     Node* parseCondition();
+    Node* noteEnd(Node* expression);
+    [[nodiscard]] bool isInLoop() const;
     Node* parseIf(const Head& head);
     Node* parseWhile(const Head& head);
     Node* parseFor(const Head& head);
@@ -98,12 +112,16 @@ private:
     // definitions.cpp
     Node* parseDefinition(const Head& head);
     void parseFormalsAndBody(Definition& definition, const Head& head);
-    Scope* ownerFor(std::string_view name);
+    void enter(Definition& definition);
+    bool skipLibraryBody(Definition& definition);
+    void parseAndForget(Definition& definition, const Head& head);
+    [[nodiscard]] bool isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const;
+    Scope* ownerFor(std::string_view name, bool isEnvironment);
     void parseFormals(Definition& definition);
     FormalParameter parseFormal();
     void parseModifier(const Head& head);
     void parseInherit(Definition& definition);
-    void checkDefinition(const Definition& definition, const Definition* previous) const;
+    void checkDefinition(const Definition& definition) const;
     Node* parseStartup(const Head& head);
 
     // tag_calls.cpp
@@ -129,5 +147,8 @@ private:
     /// By class and label.
     NameMap<NameMap<std::size_t>> variantCounts_;
 };
+
+/// After a page's include of a library file, the names that it had in release 1.0 replace the page's earlier ones.
+void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile);
 
 } // namespace heitml

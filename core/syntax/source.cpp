@@ -19,18 +19,22 @@ std::size_t nextLine(std::string_view text, std::size_t offset) {
 
 } // namespace
 
-std::unique_ptr<SourceFile> SourceFile::fromBytes(std::string name, std::string bytes) {
+std::unique_ptr<SourceFile> SourceFile::fromBytes(std::string name, std::string bytes, std::string_view encoding) {
     const bool hadMark =
         bytes.starts_with("\xEF\xBB\xBF") || bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
+    DecodedText decoded;
     try {
         if (bytes.size() > largestSource)
             failLimit("the file is larger than the limit of 16 MB of source");
-        bytes = decodeFile(std::move(bytes));
+        decoded = decodeDocument(std::move(bytes), encoding);
     } catch (Failure& failure) {
         failure.error.location = {name, 1, 1, {}};
         throw;
     }
-    auto file = fromText(std::move(name), std::move(bytes));
+    auto file = fromText(std::move(name), std::move(decoded.text));
+    file->isEncodingGuessed = decoded.isGuess;
+    file->encoding = decoded.encoding;
+    file->strayOffset = decoded.strayOffset;
     file->hadByteOrderMark = hadMark;
     if (file->text.starts_with("#!"))
         file->start = std::min(nextLine(file->text, 0), file->text.size());
@@ -98,6 +102,13 @@ std::size_t SourceSet::hash() const {
     for (const auto& file : files_)
         result = result * 31 + (file->isLibrary ? file->text.size() : std::hash<std::string_view>()(file->text));
     return result;
+}
+
+std::string_view SourceSet::declaredEncoding() const {
+    for (const auto& file : files_)
+        if (const std::string_view encoding = heitml::declaredEncoding(file->text); !encoding.empty())
+            return encoding;
+    return {};
 }
 
 void SourceSet::place(Error& error, Position position) const {

@@ -17,8 +17,9 @@ namespace heitml {
 inline constexpr std::size_t largestSource = std::size_t{16} << 20U;
 
 struct SourceFile {
-    /// Decodes a file as it was read. A failure names the file.
-    static std::unique_ptr<SourceFile> fromBytes(std::string name, std::string bytes);
+    /// Decodes a file as it was read; `encoding` is for one that is not UTF-8 and declares none. A failure names the
+    /// file.
+    static std::unique_ptr<SourceFile> fromBytes(std::string name, std::string bytes, std::string_view encoding = {});
     /// Takes text that is UTF-8 already.
     static std::unique_ptr<SourceFile> fromText(std::string name, std::string text);
     /// A shipped file, whose text is part of the executable.
@@ -33,6 +34,10 @@ struct SourceFile {
     std::size_t start = 0;
     bool isLibrary = false;
     bool hadByteOrderMark = false;
+    /// As in DecodedText.
+    bool isEncodingGuessed = false;
+    std::string_view encoding;
+    std::size_t strayOffset = std::string::npos;
 
     Position base = 0;
     std::optional<Position> includedAt;
@@ -53,6 +58,8 @@ class SourceLoader {
 public:
     virtual ~SourceLoader() = default;
     virtual std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) = 0;
+    /// The library file that defines a tag of this name, or nothing.
+    [[nodiscard]] virtual std::string_view libraryFileOf(std::string_view tag) const = 0;
 };
 
 class SourceSet {
@@ -62,6 +69,8 @@ public:
     [[nodiscard]] Location locate(Position position) const;
     /// Of the texts, and the same in every process.
     [[nodiscard]] std::size_t hash() const;
+    /// The first encoding from before Unicode that a file declares, or nothing.
+    [[nodiscard]] std::string_view declaredEncoding() const;
     /// Sets the error's location, and adds a note for each include that led there.
     void place(Error& error, Position position) const;
     [[noreturn]] void failAt(Position position, std::string message, std::string suggestion = {}) const;

@@ -1,9 +1,11 @@
 #include "syntax/text_scanner.hpp"
 
 #include "support/ascii.hpp"
+#include "syntax/builtin_tags.hpp"
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -29,6 +31,13 @@ bool endsTagName(char character) {
     return isSpace(character) || character == '>' || character == '/';
 }
 
+/// `<!---->` and a banner of dashes are HTML's own comments.
+bool opensTemplateComment(std::string_view rest) {
+    constexpr std::string_view opening = "<!---";
+    return rest.starts_with(opening) && rest.size() > opening.size() && rest[opening.size()] != '-' &&
+           rest[opening.size()] != '>';
+}
+
 } // namespace
 
 bool holdsCode(std::string_view element) {
@@ -46,10 +55,14 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
         if (!isSignificant[static_cast<unsigned char>(character)]) {
             if (mode.state == State::BeforeValue && !isSpace(character))
                 mode.state = State::Tag;
+            else if (mode.isJavaScript())
+                offset = mode.script.follow(text_, offset);
             continue;
         }
         if (const std::size_t end = droppedEnd(offset, stop); end > offset) {
             joined_ += text_.substr(runStart, offset - runStart);
+            if (character == '/' || text_.substr(offset).starts_with("<!---"))
+                keepApart(offset, end);
             runStart = end;
             offset = end - 1;
             continue;
@@ -78,44 +91,111 @@ bool TextScanner::isStop(std::size_t offset, char stop) const {
     return text_.substr(start, offset - start).find("://") == std::string_view::npos;
 }
 
-/// The end of the comment or escape at `offset`, or `offset`.
+/// The end of the comment or escape at `offset`, or `offset`. Here the editions' rules for text part.
 std::size_t TextScanner::droppedEnd(std::size_t offset, char stop) {
-    const std::string_view rest = text_.substr(offset);
-    switch (rest[0]) {
-    case '/': {
-        const std::size_t end = allowsComment(offset) ? commentEnd(text_, offset) : offset;
+    const char character = text_[offset];
+    if (character == '\\')
+        return offset > 0 && isTagEscape(offset - 1) ? offset + 1 : offset;
+    if (edition_ == Edition::Second) {
+        const std::size_t end = character == '<' ? templateCommentEnd(offset) : offset;
+        if (end == std::string_view::npos)
+            lexer_.failAt(offset, "this comment is never closed",
+                          "end it with --->, or put text that holds <!--- inside <verbatim>");
+        return end;
+    }
+    const std::size_t end = character == '/' ? slashCommentEnd(offset) : editorEscapeEnd(offset, stop);
+    if (observer != nullptr && end > offset)
+        observer->noteDropped(offset, end, mode);
+    else if (observer != nullptr && templateCommentEnd(offset) > offset)
+        observer->noteTemplateComment(offset);
+    return end;
+}
+
+/// The end of the `<!--- … --->` at `offset`, which may hold comments of both kinds; `offset` when there is none, and
+/// npos when it is not closed. `<!--- … -->` is HTML's.
+std::size_t TextScanner::templateCommentEnd(std::size_t offset) const {
+    if (!opensTemplateComment(text_.substr(offset)))
+        return offset;
+    std::size_t depth = 0;
+    bool isInHtmlComment = false;
+    bool hasEndedAsHtml = false;
+    for (std::size_t at = offset; at != std::string_view::npos; at = text_.find_first_of("<>", at + 1)) {
+        arena_.spend(1);
+        const std::string_view before = text_.substr(0, at);
+        if (text_.substr(at).starts_with("<!--")) {
+            if (hasEndedAsHtml)
+                break;
+            isInHtmlComment = !opensTemplateComment(text_.substr(at));
+            depth += isInHtmlComment ? 0U : 1U;
+        } else if (text_[at] == '>' && before.ends_with("--")) {
+            const bool isOurs = before.ends_with("---") && !(isInHtmlComment && before.ends_with("----"));
+            if (isOurs && --depth == 0)
+                return at + 1;
+            if (!isOurs && !isInHtmlComment && depth > 1)
+                --depth;
+            else if (!isOurs && !isInHtmlComment)
+                hasEndedAsHtml = true;
+            isInHtmlComment = false;
+        }
+    }
+    return hasEndedAsHtml ? offset : std::string_view::npos;
+}
+
+std::size_t TextScanner::slashCommentEnd(std::size_t offset) const {
+    if (!allowsComment(offset))
+        return offset;
+    const std::size_t end = commentEnd(text_, offset);
+    if (!mode.script.isInComment()) {
         if (end == std::string_view::npos)
             lexer_.failUnclosedComment(offset);
         return end;
     }
-    case '%': {
+    // The script's own comment passes whole, unless this one is there to keep a tag from running.
+    const std::string_view comment = text_.substr(offset, end - offset);
+    arena_.spend(comment.size() / 16);
+    if (end != std::string_view::npos && std::ranges::none_of(comment, isLineBreak))
+        for (std::size_t at = comment.find('<'); at != std::string_view::npos; at = comment.find('<', at + 1))
+            if (statementAfter(offset + at) != 0)
+                return end;
+    return offset;
+}
+
+std::size_t TextScanner::editorEscapeEnd(std::size_t offset, char stop) {
+    const std::string_view rest = text_.substr(offset);
+    if (rest.starts_with("%>")) {
         const bool isInTag = mode.state == State::Tag || mode.state == State::BeforeValue || isUnquoted(stop);
         // A script may write a tag, too.
-        const bool isInString = mode.quote != '\0' && offset > 0 && isDigit(text_[offset - 1]);
-        const bool closesTag = (isInTag || isInString) && !isEditorEscapeOpen_;
-        if (!rest.starts_with("%>") || closesTag)
-            return offset;
-        isEditorEscapeOpen_ = false;
+        const bool isInString = mode.isQuoted() && offset > 0 && isDigit(text_[offset - 1]);
+        return std::exchange(isEditorEscapeOpen_, false) || !(isInTag || isInString) ? offset + 2 : offset;
+    }
+    if (rest.starts_with("<%")) {
+        isEditorEscapeOpen_ = true;
         return offset + 2;
     }
-    case '<':
-        if (rest.starts_with("<%")) {
-            isEditorEscapeOpen_ = true;
-            return offset + 2;
-        }
+    if (rest[0] == '<')
         for (const std::string_view escape : editorEscapes)
             if (lexer_.at(offset + 1) == escape[1] && rest.starts_with(escape))
                 return offset + escape.size();
-        return offset;
-    case '\\':
-        return offset > 0 && isTagEscape(offset - 1) ? offset + 1 : offset;
-    default:
-        return offset;
-    }
+    return offset;
+}
+
+/// In code, a comment separates what stands round it.
+void TextScanner::keepApart(std::size_t start, std::size_t end) {
+    if ((mode.state != State::Script && mode.state != State::Sql) || mode.isQuoted() || mode.script.isInComment())
+        return;
+    const std::string_view after = lexer_.at(end) == '<' && statementAfter(end) != 0 ? "" : text_.substr(end);
+    if (after.starts_with("</") || end == text_.size())
+        return;
+    // A line break in edition 2's comment is never the script's.
+    const std::string_view comment = edition_ == Edition::First ? text_.substr(start, end - start) : "";
+    if (!mode.isJavaScript())
+        joined_ += wordSeparator(joined_, after);
+    else if (mode.script.hasStarted())
+        joined_ += scriptSeparator(joined_, comment, after);
 }
 
 bool TextScanner::allowsComment(std::size_t offset) const {
-    if (mode.quote != '\0' || mode.state == State::Shell || mode.state == State::AttributeValue)
+    if (mode.isQuoted() || mode.state == State::Shell || mode.state == State::AttributeValue)
         return false;
     return offset < 2 || !text_.substr(offset - 2).starts_with("://*");
 }
@@ -126,9 +206,12 @@ bool TextScanner::isTagEscape(std::size_t offset) const {
         return false;
     const bool isEndTag = lexer_.at(offset + 2) == '/';
     const std::size_t start = offset + (isEndTag ? 3 : 2);
-    const std::size_t end = joinedNameEnd(text_, start, "-:");
-    return end > start && endsTagName(lexer_.at(end)) &&
-           (!isEndTag || names_.isUserTag(text_.substr(start, end - start)));
+    const std::string_view name = text_.substr(start, joinedNameEnd(text_, start, "-:") - start);
+    if (name.empty() || !endsTagName(lexer_.at(start + name.size())))
+        return false;
+    // In `/<\w>/` and `"<\n "` the backslash is the script's.
+    const bool mayBeScripts = mode.script.isInLiteral() || (name.size() == 1 && name.find_first_of("dDsSwW") == 0);
+    return names_.isUserTag(name) || (!isEndTag && (!mayBeScripts || findBuiltinTag(lowerCase(name)) != nullptr));
 }
 
 std::size_t TextScanner::statementAfter(std::size_t bracket) const {
@@ -163,6 +246,8 @@ std::size_t TextScanner::follow(std::size_t offset) {
     const char character = text_[offset];
     switch (mode.state) {
     case State::Markup:
+        if (character == '<' && observer != nullptr)
+            observer->noteMarkup(offset);
         if (character == '<')
             followMarkup(offset);
         break;
@@ -194,7 +279,7 @@ std::size_t TextScanner::follow(std::size_t offset) {
             mode = {};
             break;
         }
-        [[fallthrough]];
+        return mode.isJavaScript() ? mode.script.follow(text_, offset) : followString(offset);
     case State::Sql:
         return followString(offset);
     case State::Shell:
@@ -211,20 +296,12 @@ void TextScanner::followMarkup(std::size_t offset) {
     mode = {State::Tag, '\0', holdsCode(name) ? name : ""};
 }
 
-bool TextScanner::startsRegex(std::size_t offset) const {
-    if (text_[offset] != '/' || lexer_.at(offset + 1) == '/' || offset == 0 ||
-        !equalsIgnoringCase(mode.rawElement, "script"))
-        return false;
-    const char before = lexer_.at(text_.find_last_not_of(" \t", offset - 1));
-    return std::string_view("(,=:[!&|?;{").find(before) != std::string_view::npos;
-}
-
 std::size_t TextScanner::followString(std::size_t offset) {
     const char character = text_[offset];
     if (mode.quote == '\0') {
-        if (character != '"' && character != '\'' && character != '`' && !startsRegex(offset))
+        if (character != '"' && character != '\'' && character != '`')
             return offset;
-        // A lone quote, such as an apostrophe in a regular expression, opens no string.
+        // A lone quote, such as an apostrophe in a comment, opens no string.
         const std::array<char, 3> ends{character, '\r', '\n'};
         if (lexer_.at(text_.find_first_of(ends.data(), offset + 1, ends.size())) == character)
             mode.quote = character;

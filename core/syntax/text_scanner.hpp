@@ -1,9 +1,12 @@
-// HTML mode: copies text up to the next heitml tag, dropping comments and editor escapes. It follows the markup just
-// far enough to know where `/*` and `%>` are ordinary text. Escaping does not rely on it.
+// HTML mode: copies text up to the next heitml tag, dropping what the edition takes for comments. It follows the markup
+// just far enough to know where edition 1's `/*` and `%>` are ordinary text. Escaping does not rely on it.
 #pragma once
 
 #include "support/arena.hpp"
+#include "support/ascii.hpp"
+#include "support/edition.hpp"
 #include "syntax/lexer.hpp"
+#include "syntax/script_text.hpp"
 
 #include <cstddef>
 #include <cstdint>
@@ -24,10 +27,28 @@ struct TextMode {
     enum class State : std::uint8_t { Markup, Tag, BeforeValue, AttributeValue, Script, Sql, Shell };
 
     State state = State::Markup;
-    /// Ends the attribute value, or the string or regular expression in a script or statement. NUL when none is open.
+    /// Ends the attribute value, or the string in a style or statement. NUL when none is open.
     char quote = '\0';
     /// "script" or "style", in that start tag and up to its end tag.
     std::string_view rawElement{};
+    ScriptText script{};
+
+    [[nodiscard]] bool isJavaScript() const {
+        return state == State::Script && equalsIgnoringCase(rawElement, "script");
+    }
+    [[nodiscard]] bool isQuoted() const { return quote != '\0' || script.isInLiteral(); }
+};
+
+/// Is told what edition 1 meets in a file's text, by offset and in order.
+class TextObserver {
+public:
+    virtual ~TextObserver() = default;
+    /// A `<` outside HTML tags and scripts.
+    virtual void noteMarkup(std::size_t offset) = 0;
+    /// A comment or an editor escape.
+    virtual void noteDropped(std::size_t start, std::size_t end, const TextMode& mode) = 0;
+    /// What edition 2 would drop.
+    virtual void noteTemplateComment(std::size_t offset) = 0;
 };
 
 /// `script` and `style`.
@@ -43,22 +64,29 @@ public:
         std::size_t statement = 0;
     };
 
-    TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena)
-        : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena) {}
+    TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena, Edition edition)
+        : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena), edition_(edition) {}
 
     /// `stop` also ends the text: a quote, or a blank for the end of an unquoted attribute value, or `;` for one
     /// that a semicolon ends as well.
     Piece scan(std::size_t offset, char stop);
 
+    [[nodiscard]] bool isInEditorEscape() const { return isEditorEscapeOpen_; }
+
     TextMode mode;
+    /// Null unless the page is being checked.
+    TextObserver* observer = nullptr;
 
 private:
     [[nodiscard]] std::size_t statementAfter(std::size_t bracket) const;
     [[nodiscard]] bool isStop(std::size_t offset, char stop) const;
     [[nodiscard]] bool allowsComment(std::size_t offset) const;
     [[nodiscard]] bool isTagEscape(std::size_t offset) const;
-    [[nodiscard]] bool startsRegex(std::size_t offset) const;
+    [[nodiscard]] std::size_t slashCommentEnd(std::size_t offset) const;
+    [[nodiscard]] std::size_t templateCommentEnd(std::size_t offset) const;
+    std::size_t editorEscapeEnd(std::size_t offset, char stop);
     std::size_t droppedEnd(std::size_t offset, char stop);
+    void keepApart(std::size_t start, std::size_t end);
     std::size_t follow(std::size_t offset);
     void followMarkup(std::size_t offset);
     std::size_t followString(std::size_t offset);
@@ -67,6 +95,7 @@ private:
     std::string_view text_;
     const TagNames& names_;
     Arena& arena_;
+    const Edition edition_;
     bool isEditorEscapeOpen_ = false;
     std::string joined_;
 };

@@ -1,8 +1,10 @@
 #include "syntax/tree.hpp"
 
+#include "support/ascii.hpp"
 #include "support/failure.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -16,6 +18,13 @@ bool isChain(NodeKind kind) {
 constexpr unsigned tallestTree = 5 * deepestNesting;
 
 } // namespace
+
+std::string contentTypeSetBy(const Node& statement) {
+    if (statement.kind != NodeKind::Call || statement.childCount != 1 || statement[0].kind != NodeKind::String ||
+        !equalsIgnoringCase(statement.text, "contenttype"))
+        return {};
+    return lowerCase(trimSpace(statement[0].text.substr(0, statement[0].text.find(';'))));
+}
 
 const Scope::Symbol* Scope::find(std::string_view name) const {
     if (const auto own = symbols.find(name); own != symbols.end())
@@ -45,6 +54,8 @@ void Scope::inherit(const Symbol& base) {
 
 SyntaxTree::SyntaxTree(const SyntaxTree* parentTree) : parent(parentTree) {
     addDefinition(main);
+    if (parent != nullptr)
+        releasedFiles = parent->releasedFiles;
 }
 
 Node* SyntaxTree::make(NodeKind kind, Position position, std::span<Node* const> children) {
@@ -79,7 +90,7 @@ Node* SyntaxTree::makeNamed(NodeKind kind, Position position, std::string_view t
 
 void SyntaxTree::addDefinition(Definition& definition) {
     definition.tree = this;
-    definition.number = definitions.size();
+    definition.number = definition.visibleFrom = definitions.size();
     definitions.push_back(&definition);
 }
 
@@ -93,11 +104,47 @@ Scope& SyntaxTree::makeScope(const Scope* outer, Position position) {
     return scope;
 }
 
-const Scope::Symbol* SyntaxTree::findTopLevel(std::string_view name, bool fromLibrary) const {
-    for (const SyntaxTree* tree = this; tree != nullptr; tree = tree->parent)
-        if (const Scope::Symbol* symbol = (fromLibrary ? tree->library : tree->topLevel).find(name))
-            return symbol;
-    return nullptr;
+const Scope::Symbol* SyntaxTree::findTopLevel(std::string_view name, bool fromLibrary, std::size_t seenBy) const {
+    const Scope::Symbol* symbol = (fromLibrary ? library : topLevel).find(name);
+    while (symbol != nullptr && *symbol != nullptr && (*symbol)->tree == this &&
+           (fromLibrary ? (*symbol)->number : (*symbol)->visibleFrom) > seenBy)
+        symbol = fromLibrary ? nullptr : &(*symbol)->replaced;
+    if (symbol != nullptr && *symbol != nullptr)
+        return symbol;
+    return parent != nullptr ? parent->findTopLevel(name, fromLibrary) : nullptr;
+}
+
+Error& SyntaxTree::addWarning(std::vector<Error>& list, Position position, std::string message,
+                              std::string suggestion) {
+    Error& warning = list.emplace_back();
+    warning.message = std::move(message);
+    warning.suggestion = std::move(suggestion);
+    warning.isWarning = true;
+    sources.place(warning, position);
+    return warning;
+}
+
+Error* SyntaxTree::warn(Position position, std::string message, std::string suggestion) {
+    constexpr std::size_t mostWarnings = 100;
+    if (warnings.size() >= mostWarnings || sources.fileAt(position).isLibrary)
+        return nullptr;
+    return &addWarning(warnings, position, std::move(message), std::move(suggestion));
+}
+
+void SyntaxTree::noteChange(Position position, std::string_view whatEdition2Does, std::string suggestion) {
+    constexpr std::size_t mostChanges = 10000;
+    if (changes.size() > mostChanges || sources.fileAt(position).isLibrary)
+        return;
+    const Error& change =
+        changes.size() == mostChanges
+            ? addWarning(changes, position, concat("the list stops at the limit of ", mostChanges, " places"), {})
+            : addWarning(changes, position, concat("in edition 2, ", whatEdition2Does), std::move(suggestion));
+    arena.account(change.location.sourceLine.size());
+}
+
+bool SyntaxTree::isHiddenFromPage(const Definition& method) const {
+    const Scope::Symbol* const own = method.isLibrary ? findTopLevel(method.name, false) : nullptr;
+    return own != nullptr && !(*own)->isLibrary && !isReleasedMethod(method.name);
 }
 
 bool SyntaxTree::hasIncluded(const std::string& identity) const {

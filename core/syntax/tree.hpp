@@ -5,11 +5,14 @@
 #include "support/arena.hpp"
 #include "support/names.hpp"
 #include "syntax/node.hpp"
+#include "syntax/released_library.hpp"
 #include "syntax/source.hpp"
 
+#include <cstdint>
 #include <initializer_list>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 #include <unordered_set>
 #include <vector>
@@ -40,6 +43,8 @@ struct Definition {
     bool isAutoClose = false;
     /// Calls of it are moved to the start of the page. For the library's `stdinit`.
     bool isStartup = false;
+    /// A page that calls it may use the session. For the library, whose code is made too late to show that.
+    bool usesSession = false;
     /// Only its name and kind are known, until parseDeferred.
     bool isDeferred = false;
     bool takesExtras = false;
@@ -57,10 +62,29 @@ struct Definition {
     /// The tree that it belongs to, and its index among that tree's definitions.
     const SyntaxTree* tree = nullptr;
     std::size_t number = 0;
+    /// At the top level: the number of the first definition that sees it, and what its name meant to those before.
+    std::size_t visibleFrom = 0;
+    const Definition* replaced = nullptr;
 
     /// The class whose methods its body can call by their bare names.
     [[nodiscard]] Scope* innerScope() const { return members != nullptr ? members : owner; }
 };
+
+/// Visits the node, which may be null, and all below it, in the order of the source.
+template <class Visitor>
+void forEachNode(const Node* root, Visitor visit) {
+    for (std::vector<const Node*> pending{root}; !pending.empty();) {
+        const Node* const node = pending.back();
+        pending.pop_back();
+        if (node == nullptr)
+            continue;
+        visit(*node);
+        pending.insert(pending.end(), node->children().rbegin(), node->children().rend());
+    }
+}
+
+/// The media type, in lower case, if the statement is a call of `contenttype` with a constant; else empty.
+std::string contentTypeSetBy(const Node& statement);
 
 /// The methods of a class, the overrides of one constructor call, or the top level.
 struct Scope {
@@ -105,8 +129,17 @@ public:
     Scope& makeScope(const Scope* outer, Position position);
 
     /// The top-level definition of that name. The library sees only its own, so that no page can disturb it.
-    [[nodiscard]] const Scope::Symbol* findTopLevel(std::string_view name, bool fromLibrary) const;
+    /// With `seenBy`, it is the one that was in force in that definition of this tree.
+    [[nodiscard]] const Scope::Symbol* findTopLevel(std::string_view name, bool fromLibrary,
+                                                    std::size_t seenBy = SIZE_MAX) const;
+    /// Whether a page's bare name skips this method: it is new in the library, and the page has a function of that
+    /// name.
+    [[nodiscard]] bool isHiddenFromPage(const Definition& method) const;
     [[nodiscard]] bool hasIncluded(const std::string& identity) const;
+    /// Null in the library, and once there are too many.
+    Error* warn(Position position, std::string message, std::string suggestion);
+    /// Adds to `changes`.
+    void noteChange(Position position, std::string_view whatEdition2Does, std::string suggestion);
 
     const SyntaxTree* const parent;
     Arena arena;
@@ -118,8 +151,15 @@ public:
     /// The first is `main`.
     std::vector<const Definition*> definitions;
     std::unordered_set<std::string_view> includedFiles;
+    ReleasedFiles releasedFiles;
+    /// Unless the page is being checked, only those about its files' encodings.
     std::vector<Error> warnings;
+    /// The places where edition 2 would give other output, if they were asked for.
+    std::vector<Error> changes;
     bool hasSessionTag = false;
+
+private:
+    Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion);
 };
 
 } // namespace heitml

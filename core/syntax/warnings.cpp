@@ -4,6 +4,7 @@
 #include "support/concat.hpp"
 #include "support/server_variables.hpp"
 #include "syntax/builtin_tags.hpp"
+#include "syntax/sql_text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -13,15 +14,20 @@
 namespace heitml {
 namespace {
 
-constexpr std::size_t mostWarnings = 100;
-
-/// The outermost tags of the library's files.
-constexpr auto libraryTags =
-    std::to_array<std::pair<std::string_view, std::string_view>>({{"sesform", "sesform.hei"},
-                                                                  {"mailform", "mform.hei"},
-                                                                  {"sessionForm", "sesfield.hei"},
-                                                                  {"stdpage", "stdlay.hei"},
-                                                                  {"counter", "cocounter.hei"}});
+/// Tags that the original's manual names. Those that the library defines are found there first.
+constexpr auto manualTags = std::to_array<std::string_view>({"CounterSummary", "dbconstrain",
+                                                             "dbcontainer",    "dbdisplay",
+                                                             "dbform",         "dbformat",
+                                                             "dbsControlLine", "dbscroller",
+                                                             "dbscrollformat", "dbselectlink",
+                                                             "dbsQuery",       "dbsScroller",
+                                                             "dbsTableBody",   "dbsTableHead",
+                                                             "dbtextcolumn",   "dfieldarea",
+                                                             "fieldtime",      "mailuseraddress",
+                                                             "msglink",        "olEntry",
+                                                             "olSection",      "RADpageDocumentationLink",
+                                                             "RADpageLink",    "repeater",
+                                                             "singlecompedit"});
 
 bool isVisitorVariable(std::string_view name) {
     const auto variable = findServerVariable(name);
@@ -50,7 +56,10 @@ bool isInput(const Node& value, const std::vector<bool>& holdsInput) {
             return true;
         if (node.kind == NodeKind::Field || node.kind == NodeKind::Index || node.kind == NodeKind::Keyword)
             pending.push_back(&node[0]);
-        else if ((node.kind == NodeKind::Arithmetic && node.operation == Operator::Add) ||
+        else if (node.kind == NodeKind::Conditional)
+            pending.insert(pending.end(), {&node[1], &node[2]});
+        else if (node.kind == NodeKind::Array || node.kind == NodeKind::Record ||
+                 (node.kind == NodeKind::Arithmetic && node.operation == Operator::Add) ||
                  (node.kind == NodeKind::Call && keepsMarkup(node.text)))
             pending.insert(pending.end(), node.children().begin(), node.children().end());
     }
@@ -64,28 +73,17 @@ bool printsAsIs(const Node& node) {
 
 } // namespace
 
-bool Warnings::add(Position position, std::string message, std::string suggestion) {
-    if (tree_.warnings.size() == mostWarnings || tree_.sources.fileAt(position).isLibrary)
-        return false;
-    Error& warning = tree_.warnings.emplace_back();
-    warning.message = std::move(message);
-    warning.suggestion = std::move(suggestion);
-    warning.isWarning = true;
-    tree_.sources.place(warning, position);
-    return true;
-}
-
 void Warnings::noteFirstLine(const SourceFile& page) {
     if (page.start == 0)
         return;
     if (page.hadByteOrderMark)
-        add(page.base, "a byte-order mark (BOM) stands before #!, so the kernel will not run this file",
-            "save it as UTF-8 without a BOM");
+        tree_.warn(page.base, "a byte-order mark (BOM) stands before #!, so the kernel will not run this file",
+                   "save it as UTF-8 without a BOM");
     if (const std::size_t end = page.text.find('\r'); end < page.start)
-        add(page.base + static_cast<Position>(end),
-            concat("the #! line ends in ", page.text[page.start - 1] == '\n' ? "CRLF" : "CR",
-                   ", so the kernel will not run this file"),
-            "save it with LF line ends");
+        tree_.warn(page.base + static_cast<Position>(end),
+                   concat("the #! line ends in ", page.text[page.start - 1] == '\n' ? "CRLF" : "CR",
+                          ", so the kernel will not run this file"),
+                   "save it with LF line ends");
 }
 
 void Warnings::noteHtmlTag(const SourceFile& file, std::string_view name, const Scope* scope) {
@@ -96,34 +94,22 @@ void Warnings::noteHtmlTag(const SourceFile& file, std::string_view name, const 
     const std::string lower = lowerCase(name);
     if (const BuiltinTag* const builtin = findBuiltinTag(lower);
         builtin != nullptr && builtin->standing != BuiltinTag::Standing::LibraryOnly)
-        add(position, concat("<", name, "> is sent as HTML, because built-in tags are lower case, not upper case"),
-            concat("write <", lower, ">, or <\\", name, "> if HTML is meant"));
+        tree_.warn(position,
+                   concat("<", name, "> is sent as HTML, because built-in tags are lower case, not upper case"),
+                   concat("write <", lower, ">, or <\\", name, "> if HTML is meant"));
     else
         htmlTags_.push_back({name, position, scope});
 }
 
-void Warnings::noteCondition(const Node& condition, const Lexer& lexer, bool isInHtmlTag) {
-    const Node* last = &condition;
-    while (last->kind == NodeKind::And || last->kind == NodeKind::Or)
-        last = &(*last)[1];
-    if (!lexer.is(TokenKind::Close) || last->kind == NodeKind::Comparison || last->kind == NodeKind::Not)
-        return;
-    const Token& close = lexer.token();
-    const std::size_t end = lexer.text().find_first_of("<>\r\n", close.end);
-    if (lexer.at(end) != '>')
-        return;
-    // Text may hold a `>` too. Without a blank before the first one, only a single operand looks like a comparison.
-    const std::string_view operand = lexer.text().substr(close.end, end - close.end);
-    const bool isOneWord = !isInHtmlTag && std::none_of(operand.begin(), operand.end(), isSpace) &&
-                           !operand.ends_with('-') && !operand.ends_with('=');
-    if (!trimSpace(operand).empty() && (close.followsSpace || isOneWord))
-        add(lexer.position(), "this '>' ends the tag, and compares nothing",
-            concat("write ", operand.starts_with('=') ? "&ge" : "&gt", ", or put the comparison in parentheses"));
+void Warnings::noteGreater(const Lexer& lexer) {
+    tree_.warn(
+        lexer.position(), "this '>' ends the tag, and compares nothing",
+        concat("write ", lexer.at(lexer.token().end) == '=' ? "&ge" : "&gt", ", or put the comparison in parentheses"));
 }
 
 void Warnings::noteStrayHook(Position position, std::string_view name, std::string_view tag) {
-    add(position, concat(quote(name), " does not stand directly in <", tag, ">, so it overrides nothing"),
-        "move the definition out, and put the condition inside it");
+    tree_.warn(position, concat(quote(name), " does not stand directly in <", tag, ">, so it overrides nothing"),
+               "move the definition out, and put the condition inside it");
 }
 
 void Warnings::finish() {
@@ -134,37 +120,64 @@ void Warnings::finish() {
 
 void Warnings::findLateDefinitions() {
     std::set<const Scope::Symbol*> reported;
+    NameMap<bool> explained;
     for (const HtmlTag& tag : htmlTags_) {
         const Scope::Symbol* symbol = tag.scope != nullptr ? tag.scope->find(tag.name) : nullptr;
         symbol = symbol != nullptr ? symbol : tree_.findTopLevel(tag.name, false);
-        if (symbol != nullptr && reported.insert(symbol).second &&
-            add(tag.position, concat("<", tag.name, "> is used before its definition, so it is sent as HTML"),
+        if (symbol == nullptr && explained.emplace(tag.name, true).second)
+            explainUndefined(tag);
+        if (symbol == nullptr || !reported.insert(symbol).second)
+            continue;
+        if (Error* const warning = tree_.warn(
+                tag.position, concat("<", tag.name, "> is used before its definition, so it is sent as HTML"),
                 concat("move the definition up, or write <\\", tag.name, "> if HTML is meant")))
-            tree_.warnings.back().notes.push_back({"defined here", tree_.sources.locate((*symbol)->position)});
-        for (const auto& [name, file] : libraryTags)
-            if (symbol == nullptr && equalsIgnoringCase(tag.name, name))
-                add(tag.position, concat("<", tag.name, "> is not defined, so it is sent as HTML"),
-                    concat("add <include ", file, ">"));
+            warning->notes.push_back({"defined here", tree_.sources.locate((*symbol)->position)});
     }
+}
+
+void Warnings::explainUndefined(const HtmlTag& tag) {
+    if (options_.loader == nullptr || tag.name.starts_with('_'))
+        return;
+    tree_.arena.spend(10000);
+    const auto isSame = [&](std::string_view name) { return equalsIgnoringCase(name, tag.name); };
+    if (const std::string_view file = options_.loader->libraryFileOf(tag.name); !file.empty())
+        tree_.warn(tag.position, concat("<", tag.name, "> is not defined, so it is sent as HTML"),
+                   concat("add <include ", releasedFileOf(tag.name).empty() ? file : releasedFileOf(tag.name), ">"));
+    else if (std::ranges::any_of(manualTags, isSame))
+        tree_.warn(
+            tag.position,
+            concat("<", tag.name, "> is a tag of the original heitml that this one lacks, so it is sent as HTML"),
+            "define it with def or defenv, or remove it");
 }
 
 /// Follows variables in the order of the text, which is right for all but loops and branches.
 void Warnings::findRawInput(const Definition& definition) {
-    std::vector<bool> holdsInput(definition.variables.size());
-    for (std::vector<const Node*> pending{definition.body}; !pending.empty();) {
-        const Node* const node = pending.back();
-        pending.pop_back();
-        if (node == nullptr)
-            continue;
-        if ((node->kind == NodeKind::Assign || node->kind == NodeKind::ForIn) && (*node)[0].kind == NodeKind::Variable)
-            holdsInput[(*node)[0].slot] = isInput((*node)[1], holdsInput);
-        else if (printsAsIs(*node) && isInput((*node)[0], holdsInput))
-            add(node->position, "form input is printed as html, so a visitor can put markup, scripts or SQL there",
-                "leave out the format: the value is then escaped for its place");
-        else if (node->kind == NodeKind::RunSource && isInput((*node)[0], holdsInput))
-            add(node->position, "form input is run as heitml, so a visitor can run code on the server", {});
-        pending.insert(pending.end(), node->children().rbegin(), node->children().rend());
-    }
+    std::vector<bool> holdsInput;
+    for (const std::string_view name : definition.variables)
+        holdsInput.push_back(equalsIgnoringCase(name, "SrvRoute"));
+    forEachNode(definition.body, [&](const Node& node) {
+        if ((node.kind == NodeKind::Assign || node.kind == NodeKind::ForIn) && node[0].kind == NodeKind::Variable)
+            holdsInput[node[0].slot] =
+                isInput(node[1], holdsInput) || (node.operation == Operator::Add && holdsInput[node[0].slot]);
+        else if (printsAsIs(node) && isInput(node[0], holdsInput))
+            tree_.warn(node.position,
+                       "form input is printed as html, so a visitor can put markup, scripts or SQL there",
+                       "leave out the format: the value is then escaped for its place");
+        else if (node.kind == NodeKind::RunSource && isInput(node[0], holdsInput))
+            tree_.warn(node.position, "form input is run as heitml, so a visitor can run code on the server", {});
+        else if (options_.usesSqlite && SqlText::isStatement(node))
+            findTextComparisons(node, holdsInput);
+    });
+}
+
+void Warnings::findTextComparisons(const Node& statement, const std::vector<bool>& holdsInput) {
+    const SqlText sql(statement);
+    for (const SqlText::Value& value : sql.values())
+        if (!printsAsIs(*value.print) && isInput((*value.print)[0], holdsInput) && sql.isComparedWithNumber(value))
+            tree_.warn(
+                value.print->position,
+                "form input is text, and SQLite sorts all text above all numbers, so this comparison ignores its value",
+                "convert it, as in integer(ff.n) or real(ff.n); string(ff.n) says that text is meant");
 }
 
 } // namespace heitml

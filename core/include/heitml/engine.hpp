@@ -36,6 +36,9 @@ public:
     /// includes to `included`.
     std::vector<Error> check(const Request& request, const Config& config = {},
                              std::vector<std::string>* included = nullptr);
+    /// As `check` with the option `edition` at 2, and adds a warning for each place where edition 1 gives other output.
+    std::vector<Error> checkForEdition2(const Request& request, const Config& config = {},
+                                        std::vector<std::string>* included = nullptr);
 
 private:
     struct State;

@@ -1,0 +1,137 @@
+#include "compiler/output_review.hpp"
+
+#include "compiler/value_changes.hpp"
+#include "output/context.hpp"
+#include "output/edition_watch.hpp"
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+#include "syntax/sql_text.hpp"
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace heitml {
+namespace {
+
+/// Only scripts and markup matter here.
+Language languageOf(std::string_view type) {
+    if (type.ends_with("html") || type == "application/xhtml+xml" || type == "image/svg+xml")
+        return Language::Html;
+    return type.ends_with("json") || type.ends_with("script") ? Language::Script : Language::Plain;
+}
+
+/// Whether the value is written as one without a format is.
+bool isEscapedByPlace(const Node& print) {
+    const Node* const format = print.optional(1);
+    if (format == nullptr)
+        return true;
+    return format->kind == NodeKind::String &&
+           format->text.find_first_of("AHTFUPJQ", format->text.rfind('%') + 1) == std::string_view::npos;
+}
+
+class OutputReview {
+public:
+    OutputReview(SyntaxTree& tree, const CompileOptions& options, ValueChanges* changes)
+        : tree_(tree), options_(options), changes_(changes) {}
+
+    void review(const Node& node) {
+        if (const std::string type = contentTypeSetBy(node); !type.empty())
+            document_ = Document(languageOf(type));
+        if (node.kind == NodeKind::Text)
+            takeText(node.text);
+        else if (node.kind == NodeKind::Print)
+            reviewPrint(node);
+        else if (node.kind == NodeKind::Collect)
+            reviewCollected(node);
+        else if (node.kind == NodeKind::If)
+            reviewBranches(node);
+        else if (node.kind == NodeKind::Assign || node.kind == NodeKind::Keyword || node.isCall() ||
+                 node.kind >= NodeKind::Block)
+            for (const Node* child : node.children())
+                if (child != nullptr)
+                    review(*child);
+    }
+
+private:
+    struct Document {
+        explicit Document(Language language) : context(Context::startOf(language)), watch(language) {}
+        Context context;
+        EditionWatch watch;
+    };
+
+    void takeText(std::string_view text) {
+        document_.context = advance(document_.context, text, options_.edition);
+        document_.watch.takeText(text);
+    }
+
+    void reviewBranches(const Node& node) {
+        const Document before = document_;
+        for (const Node* child : node.children()) {
+            document_ = before;
+            review(*child);
+        }
+    }
+
+    void reviewCollected(const Node& node) {
+        const std::string_view opener = node[0].text;
+        const bool isMarkup = opener == "<html>" || opener == "<attribute>";
+        const bool isCode = SqlText::isStatement(node) || opener == "<shell>";
+        const Document outer = std::exchange(document_, Document(isMarkup ? Language::Html
+                                                                 : isCode ? Language::Delegated
+                                                                          : Language::Plain));
+        if (opener == "<attribute>")
+            takeText(concat("<", node[0][0].text, " ", node[0][1].text, "=", node[0][2].text));
+        review(node[1]);
+        document_ = outer;
+    }
+
+    void reviewPrint(const Node& print) {
+        const Node& value = print[0];
+        const Context& context = document_.context;
+        const bool isByPlace = !options_.isClassic && isEscapedByPlace(print);
+        const bool isScript = context.language == Language::Script || context.isInScript();
+        const bool isJson = value.kind == NodeKind::Call && equalsIgnoringCase(value.text, "tojson") &&
+                            tree_.findTopLevel(value.text, false) == nullptr;
+        // JSON.parse() is the one place that wants the string.
+        if (isByPlace && isJson && isScript && !context.isInScriptString() && !followsJsonParse(print))
+            tree_.warn(print.position, "a value is written as JSON here anyway, so tojson() makes it a quoted string",
+                       "leave out tojson(), and print the value itself");
+        const std::string_view change = document_.watch.takeValue();
+        if (changes_ != nullptr && isByPlace && !change.empty())
+            tree_.noteChange(print.position, change,
+                             "that is usually what was meant; the format \"H\" escapes it as a plain attribute");
+        const bool showsNull =
+            isByPlace ? !isScript && context.language != Language::Delegated : print.optional(1) == nullptr;
+        if (changes_ != nullptr && showsNull)
+            changes_->notePrinted(print);
+        document_.context = advance(context, "0", options_.edition);
+    }
+
+    [[nodiscard]] bool followsJsonParse(const Node& print) const {
+        const SourceFile& file = tree_.sources.fileAt(print.position);
+        const std::string_view before = file.text.substr(0, print.position - file.base);
+        return trimSpace(before.substr(0, before.rfind('<'))).ends_with("JSON.parse(");
+    }
+
+    SyntaxTree& tree_;
+    const CompileOptions& options_;
+    /// Null unless they are listed.
+    ValueChanges* const changes_;
+    Document document_{Language::Html};
+};
+
+} // namespace
+
+void reviewOutput(SyntaxTree& tree, const CompileOptions& options) {
+    ValueChanges changes(tree);
+    for (const Definition* definition : tree.definitions) {
+        if (definition->isLibrary || definition->body == nullptr)
+            continue;
+        if (options.listsChanges)
+            changes.review(*definition);
+        OutputReview(tree, options, options.listsChanges ? &changes : nullptr).review(*definition->body);
+    }
+}
+
+} // namespace heitml

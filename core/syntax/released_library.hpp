@@ -1,0 +1,26 @@
+// The names that the library of release 1.0 had. Those replace a page's earlier definition, as they always did. Every
+// other name of the library gives way to the page, so the library can grow without a mark. These lists never change.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace heitml {
+
+/// The files that release 1.0 would have read for a page's includes so far.
+class ReleasedFiles {
+public:
+    /// Notes an include of a library file, and gives the top-level names that release 1.0 defined at that point.
+    std::vector<std::string_view> include(std::string_view file);
+    [[nodiscard]] bool define(std::string_view name) const;
+
+private:
+    std::uint16_t bits_ = 0;
+};
+
+/// The file that had this top-level name, or nothing.
+std::string_view releasedFileOf(std::string_view name);
+bool isReleasedMethod(std::string_view name);
+
+} // namespace heitml
