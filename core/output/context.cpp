@@ -66,7 +66,8 @@ bool isSamePlace(const Context& left, const Context& right) {
     const Context second = advance(right, "~");
     return first.state == second.state && first.element == second.element && first.attribute == second.attribute &&
            first.delimiter == second.delimiter && first.count == second.count && first.braces == second.braces &&
-           first.phase == second.phase && (first.inner == second.inner || (first.isInUrl() && second.isInUrl()));
+           first.phase == second.phase && first.headDepth == second.headDepth &&
+           (first.inner == second.inner || (first.isInUrl() && second.isInUrl()));
 }
 
 } // namespace heitml

@@ -181,6 +181,8 @@ enum class Previous : std::uint8_t {
     /// `)`, `}`, `++`, or an operand and a line break, after which only a parser knows whether a slash divides.
     Either,
     Word,
+    /// `if` or a loop's keyword.
+    Control,
     /// A number that may still get its decimal point.
     Digits,
     /// Inside a name's `\u{…}`.
@@ -219,7 +221,9 @@ struct Context {
 
     HtmlState state = HtmlState::Data;
     Element element = Element::Other;
-    Attribute attribute = Attribute::Plain;
+    Attribute attribute : 4 = Attribute::Plain;
+    /// The open parentheses in the head of a script's `if` or loop, after which a statement starts.
+    std::uint8_t headDepth : 4 = 0;
     /// The quote round an attribute's value, or NUL.
     char delimiter = '\0';
     WordMatch word{};

@@ -8,11 +8,14 @@
 namespace heitml {
 namespace {
 
-/// A slash after one of these starts a regular expression. The first three may also be variables.
-constexpr auto keywords = std::to_array<std::string_view>({"of", "yield", "await", "return", "typeof", "case", "in",
-                                                           "do", "else", "void", "delete", "throw", "new", "instanceof",
-                                                           "default", "extends", "break", "continue", "debugger"});
+/// A slash after one of these starts a regular expression. The first three may also be variables, and the last
+/// four have a head in parentheses.
+constexpr auto keywords = std::to_array<std::string_view>(
+    {"of",    "yield",    "await",    "return", "typeof", "case",       "in",      "do",
+     "else",  "void",     "delete",   "throw",  "new",    "instanceof", "default", "extends",
+     "break", "continue", "debugger", "if",     "for",    "while",      "with"});
 constexpr std::size_t firstReserved = 3;
+constexpr std::size_t firstControl = keywords.size() - 4;
 
 /// ECMAScript's line terminators outside ASCII, and then its white space. Any other such character in code is part of
 /// a name, or an error that keeps the whole script from running.
@@ -30,6 +33,7 @@ void endWord(Context& context) {
     const std::size_t keyword = context.innerWord.indexIn(keywords);
     context.enter(Inner::Code, keyword == keywords.size() ? Previous::Operand
                                : keyword < firstReserved  ? Previous::Either
+                               : keyword >= firstControl  ? Previous::Control
                                                           : Previous::Operator);
 }
 
@@ -38,8 +42,22 @@ void separate(Context& context, char character) {
     const Previous previous = context.previous;
     if (previous == Previous::Dashes || (previous == Previous::Operand && isLineBreak(character)))
         context.previous = Previous::Either;
-    else if (previous != Previous::Operand && previous != Previous::Either && previous != Previous::Dot)
+    else if (previous != Previous::Operand && previous != Previous::Either && previous != Previous::Dot &&
+             previous != Previous::Control)
         context.previous = Previous::Operator;
+}
+
+void openParenthesis(Context& context) {
+    // A head that is too deep to count is forgotten, which leaves its end in doubt.
+    if (context.headDepth > 0 || context.previous == Previous::Control)
+        context.headDepth = (context.headDepth + 1U) & 0xFU;
+    context.enter(Inner::Code);
+}
+
+void closeParenthesis(Context& context) {
+    context.enter(Inner::Code, context.headDepth == 1 ? Previous::Operator : Previous::Either);
+    if (context.headDepth > 0)
+        context.headDepth = (context.headDepth - 1U) & 0xFU;
 }
 
 void openBrace(Context& context, bool isSubstitution) {
@@ -123,8 +141,10 @@ void trackCode(Context& context, char character) {
         return openBrace(context, false);
     case '}':
         return closeBrace(context);
+    case '(':
+        return openParenthesis(context);
     case ')':
-        return context.enter(Inner::Code, Previous::Either);
+        return closeParenthesis(context);
     case ']':
         return context.enter(Inner::Code, Previous::Operand);
     default:
@@ -232,7 +252,7 @@ void trackScript(Context& context, char character) {
 }
 
 bool endsInKeyword(const Context& context) {
-    return context.previous == Previous::Word && context.innerWord.indexIn(keywords) < keywords.size();
+    return context.previous == Previous::Word && context.innerWord.indexIn(keywords) < firstControl;
 }
 
 } // namespace heitml

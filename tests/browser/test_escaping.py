@@ -6,7 +6,7 @@ from support.browser import chromium
 from support.program import Site, folder
 from support.servers import running
 
-STRINGS = ["", " ", "plain", "a b\tc", "a\nb", "<b>&amp;</b>", "&lt", "\"'`", "\\", "\\\"", "';hit();//", '");hit();//',
+STRINGS = ["", " ", "plain", "a b\tc", "a\nb", "\na", "<b>&amp;</b>", "&lt", "\"'`", "\\", "\\\"", "';hit();//", '");hit();//',
            "`+hit()+`", "${hit()}", "</script><script>hit()</script>", "<!--<script>", "--><img src=x onerror=hit()>",
            "--!>", "-", "]]>", "</title></textarea></style></svg><img src=x onerror=hit()>", "x onload=hit() y", "*/hit()/*",
            "/;hit();/", "a=b&c=d#e%41+", "};a{b:url(x)}", "javascript:hit()", "ü€😀\u2028\u2029", ">", "="]
@@ -16,6 +16,8 @@ CHILD = "box.firstElementChild"
 PLACES = {
     "text": ("<p>V</p>", "box.textContent"),
     "textarea": ("<textarea>\nV</textarea>", f"{CHILD}.value"),
+    "textarea, at its start": ("<textarea>V</textarea>", f"{CHILD}.value"),
+    "pre": ("<pre>V</pre>", "box.textContent"),
     "title": ("<title>V</title>", "box.textContent"),
     "double quotes": ('<p title="V"></p>', f"{CHILD}.title"),
     "single quotes": ("<p title='V'></p>", f"{CHILD}.title"),
@@ -30,8 +32,11 @@ PLACES = {
     "template string": ("<script>keep(`V`)</script>", "kept.shift()"),
     "inside a template's code": ("<script>keep(`${V}`)</script>", "kept.shift()"),
     "after a regex with a quote": ("<script>/'/.test(''); keep(V)</script>", "kept.shift()"),
-    "after a doubtful slash": ("<script>if (1) /'/.test(''); keep('V')</script>", None),
+    "after a doubtful slash": ("<script>{} /'/.test(''); keep('V')</script>", None),
     "regex": ("<script>keep(/^V$/)</script>", "kept.shift().test(wanted) ? wanted : null"),
+    "regex after a no-break space": ("<script>keep(\u00a0/^V$/)</script>", "kept.shift().test(wanted) ? wanted : null"),
+    "regex after a line separator": ("<script>keep(\u2028/^V$/)</script>", "kept.shift().test(wanted) ? wanted : null"),
+    "regex after a condition": ("<script>if (1) /^V$/.test(<? value>) && keep(<? value>)</script>", "kept.shift()"),
     "script comment": ("<script><verbatim>/*</verbatim> V */</script>", None),
     "event": ('<button onclick="keep(V)"></button>', f"({CHILD}.click(), kept.shift())"),
     "event, in a string": ("<button onclick=\"keep('V')\"></button>", f"({CHILD}.click(), kept.shift())"),
@@ -43,6 +48,10 @@ PLACES = {
     "style element": ('<style>p { --a: "V"; color: red }</style>',
                       f"{CHILD}.sheet.cssRules.length == 1 && {CHILD}.sheet.cssRules[0].style.length == 2 ? wanted : null"),
     "style attribute": ('<p style="--a: xV; color: red"></p>', f"{CHILD}.style.length == 2 ? wanted : null"),
+    "query in url()": ('<p style="background-image: url(/x?a=V)"></p>',
+                       f"new URL({CHILD}.style.backgroundImage.slice(5, -2), location).searchParams.get('a')"),
+    "whole url()": ("<style>x { background-image: url(V); color: red }</style>",
+                    f"{CHILD}.sheet.cssRules.length == 1 && {CHILD}.sheet.cssRules[0].style.length == 2 ? wanted : null"),
     "comment": ("<!-- V --><p></p>", "box.childNodes.length == 2 ? wanted : null"),
     "SVG text": ("<svg><text>V</text></svg>", "box.textContent"),
     "SVG script": ("<svg><script>keep(V)</script></svg>", "kept.shift()"),

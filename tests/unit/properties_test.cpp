@@ -116,16 +116,50 @@ TEST_CASE("a tracker gives the same state however its text is split") {
     for (int round = 0; round < 2000; ++round) {
         std::string text;
         for (int count = 0; count < 12; ++count)
-            text += chance.among({"<script>", "</script>", "<a href=",    " onclick=", "<svg>", "<style>", "<!--",
-                                  "-->",      "<title>",   "javascript:", "&#34;",     "&quot", "\"",      "'",
-                                  "`${",      "}",         "/",           "*",         "\\",    "?",       ">",
-                                  " ",        "\n",        "return",      "$a$",       "E'",    "--"});
+            text += chance.among({"<script>",
+                                  "</script>",
+                                  "<a href=",
+                                  " onclick=",
+                                  "<svg>",
+                                  "<style>",
+                                  "<!--",
+                                  "-->",
+                                  "<title>",
+                                  "javascript:",
+                                  "&#34;",
+                                  "&quot",
+                                  "\"",
+                                  "'",
+                                  "`${",
+                                  "}",
+                                  "/",
+                                  "*",
+                                  "\\",
+                                  "?",
+                                  ">",
+                                  " ",
+                                  "\n",
+                                  "return",
+                                  "$a$",
+                                  "E'",
+                                  "--",
+                                  "url(",
+                                  "\u2028",
+                                  "\uFEFF",
+                                  " srcset=",
+                                  ",",
+                                  " data-hx-trigger=",
+                                  "[",
+                                  "<meta content='0;url="});
         INFO(text);
         const std::string_view first = std::string_view(text).substr(0, chance.below(text.size()));
         const std::string_view second = std::string_view(text).substr(first.size());
-        for (const Language language : {Language::Html, Language::Script, Language::Csv}) {
+        for (const Language language :
+             {Language::Html, Language::Xml, Language::Script, Language::Css, Language::Csv}) {
             const Context start = Context::startOf(language);
-            CHECK(heitml::advance(heitml::advance(start, first), second) == heitml::advance(start, text));
+            for (const Edition edition : {Edition::First, Edition::Second})
+                CHECK(heitml::advance(heitml::advance(start, first, edition), second, edition) ==
+                      heitml::advance(start, text, edition));
         }
         db::SqlTracker whole({db::System::Postgres});
         db::SqlTracker split = whole;
