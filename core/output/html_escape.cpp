@@ -21,13 +21,6 @@ namespace {
 constexpr std::size_t blockSize = 16;
 constexpr std::size_t longestReference = 6;
 
-template <class Word>
-std::uint64_t load(const char* bytes) {
-    Word word = 0;
-    std::memcpy(&word, bytes, sizeof word);
-    return word;
-}
-
 template <bool withQuotes>
 constexpr bool isSpecial(char character) {
     return character == '&' || character == '<' || character == '>' ||
@@ -76,8 +69,8 @@ Block gatherShort(std::string_view text) {
     const char* const start = text.data();
     const char* const end = start + text.size();
     if (text.size() >= 8)
-        return std::bit_cast<Block>(Words{load<std::uint64_t>(start), load<std::uint64_t>(end - 8)});
-    return std::bit_cast<Block>(Words{load<std::uint32_t>(start), load<std::uint32_t>(end - 4)});
+        return std::bit_cast<Block>(Words{loadWord<std::uint64_t>(start), loadWord<std::uint64_t>(end - 8)});
+    return std::bit_cast<Block>(Words{loadWord<std::uint32_t>(start), loadWord<std::uint32_t>(end - 4)});
 }
 
 [[gnu::always_inline]] inline char* writeReference(char* target, char character) {

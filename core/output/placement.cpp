@@ -143,23 +143,26 @@ void writeInner(Sink& sink, std::string_view text) {
     });
 }
 
+void writeInSimplePlace(Sink& sink, std::string_view text) {
+    switch (sink.context.place) {
+    case Place::Raw:
+        return sink.append(text);
+    case Place::Text:
+        return escapeText(sink, text);
+    case Place::Attribute:
+        return escapeAttribute(sink, text);
+    case Place::UrlQuery:
+        return escapeUrlPart(sink, text);
+    default:
+        return writeInPath(sink, text);
+    }
+}
+
 void writeByPlace(Sink& sink, Printable& value) {
     const Context& context = sink.context;
     sink.hasEscapedValue = true;
-    switch (context.place) {
-    case Place::Raw:
-        return sink.append(value.text());
-    case Place::Text:
-        return escapeText(sink, value.text());
-    case Place::Attribute:
-        return escapeAttribute(sink, value.text());
-    case Place::UrlQuery:
-        return escapeUrlPart(sink, value.text());
-    case Place::UrlPath:
-        return writeInPath(sink, value.text());
-    default:
-        break;
-    }
+    if (context.place != Place::Other)
+        return writeInSimplePlace(sink, value.text());
     const Context place = settled(context);
     if (context.language == Language::Csv)
         sink.writeWith([&] { appendInCsvRow(sink, value.text()); });

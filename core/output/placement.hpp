@@ -22,6 +22,9 @@ protected:
 /// Fails where no escaping could keep it a value.
 void writeByPlace(Sink& sink, Printable& value);
 
+/// What writeByPlace() does for any place but Other.
+void writeInSimplePlace(Sink& sink, std::string_view text);
+
 /// Call it before a value's text goes into an element, so that a browser keeps a line break that it starts with.
 void protectFirstLineBreak(Sink& sink, std::string_view text);
 

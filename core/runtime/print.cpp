@@ -1,5 +1,6 @@
 #include "runtime/print.hpp"
 
+#include "output/everyday_numbers.hpp"
 #include "output/html_escape.hpp"
 #include "output/placement.hpp"
 #include "runtime/json_writer.hpp"
@@ -8,6 +9,7 @@
 #include "runtime/value_text.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/numbers.hpp"
 #include "support/replacing.hpp"
 
 #include <algorithm>
@@ -23,22 +25,33 @@ bool hidesNull(const Sink& sink, const Format& format) {
     return format.letter != 't' && (context.language == Language::Csv || (sink.edition == Edition::Second && !isCode));
 }
 
+/// Databases give their decimals as strings.
+bool appendEverydayNumber(Sink& sink, const Value& value, const Format& format) {
+    if (value.isSmallInteger())
+        return appendEverydayInteger(sink, value.asSmallInteger(), format);
+    if (value.isString() && format.letter == 'f') {
+        sink.budget().spendOnBytes(value.asString().size());
+        const std::optional<double> number = parseNumber(value.asString().view());
+        return number && appendEverydayReal(sink, *number, format);
+    }
+    return value.isNumber() && !value.isInteger() && appendEverydayReal(sink, value.asReal(), format);
+}
+
 class FormattedValue final : public Printable {
 public:
     FormattedValue(const Sink& target, const Value& value, const Format& format)
-        : value_(value), format_(format), isHidden_(value.isNull() && hidesNull(target, format)),
-          budget_(target.budget()) {}
+        : target_(target), value_(value), format_(format) {}
 
     std::string_view text() override {
         if (value_.isString() && !format_.shapesText()) {
-            budget_.spendOnBytes(value_.asString().size());
+            target_.budget().spendOnBytes(value_.asString().size());
             return value_.asString().view();
         }
         if (!text_) {
-            Sink& text = text_.emplace(budget_, Language::Plain);
-            if (isHidden_)
+            Sink& text = text_.emplace(target_.budget(), Language::Plain, target_.edition);
+            if (value_.isNull() && hidesNull(target_, format_))
                 text.commit(std::fill_n(text.reserve(format_.width), format_.width, ' '));
-            else
+            else if (!appendEverydayNumber(text, value_, format_))
                 appendText(text, value_, format_);
         }
         return text_->view();
@@ -56,10 +69,9 @@ public:
     bool staysNumber() { return heitml::staysNumber(value_, format_, text()); }
 
 private:
+    const Sink& target_;
     const Value& value_;
     const Format& format_;
-    bool isHidden_;
-    Budget& budget_;
     std::optional<Sink> text_;
 };
 
@@ -182,17 +194,22 @@ void printOne(Sink& sink, const Value& value, const Format& format) {
         sink.write(escaped.view());
 }
 
-} // namespace
-
-bool staysNumber(const Value& value, const Format& format, std::string_view text) {
-    if (!value.isNumber() || std::string_view("xst").find(format.letter) != std::string_view::npos)
+/// Most values are strings or numbers that need no text of their own on the way. Gives whether this was one.
+bool printDirectly(Sink& sink, const Value& value, const Format& format) {
+    const Place place = sink.context.place;
+    if (place == Place::Other || format.context != '\0' || format.isClassic || format.isQuoted)
         return false;
-    std::string_view digits = trimSpace(text);
-    digits.remove_prefix(digits.starts_with('-') ? 1 : 0);
-    return isDigit(digits[0]) && !(digits.size() > 1 && digits[0] == '0' && isDigit(digits[1]));
+    if (value.isString() && !format.shapesText()) {
+        sink.budget().spendOnBytes(value.asString().size());
+        writeInSimplePlace(sink, value.asString().view());
+    } else if (place > Place::Attribute || !appendEverydayNumber(sink, value, format)) {
+        return false;
+    }
+    sink.hasEscapedValue = true;
+    return true;
 }
 
-void printValue(Sink& sink, const Value& value, const Format& format) {
+[[gnu::noinline]] void printInGeneral(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')
         return printAttributes(sink, value, format);
     if (!format.separator || !value.isObject())
@@ -209,6 +226,21 @@ void printValue(Sink& sink, const Value& value, const Format& format) {
         }
         printOne(sink, object[index], format);
     }
+}
+
+} // namespace
+
+bool staysNumber(const Value& value, const Format& format, std::string_view text) {
+    if (!value.isNumber() || std::string_view("xst").find(format.letter) != std::string_view::npos)
+        return false;
+    std::string_view digits = trimSpace(text);
+    digits.remove_prefix(digits.starts_with('-') ? 1 : 0);
+    return isDigit(digits[0]) && !(digits.size() > 1 && digits[0] == '0' && isDigit(digits[1]));
+}
+
+void printValue(Sink& sink, const Value& value, const Format& format) {
+    if (!printDirectly(sink, value, format))
+        printInGeneral(sink, value, format);
 }
 
 } // namespace heitml
