@@ -4,8 +4,10 @@
 #include "builtins/groups.hpp"
 #include "output/csv_cell.hpp"
 #include "output/sink.hpp"
+#include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
 #include "runtime/print.hpp"
+#include "support/ascii.hpp"
 #include "support/bytes.hpp"
 #include "support/encoding.hpp"
 #include "support/names.hpp"
@@ -31,11 +33,50 @@ std::optional<char> separatorArgument(const Call& call, std::size_t index) {
     return call.text(index).front();
 }
 
-std::string decodeCsv(const Call& call) {
+/// Where text that was read as Windows-1252 stops looking like a Western language: at a control character, or at four
+/// different characters in a row that are not ASCII.
+std::size_t findGarbledText(std::string_view text) {
+    constexpr std::size_t longestWesternRun = 3;
+    std::size_t run = 0;
+    char32_t previous = 0;
+    for (std::size_t offset = 0; offset < text.size();) {
+        const Character character = decodeCharacter(text, offset);
+        run = character.size == 1 ? 0 : run + (character.code != previous ? 1 : 0);
+        if (run > longestWesternRun || (character.code >= 0x80 && character.code < 0xA0))
+            return offset;
+        previous = character.code;
+        offset += character.size;
+    }
+    return std::string_view::npos;
+}
+
+std::string decodeCsv(const Call& call, std::string_view encoding) {
     const std::string_view bytes = call.text(0);
     if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0"))
         fail("line 1: this is a spreadsheet's own file, and no CSV", "save it as CSV");
-    return decodeFile(std::string(bytes));
+    DecodedText decoded = decodeDocument(std::string(bytes), encoding);
+    const auto lineOf = [&](std::size_t offset) {
+        return concat("line ", countLineBreaks(std::string_view(decoded.text).substr(0, offset)) + 1, ": ");
+    };
+    if (const std::size_t offset = decoded.isGuess ? findGarbledText(decoded.text) : std::string::npos;
+        offset != std::string::npos)
+        fail(lineOf(offset) + "the encoding is neither UTF-8 nor, by the look of it, Windows-1252",
+             R"(save the file as UTF-8, or pass its encoding, such as encoding="windows-1251")");
+    if (!decoded.isGuess && decoded.strayOffset != std::string::npos) {
+        const std::string message = concat(lineOf(decoded.strayOffset), "a byte is not valid in ", decoded.encoding);
+        if (decoded.encoding != "UTF-8")
+            fail(message);
+        call.machine.host.warn(concat("fromcsv: ", message, ", and was read as Windows-1252"));
+    }
+    return std::move(decoded.text);
+}
+
+std::string_view encodingArgument(const Call& call, std::size_t index) {
+    if (!call.has(index) || startsWithIgnoringCase(call.text(index), "utf")) // Unicode is known by its bytes.
+        return {};
+    if (!isKnownEncoding(scannedArgument(call, index)))
+        call.reject(index, "the name of an encoding that browsers know");
+    return call.text(index);
 }
 
 Value makeCell(Heap& heap, const CsvCell& cell, bool dropsFirstBlank = false) {
@@ -107,10 +148,11 @@ void readArrays(CsvReader& reader, Object& arrays) {
 Value fromCsv(Call& call) {
     const bool hasHeader = !call.has(1) || call.boolean(1);
     const std::optional<char> separator = separatorArgument(call, 2);
+    const std::string_view encoding = encodingArgument(call, 3);
     Budget& budget = call.heap.budget;
     budget.require(4 * scannedArgument(call, 0).size()); // A copy, and up to three bytes of UTF-8 for each.
     return blamingParameter(call, "text", [&] {
-        const std::string text = decodeCsv(call);
+        const std::string text = decodeCsv(call, encoding);
         Reservation scratch(budget);
         scratch.add(text.size());
         const CsvLayout layout = findCsvLayout(text, hasHeader, separator, budget);
@@ -238,7 +280,7 @@ Value toCsv(Call& call) {
 }
 
 constexpr auto functions = std::to_array<Builtin>({
-    {"fromcsv", "text, header?, separator?", fromCsv},
+    {"fromcsv", "text, header?, separator?, encoding?", fromCsv},
     {"tocsv", "rows, separator?", toCsv},
 });
 

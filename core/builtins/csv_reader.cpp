@@ -8,6 +8,13 @@
 namespace heitml {
 namespace {
 
+bool isEmpty(const CsvRow& row) {
+    const CsvCell& first = row.cells.front();
+    return row.extent() == 0 || (row.cells.size() == 1 && !first.isQuoted && trimSpace(first.text).empty());
+}
+
+} // namespace
+
 std::size_t countLineBreaks(std::string_view text) {
     std::size_t count = 0;
     char previous = 0;
@@ -18,13 +25,6 @@ std::size_t countLineBreaks(std::string_view text) {
     }
     return count;
 }
-
-bool isEmpty(const CsvRow& row) {
-    const CsvCell& first = row.cells.front();
-    return row.extent() == 0 || (row.cells.size() == 1 && !first.isQuoted && trimSpace(first.text).empty());
-}
-
-} // namespace
 
 std::size_t CsvRow::extent() const {
     std::size_t count = cells.size();

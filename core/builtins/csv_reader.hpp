@@ -12,6 +12,9 @@
 
 namespace heitml {
 
+/// CRLF, LF and CR are one each.
+std::size_t countLineBreaks(std::string_view text);
+
 struct CsvCell {
     /// Without the outer quotes, but with the inner ones still doubled.
     std::string_view text;

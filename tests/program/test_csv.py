@@ -40,8 +40,15 @@ class Reading(BatchTest):
 
     def test_encodings(self):
         files = [PLAIN.encode(name) for name in ["utf-8-sig", "utf-16", "cp1252"]]
+        files.append("Ü ö\n".encode() + PLAIN.encode("cp1252"))
         files.append(("\ufeff" + PLAIN).encode("utf-16-be"))
         self.compare("fromcsv(base64decode(x))", [(base64.b64encode(file).decode(), ROWS) for file in files])
+
+    def test_other_code_pages(self):
+        for name, encoding in [("Мария", "windows-1251"), ("王小明", "gbk"), ("やまだ", "shift_jis"), ("김민준", "euc-kr")]:
+            file = base64.b64encode(f"id,name\n1,{name}\n".encode(encoding)).decode()
+            self.compare(f'fromcsv(base64decode(x), encoding="{encoding}")', [(file, [{"id": "1", "name": name}])])
+            self.assertIn("line 2: the encoding is neither", str(self.evaluate("fromcsv(base64decode(x))", [file])))
 
     def test_files_as_people_save_them(self):
         semicolons = "name;note\nÉmile;a, b\nAnn;\n"
