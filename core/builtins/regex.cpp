@@ -102,6 +102,10 @@ void Regex::compileWatched() {
         watched_ = compile(concat("(?C)", pattern_), options_ | unicodeOptions);
         watchesEachStep_ = false;
     }
+    provideStack();
+}
+
+void Regex::provideStack() {
     if (scratch_.stack_ == nullptr) {
         scratch_.stack_.reset(pcre2_jit_stack_create(32768, largestStack, nullptr));
         pcre2_jit_stack_assign(scratch_.context_.get(), nullptr, scratch_.stack_.get());
@@ -116,6 +120,7 @@ void Regex::compileForAscii() {
         ascii_ = compile(pattern_, options_ | PCRE2_NEVER_UTF);
         ascii_.bytesMatched = bytesBeforeJit;
         compileToMachineCode(ascii_);
+        provideStack(); // Without one, PCRE2 lays out its own for each match.
     } catch (const Failure&) {
         return; // It names a character beyond one byte.
     }
@@ -130,28 +135,25 @@ void Regex::compileToMachineCode(Program& program) const {
 }
 
 int Regex::run(Program& program, std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
-    const auto* const bytes = reinterpret_cast<PCRE2_SPTR>(subject.data());
-    pcre2_match_context* const context = scratch_.context_.get();
     if (program.runsDirectly)
-        return pcre2_jit_match(program.code.get(), bytes, subject.size(), offset, options, scratch_.groups_.get(),
-                               context);
+        return runDirectly(program, subject, offset, options);
+    pcre2_match_context* const context = scratch_.context_.get();
     constexpr std::size_t costOfACall = 50;
     if (program.bytesMatched < bytesBeforeJit &&
         (program.bytesMatched += subject.size() + costOfACall) >= bytesBeforeJit)
         compileToMachineCode(program);
     pcre2_set_heap_limit(context, static_cast<std::uint32_t>(std::min(budget.memoryLeft(), largestStack) / 1024));
-    return pcre2_match(program.code.get(), bytes, subject.size(), offset, options, scratch_.groups_.get(), context);
+    return pcre2_match(program.code.get(), reinterpret_cast<PCRE2_SPTR>(subject.data()), subject.size(), offset,
+                       options, scratch_.groups_.get(), context);
 }
 
-int Regex::runUnwatched(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget) {
-    const std::size_t length = subject.text.size() - offset;
-    const std::size_t pairs = length * length + 1;
-    budget.spend(pairs / 4 + 50);
+Regex::Program& Regex::prepareUnwatched(std::string_view subject) {
+    const std::size_t pairs = subject.size() * subject.size() + 1;
     const std::size_t steps = pairs <= workUnwatched / stepsUnwatched ? stepsUnwatched : workUnwatched / pairs;
     pcre2_set_match_limit(scratch_.context_.get(), static_cast<std::uint32_t>(steps));
-    if (!hasTriedAscii_ && subject.isShortAscii && plain_.runsDirectly) [[unlikely]]
+    if (!hasTriedAscii_ && plain_.runsDirectly) [[unlikely]]
         compileForAscii();
-    return run(subject.isShortAscii && ascii_.runsDirectly ? ascii_ : plain_, subject.text, offset, options, budget);
+    return ascii_.runsDirectly && isAscii(subject) ? ascii_ : plain_;
 }
 
 int Regex::runWatched(std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget) {
@@ -166,23 +168,20 @@ int Regex::runWatched(std::string_view subject, std::size_t offset, std::uint32_
     return result;
 }
 
-std::size_t Regex::match(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget) {
-    const auto isRunaway = [](int result) {
+std::size_t Regex::finish(int result, std::string_view subject, std::size_t offset, std::uint32_t options,
+                          Budget& budget) {
+    const auto isRunaway = [&] {
         return result == PCRE2_ERROR_MATCHLIMIT || result == PCRE2_ERROR_JIT_STACKLIMIT ||
                result == PCRE2_ERROR_HEAPLIMIT || result == PCRE2_ERROR_DEPTHLIMIT;
     };
-    int result = subject.text.size() <= longestUnwatched ? runUnwatched(subject, offset, options, budget)
-                                                         : PCRE2_ERROR_MATCHLIMIT;
-    if (result < PCRE2_ERROR_NOMATCH) [[unlikely]] {
-        if (isRunaway(result))
-            result = runWatched(subject.text, offset, options, budget);
-        if (result == PCRE2_ERROR_CALLOUT)
-            budget.failTime();
-        if (isRunaway(result))
-            fail(concat("matching the pattern ", quote(pattern_), " ran away: ", messageFor(result)));
-        if (result < PCRE2_ERROR_NOMATCH)
-            fail(messageFor(result));
-    }
+    if (isRunaway())
+        result = runWatched(subject, offset, options, budget);
+    if (result == PCRE2_ERROR_CALLOUT)
+        budget.failTime();
+    if (isRunaway())
+        fail(concat("matching the pattern ", quote(pattern_), " ran away: ", messageFor(result)));
+    if (result < PCRE2_ERROR_NOMATCH)
+        fail(messageFor(result));
     return static_cast<std::size_t>(std::max(result, 0));
 }
 

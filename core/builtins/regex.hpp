@@ -2,7 +2,6 @@
 #pragma once
 
 #include "support/budget.hpp"
-#include "support/unicode.hpp"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
@@ -43,14 +42,7 @@ public:
         std::size_t end;
     };
 
-    /// A text to search, perhaps many times.
-    struct Subject {
-        explicit Subject(std::string_view subject)
-            : text(subject), isShortAscii(subject.size() <= longestUnwatched && isAscii(subject)) {}
-
-        std::string_view text;
-        bool isShortAscii;
-    };
+    class Search;
 
     // PCRE2 takes these settings apart from its options. They travel in option bits that no flag of ours has.
     static constexpr unsigned newlineShift = 20;
@@ -63,9 +55,6 @@ public:
     /// Fails on a pattern that is not valid.
     Regex(std::string_view pattern, std::uint32_t options, Scratch& scratch);
 
-    /// Looks for a match from that byte offset on. Gives one more than the number of the last group that took part, or
-    /// 0 when there is no match.
-    std::size_t match(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget);
     /// Of the last match with this Scratch; nothing for a group that took no part.
     [[nodiscard]] std::optional<Group> group(std::size_t number) const {
         const std::size_t* const offsets = scratch_.offsets_ + 2 * number;
@@ -98,8 +87,17 @@ private:
     void compileWatched();
     void compileForAscii();
     void compileToMachineCode(Program& program) const;
-    int runUnwatched(const Subject& subject, std::size_t offset, std::uint32_t options, Budget& budget);
+    /// Limits the steps to suit the subject, and gives the program to run unwatched.
+    Program& prepareUnwatched(std::string_view subject);
+    void provideStack();
+    /// Takes any result of an unwatched run, and gives what Search::next() does.
+    std::size_t finish(int result, std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget);
     int runWatched(std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget);
+    [[nodiscard]] int runDirectly(const Program& program, std::string_view subject, std::size_t offset,
+                                  std::uint32_t options) const {
+        return pcre2_jit_match(program.code.get(), reinterpret_cast<PCRE2_SPTR>(subject.data()), subject.size(), offset,
+                               options, scratch_.groups_.get(), scratch_.context_.get());
+    }
     int run(Program& program, std::string_view subject, std::size_t offset, std::uint32_t options, Budget& budget);
 
     std::string pattern_;
@@ -115,6 +113,36 @@ private:
     bool watchesEachStep_ = true;
     Scratch& scratch_;
     std::vector<std::string> names_;
+};
+
+/// One subject, to be searched once or many times. Nothing else may match with the same Scratch meanwhile.
+class Regex::Search {
+public:
+    Search(Regex& regex, std::string_view subject, Budget& budget)
+        : regex_(regex), subject_(subject), budget_(budget),
+          unwatched_(subject.size() <= longestUnwatched ? &regex.prepareUnwatched(subject) : nullptr) {}
+
+    /// Looks for a match from that byte offset on. Gives one more than the number of the last group that took part, or
+    /// 0 when there is no match.
+    [[gnu::always_inline]] std::size_t next(std::size_t offset, std::uint32_t options) {
+        int result = PCRE2_ERROR_MATCHLIMIT;
+        if (unwatched_ != nullptr) {
+            const std::size_t length = subject_.size() - offset;
+            budget_.spend(length * length / 4 + 50);
+            result = unwatched_->runsDirectly ? regex_.runDirectly(*unwatched_, subject_, offset, options)
+                                              : regex_.run(*unwatched_, subject_, offset, options, budget_);
+            if (result >= PCRE2_ERROR_NOMATCH) [[likely]]
+                return static_cast<std::size_t>(std::max(result, 0));
+            unwatched_ = nullptr; // The watched run lifts the limit on steps.
+        }
+        return regex_.finish(result, subject_, offset, options, budget_);
+    }
+
+private:
+    Regex& regex_;
+    std::string_view subject_;
+    Budget& budget_;
+    Program* unwatched_;
 };
 
 } // namespace heitml

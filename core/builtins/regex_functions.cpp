@@ -3,13 +3,17 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "builtins/regex.hpp"
+#include "output/sink.hpp"
 #include "runtime/machine.hpp"
 #include "support/ascii.hpp"
+#include "support/bytes.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <map>
+#include <optional>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -78,24 +82,24 @@ class RegexCache final : public Part {
 public:
     /// Null unless it was used lately, which is much quicker to tell.
     [[nodiscard]] Regex* findRecent(std::string_view pattern, std::uint32_t options) const {
-        Regex* const regex = recent_[slotOf(pattern)];
-        return regex != nullptr && regex->isFor(pattern, options) ? regex : nullptr;
+        for (const Recent& recent : recent_)
+            if (recent.size == pattern.size() && recent.regex != nullptr && recent.regex->isFor(pattern, options))
+                return recent.regex;
+        return nullptr;
     }
     /// Good until the next call.
-    Regex& get(std::string_view pattern, std::uint32_t options, Budget& budget) {
+    [[gnu::noinline]] Regex& get(std::string_view pattern, std::uint32_t options, Budget& budget) {
         Regex& regex = findOrCompile(pattern, options, budget);
-        recent_[slotOf(pattern)] = &regex;
+        std::shift_right(recent_.begin(), recent_.end(), 1);
+        recent_.front() = {pattern.size(), &regex};
         return regex;
     }
 
 private:
-    static constexpr std::size_t slotCount = 61;
-
-    static std::size_t slotOf(std::string_view pattern) {
-        const auto byteAt = [&](std::size_t offset) { return static_cast<unsigned char>(pattern[offset]); };
-        const std::size_t size = pattern.size();
-        return size == 0 ? 0 : (size * 7 + byteAt(size / 2) + std::size_t{3} * byteAt(size - 1)) % slotCount;
-    }
+    struct Recent {
+        std::size_t size;
+        Regex* regex;
+    };
 
     Regex& findOrCompile(std::string_view pattern, std::uint32_t options, Budget& budget) {
         constexpr std::size_t mostEntries = 64;
@@ -119,7 +123,7 @@ private:
     };
     Regex::Scratch scratch_;
     std::map<std::pair<std::uint32_t, std::string>, Regex, Order> entries_;
-    std::array<Regex*, slotCount> recent_{};
+    std::array<Recent, 12> recent_{};
 };
 
 Regex& compiled(const Call& call, std::string_view parameter, std::string_view pattern, std::uint32_t options) {
@@ -145,29 +149,20 @@ Regex& regexArgument(const Call& call, std::uint32_t moreOptions = 0) {
                     (static_cast<std::uint32_t>((*object)[1].asSmallInteger()) & allowed) | moreOptions);
 }
 
-std::size_t search(const Call& call, Regex& regex, const Regex::Subject& subject, std::size_t offset = 0,
-                   std::uint32_t options = 0) {
-    return blamingParameter(call, "regex", [&] { return regex.match(subject, offset, options, call.heap.budget); });
+std::size_t findNext(const Call& call, Regex::Search& search, std::size_t offset = 0, std::uint32_t options = 0) {
+    return blamingParameter(call, "regex", [&] { return search.next(offset, options); });
 }
 
 std::string_view textOf(std::string_view subject, std::optional<Regex::Group> group) {
-    return group ? subject.substr(group->start, group->end - group->start) : std::string_view();
-}
-
-/// The whole is not copied.
-Value pieceOfSubject(const Call& call, std::string_view piece) {
-    return piece.size() == call.text(1).size() && call.string(1).authoredAttribute().empty()
-               ? call[1]
-               : makeString(call.heap, piece);
+    return group ? std::string_view(subject.data() + group->start, group->end - group->start) : std::string_view();
 }
 
 /// Calls `take` with each whole match, from the left.
 template <class Take>
-void forEachMatch(const Call& call, Regex& regex, Take take) {
-    const Regex::Subject subject(call.text(1));
+[[gnu::flatten]] void forEachMatch(const Call& call, Regex& regex, Take take) {
+    Regex::Search search(regex, call.text(1), call.heap.budget);
     for (Regex::Group whole{0, 0}, last{1, 0};
-         search(call, regex, subject, last.end, last.start == last.end ? PCRE2_NOTEMPTY_ATSTART : 0) > 0;
-         last = whole) {
+         findNext(call, search, last.end, last.start == last.end ? PCRE2_NOTEMPTY_ATSTART : 0) > 0; last = whole) {
         whole = regex.group(0).value_or(last);
         whole.start = std::max(whole.start, last.end);
         take(whole);
@@ -207,10 +202,9 @@ Value execute(Call& call) {
     };
     const std::array ends{positions("start"), positions("end")};
     const std::size_t position = call.has(3) ? countArgument(call, 3) : 0;
-    const std::size_t found = position > subject.length()
-                                  ? 0
-                                  : search(call, regex, Regex::Subject(subject.view()), subject.offsetOf(position),
-                                           options & ~PCRE2_ANCHORED);
+    Regex::Search search(regex, subject.view(), call.heap.budget);
+    const std::size_t found =
+        position > subject.length() ? 0 : findNext(call, search, subject.offsetOf(position), options & ~PCRE2_ANCHORED);
     if (found == 0)
         return Value::null();
     const auto filled = static_cast<std::uint32_t>(
@@ -224,16 +218,17 @@ Value execute(Call& call) {
     return Value::integer(static_cast<std::int32_t>(filled));
 }
 
-Value matchGroups(Call& call) {
+[[gnu::flatten]] Value matchGroups(Call& call) {
     Regex& regex = regexArgument(call);
-    const Regex::Subject subject(call.text(1));
-    if (search(call, regex, subject) == 0)
+    const std::string_view subject = call.text(1);
+    Regex::Search search(regex, subject, call.heap.budget);
+    if (findNext(call, search) == 0)
         return Value::null();
     Value result = makeObject(call.heap);
     result.asObject().reserve(regex.names().size());
     for (std::size_t number = 0; number < regex.names().size(); ++number) {
         const std::optional<Regex::Group> group = regex.group(number);
-        Value text = group ? pieceOfSubject(call, textOf(subject.text, group)) : Value::null();
+        Value text = group ? makeString(call.heap, textOf(subject, group)) : Value::null();
         const std::string& name = regex.names()[number];
         call.heap.budget.spend(regex.hasDuplicateNames() ? regex.names().size() : 1);
         if (name.empty() || (regex.hasDuplicateNames() && regex.numberOf(name) != number))
@@ -265,38 +260,70 @@ std::size_t takeGroup(const Call& call, const Regex& regex, std::string_view& re
     return number;
 }
 
-/// The offset or the size. On a few bytes a loop beats a call to memchr.
-std::size_t findShort(std::string_view text, char wanted) {
-    return static_cast<std::size_t>(std::ranges::find(text, wanted) - text.begin());
+/// Gathers a result on the stack, and takes memory only for a long one.
+class ResultText {
+public:
+    explicit ResultText(Budget& budget) : budget_(budget) {} // NOLINT(*-member-init): written before it is read
+
+    [[gnu::always_inline]] void append(std::string_view text) {
+        if (text.size() > tail_.size() - tailSize_) [[unlikely]]
+            return spill(text);
+        copyBytes(tail_.data() + tailSize_, text);
+        tailSize_ += text.size();
+    }
+    Value finish(Heap& heap) const { return String::join(heap, head_ ? head_->view() : "", {tail_.data(), tailSize_}); }
+
+private:
+    [[gnu::noinline]] void spill(std::string_view text) {
+        if (!head_)
+            head_.emplace(budget_, Language::Plain);
+        head_->append({tail_.data(), std::exchange(tailSize_, 0)});
+        head_->append(text);
+    }
+
+    Budget& budget_;
+    std::optional<Sink> head_;
+    std::size_t tailSize_ = 0;
+    std::array<char, 512> tail_;
+};
+
+void appendExpanded(const Call& call, const Regex& regex, std::string_view rest, ResultText& result) {
+    const std::string_view subject = call.text(1);
+    while (!rest.empty()) {
+        if (rest.front() != '$') {
+            const std::string_view plain(rest.begin(), std::ranges::find(rest, '$'));
+            result.append(plain);
+            rest.remove_prefix(plain.size());
+            continue;
+        }
+        rest.remove_prefix(1);
+        if (!rest.empty() && (isDigit(rest.front()) || rest.front() == '{')) {
+            result.append(textOf(subject, regex.group(takeGroup(call, regex, rest))));
+        } else {
+            result.append("$");
+            rest.remove_prefix(rest.starts_with('$') ? 1 : 0);
+        }
+    }
 }
 
 Value replaceMatches(Call& call) {
     Regex& regex = regexArgument(call);
     const std::string_view subject = call.text(1);
-    const std::string_view replacement = call.text(2);
-    Sink result(call.heap.budget, Language::Plain);
+    const std::string_view replacement = scannedArgument(call, 2);
+    const bool isPlain = replacement.find('$') == std::string_view::npos;
+    ResultText result(call.heap.budget);
     std::size_t done = 0;
     forEachMatch(call, regex, [&](Regex::Group whole) {
-        result.append(subject.substr(done, whole.start - done));
+        result.append({subject.data() + done, whole.start - done});
         done = whole.end;
         call.heap.budget.spend(replacement.size());
-        std::string_view rest = replacement;
-        for (std::size_t sign = 0; (sign = findShort(rest, '$')) != rest.size();) {
-            result.append(rest.substr(0, sign));
-            rest.remove_prefix(sign + 1);
-            if (!rest.empty() && (isDigit(rest.front()) || rest.front() == '{')) {
-                result.append(textOf(subject, regex.group(takeGroup(call, regex, rest))));
-            } else {
-                result.append("$");
-                rest.remove_prefix(rest.starts_with('$') ? 1 : 0);
-            }
-        }
-        result.append(rest);
+        if (isPlain)
+            result.append(replacement);
+        else
+            appendExpanded(call, regex, replacement, result);
     });
-    if (result.size() == 0)
-        return pieceOfSubject(call, subject.substr(done));
     result.append(subject.substr(done));
-    return makeString(call.heap, result.view());
+    return result.finish(call.heap);
 }
 
 Value splitAtMatches(Call& call) {

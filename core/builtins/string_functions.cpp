@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
 #include <cstring>
 #include <span>
 
@@ -47,9 +49,36 @@ std::size_t findLast(Budget& budget, std::string_view text, std::string_view par
     return mirrored == absent ? absent : text.size() - mirrored - part.size();
 }
 
+/// As cutAt(). It looks at eight bytes at once, which for short pieces beats a call to memchr for each.
+template <class Take>
+std::string_view cutAtByte(Budget& budget, std::string_view text, char separator, Take take) {
+    constexpr std::uint64_t ones = 0x0101010101010101U;
+    constexpr std::uint64_t lowBits = 0x7F * ones;
+    budget.spend(text.size() + 1);
+    const char* start = text.data();
+    const auto cut = [&](const char* end) {
+        take(std::string_view(start, end));
+        start = end + 1;
+    };
+    const char* const end = text.data() + text.size();
+    const char* next = start;
+    for (; std::endian::native == std::endian::little && end - next >= 8; next += 8) {
+        const std::uint64_t word = loadWord<std::uint64_t>(next) ^ (ones * static_cast<unsigned char>(separator));
+        // The top bit of each byte that is now zero.
+        for (std::uint64_t hits = ~(((word & lowBits) + lowBits) | word | lowBits); hits != 0; hits &= hits - 1)
+            cut(next + std::countr_zero(hits) / 8);
+    }
+    for (; next != end; ++next)
+        if (*next == separator)
+            cut(next);
+    return {start, end};
+}
+
 /// Calls `take` with each piece of the text before a separator, which is not empty, and gives the piece after the last.
 template <class Take>
 std::string_view cutAt(Budget& budget, std::string_view text, std::string_view separator, Take take) {
+    if (separator.size() == 1)
+        return cutAtByte(budget, text, separator.front(), take);
     for (std::size_t end = 0; (end = findFirst(budget, text, separator)) != absent;) {
         take(text.substr(0, end));
         text.remove_prefix(end + separator.size());
@@ -128,7 +157,7 @@ Value fold(Call& call) {
     return makeString(call.heap, foldText(text));
 }
 
-Value replace(Call& call) {
+[[gnu::flatten]] Value replace(Call& call) {
     const std::string_view text = call.text(0);
     const std::string_view old = call.text(1);
     const std::string_view replacement = call.text(2);
@@ -157,7 +186,7 @@ Value replace(Call& call) {
     return result;
 }
 
-Value split(Call& call) {
+[[gnu::flatten]] Value split(Call& call) {
     const std::string_view text = call.text(0);
     const std::string_view separator = call.text(1);
     Value pieces = makeObject(call.heap);

@@ -39,6 +39,10 @@ class Searching(BatchTest):
         self.compare('tuple(split(x[0], x[1]), replace(x[0], x[1], "<>"), index(x[0], x[1]), '
                      "join(split(x[0], x[1]), x[1]))", cases)
 
+    def test_long_results(self):
+        self.compare('regexreplace("(a+)b", x, "[$1]")',
+                     [(text, re.sub("(a+)b", r"[\1]", text)) for text in texts(5, "aabé", 40, 1500)])
+
     def test_a_pattern_in_heavy_use_still_knows_unicode(self):
         subjects = texts(4, "abKk19 _.-\n" * 6 + "é٣K", 300, 14)
         for pattern in [r"(\w+)\s", r"\b(\d)", r"(?i)(k+)", r"([^a-z.]{2})"]:
