@@ -7,21 +7,26 @@
 namespace heitml::cgi {
 
 std::optional<std::string_view> Options::take(std::string_view name) {
-    std::optional<std::string_view> value;
+    const std::vector<std::string_view> values = takeAll(name);
+    return values.empty() ? std::nullopt : std::optional(values.back());
+}
+
+std::vector<std::string_view> Options::takeAll(std::string_view name) {
+    std::vector<std::string_view> values;
     for (auto word = words_.begin(); word != words_.end();) {
         if (*word == name) {
             if (word + 1 == words_.end())
                 throw UsageError(concat(name, " needs a value"));
-            value = word[1];
+            values.push_back(word[1]);
             word = words_.erase(word, word + 2);
         } else if (word->starts_with(concat(name, '='))) {
-            value = word->substr(name.size() + 1);
+            values.push_back(word->substr(name.size() + 1));
             word = words_.erase(word);
         } else {
             ++word;
         }
     }
-    return value;
+    return values;
 }
 
 Arguments Options::operands() const {

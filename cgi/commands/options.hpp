@@ -1,4 +1,4 @@
-// The options of the commands that start servers.
+// The options of a command.
 #pragma once
 
 #include "cgi/commands/commands.hpp"
@@ -14,6 +14,12 @@ public:
 
     /// Removes `NAME VALUE` or `NAME=VALUE`, and gives the value. The last one wins.
     std::optional<std::string_view> take(std::string_view name);
+    /// The same for an option that may be repeated.
+    std::vector<std::string_view> takeAll(std::string_view name);
+    /// Removes an option that has no value, and gives whether it was there.
+    bool takeFlag(std::string_view name) { return std::erase(words_, name) > 0; }
+    /// The words that are left, unchecked.
+    [[nodiscard]] Arguments rest() const { return words_; }
     /// The words that are left. An option among them is a UsageError.
     [[nodiscard]] Arguments operands() const;
 

@@ -1,7 +1,9 @@
 #include "cgi/commands/terminal.hpp"
 
 #include "cgi/config/configuration.hpp"
+#include "support/concat.hpp"
 #include "support/files.hpp"
+#include "support/unicode.hpp"
 
 #include <unistd.h>
 
@@ -26,11 +28,31 @@ Request requestForFile(std::string_view file, std::string_view folder) {
     request.page = normalPath(file);
     const std::string_view named = environmentValue("DOCUMENT_ROOT");
     request.documentRoot = normalPath(!named.empty() ? named : !folder.empty() ? folder : directoryOf(request.page));
+    if (const std::string root = named.empty() ? findMarkedRoot(request.documentRoot) : ""; !root.empty())
+        moveRoot(request, root);
     return request;
 }
 
-Config configForCommand(const Request& request, const std::string& program, std::vector<std::string>& warnings) {
-    return loadConfig(request, environmentValue("HEITML_CONFIG"), program, warnings);
+Request requestForFolder(std::string_view folder) {
+    return requestForFile(joinPath(folder, "index.hei"));
+}
+
+std::string warningOfFileAbove(const std::string& root, const std::string& program) {
+    const std::string_view named = environmentValue("HEITML_CONFIG");
+    const std::string above = findFileAbove(root);
+    const bool isGlobal = named.empty() ? directoryOf(above) == directoryOf(program) : above == normalPath(named);
+    if (above.empty() || isGlobal || !findMarkedRoot(root).empty())
+        return {};
+    return concat(printable(above), ": warning: this file is not read, because ", printable(root),
+                  " is taken for the site's root; add the line root = on to the .heitml of the real root");
+}
+
+Config configForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings) {
+    Config config = loadConfig(request, environmentValue("HEITML_CONFIG"), program, warnings);
+    if (environmentValue("DOCUMENT_ROOT").empty())
+        if (std::string warning = warningOfFileAbove(request.documentRoot, program); !warning.empty())
+            warnings.push_back(std::move(warning));
+    return config;
 }
 
 } // namespace heitml::cgi

@@ -13,8 +13,14 @@ namespace heitml::cgi {
 /// Whether standard error is a terminal that wants colour.
 bool wantsColour();
 
-/// A request for that file. Its site is DOCUMENT_ROOT if that is set, else `folder`, else the file's own folder.
+/// A request for that file, which need not exist. Its site is DOCUMENT_ROOT if that is set, else the nearest folder
+/// that says `root = on`, else `folder`, else the file's own folder.
 Request requestForFile(std::string_view file, std::string_view folder = {});
-Config configForCommand(const Request& request, const std::string& program, std::vector<std::string>& warnings);
+/// A request that stands for all the pages in a folder.
+Request requestForFolder(std::string_view folder);
+/// A line for the log when a `.heitml` lies above a root that is not marked as one, and else nothing.
+std::string warningOfFileAbove(const std::string& root, const std::string& program);
+/// It may move the request's root further down.
+Config configForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings);
 
 } // namespace heitml::cgi

@@ -1,18 +1,20 @@
 #include "cgi/config/config_file.hpp"
 
+#include "support/address_range.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
+#include "support/header_text.hpp"
 #include "support/names.hpp"
 #include "support/numbers.hpp"
-
-#include <arpa/inet.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstring>
 #include <limits>
+#include <optional>
 
 namespace heitml::cgi {
 namespace {
@@ -69,14 +71,30 @@ std::vector<std::string> itemsOf(std::string_view list) {
     return items;
 }
 
-void setDebugAddresses(const Setting& setting, Config& config) {
-    config.debugIp = itemsOf(setting.value);
-    for (const std::string& address : config.debugIp) {
-        in6_addr bytes{};
-        if (!equalsIgnoringCase(address, "localhost") && inet_pton(AF_INET, address.c_str(), &bytes) != 1 &&
-            inet_pton(AF_INET6, address.c_str(), &bytes) != 1)
-            reject(setting, "IP addresses or localhost, split by ';'");
-    }
+std::vector<std::string> addressesIn(const Setting& setting) {
+    std::vector<std::string> ranges = itemsOf(setting.value);
+    if (!std::ranges::all_of(ranges, isAddressRange))
+        reject(setting, "IP addresses or localhost, or networks such as 10.0.0.0/8, split by ';'");
+    return ranges;
+}
+
+void setHttpHosts(const Setting& setting, Config& config) {
+    if (setting.value.find_first_of("/,@") != std::string::npos)
+        reject(setting, "names such as example.com or example.com:8443, split by ';'");
+    config.httpHosts = itemsOf(setting.value);
+}
+
+void setSessionCookie(const Setting& setting, Config& config) {
+    constexpr std::size_t longest = 100;
+    if (!isHttpToken(setting.value) || setting.value.size() > longest)
+        reject(setting, "a cookie's name of up to 100 letters, digits, '-' and '_'");
+    config.sessionCookie = setting.value;
+}
+
+/// A global line serves many sites, so its path stays relative and counts from the root of each.
+void setErrorPage(const Setting& setting, Config& config) {
+    const bool hasFolder = setting.isLocal || !setting.section.empty();
+    config.errorPage = hasFolder && !setting.value.empty() ? pathIn(setting, setting.value) : setting.value;
 }
 
 void setSystem(const Setting& setting, Config& config) {
@@ -111,7 +129,7 @@ constexpr auto options = std::to_array<Option>({
         for (const std::string& folder : itemsOf(line.value))
             config.include.push_back(pathIn(line, folder));
     }},
-    {"debugip", setDebugAddresses},
+    {"debugip", [](const Setting& line, Config& config) { config.debugIp = addressesIn(line); }},
     {"dbsys", setSystem},
     {"dbname", [](const Setting& line, Config& config) { config.dbName = line.value; }},
     {"user", [](const Setting& line, Config& config) { config.user = line.value; }},
@@ -147,7 +165,12 @@ constexpr auto options = std::to_array<Option>({
         config.dbJournal = lowerCase(line.value);
     }},
     {"migrations", [](const Setting& line, Config& config) { config.migrations = pathIn(line, line.value); }},
-    {"httphosts", [](const Setting& line, Config& config) { config.httpHosts = itemsOf(line.value); }},
+    {"trustedproxies", [](const Setting& line, Config& config) { config.trustedProxies = addressesIn(line); }},
+    {"sessioncookie", setSessionCookie},
+    {"prettyurls", [](const Setting& line, Config& config) { config.prettyUrls = isOn(line); }},
+    {"errorpage", setErrorPage},
+    {"root", [](const Setting& line, Config& /*config*/) { isOn(line); }},
+    {"httphosts", setHttpHosts},
     {"mailsender", [](const Setting& line, Config& config) { config.mailSender = line.value; }},
     {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},
     {"smtpuser", [](const Setting& line, Config& config) { config.smtpUser = line.value; }},
@@ -155,7 +178,14 @@ constexpr auto options = std::to_array<Option>({
 });
 // clang-format on
 
+constexpr std::string_view settingPrefix = "setting.";
+constexpr Option ownSetting{settingPrefix, [](const Setting& line, Config& config) {
+                                config.settings.emplace_back(line.name.substr(settingPrefix.size()), line.value);
+                            }};
+
 const Option* findOption(std::string_view name) {
+    if (name.starts_with(settingPrefix) && name.size() > settingPrefix.size())
+        return &ownSetting;
     const auto* const found = std::ranges::find(options, name, &Option::name);
     return found != options.end() ? found : nullptr;
 }
@@ -172,11 +202,40 @@ std::string_view unquote(std::string_view value, const Location& location) {
     return value;
 }
 
-std::string warningOf(const Location& location, std::string_view name, std::string_view problem) {
+std::string suggestionFor(std::string_view name) {
     NearestName nearest(name);
     for (const Option& option : options)
-        nearest.consider(option.name == name ? "" : option.name);
-    const std::string hint = nearest.suggestion();
+        nearest.consider(option.name);
+    return nearest.suggestion();
+}
+
+/// Why a line of that name has no effect there. Empty when it has one.
+std::string_view problemWith(std::string_view name, std::string_view path, bool isGlobal, bool isInSection) {
+    if (findOption(name) == nullptr)
+        return " is unknown";
+    if (name == "overrule" && !isGlobal)
+        return " counts only in the global file";
+    if (name == "root" && (fileNameOf(path) != ".heitml" || isInSection))
+        return " counts only in the .heitml file of the site's own folder";
+    return {};
+}
+
+std::optional<bool> truthOf(std::string_view value) {
+    const std::string word = lowerCase(value);
+    if (word == "t" || word == "yes" || word == "on" || word == "1" || word == "true")
+        return true;
+    if (word == "f" || word == "no" || word == "off" || word == "0" || word == "false")
+        return false;
+    return std::nullopt;
+}
+
+void check(const Setting& setting) {
+    Config trial;
+    apply(setting, trial);
+}
+
+std::string warningOf(const Location& location, std::string_view name, std::string_view problem) {
+    const std::string hint = findOption(name) == nullptr ? suggestionFor(name) : "";
     std::string text =
         Error{concat("the option ", quote(name), problem, hint.empty() ? "" : "; ", hint), location, {}, {}, {}, true}
             .describe();
@@ -221,18 +280,64 @@ std::vector<Setting> parseConfigFile(const std::string& path, std::string bytes,
         std::string name = lowerCase(trimSpace(line.substr(0, sign)));
         if (sign == std::string_view::npos || name.empty() || std::ranges::any_of(name, isSpace))
             failAt(location, "a line must be 'name = value', '[directory]' or a comment that starts with #");
-        if (const bool isKnown = findOption(name) != nullptr; !isKnown || (name == "overrule" && !isGlobal)) {
+        if (const std::string_view problem = problemWith(name, path, isGlobal, !section.empty()); !problem.empty()) {
             if (warnings.size() < mostWarnings)
-                warnings.push_back(
-                    warningOf(location, name, isKnown ? " counts only in the global file" : " is unknown"));
+                warnings.push_back(warningOf(location, name, problem));
             continue;
         }
-        settings.push_back(
-            {std::move(name), std::string(unquote(trimSpace(line.substr(sign + 1)), location)), location, section});
-        Config trial;
-        apply(settings.back(), trial);
+        settings.push_back({std::move(name), std::string(unquote(trimSpace(line.substr(sign + 1)), location)), location,
+                            section, !isGlobal});
+        check(settings.back());
     }
     return settings;
+}
+
+std::vector<Setting> readEnvironment(const char* const* list, std::vector<std::string>& warnings) {
+    constexpr std::string_view prefix = "HEITML_";
+    std::vector<Setting> settings;
+    for (; *list != nullptr; ++list) {
+        if (std::strncmp(*list, prefix.data(), prefix.size()) != 0)
+            continue;
+        const std::string_view entry = *list;
+        const std::string_view variable = entry.substr(0, entry.find('='));
+        const std::string_view value = entry.substr(std::min(variable.size() + 1, entry.size()));
+        std::string name = lowerCase(variable.substr(prefix.size()));
+        // The web servers' configurations pass these with a request.
+        if (name == "config" || name == "page" || name.starts_with("route"))
+            continue;
+        const bool isOwnSetting = name.starts_with("setting_");
+        if (isOwnSetting)
+            name[settingPrefix.size() - 1] = '.';
+        const Location location{std::string(variable), 0, 0, {}};
+        if (const std::string_view problem = problemWith(name, "", true, false); !problem.empty()) {
+            if (!suggestionFor(name).empty() || name == "root")
+                warnings.push_back(warningOf(location, name, problem));
+        } else if (isOwnSetting || !value.empty()) {
+            check(settings.emplace_back(Setting{std::move(name), std::string(value), location, {}, false}));
+        }
+    }
+    return settings;
+}
+
+bool marksRoot(std::string bytes) {
+    std::string text;
+    try {
+        text = decodeFile(std::move(bytes));
+    } catch (const Failure&) {
+        return false;
+    }
+    bool isRoot = false;
+    for (std::string_view rest = text; !rest.empty();) {
+        const std::string_view line = trimSpace(takeLine(rest));
+        const std::size_t sign = line.find('=');
+        if (sign == std::string_view::npos || !equalsIgnoringCase(trimSpace(line.substr(0, sign)), "root"))
+            continue;
+        std::string value(trimSpace(line.substr(sign + 1)));
+        std::erase(value, '"');
+        // A bad value counts, so that the file is read and the mistake is reported.
+        isRoot = truthOf(value).value_or(true);
+    }
+    return isRoot;
 }
 
 void apply(const Setting& setting, Config& config) {
@@ -240,12 +345,10 @@ void apply(const Setting& setting, Config& config) {
 }
 
 bool isOn(const Setting& setting) {
-    const std::string word = lowerCase(setting.value);
-    if (word == "t" || word == "yes" || word == "on" || word == "1" || word == "true")
-        return true;
-    if (word != "f" && word != "no" && word != "off" && word != "0" && word != "false")
+    const std::optional<bool> truth = truthOf(setting.value);
+    if (!truth)
         reject(setting, "on or off");
-    return false;
+    return *truth;
 }
 
 void failAt(const Location& location, std::string message, std::string suggestion) {

@@ -4,6 +4,7 @@
 #include "support/failure.hpp"
 #include "support/files.hpp"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,8 +18,10 @@ namespace {
 
 using Settings = std::vector<Setting>;
 
+constexpr std::string_view localName = ".heitml";
+constexpr std::size_t largestFile = std::size_t{1} << 20U;
+
 std::optional<Settings> readSettings(const std::string& path, bool isGlobal, std::vector<std::string>& warnings) {
-    constexpr std::size_t largestFile = std::size_t{1} << 20U;
     std::optional<FileContents> contents = readFile(path, largestFile);
     if (!contents)
         return std::nullopt;
@@ -30,7 +33,7 @@ std::optional<Settings> readSettings(const std::string& path, bool isGlobal, std
 /// Sets `path` to the file that was read, if one was.
 Settings readGlobal(std::string_view named, const std::string& program, std::string& path,
                     std::vector<std::string>& warnings) {
-    path = named.empty() ? joinPath(directoryOf(program), ".heitml") : normalPath(named);
+    path = named.empty() ? joinPath(directoryOf(program), localName) : normalPath(named);
     std::optional<Settings> settings = readSettings(path, true, warnings);
     // Going on without it could lose `secure`, or put data in another place.
     if (!settings && !named.empty() && path != "/dev/null")
@@ -38,6 +41,41 @@ Settings readGlobal(std::string_view named, const std::string& program, std::str
     if (!settings && named.empty())
         settings = readSettings(path = "/etc/heitml/heitml.conf", true, warnings);
     return settings ? std::move(*settings) : Settings();
+}
+
+/// What the last line of that name says.
+bool isSwitchedOn(const Settings& settings, std::string_view name, bool otherwise = false) {
+    for (const Setting& setting : settings)
+        otherwise = setting.name == name ? isOn(setting) : otherwise;
+    return otherwise;
+}
+
+/// A file in a folder such as /tmp may be a stranger's, who must not get to configure the pages below.
+bool isTrustedFor(const std::string& path, std::string_view folder) {
+    struct stat file {};
+    struct stat below {};
+    if (stat(path.c_str(), &file) != 0 || !S_ISREG(file.st_mode))
+        return false;
+    return file.st_uid == 0 || file.st_uid == geteuid() || directoryOf(path) == folder ||
+           (stat(std::string(folder).c_str(), &below) == 0 && file.st_uid == below.st_uid);
+}
+
+/// The nearest local file that `isWanted`, from the folder upwards.
+template <class Test>
+std::string searchUpwards(std::string_view folder, Test isWanted) {
+    for (std::string_view current = folder;; current = directoryOf(current)) {
+        if (std::string path = joinPath(current, localName); isTrustedFor(path, folder) && isWanted(path))
+            return path;
+        if (current == directoryOf(current))
+            return {};
+    }
+}
+
+/// A page directly in a cgi-bin is common, and should not pay for a search. Its file beside it is all it has.
+bool mayHaveRootAbove(const Request& request) {
+    return std::ranges::none_of(request.variables, [](const auto& variable) {
+        return variable.first == "SCRIPT_NAME" && directoryOf(variable.second) == "/cgi-bin";
+    });
 }
 
 /// With the symbolic links resolved in as much of it as exists.
@@ -50,47 +88,67 @@ std::string resolved(const std::string& path) {
 
 /// For a local file, under a global `secure=on`.
 void confine(const Setting& setting, const std::string& site) {
+    if (setting.name == "sendmailprog")
+        failAt(setting.location,
+               "a local file cannot name a program (sendmailprog) while the global file says secure=on");
+    if (setting.name == "httphosts" || setting.name == "smtpurl")
+        failAt(setting.location,
+               concat("a local file cannot name other hosts (", setting.name, ") while the global file says secure=on"),
+               "move the line to the site's [section] of the global file");
     Config named;
     apply(setting, named);
     std::vector<std::string> paths = std::move(named.include);
-    if (setting.name == "datadir")
-        paths.push_back(named.dataDir);
+    for (const std::string* path : {&named.dataDir, &named.dbTlsCa, &named.migrations, &named.errorPage})
+        if (!path->empty())
+            paths.push_back(*path);
     if (setting.name == "dbname" && (setting.value.starts_with('/') || hasParentStep(setting.value)))
         paths.push_back(setting.value.starts_with('/') ? normalPath(setting.value) : "/");
     if (setting.name == "includeall" && named.includeAll)
         paths.emplace_back("/");
-    if (setting.name == "sendmailprog")
-        failAt(setting.location,
-               "a local file cannot name a program (sendmailprog) while the global file says secure=on");
     for (const std::string& path : paths)
         if (!isInside(resolved(path), resolved(site)))
             failAt(setting.location,
                    concat(setting.name, " cannot lead outside the site while the global file says secure=on"));
 }
 
-/// Gathers the options of a page. Each group of settings that it takes is more specific than the one before.
-class Merger {
-public:
-    void take(const Settings& group) {
-        std::vector<std::string> lessSpecific = std::exchange(config.include, {});
-        for (const Setting& setting : group)
-            apply(setting, config);
-        config.include.insert(config.include.end(), lessSpecific.begin(), lessSpecific.end());
-    }
+/// Each group of settings is more specific than the one before.
+void take(const Settings& group, Config& config) {
+    std::vector<std::string> lessSpecific = std::exchange(config.include, {});
+    for (const Setting& setting : group)
+        apply(setting, config);
+    config.include.insert(config.include.end(), lessSpecific.begin(), lessSpecific.end());
+}
 
-    Config config;
-};
+/// The local files from the site's folder down to the page's. One that marks a root moves the site's folder there.
+std::vector<Settings> readLocal(Request& request, Site& site, const std::string& globalPath, const Settings& global,
+                                std::vector<std::string>& warnings) {
+    const std::string_view folder = directoryOf(request.page);
+    std::vector<Settings> files;
+    for (std::size_t end = site.folder.size();; end = std::min(folder.find('/', end + 1), folder.size())) {
+        const std::string path = joinPath(folder.substr(0, end), localName);
+        Settings local = path != globalPath ? readSettings(path, false, warnings).value_or(Settings()) : Settings();
+        if (isSwitchedOn(path != globalPath ? local : global, "root")) {
+            site.folder = folder.substr(0, end);
+            moveRoot(request, site.folder);
+            files.clear();
+        }
+        if (!local.empty())
+            files.push_back(std::move(local));
+        if (end == folder.size())
+            return files;
+    }
+}
 
 } // namespace
 
-Config loadConfig(const Request& request, std::string_view named, const std::string& program,
-                  std::vector<std::string>& warnings) {
+Site loadSite(Request& request, std::string_view named, const std::string& program,
+              std::vector<std::string>& warnings) {
     const std::string_view folder = directoryOf(request.page);
     std::string globalPath;
     Settings global = readGlobal(named, program, globalPath, warnings);
     std::erase_if(
         global, [&](const Setting& setting) { return !setting.section.empty() && !isInside(folder, setting.section); });
-    Merger merger;
+    Site site{{}, request.documentRoot};
     bool overrules = false;
     bool confines = false;
     // The sections that apply lie on one path, so a longer name is a deeper folder.
@@ -98,30 +156,53 @@ Config loadConfig(const Request& request, std::string_view named, const std::str
         Settings group;
         std::ranges::copy_if(global, std::back_inserter(group),
                              [&](const Setting& line) { return line.section.size() == length; });
-        for (const Setting& setting : group) {
-            overrules = setting.name == "overrule" ? isOn(setting) : overrules;
-            confines = setting.name == "secure" ? isOn(setting) : confines;
-        }
-        merger.take(group);
+        overrules = isSwitchedOn(group, "overrule", overrules);
+        confines = isSwitchedOn(group, "secure", confines);
+        take(group, site.config);
     }
+    const Settings environment = readEnvironment(environ, warnings);
+    confines = isSwitchedOn(environment, "secure", confines);
 
-    // A page outside the document root, as in a cgi-bin, has only the file beside it.
-    const std::string site(isInside(folder, request.documentRoot) ? request.documentRoot : folder);
-    for (std::size_t end = site.size();; end = std::min(folder.find('/', end + 1), folder.size())) {
-        const std::string path = joinPath(folder.substr(0, end), ".heitml");
-        if (std::optional<Settings> local = path != globalPath ? readSettings(path, false, warnings) : std::nullopt) {
-            std::erase_if(*local, [&](const Setting& setting) {
-                return !overrules && setting.name != "include" &&
-                       std::ranges::count(global, setting.name, &Setting::name) > 0;
-            });
-            for (const Setting& setting : *local)
-                if (confines)
-                    confine(setting, site);
-            merger.take(*local);
-        }
-        if (end == folder.size())
-            return std::move(merger.config);
+    // A page outside the document root, as under an Alias, has only the file beside it, unless one above is a root.
+    if (!isInside(folder, site.folder)) {
+        const std::string root = mayHaveRootAbove(request) ? findMarkedRoot(folder) : "";
+        site.folder = root.empty() ? folder : root;
     }
+    for (Settings& local : readLocal(request, site, globalPath, global, warnings)) {
+        std::erase_if(local, [&](const Setting& setting) {
+            const auto isIn = [&](const Settings& others) {
+                return std::ranges::count(others, setting.name, &Setting::name) > 0;
+            };
+            return setting.name != "include" && (isIn(environment) || (!overrules && isIn(global)));
+        });
+        for (const Setting& setting : local)
+            if (confines)
+                confine(setting, site.folder);
+        take(local, site.config);
+    }
+    take(environment, site.config);
+    return site;
+}
+
+std::string findMarkedRoot(std::string_view folder) {
+    const std::string file = searchUpwards(folder, [](const std::string& path) {
+        // Unless it marks the root, a file up there does not count, however broken or private it is.
+        const auto contents = access(path.c_str(), R_OK) == 0 ? readFile(path, largestFile) : std::nullopt;
+        return contents && marksRoot(contents->bytes);
+    });
+    return file.empty() ? file : std::string(directoryOf(file));
+}
+
+void moveRoot(Request& request, std::string_view folder) {
+    if (request.formerRoot.empty())
+        request.formerRoot = request.documentRoot;
+    request.documentRoot = folder;
+    if (request.formerRoot == request.documentRoot)
+        request.formerRoot.clear();
+}
+
+std::string findFileAbove(std::string_view folder) {
+    return searchUpwards(folder, [&](const std::string& path) { return directoryOf(path) != folder; });
 }
 
 } // namespace heitml::cgi

@@ -1,4 +1,4 @@
-// Finds the configuration files that bear on a page, and settles between them.
+// Finds the site that a page belongs to and the configuration that bears on it, and settles between its sources.
 #pragma once
 
 #include "heitml/config.hpp"
@@ -10,9 +10,28 @@
 
 namespace heitml::cgi {
 
-/// `named` is the value of HEITML_CONFIG. The request's paths are normal. The files are read each time: that takes a
-/// few system calls, no more than checking whether they changed.
-Config loadConfig(const Request& request, std::string_view named, const std::string& program,
-                  std::vector<std::string>& warnings);
+struct Site {
+    Config config;
+    /// The highest folder whose `.heitml` counts. It holds the page, which the document root need not.
+    std::string folder;
+};
+
+/// `named` is the value of HEITML_CONFIG. The request's paths are normal; its page need not exist. A `root = on` moves
+/// the request's document root. The files are read each time: that takes a few system calls, no more than checking
+/// whether they changed.
+Site loadSite(Request& request, std::string_view named, const std::string& program, std::vector<std::string>& warnings);
+
+inline Config loadConfig(Request& request, std::string_view named, const std::string& program,
+                         std::vector<std::string>& warnings) {
+    return loadSite(request, named, program, warnings).config;
+}
+
+/// The nearest folder that says `root = on`, from this one upwards, or nothing. For commands, which have no web server
+/// to name a document root.
+std::string findMarkedRoot(std::string_view folder);
+/// Keeps the first root as the request's former one.
+void moveRoot(Request& request, std::string_view folder);
+/// The nearest `.heitml` above a folder, or nothing.
+std::string findFileAbove(std::string_view folder);
 
 } // namespace heitml::cgi

@@ -1,10 +1,13 @@
 #include "cgi/request/gateway.hpp"
 
 #include "cgi/config/configuration.hpp"
+#include "cgi/request/clean_urls.hpp"
 #include "cgi/request/multipart.hpp"
 #include "cgi/request/page_choice.hpp"
+#include "cgi/request/routes.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/failure.hpp"
+#include "support/files.hpp"
 #include "support/http.hpp"
 
 #include <cstdlib>
@@ -21,6 +24,20 @@ std::string_view namedConfig(const Variables& variables) {
     return inherited != nullptr ? inherited : "";
 }
 
+/// With the site's error page in mind, a request is refused only once its configuration is known.
+Site loadSiteOfPage(Request& request, const SiteLoader& load, std::optional<Failure>& refusal) {
+    try {
+        if (fileNameOf(request.page) == refusalStandIn)
+            refuse(403, "the web server refused this address");
+        requirePage(request);
+    } catch (Failure& failure) {
+        refusal = std::move(failure);
+    }
+    return load(request);
+}
+
+} // namespace
+
 void addInput(Request& request, const Variables& variables, std::optional<std::string> body, const Config& config) {
     request.cookies = readCookies(variables["HTTP_COOKIE"]);
     addUrlEncodedFields(request.fields, variables["QUERY_STRING"], config.maxFields);
@@ -34,43 +51,61 @@ void addInput(Request& request, const Variables& variables, std::optional<std::s
     request.body = std::move(body);
 }
 
-Response refusalFor(Failure failure, const std::string& page, bool isDebugging, bool isHead) {
-    if (!failure.isLocated())
-        failure.error.location.file = page;
-    std::string notice = plainNotice(failure.status, failure.error.message);
-    if (isDebugging)
-        notice += concat(
-            "<p>", escapedForNotice(failure.error.describe().substr(0, failure.error.describe().find('\n'))), "</p>\n");
-    Response response{failure.status, {}, Body(notice), std::move(failure.error), {}};
-    finishHeaders(response, isHead);
-    return response;
-}
-
-} // namespace
-
 Response Gateway::answer(const Variables& variables, BodySource& source) {
     RequestBody body(variables, source);
     Request request;
-    request.debug = isDebugging_;
-    Config config;
-    std::vector<std::string> warnings;
-    const auto refused = [&](Failure failure) {
-        body.drain(config);
-        return refusalFor(std::move(failure), request.page.empty() ? program_ : request.page, isDebugging_,
-                          variables["REQUEST_METHOD"] == "HEAD");
+    Site site;
+    const SiteLoader load = [&](Request& target) {
+        target.warnings.clear();
+        return loadSite(target, namedConfig(variables), program_, target.warnings);
     };
-    Response response;
+    std::optional<Failure> refusal;
+    bool isQuestion = false;
     try {
-        choosePage(request, variables, program_);
-        config = loadConfig(request, namedConfig(variables), program_, warnings);
-        addInput(request, variables, body.read(config), config);
-        response = engine_.render(std::move(request), config);
+        if (const std::string_view path = choosePage(request, variables, program_); path.empty()) {
+            site = loadSiteOfPage(request, load, refusal);
+            if (site.config.prettyUrls && hasPattern(std::string_view(request.page).substr(site.folder.size())))
+                refuse(404, "a page with a pattern in its path runs only under its clean URL");
+        } else {
+            isQuestion = isQuestionForRouter(request);
+            const std::string page = followCleanUrl(request, path, load, site);
+            if (isQuestion)
+                return answerOfRouter(page);
+        }
+        if (!refusal) {
+            addInput(request, variables, body.read(site.config), site.config);
+            if (adjust_)
+                adjust_(request, site.config);
+            return engine_.render(std::move(request), site.config);
+        }
     } catch (Failure& failure) {
-        response = refused(std::move(failure));
+        // A missing page is missing, whatever is wrong with the configuration.
+        refusal = refusal.value_or(std::move(failure));
     } catch (const std::exception& exception) {
-        response = refused(Failure(exception.what()));
+        refusal = Failure(exception.what());
     }
-    response.log.insert(response.log.begin(), warnings.begin(), warnings.end());
+    // The body stays with the web server while it only asks the way.
+    if (!isQuestion)
+        body.drain(site.config);
+    return refuseWith(std::move(*refusal), std::move(request), std::move(site.config));
+}
+
+Response Gateway::refuseWith(Failure failure, Request request, Config config) {
+    request.page = request.page.empty() ? program_ : request.page;
+    if (!failure.isLocated())
+        failure.error.location.file = request.page;
+    request.refusal = {failure.status, failure.error.message};
+    request.cookies = readCookies(variableOf(request, "HTTP_COOKIE"));
+    request.fields.clear();
+    if (adjust_)
+        adjust_(request, config);
+    // The developer needs the place, which for a fault in the configuration is in no page.
+    if (request.debug && failure.status >= 500) {
+        const std::string description = failure.error.describe();
+        request.refusal->message = description.substr(0, description.find('\n'));
+    }
+    Response response = engine_.render(std::move(request), config);
+    response.error = std::move(failure.error);
     return response;
 }
 

@@ -4,16 +4,23 @@
 #include "cgi/request/request_body.hpp"
 #include "cgi/request/variables.hpp"
 #include "heitml/engine.hpp"
+#include "support/failure.hpp"
 
+#include <functional>
+#include <optional>
 #include <string>
 
 namespace heitml::cgi {
 
 class Gateway {
 public:
+    /// Gets each request and its configuration just before a page runs. This is where a development tool turns on debug
+    /// mode or the trace, or names another database.
+    using Adjustment = std::function<void(Request& request, Config& config)>;
+
     /// `program` is the interpreter's own file.
-    explicit Gateway(std::string program, bool isDebugging = false)
-        : program_(std::move(program)), isDebugging_(isDebugging) {}
+    explicit Gateway(std::string program, Adjustment adjust = {})
+        : program_(std::move(program)), adjust_(std::move(adjust)) {}
 
     /// Never throws, and has read the whole body when it returns, unless time ran out.
     Response answer(const Variables& variables, BodySource& source);
@@ -21,10 +28,15 @@ public:
     void closeConnections() { const Engine closing = std::move(engine_); }
 
 private:
+    Response refuseWith(Failure failure, Request request, Config config);
+
     std::string program_;
-    bool isDebugging_;
+    Adjustment adjust_;
     Engine engine_;
 };
+
+/// Reads the cookies, the query and the body into the request. Fails with status 400 or 413.
+void addInput(Request& request, const Variables& variables, std::optional<std::string> body, const Config& config);
 
 /// The header lines of a CGI response, and the blank line after them.
 std::string headOf(const Response& response);

@@ -1,10 +1,9 @@
 #include "cgi/request/multipart.hpp"
 
+#include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/http.hpp"
-
-#include <cgicc/CgiUtils.h>
 
 #include <cstring>
 #include <optional>
@@ -19,8 +18,21 @@ constexpr std::size_t absent = std::string_view::npos;
     refuse(400, concat("the multipart body ", cause));
 }
 
-/// Takes a quoted string. Browsers do not escape backslashes, so one counts only before a quote that ends nothing.
+/// Whether the quoted string at the start ends its parameter, when every `\"` in it is taken for a quote.
+bool readsAsEscaped(std::string_view text) {
+    for (std::size_t offset = 1; offset < text.size(); offset += text[offset] == '\\' ? 2U : 1U) {
+        if (text[offset] == '"') {
+            const std::string_view after = trimSpace(text.substr(offset + 1));
+            return after.empty() || after.starts_with(';');
+        }
+    }
+    return false;
+}
+
+/// Takes a quoted string. Libraries write a quote as `\"`, but browsers escape no backslash, so their `\";` is the end
+/// of a name. Only one of the two readings leaves a sound header.
 std::string takeQuoted(std::string_view& rest) {
+    const bool isEscaped = readsAsEscaped(rest);
     std::string text;
     for (std::size_t offset = 1; offset < rest.size(); ++offset) {
         const std::string_view after = rest.substr(offset + 1);
@@ -28,7 +40,9 @@ std::string takeQuoted(std::string_view& rest) {
             rest = after;
             return text;
         }
-        if (rest[offset] == '\\' && after.starts_with('"') && after.size() > 1 && after[1] != ';')
+        if (rest[offset] == '\\' && isEscaped && after.starts_with('\\'))
+            text += rest[offset++];
+        else if (rest[offset] == '\\' && after.starts_with('"') && (isEscaped || (after.size() > 1 && after[1] != ';')))
             ++offset;
         text += rest[offset];
     }
@@ -71,12 +85,8 @@ std::optional<std::string> fileNameIn(std::string_view disposition) {
     if (name)
         name = unescapeName(*name);
     // RFC 7578 forbids this form, but some libraries send it.
-    if (const std::optional<std::string> extended = parameterOf(disposition, "filename*")) {
-        std::string encoded;
-        for (const char character : std::string_view(*extended).substr(extended->rfind('\'') + 1))
-            encoded += character == '+' ? "%2B" : std::string(1, character);
-        name = cgicc::form_urldecode(encoded);
-    }
+    if (const std::optional<std::string> extended = parameterOf(disposition, "filename*"))
+        name = decodePercents(std::string_view(*extended).substr(extended->rfind('\'') + 1));
     if (name)
         name->erase(0, name->find_last_of("/\\") + 1);
     return name == "." || name == ".." ? "_" : name;

@@ -7,6 +7,8 @@
 
 #include <sys/stat.h>
 
+#include <algorithm>
+
 namespace heitml::cgi {
 namespace {
 
@@ -38,13 +40,6 @@ std::size_t fileEnd(const std::string& path) {
     return end;
 }
 
-/// An empty value removes it.
-void correct(Request& request, std::string_view name, std::string_view value) {
-    std::erase_if(request.variables, [&](const auto& variable) { return variable.first == name; });
-    if (!value.empty())
-        request.variables.emplace_back(name, value);
-}
-
 /// Apache's `Action` names the interpreter as the script, and the page as its path info.
 std::string pageOfAction(Request& request, const Variables& variables) {
     if (variables["REDIRECT_HANDLER"].empty())
@@ -54,31 +49,50 @@ std::string pageOfAction(Request& request, const Variables& variables) {
     const std::string_view pathInfo = std::string_view(translated).substr(end);
     std::string_view name = variables["PATH_INFO"];
     name.remove_suffix(name.ends_with(pathInfo) ? pathInfo.size() : 0);
-    correct(request, "SCRIPT_NAME", name);
-    correct(request, "PATH_INFO", pathInfo);
-    correct(request, "PATH_TRANSLATED", pathInfo.empty() ? "" : concat(variables["DOCUMENT_ROOT"], pathInfo));
+    correctVariable(request, "SCRIPT_NAME", name);
+    correctVariable(request, "PATH_INFO", pathInfo);
+    correctVariable(request, "PATH_TRANSLATED", pathInfo.empty() ? "" : concat(variables["DOCUMENT_ROOT"], pathInfo));
     return translated.substr(0, end);
 }
 
 } // namespace
 
-void choosePage(Request& request, const Variables& variables, const std::string& program) {
+std::string_view choosePage(Request& request, const Variables& variables, const std::string& program) {
     request.variables = variables.forPage();
     std::string page(variables["HEITML_PAGE"]);
+    // Apache adds a prefix at each internal redirect. With more of them, the variable was meant for an earlier page.
+    std::string_view routeVariable = page.empty() ? "REDIRECT_HEITML_ROUTE" : "HEITML_ROUTE";
     if (page.empty()) {
         page = scriptFile(variables);
-        if (!isNamedLikePage(page) && isSameFile(page, program))
+        if (!isNamedLikePage(page) && isSameFile(page, program)) {
             page = pageOfAction(request, variables);
+            routeVariable = "REDIRECT_REDIRECT_HEITML_ROUTE";
+        }
     }
     if (page != variables["SCRIPT_FILENAME"])
-        correct(request, "SCRIPT_FILENAME", page);
+        correctVariable(request, "SCRIPT_FILENAME", page);
     request.page = page.empty() ? "/" : normalPath(page);
+    const std::string_view root = variables["DOCUMENT_ROOT"];
+    request.documentRoot = normalPath(root.empty() ? directoryOf(request.page) : root);
+    return variables[routeVariable];
+}
+
+void requirePage(const Request& request) {
     if (!FileStamp::of(request.page).exists())
         refuse(404, "there is no such page");
     if (!isNamedLikePage(request.page))
         refuse(403, "only a file whose name ends in .hei is run");
-    const std::string_view root = variables["DOCUMENT_ROOT"];
-    request.documentRoot = normalPath(root.empty() ? directoryOf(request.page) : root);
+}
+
+std::string_view variableOf(const Request& request, std::string_view name) {
+    const auto found = std::ranges::find(request.variables, name, &Request::Pairs::value_type::first);
+    return found != request.variables.end() ? std::string_view(found->second) : std::string_view();
+}
+
+void correctVariable(Request& request, std::string_view name, std::string_view value) {
+    std::erase_if(request.variables, [&](const auto& variable) { return variable.first == name; });
+    if (!value.empty())
+        request.variables.emplace_back(name, value);
 }
 
 } // namespace heitml::cgi

@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace heitml::cgi {
 
@@ -21,6 +22,21 @@ public:
 
 protected:
     ~BodySource() = default;
+};
+
+/// A body that is in memory already. It does not own the text.
+class TextBody final : public BodySource {
+public:
+    explicit TextBody(std::string_view text = {}) : rest_(text) {}
+
+    std::optional<std::size_t> read(std::span<char> buffer, std::chrono::milliseconds /*patience*/) override {
+        const std::size_t count = rest_.copy(buffer.data(), buffer.size());
+        rest_.remove_prefix(count);
+        return count;
+    }
+
+private:
+    std::string_view rest_;
 };
 
 class RequestBody {

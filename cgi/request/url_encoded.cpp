@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/http.hpp"
+#include "support/replacing.hpp"
 
 #include <cgicc/CgiInput.h>
 #include <cgicc/CgiUtils.h>
@@ -26,12 +27,6 @@ private:
     std::string value_;
 };
 
-void appendEscaping(std::string& target, std::string_view text, char character, std::string_view escape) {
-    for (std::size_t end = 0; (end = text.find(character)) != std::string_view::npos; text.remove_prefix(end + 1))
-        target.append(text.substr(0, end)).append(escape);
-    target.append(text);
-}
-
 } // namespace
 
 void addUrlEncodedFields(std::vector<Request::Field>& fields, std::string_view text, std::size_t maxFields) {
@@ -43,7 +38,7 @@ void addUrlEncodedFields(std::vector<Request::Field>& fields, std::string_view t
         if (pair.empty() || pair.starts_with('='))
             continue;
         checkFieldCount(++count, maxFields);
-        appendEscaping(mended, pair, ';', "%3B");
+        appendReplacing(mended, pair, ';', "%3B");
         mended += pair.find('=') == std::string_view::npos ? "=&" : "&";
     }
     if (mended.empty())
@@ -52,6 +47,12 @@ void addUrlEncodedFields(std::vector<Request::Field>& fields, std::string_view t
     const cgicc::Cgicc parser(&input);
     for (const cgicc::FormEntry& entry : parser.getElements())
         fields.push_back({entry.getName(), entry.getValue()});
+}
+
+std::string decodePercents(std::string_view text) {
+    std::string encoded;
+    appendReplacing(encoded, text, '+', "%2B");
+    return cgicc::form_urldecode(encoded);
 }
 
 Request::Pairs readCookies(std::string_view header) {
@@ -65,9 +66,7 @@ Request::Pairs readCookies(std::string_view header) {
         std::string_view value = trimSpace(written);
         if (value.size() >= 2 && value.starts_with('"') && value.ends_with('"'))
             value = value.substr(1, value.size() - 2);
-        std::string encoded;
-        appendEscaping(encoded, value, '+', "%2B");
-        cookies.emplace_back(trimSpace(cookie.getName()), cgicc::form_urldecode(encoded));
+        cookies.emplace_back(trimSpace(cookie.getName()), decodePercents(value));
     }
     return cookies;
 }

@@ -1,5 +1,8 @@
 #include "cgi/request/variables.hpp"
 
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+
 #include <algorithm>
 
 namespace heitml::cgi {
@@ -49,6 +52,21 @@ Request::Pairs Variables::forPage() const {
     if (!find("REMOTE_USER") && find("REDIRECT_HANDLER") && find("REDIRECT_REMOTE_USER"))
         result.emplace_back("REMOTE_USER", (*this)["REDIRECT_REMOTE_USER"]);
     return result;
+}
+
+void addHeaderVariable(Request::Pairs& variables, std::string_view header, std::string_view value) {
+    std::string name = upperCase(header);
+    if (!std::ranges::all_of(name, [](char character) { return isLetterOrDigit(character) || character == '-'; }))
+        return;
+    std::ranges::replace(name, '-', '_');
+    if (name == "CONTENT_LENGTH" || name == "TRANSFER_ENCODING")
+        return;
+    name.insert(0, name == "CONTENT_TYPE" ? "" : "HTTP_");
+    if (const auto earlier = std::ranges::find(variables, name, &Request::Pairs::value_type::first);
+        earlier != variables.end())
+        earlier->second += concat(name == "HTTP_COOKIE" ? "; " : ", ", value);
+    else
+        variables.emplace_back(std::move(name), value);
 }
 
 } // namespace heitml::cgi

@@ -15,6 +15,7 @@ class Variables {
 public:
     /// From a list of `NAME=VALUE` that ends with null.
     explicit Variables(const char* const* list);
+    explicit Variables(const Request::Pairs& pairs) : pairs_(pairs.begin(), pairs.end()) {}
 
     /// Of two with one name, the first counts.
     [[nodiscard]] std::optional<std::string_view> find(std::string_view name) const;
@@ -26,5 +27,9 @@ public:
 private:
     std::vector<std::pair<std::string_view, std::string_view>> pairs_;
 };
+
+/// Adds an HTTP header as its variable, or joins it to an earlier one of that name. It leaves out those that frame the
+/// body, and those with a name that could pass for another's.
+void addHeaderVariable(Request::Pairs& variables, std::string_view header, std::string_view value);
 
 } // namespace heitml::cgi

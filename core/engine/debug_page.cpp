@@ -18,7 +18,7 @@ constexpr std::size_t longestValue = 2000;
 constexpr std::size_t mostRows = 200;
 
 constexpr std::string_view style = R"(<style>
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 64rem; margin: 0 auto; padding: 1rem 1.25rem 3rem }
+body, article { font: 16px/1.5 system-ui, sans-serif; max-width: 64rem; margin: 0 auto; padding: 1rem 1.25rem 3rem }
 h1 { font-size: 1.4rem; border-left: .3rem solid #d33; padding-left: .75rem; overflow-wrap: anywhere }
 h2 { font-size: 1.05rem; margin: 2rem 0 .5rem }
 pre, code, table { font: 14px/1.5 ui-monospace, monospace; overflow-wrap: anywhere }
@@ -115,7 +115,7 @@ std::string chain(const std::vector<Error::Note>& notes) {
 bool looksSecret(std::string_view name) {
     const std::string lower = lowerCase(name);
     return lower.find("passw") != std::string::npos || lower.find("authorization") != std::string::npos ||
-           lower == "http_cookie" || lower == "heitml_session";
+           lower == "http_cookie" || lower.starts_with(usualSessionCookie);
 }
 
 /// `describe` gives a row's name and value.
@@ -141,18 +141,22 @@ std::pair<std::string_view, std::string> describeField(const Request::Field& fie
 
 } // namespace
 
-std::string makeDebugReport(const Error& error, const Request& request) {
+std::string makeDebugReport(const Error& error, const Request& request, const Config& config) {
+    const auto describeCookie = [&](const auto& cookie) {
+        return std::pair(cookie.first, cookie.first == config.sessionCookie ? "hidden" : cookie.second);
+    };
     const auto asItIs = [](const auto& row) -> const auto& {
         return row;
     };
-    return concat(
-        style, "<h1>", escaped(error.message), "</h1>\n<p>", placeOf(error.location), "</p>\n",
-        markedSource(error.location, request),
-        error.suggestion.empty() ? "" : concat("<p class=\"hint\">Hint: ", escaped(error.suggestion), "</p>\n"),
-        chain(error.notes), table("variables", "Variables", error.variables, asItIs),
-        table("fields", "Form fields", request.fields, describeField),
-        table("cookies", "Cookies", request.cookies, asItIs), table("request", "Request", request.variables, asItIs),
-        "<footer>Debug mode is on for this request. Other visitors see a plain notice.</footer>\n");
+    return concat(style, "<h1>", escaped(error.message), "</h1>\n<p>", placeOf(error.location), "</p>\n",
+                  markedSource(error.location, request),
+                  error.suggestion.empty() ? ""
+                                           : concat("<p class=\"hint\">Hint: ", escaped(error.suggestion), "</p>\n"),
+                  chain(error.notes), table("variables", "Variables", error.variables, asItIs),
+                  table("fields", "Form fields", request.fields, describeField),
+                  table("cookies", "Cookies", request.cookies, describeCookie),
+                  table("request", "Request", request.variables, asItIs),
+                  "<footer>Debug mode is on for this request. Other visitors see none of this.</footer>\n");
 }
 
 } // namespace heitml

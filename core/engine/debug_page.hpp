@@ -1,5 +1,6 @@
 #pragma once
 
+#include "heitml/config.hpp"
 #include "heitml/error.hpp"
 #include "heitml/request.hpp"
 
@@ -8,6 +9,6 @@
 namespace heitml {
 
 /// The style and body of the error page in debug mode: marked source, call chain, variables and request.
-std::string makeDebugReport(const Error& error, const Request& request);
+std::string makeDebugReport(const Error& error, const Request& request, const Config& config);
 
 } // namespace heitml

@@ -1,13 +1,18 @@
 #include "engine/rendering.hpp"
 
 #include "engine/debug_page.hpp"
+#include "engine/debug_panel.hpp"
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
 #include "services/web/form.hpp"
+#include "services/web/visitor.hpp"
 #include "services/web/visitor_session.hpp"
+#include "support/files.hpp"
 #include "support/http.hpp"
 
 #include <algorithm>
+#include <iterator>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -20,6 +25,8 @@ public:
 
     void run(const BuiltinLookup& builtins) {
         CompiledProgram& program = workspace_.pages.get(request, config, builtins, heap.budget);
+        for (const Error& warning : program.tree.warnings)
+            warn(warning);
         Machine machine(heap, *this, workspace_.stack, program);
         const std::unique_ptr<Machine*, void (*)(Machine**)> forget(&machine_,
                                                                     [](Machine** pointer) { *pointer = nullptr; });
@@ -33,8 +40,14 @@ public:
         machine.run();
         for (const auto step : {&RequestPart::prepare, &RequestPart::commit, &RequestPart::publish})
             parts_.forEach([&](RequestPart& part) { (part.*step)(); });
-        response.body = machine.pageOutput().sink.release();
+        Sink& sink = machine.pageOutput().sink;
+        const Context& end = sink.context;
+        endsInMarkup = end.language == Language::Html && end.state == HtmlState::Data && end.foreignDepth == 0;
+        response.body = sink.release();
     }
+
+    /// Whether an element could follow the body.
+    bool endsInMarkup = true;
 
 private:
     const Class* findClass(std::string_view key) override {
@@ -43,7 +56,10 @@ private:
     }
     Value openSession() override { return openSessionObject(*this); }
     std::shared_ptr<Program> compileInclude(std::string_view name, Program& from, Position position) override {
-        return units_.compileInclude(name, static_cast<CompiledProgram&>(from), position);
+        std::shared_ptr<Program> unit = units_.compileInclude(name, static_cast<CompiledProgram&>(from), position);
+        for (const Error& warning : std::exchange(units_.warnings, {}))
+            warn(warning);
+        return unit;
     }
     std::shared_ptr<Program> compileSource(std::string_view source, Program& from) override {
         return units_.compileSource(source, static_cast<CompiledProgram&>(from));
@@ -53,36 +69,109 @@ private:
     Workspace& workspace_;
 };
 
-} // namespace
-
-Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
+/// One run of a page. When it is over, a page that failed has been rolled back.
+struct Attempt {
     Response response;
+    std::vector<std::string> warnings;
+    bool endsInMarkup = true;
+};
+
+void setFailure(Response& response, Failure failure, const std::string& page) {
+    // What fails before or after the page's code, such as the commit, belongs to the page as a whole.
+    if (!failure.isLocated())
+        failure.error.location.file = page;
+    response.status = failure.status;
+    response.headers.clear();
+    response.body = Body(plainNotice(failure.status, failure.error.message));
+    response.error = std::move(failure.error);
+}
+
+/// `reported` is set for the error page.
+Attempt runPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace,
+                const Request::Refusal* reported) {
+    Attempt attempt;
+    Response& response = attempt.response;
+    response.status = reported != nullptr ? reported->status : response.status;
     Heap heap(Budget(config.maxTime, config.maxMemory));
     heap.edition = editionNumbered(config.edition);
     UnitCompiler units(heap, config);
     Rendering rendering(request, config, response, heap, units, workspace);
-    const auto answer = [&](Failure failure) {
-        // What fails before or after the page's code, such as the commit, belongs to the page as a whole.
-        if (!failure.isLocated())
-            failure.error.location.file = request.page;
-        response.status = failure.status;
-        response.headers.clear();
-        response.body =
-            Body(rendering.isDebugging ? errorPageHead(failure.status) + makeDebugReport(failure.error, request)
-                                       : plainNotice(failure.status, failure.error.message));
-        response.error = std::move(failure.error);
-    };
+    rendering.reportedError = reported;
     try {
+        if (request.refusal && reported == nullptr)
+            refuse(request.refusal->status, request.refusal->message);
         rendering.run(builtins);
+        attempt.endsInMarkup = rendering.endsInMarkup;
     } catch (Failure& failure) {
-        answer(std::move(failure));
+        setFailure(response, std::move(failure), request.page);
     } catch (const std::exception& exception) {
-        answer(Failure(exception.what()));
+        setFailure(response, Failure(exception.what()), request.page);
+    }
+    attempt.warnings = std::move(rendering.warnings);
+    return attempt;
+}
+
+template <class Item>
+void moveAfter(std::vector<Item>& items, std::vector<Item>& more) {
+    std::ranges::move(more, std::back_inserter(items));
+}
+
+/// Puts the error page's answer in the place of the notice, unless it fails too. The request is then that page's.
+bool answerWithErrorPage(Attempt& failed, Request& request, const Config& config, const BuiltinLookup& builtins,
+                         Workspace& workspace) {
+    Response& response = failed.response;
+    const Request::Refusal reported{response.status, response.error ? response.error->message : ""};
+    // Input that was refused would be refused again, and the uploads went with the page.
+    const bool isInputBad = reported.status < 500 && reported.status != 404 && !request.refusal;
+    std::erase_if(request.fields, [&](const Request::Field& field) { return isInputBad || field.upload; });
+    if (reported.status < 500)
+        request.body.reset();
+    request.page = normalPath(joinPath(request.documentRoot, config.errorPage));
+    request.source.reset();
+
+    Attempt second = runPage(request, config, builtins, workspace, &reported);
+    moveAfter(response.log, second.response.log);
+    moveAfter(response.trace, second.response.trace);
+    moveAfter(failed.warnings, second.warnings);
+    if (second.response.error) {
+        second.response.error->message.insert(0, "the error page failed too: ");
+        const std::string description = second.response.error->describe();
+        response.log.push_back(description.substr(0, description.size() - 1));
+        failed.warnings.push_back(description.substr(0, description.find('\n')));
+        return false;
+    }
+    response.status = second.response.status;
+    response.headers = std::move(second.response.headers);
+    response.body = std::move(second.response.body);
+    failed.endsInMarkup = second.endsInMarkup;
+    return true;
+}
+
+} // namespace
+
+Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
+    Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
+    Response& response = attempt.response;
+    const bool isDebugging = isDebuggingAllowed(request, config);
+    const bool isPagesFault = response.status >= 500;
+    const bool isExplained = isDebugging && (!request.refusal || (isPagesFault && request.debug));
+    std::string report = response.error && isExplained ? makeDebugReport(*response.error, request, config) : "";
+    const bool hasErrorPage = response.error && !config.errorPage.empty() &&
+                              answerWithErrorPage(attempt, request, config, builtins, workspace);
+    if (!hasErrorPage && !report.empty())
+        response.body = Body(errorPageHead(response.status) + report);
+    if (!hasErrorPage || !isPagesFault)
+        report.clear();
+
+    response.log.insert(response.log.begin(), request.warnings.begin(), request.warnings.end());
+    if (isDebugging) {
+        attempt.warnings.insert(attempt.warnings.begin(), request.warnings.begin(), request.warnings.end());
+        showInBrowser(response, request, {attempt.warnings, report, attempt.endsInMarkup});
     }
     finishHeaders(response, std::ranges::any_of(request.variables, [](const auto& variable) {
                       return variable.first == "REQUEST_METHOD" && variable.second == "HEAD";
                   }));
-    return response;
+    return std::move(response);
 }
 
 } // namespace heitml

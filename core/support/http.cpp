@@ -38,6 +38,7 @@ constexpr auto reasons = std::to_array<Reason>({
     {410, {"Gone"}},
     {413, {"Content Too Large"}},
     {415, {"Unsupported Media Type"}},
+    {416, {"Range Not Satisfiable"}},
     {422, {"Unprocessable Content"}},
     {429, {"Too Many Requests"}},
     {500, {"Internal Server Error"}},
@@ -53,6 +54,10 @@ std::string mediaTypeIn(std::string_view header) {
 
 bool isJsonType(std::string_view mediaType) {
     return mediaType.ends_with("/json") || mediaType.ends_with("+json");
+}
+
+bool needsSecure(std::string_view cookieName) {
+    return startsWithIgnoringCase(cookieName, "__Host-") || startsWithIgnoringCase(cookieName, "__Secure-");
 }
 
 void refuse(int status, std::string message) {

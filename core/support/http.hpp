@@ -13,6 +13,11 @@ namespace heitml {
 std::string mediaTypeIn(std::string_view header);
 bool isJsonType(std::string_view mediaType);
 
+/// The default of the option `sessioncookie`.
+inline constexpr std::string_view usualSessionCookie = "heitml_session";
+/// Whether a cookie's name promises browsers that it is Secure.
+bool needsSecure(std::string_view cookieName);
+
 /// Fails with a status that blames the request.
 [[noreturn]] void refuse(int status, std::string message);
 void checkFieldCount(std::size_t count, std::size_t maxFields);

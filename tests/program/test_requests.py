@@ -1,4 +1,5 @@
 """What a page sees of a CGI request, and what it can answer."""
+import email.utils
 import hashlib
 import json
 import random
@@ -16,6 +17,31 @@ class Requests(SiteTest):
     def test_names_nest_append_and_replace(self):
         self.assertEqual(self.fields("a=1&a.b=2&l.=x&l.=y&c.d=1&c=2&e=q", b"e=b&f=%E9"),
                          {"a": {"b": "2"}, "l": ["x", "y"], "c": "2", "e": "b", "f": "é"})
+
+    def test_brackets_make_an_array_in_edition_2(self):
+        self.assertEqual(self.fields("c[]=a&c[]=b"), {"c[]": "b"})
+        self.site.configure("edition = 2")
+        self.assertEqual(self.fields("c[]=a&c%5B%5D=b&d.e[]=1&[]=x"), {"c": ["a", "b"], "d": {"e": ["1"]}, "[]": "x"})
+
+    def test_formvalues_gives_every_value(self):
+        self.site.configure("edition = 2")
+        body = b"".join(b'--B\r\nContent-Disposition: form-data; name="%s"; filename=f\r\n\r\n%s\r\n' % part
+                        for part in [(b"f[]", b"1"), (b"g", b"2"), (b"f[]", b"3"), (b"g", b"4")]) + b"--B--"
+        page = '<forin name tuple("f", "g")><forin file formvalues(name)><? file.contents></forin></forin> <? len(ff.f)>'
+        self.assertEqual(self.run_page(page, body=body, CONTENT_TYPE="multipart/form-data; boundary=B").text, "1324 2")
+        reply = self.run_page('<? formvalues("c") ",%">', "c=a&C.=b&cc=x", b'{"c": [1, 2]}', CONTENT_TYPE="application/json")
+        self.assertEqual(reply.text, "a,b,1,2")
+
+    def test_forwarded_headers_count_only_from_a_trusted_proxy(self):
+        self.site.configure("trustedproxies = 10.0.0.0/9; fd00::/8\ndebugip = localhost")
+        for proxy, chain, visitor in [("10.128.0.1", "127.0.0.1", "10.128.0.1"), ("10.0.0.1", "", "10.0.0.1"),
+                                      ("10.127.0.1", "127.0.0.1, 192.0.2.7:81, fd00::2", "192.0.2.7"),
+                                      ("::ffff:10.0.0.1", "[2001:db8::1]:81", "2001:db8::1"),
+                                      ("10.0.0.1", "127.0.0.1, unknown", "10.0.0.1")]:
+            reply = self.run_page('<? SrvIP> <? SrvDebug><let setcookie("a", 1)>', REMOTE_ADDR=proxy,
+                                  HTTP_X_FORWARDED_FOR=chain, HTTP_X_FORWARDED_PROTO="https")
+            self.assertEqual(reply.text, f"{visitor} false")
+            self.assertEqual(reply.header("Set-Cookie").endswith("Secure"), proxy != "10.128.0.1")
 
     def test_every_method_and_a_chunked_body(self):
         self.assertEqual(self.fields(body=b"a=1", REQUEST_METHOD="PATCH"), {"a": "1"})
@@ -69,6 +95,24 @@ class Responses(SiteTest):
     def test_cookies(self):
         self.assertEqual(self.run_page('<let setcookie("a", "b; c", maxage=5)>', HTTPS="on").header("Set-Cookie"),
                          "a=b%3B%20c; Max-Age=5; Path=/; HttpOnly; SameSite=Lax; Secure")
+
+    def test_a_cookie_for_a_hundred_years(self):
+        self.assertIn("Max-Age=3153600000;", self.run_page('<let setcookie("a", 1, 3153600000.0)>').header("Set-Cookie"))
+        self.site.configure("edition = 2")
+        self.assertIn("Max-Age=3153600000;",
+                      self.run_page('<let setcookie("a", 1, 100 * 365 * 86400)>').header("Set-Cookie"))
+
+    def test_a_download_is_exactly_its_bytes(self):
+        page = 'a<? "<"><assign x><let se.a = 1; download(base64decode("/wA8"), "text/csv", ff.name)></assign>b'
+        reply = self.run_page(page, "name=a%22b.csv")
+        self.assertEqual((reply.body, reply.header("Content-Type")), (b"\xff\0<", "text/csv"))
+        self.assertEqual(self.output("<? se.a>"), "1")
+        header = self.run_page(page, "name=Zo%C3%AB/%22x%22;.csv").header("Content-Disposition")
+        names = email.message_from_string(f"Content-Disposition: {header}").get_params(header="Content-Disposition")
+        self.assertEqual([email.utils.collapse_rfc2231_value(value) for _, value in names[1:]],
+                         ["Zo___x_;.csv", 'Zoë_"x";.csv'])
+        reply = self.run_page('<let download("<script>", "image/svg+xml")>')
+        self.assertEqual((reply.header("Content-Disposition"), reply.header("Content-Security-Policy")), (None, "sandbox"))
 
     def test_a_header_stays_one_line(self):
         for call in ['setheader("A", ff.a)', 'setheader(ff.a, "b")', "redirect(ff.a)", 'setcookie("a", "b", path=ff.a)',

@@ -7,7 +7,7 @@ import socket
 import unittest
 
 from support.program import Site, folder, wait_until
-from support.servers import give_to_server, running
+from support.servers import give_to_server, password_rules, running
 
 HIDDEN = [".env", ".git/config", "sub/.heitml", "site.db", "site.db-wal", "Shop.SQLITE3", "parts.heitml", "x.hei.jpg",
           "form.hei~", "form.hei.bak"]
@@ -15,6 +15,9 @@ PAGES = {
     "form.hei": '<? Srv_Request_Method> <? default(ff.a, "-")> <? default(ff.b, "-")>',
     "index.hei": "front <? 1+1>",
     "sub/index.hei": "inner <? SrvLocalUrl>",
+    "api/index.hei": "<? Srv_Request_Method> <? ff.b>",
+    "header.hei": '<let setheader("X-Long", repeat("x", integer(ff.size) - len("X-Long: ")))>ok',
+    "proxied.hei": "<let se.a = 1><? SrvIP>",
     "UPPER.HEI": "upper <? 1+1>",
     "sub/caf\u00e9 au lait.hei": '<? SrvLocalUrl>|<? default(Srv_Path_Info, "")>',
     "where.hei": '<? SrvLocalUrl>|<? default(Srv_Path_Info, "")>|<? Srv_Http_Host>',
@@ -40,7 +43,7 @@ class Requests:
 
     @classmethod
     def setUpClass(cls):
-        cls.site = Site(cls.enterClassContext(folder()), "secure=off")
+        cls.site = Site(cls.enterClassContext(folder()), "secure=off\ntrustedproxies=127.0.0.0/8\nsessioncookie=shop")
         for name, text in (PAGES | dict.fromkeys(HIDDEN, "# classified")).items():
             cls.site.write(name, text)
         cls.site.write("style.css", "p {}")
@@ -121,10 +124,24 @@ class Requests:
     def test_long_headers(self):
         self.expect("ok", "/headers.hei")
 
+    def test_a_header_that_is_too_long_for_apache_is_warned_of(self):
+        self.expect("ok", "/header.hei?size=8189")
+        self.assertNotIn("8 KB", self.web.log())
+        self.web.request("/header.hei?size=8190")
+        self.expect_in_log("'X-Long' is longer than 8 KB")
+
+    def test_a_trusted_proxy_names_the_visitor_and_the_scheme(self):
+        reply = self.web.request("/proxied.hei", headers={"X-Forwarded-For": "198.51.100.1, 192.0.2.7, 127.0.0.9",
+                                                          "X-Forwarded-Proto": "https"})
+        self.assertEqual(reply.text, "192.0.2.7")
+        self.assertRegex(reply.header("Set-Cookie"), "^shop=.*; Secure$")
+
     def test_a_session_is_kept(self):
         first = self.web.request("/count.hei")
         self.assertEqual(first.text, "1", first.log)
-        self.expect("2", "/count.hei", headers={"Cookie": first.header("Set-Cookie").split(";")[0]})
+        cookie = first.header("Set-Cookie").split(";")[0]
+        self.expect("2", "/count.hei", headers={"Cookie": cookie})
+        self.expect("3", "/count.hei", headers={"Cookie": f"shop={'0' * 32}; {cookie}"})
         self.expect("1", "/count.hei")
 
     def test_a_body_past_a_limit_gives_413(self):
@@ -170,6 +187,11 @@ class WholeSite(Requests):
     def test_directory_index(self):
         self.expect("front 2", "/")
         self.expect("inner /sub/index.hei", "/sub/")
+
+    def test_every_method_reaches_an_index(self):
+        self.expect("PUT 2", "/api/?a=1", b"b=2", method="PUT")
+        for method in ["DELETE", "OPTIONS", "PATCH"]:
+            self.expect(f"{method} 3", "/api/?b=3", method=method)
 
     def test_static_files(self):
         self.expect("p {}", "/style.css")
@@ -217,19 +239,42 @@ class SetUps(unittest.TestCase):
         self.path = self.enterContext(folder())
         self.site = Site(self.path)
 
+    def test_a_location_in_apache_does_not_open_private_files(self):
+        for name in HIDDEN:
+            self.site.write(name, "classified")
+        self.site.write("open.hei", "open")
+        rules = "<Location />\nRequire all granted\n</Location>\nAcceptPathInfo On"
+        for kind in ["apache", "apache-fastcgi", "htaccess", "cgi-bin-htaccess", "cgi-bin"]:
+            with self.subTest(kind), running(kind, self.site.root, self.site.config, extra=rules) as web:
+                self.assertEqual(web.request("/open.hei").text, "open")
+                for name in [*HIDDEN, "site.db/more", "form.hei%7E"]:
+                    self.assertEqual(web.request(f"/{name}").status, 403, name)
+                direct = type(web)(web.port, web.log_file)
+                for url in ["/hei-bin/heitml/open.hei", "/cgi-bin/heitml/open.hei"]:
+                    self.assertIn(direct.request(url).status, [403, 404], url)
+            for left in [".htaccess", "heitml"]:
+                (self.site.root / left).unlink(missing_ok=True)
+
+    def test_a_folder_can_be_protected_in_nginx(self):
+        for name, text in {"admin/index.hei": "<? 1+1>", "admin/a.txt": "2", "admin/site.db": "classified"}.items():
+            self.site.write(name, text)
+        rules, proof = password_rules(self.path, "nginx")
+        for kind, modifier in [("nginx", ""), ("nginx-fastcgi", ""), ("nginx-fastcgi", "^~")]:
+            extra = f"location {modifier} /admin/ {{ {rules} include snippet.conf; }}"
+            with self.subTest(kind + modifier), running(kind, self.site.root, self.site.config, extra=extra) as web:
+                for method, url in [("GET", "/admin/"), ("PUT", "/admin/"), ("GET", "/admin/index.hei/x"),
+                                    ("GET", "/admin/a.txt"), ("GET", "//admin/%69ndex.hei")]:
+                    self.assertEqual(web.request(url, method=method).status, 401, url)
+                    self.assertEqual(web.request(url, method=method, headers=proof).text, "2", url)
+                self.assertEqual(web.request("/admin/site.db", headers=proof).status, 403)
+
     def test_a_user_that_apache_checked_reaches_the_page(self):
         self.site.write("private/who.hei", "<? SrvUser>")
-        (self.path / "users").write_text("ada:{SHA}" + base64.b64encode(hashlib.sha1(b"secret").digest()).decode())
-        rules = f"""<Directory "{self.site.root}/private">
-                AuthType Basic
-                AuthName private
-                AuthUserFile {self.path}/users
-                Require valid-user
-            </Directory>"""
+        lines, proof = password_rules(self.path, "apache")
+        rules = f'<Directory "{self.site.root}/private">\n{lines}\n</Directory>'
         for kind in ["apache", "apache-fastcgi", "htaccess"]:
             with self.subTest(kind), running(kind, self.site.root, self.site.config, extra=rules) as web:
                 self.assertEqual(web.request("/private/who.hei").status, 401)
-                proof = {"Authorization": "Basic " + base64.b64encode(b"ada:secret").decode()}
                 self.assertEqual(web.request("/private/who.hei", headers=proof).text, "ada")
 
     def test_sessions_need_no_configuration(self):

@@ -67,6 +67,51 @@ class Serving(unittest.TestCase):
         self.assertEqual(self.web.request("/a.css/more").status, 404)
         self.assertEqual(self.web.request("/absent.hei").status, 404)
 
+    def test_ranges(self):
+        self.site.write("digits.txt", "0123456789")
+        for asked, expected in {"2-4": (206, "234", "2-4"), "8-": (206, "89", "8-9"), "-3": (206, "789", "7-9"),
+                                "9-" + "9" * 30: (206, "9", "9-9"), "4-2": (200, "0123456789", None),
+                                "0-1,3-4": (200, "0123456789", None)}.items():
+            reply = self.web.request("/digits.txt", headers={"Range": f"bytes={asked}"})
+            self.assertEqual((reply.status, reply.text, reply.header("Content-Range")),
+                             (*expected[:2], expected[2] and f"bytes {expected[2]}/10"))
+        for asked in ["10-", "-0"]:
+            reply = self.web.request("/digits.txt", headers={"Range": f"bytes={asked}"})
+            self.assertEqual((reply.status, reply.header("Content-Range")), (416, "bytes */10"))
+
+    def test_the_site_has_its_own_cookie_and_takes_over_the_usual_one(self):
+        self.site.write("count.hei", "<let se.n = default(se.n, 0) + 1><? se.n>")
+        usual = self.site.request("count.hei").header("Set-Cookie").split(";")[0]
+        reply = self.web.request("/count.hei", headers={"Cookie": usual})
+        own = reply.header("Set-Cookie").split(";")[0]
+        self.assertRegex(f"{reply.text} {own}", r"^2 heitml_session_\w{8}=")
+        self.assertEqual(self.web.request("/count.hei", headers={"Cookie": own}).text, "3")
+
+    def test_asking_for_a_database_leaves_its_locks(self):
+        database = self.site.root / "held/store.dat"
+        self.site.write("held/.heitml", f"dbname = {database}")
+        self.site.write("held/write.hei", '<dbupdate>create table t (n)</dbupdate><let dbcommit()>'
+                                          '<dbupdate>insert into t values (1)</dbupdate><writefile "waiting">1</writefile>'
+                                          '<while isnull(stat("release"))></while>done')
+
+        def locks():
+            files = {f":{path.stat().st_ino} " for path in database.parent.glob("store.dat*")}
+            with open("/proc/locks") as table:
+                return sorted(line.split(":", 1)[1] for line in table if any(file in line for file in files))
+
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            writing = pool.submit(self.web.request, "/held/write.hei")
+            try:
+                wait_until(lambda: (database.parent / "waiting").exists() or writing.done(), "the page writes")
+                before = locks()
+                statuses = [self.web.request(f"/held/store.dat{ending}").status for ending in ["", "-wal", "-shm"]]
+                after = locks()
+            finally:
+                (database.parent / "release").touch()
+            self.assertEqual((writing.result().text, statuses), ("done", [403] * 3))
+        self.assertTrue(before)
+        self.assertEqual(after, before)
+
     def test_private_files_are_refused(self):
         names = [".env", ".git/config", "site.db", "site.DB-wal", "a.sqlite3", "x.hei.jpg", "x.hei~", "x.heitml"]
         for name in names:

@@ -6,8 +6,10 @@
 Under root the servers run as www-data, which must be able to read the document root, so make it in `folder()`; and to
 write the data folder, so pass that to `give_to_server`.
 """
+import base64
 import contextlib
 import dataclasses
+import hashlib
 import http.client
 import os
 import pathlib
@@ -26,6 +28,14 @@ def give_to_server(path):
     if SERVER_USER:
         for entry in [path, *path.rglob("*")]:
             os.chown(entry, SERVER_USER.pw_uid, SERVER_USER.pw_gid)
+
+
+def password_rules(path, kind):
+    """The lines by which that kind of server lets in only the user ada, and the headers by which she gets in."""
+    (path / "users").write_text("ada:{SHA}" + base64.b64encode(hashlib.sha1(b"secret").digest()).decode())
+    rules = (f"auth_basic private; auth_basic_user_file {path}/users;" if kind.startswith("nginx")
+             else f"AuthType Basic\nAuthName private\nAuthUserFile {path}/users\nRequire valid-user")
+    return rules, {"Authorization": "Basic " + base64.b64encode(b"ada:secret").decode()}
 
 
 @dataclasses.dataclass
@@ -56,9 +66,9 @@ class Web:
 class Deployment:
     """The processes and files of one way to run a site. Each way is a method."""
 
-    def __init__(self, stack, root, config, program, configurations, extra, workers, environment):
+    def __init__(self, stack, root, config, program, configurations, extra, workers, environment, routes):
         self.stack, self.root, self.extra, self.workers = stack, root, extra, workers
-        self.configurations = configurations
+        self.configurations, self.routes = configurations, routes
         self.path = stack.enter_context(folder())
         self.run = self.path / "run"
         self.run.mkdir()
@@ -80,6 +90,8 @@ class Deployment:
     def start_apache(self, snippet, modules, overrides="None"):
         names = [*modules, "auth_basic", "authn_core", "authn_file", "authz_core", "authz_user", "env", "mime"]
         names += ["alias", "dir"] if snippet else []
+        names += ["rewrite"] if self.routes else []
+        routes = self.shipped("apache-conf/heitml-routes.conf") if self.routes and overrides == "None" else ""
         lines = [f"LoadModule {name}_module {APACHE_MODULES}/mod_{name}.so" for name in names]
         lines += ["User www-data", "Group www-data"] if SERVER_USER else []
         lines += [f'SetEnv {name} "{value}"' for name, value in self.variables.items()]
@@ -98,6 +110,7 @@ class Deployment:
             <Directory "{self.root}">
                 AllowOverride {overrides}
                 Require all granted
+                {routes}
             </Directory>
             {snippet}
             {self.extra}
@@ -105,6 +118,8 @@ class Deployment:
         self.start([tool("apache2"), "-d", self.path, "-f", "apache.conf", "-DFOREGROUND"], self.web.port)
 
     def start_nginx(self, snippet, upstreams=""):
+        (self.path / "snippet.conf").write_text(snippet)
+        routes = self.shipped("nginx-conf/heitml-routes.conf") if self.routes else ""
         temporary = "".join(f"{name}_temp_path {self.run}/{name};"
                             for name in ["client_body", "fastcgi", "proxy", "scgi", "uwsgi"])
         (self.path / "nginx.conf").write_text(f"""
@@ -122,7 +137,8 @@ class Deployment:
                     listen 127.0.0.1:{self.web.port};
                     server_name localhost;
                     root "{self.root}";
-                    {snippet}
+                    include snippet.conf;
+                    {routes}
                     {self.extra}
                 }}
             }}""")
@@ -141,7 +157,8 @@ class Deployment:
     def start_with_htaccess(self, cgi_bin):
         shutil.copy(self.program, cgi_bin)
         for directory in {cgi_bin, self.root}:
-            shutil.copy(self.configurations / "apache-conf/htaccess", directory / ".htaccess")
+            routes = self.shipped("apache-conf/htaccess-routes") if self.routes else ""
+            (directory / ".htaccess").write_text(self.shipped("apache-conf/htaccess") + routes)
         self.start_apache(self.shipped("apache-conf/cgi-bin.conf", cgi_bin), ["mpm_event", "cgid", "actions"],
                           "AuthConfig FileInfo Indexes")
 
@@ -201,15 +218,16 @@ class Deployment:
 
 
 @contextlib.contextmanager
-def running(kind, root, config=None, *, program=HEITML, configurations=PROJECT, extra="", workers=4, environment=None):
+def running(kind, root, config=None, *, program=HEITML, configurations=PROJECT, extra="", workers=4, environment=None,
+            routes=False):
     """Serves `root` until the block ends, and gives a Web.
 
     `kind` is apache, apache-prefork, apache-fastcgi, nginx (with fcgiwrap), nginx-fastcgi, nginx-keepalive, htaccess,
     cgi-bin, cgi-bin-htaccess or serve. `config` is the path of the global configuration file. `configurations` holds
     apache-conf and nginx-conf. `extra` is added to the web server's configuration, and `environment` to the program's
-    variables.
+    variables; for nginx it can `include snippet.conf`. `routes` adds the shipped lines for clean URLs.
     """
     with contextlib.ExitStack() as stack:
-        deployment = Deployment(stack, root, config, program, configurations, extra, workers, environment or {})
+        deployment = Deployment(stack, root, config, program, configurations, extra, workers, environment or {}, routes)
         getattr(deployment, kind.replace("-", "_"))()
         yield deployment.web

@@ -56,7 +56,8 @@ TEST_CASE_METHOD(Files, "include adds up, the most specific first") {
 
 TEST_CASE_METHOD(Files, "a global secure=on confines local files") {
     for (const std::string_view line :
-         {"sendmailprog=x", "includeall=on", "datadir=..", "include=/etc", "dbname=../x.db"})
+         {"sendmailprog=x", "includeall=on", "datadir=..", "include=/etc", "dbname=../x.db", "dbtlsca=/etc/x",
+          "migrations=..", "errorpage=../x.hei", "httphosts=example.com", "smtpurl=smtp://example.com"})
         CHECK(errorIn("secure=on", line) == Containing{"site/.heitml:1:1: error"});
     CHECK(load("secure=on", "secure=off\ndatadir=.data").secure);
 }

@@ -64,6 +64,12 @@ TEST_CASE("multipart bodies are read as clients write them") {
     CHECK(multipart(part("name=a; filename=\"\"", "") + part("name=b", "") + "--B--") == "[b=]");
 }
 
+TEST_CASE("a backslash before a quote is read as its sender meant it") {
+    CHECK(multipart(part(R"(name="f"; filename="a\";b.txt")", "") + "--B--") == R"([f= in a";b.txt as text/plain])");
+    CHECK(multipart(part(R"(filename="\"a\""; name="f")", "") + "--B--") == R"([f= in "a" as text/plain])");
+    CHECK(multipart(part(R"(name="f\"; filename="a")", "") + "--B--") == R"([f\= in a as text/plain])");
+}
+
 TEST_CASE("a broken multipart body is refused") {
     const std::string whole = part("name=a", "1") + part("name=b", "2") + "--B--";
     for (std::size_t size = 0; size < whole.size(); ++size)

@@ -1,19 +1,21 @@
 #include "cgi/develop/serve/exchange.hpp"
 
 #include "cgi/commands/terminal.hpp"
+#include "cgi/develop/serve/byte_range.hpp"
 #include "cgi/develop/serve/media_types.hpp"
 #include "cgi/request/gateway.hpp"
 #include "support/ascii.hpp"
+#include "support/digest.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 #include "support/http.hpp"
 #include "support/unicode.hpp"
 
 #include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include <map>
+#include <algorithm>
+#include <optional>
 
 namespace heitml::serve {
 namespace {
@@ -32,19 +34,26 @@ private:
     std::FILE* file_;
 };
 
-using HeaderVariables = std::map<std::string, std::string>;
-
-MHD_Result addHeaderVariable(void* target, MHD_ValueKind /*kind*/, const char* header, const char* value) {
-    // With an underscore, a header could pass for another.
-    std::string name = upperCase(header);
-    if (!std::ranges::all_of(name, [](char character) { return isLetterOrDigit(character) || character == '-'; }))
-        return MHD_YES;
-    std::ranges::replace(name, '-', '_');
-    if (name == "CONTENT_LENGTH" || name == "TRANSFER_ENCODING")
-        return MHD_YES;
-    std::string& joined = (*static_cast<HeaderVariables*>(target))[name == "CONTENT_TYPE" ? name : "HTTP_" + name];
-    joined += concat(joined.empty() ? "" : name == "COOKIE" ? "; " : ", ", value != nullptr ? value : "");
+MHD_Result addHeader(void* headers, MHD_ValueKind /*kind*/, const char* name, const char* value) {
+    static_cast<Request::Pairs*>(headers)->emplace_back(name, value != nullptr ? value : "");
     return MHD_YES;
+}
+
+/// Whether a Host header names this machine. Any other name may be one that a foreign site has pointed at 127.0.0.1,
+/// to read the debug pages through a visitor's browser.
+bool isLocalHost(std::string_view host) {
+    const std::size_t beforePort = host.find_last_not_of("0123456789");
+    if (beforePort != std::string_view::npos && host[beforePort] == ':')
+        host = host.substr(0, beforePort);
+    return host == "127.0.0.1" || host == "[::1]" || equalsIgnoringCase(host, "localhost") ||
+           endsWithIgnoringCase(host, ".localhost");
+}
+
+void adjustForDevelopment(Request& request, Config& config) {
+    request.debug = true;
+    // All ports of localhost share their cookies, so sites with one name would replace each other's sessions.
+    if (config.sessionCookie == usualSessionCookie)
+        config.sessionCookie += concat("_", digestOf(request.documentRoot).substr(0, 8));
 }
 
 MHD_Response* responseWith(std::string_view bytes) {
@@ -100,35 +109,17 @@ MHD_Result Exchange::proceed(const RequestLine& line, std::string_view data) {
 }
 
 Exchange::Answer Exchange::answer(const RequestLine& line) const {
-    if (!line.path.starts_with('/') || rawPath().find("%00") != std::string_view::npos)
-        return Answer::notice(400, "the address is not valid");
-    const char* const host = MHD_lookup_connection_value(connection_, MHD_HEADER_KIND, "Host");
-    const Route route =
-        host == nullptr || isLocalHost(host) ? findRoute(site_.root, line.path) : Route{Route::Kind::Forbidden};
-    switch (route.kind) {
-    case Route::Kind::Page:
-        return runPage(line, route);
-    case Route::Kind::File:
-        return sendFile(line, route);
-    case Route::Kind::FolderWithoutSlash: {
-        // One leading slash only, or the rest would be a host.
-        const std::string_view path = rawPath().substr(std::min(rawPath().find_first_not_of("/\\"), rawPath().size()));
-        Answer moved(307, responseWith(""));
-        moved.add("Location", concat("/", path, "/", std::string_view(target_).substr(rawPath().size())));
-        return moved;
-    }
-    default:
-        return Answer::notice(route.kind == Route::Kind::Forbidden ? 403 : 404);
-    }
+    if (const char* const host = header("Host"); host != nullptr && !isLocalHost(host))
+        return Answer::notice(403);
+    cgi::HttpRequest request{std::string(line.method), target_, {}, bodySize_, std::string(line.protocol)};
+    MHD_get_connection_values(connection_, MHD_HEADER_KIND, addHeader, &request.headers);
+    FileBody body(body_.get());
+    const cgi::FolderServer::Answer given =
+        cgi::FolderServer(site_.root, site_.port, site_.program, adjustForDevelopment).answer(request, body);
+    return given.file.empty() ? sendPage(line, given.response) : sendFile(given.file);
 }
 
-Exchange::Answer Exchange::runPage(const RequestLine& line, const Route& route) const {
-    const std::vector<std::string> entries = variables(line, route);
-    std::vector<const char*> list(entries.size() + 1);
-    std::ranges::transform(entries, list.begin(), &std::string::c_str);
-    FileBody body(body_.get());
-    const Response response = cgi::Gateway(site_.program, true).answer(cgi::Variables(list.data()), body);
-
+Exchange::Answer Exchange::sendPage(const RequestLine& line, const Response& response) {
     const auto isLength = [](const auto& header) { return header.first == "Content-Length"; };
     const auto length = std::ranges::find_if(response.headers, isLength);
     Answer reply(response.status, line.method == "HEAD" && length != response.headers.end()
@@ -141,47 +132,31 @@ Exchange::Answer Exchange::runPage(const RequestLine& line, const Route& route) 
     return reply;
 }
 
-Exchange::Answer Exchange::sendFile(const RequestLine& line, const Route& route) const {
-    if (line.method != "GET" && line.method != "HEAD") {
-        Answer refusal = Answer::notice(405, "a file can only be fetched");
-        refusal.add("Allow", "GET, HEAD");
+Exchange::Answer Exchange::sendFile(const std::string& path) const {
+    const auto size = static_cast<std::uint64_t>(FileStamp::of(path).size);
+    // No validator is ever sent, so one in If-Range cannot match.
+    const char* const asked = header("If-Range") == nullptr ? header("Range") : nullptr;
+    const std::optional<ByteRange> range = asked != nullptr ? findByteRange(asked, size) : std::nullopt;
+    if (range && range->size == 0) {
+        Answer refusal = Answer::notice(416, "the range lies outside the file");
+        refusal.add("Content-Range", concat("bytes */", size));
         return refusal;
     }
-    const Descriptor file(open((site_.root + route.name).c_str(), O_RDONLY | O_CLOEXEC));
-    struct stat status {};
-    if (!file || fstat(file.get(), &status) != 0)
+    // An empty file may be a new database, whose locks would go when it is closed.
+    const Descriptor file(size > 0 ? open(path.c_str(), O_RDONLY | O_CLOEXEC) : -1);
+    if (size > 0 && !file)
         return Answer::notice(403);
-    Answer reply(200, MHD_create_response_from_fd64(static_cast<std::uint64_t>(status.st_size),
-                                                    fcntl(file.get(), F_DUPFD_CLOEXEC, 0)));
-    reply.add("Content-Type", std::string(mediaTypeOf(route.name)));
+    const ByteRange sent = range.value_or(ByteRange{0, size});
+    Answer reply(range ? 206 : 200, file ? MHD_create_response_from_fd_at_offset64(
+                                               sent.size, fcntl(file.get(), F_DUPFD_CLOEXEC, 0), sent.start)
+                                         : responseWith(""));
+    if (range)
+        reply.add("Content-Range", concat("bytes ", sent.start, "-", sent.start + sent.size - 1, "/", size));
+    reply.add("Content-Type", std::string(mediaTypeOf(path)));
+    reply.add("Accept-Ranges", "bytes");
     reply.add("Cache-Control", "no-store");
     reply.add("X-Content-Type-Options", "nosniff");
     return reply;
-}
-
-std::vector<std::string> Exchange::variables(const RequestLine& line, const Route& route) const {
-    const std::string_view query = std::string_view(target_).substr(std::min(rawPath().size() + 1, target_.size()));
-    std::vector<std::string> entries{"GATEWAY_INTERFACE=CGI/1.1",
-                                     "SERVER_SOFTWARE=heitml",
-                                     "SERVER_NAME=localhost",
-                                     "SERVER_ADDR=127.0.0.1",
-                                     "REMOTE_ADDR=127.0.0.1",
-                                     "REQUEST_SCHEME=http",
-                                     concat("SERVER_PORT=", site_.port),
-                                     concat("SERVER_PROTOCOL=", line.protocol),
-                                     concat("REQUEST_METHOD=", line.method),
-                                     concat("REQUEST_URI=", target_),
-                                     concat("QUERY_STRING=", query),
-                                     concat("DOCUMENT_ROOT=", site_.root),
-                                     concat("SCRIPT_NAME=", route.name),
-                                     concat("SCRIPT_FILENAME=", site_.root, route.name),
-                                     concat("PATH_INFO=", route.pathInfo),
-                                     concat("CONTENT_LENGTH=", bodySize_ > 0 ? concat(bodySize_) : "")};
-    HeaderVariables headers;
-    MHD_get_connection_values(connection_, MHD_HEADER_KIND, addHeaderVariable, &headers);
-    for (const auto& [name, value] : headers)
-        entries.push_back(concat(name, "=", value));
-    return entries;
 }
 
 } // namespace heitml::serve

@@ -1,14 +1,14 @@
 // One HTTP request to the development server, from its first line to its response and its line in the log.
 #pragma once
 
-#include "cgi/develop/serve/routes.hpp"
+#include "cgi/request/folder_server.hpp"
 
 #include <chrono>
 #include <cstdio>
 #include <memory>
 #include <microhttpd.h>
 #include <string>
-#include <vector>
+#include <string_view>
 
 namespace heitml::serve {
 
@@ -22,8 +22,6 @@ class Exchange {
 public:
     struct RequestLine {
         std::string_view method;
-        /// Decoded, and without the query.
-        std::string_view path;
         std::string_view protocol;
     };
 
@@ -38,10 +36,11 @@ private:
     struct Answer;
 
     [[nodiscard]] Answer answer(const RequestLine& line) const;
-    [[nodiscard]] Answer runPage(const RequestLine& line, const Route& route) const;
-    [[nodiscard]] Answer sendFile(const RequestLine& line, const Route& route) const;
-    [[nodiscard]] std::vector<std::string> variables(const RequestLine& line, const Route& route) const;
-    [[nodiscard]] std::string_view rawPath() const { return std::string_view(target_).substr(0, target_.find('?')); }
+    [[nodiscard]] static Answer sendPage(const RequestLine& line, const Response& response);
+    [[nodiscard]] Answer sendFile(const std::string& path) const;
+    [[nodiscard]] const char* header(const char* name) const {
+        return MHD_lookup_connection_value(connection_, MHD_HEADER_KIND, name);
+    }
 
     const Site& site_;
     MHD_Connection* connection_;

@@ -1,5 +1,6 @@
 // heitml-serve: the program behind `heitml serve`.
 #include "cgi/commands/options.hpp"
+#include "cgi/commands/terminal.hpp"
 #include "cgi/develop/serve/exchange.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
@@ -52,6 +53,11 @@ Site siteFrom(cgi::Arguments arguments, std::string program) {
     return site;
 }
 
+void warnOfConfiguration(const Site& site) {
+    if (const std::string warning = cgi::warningOfFileAbove(site.root, site.program); !warning.empty())
+        writeAll(STDERR_FILENO, warning + "\n");
+}
+
 void* beginExchange(void* site, const char* target, MHD_Connection* connection) {
     return new Exchange(*static_cast<const Site*>(site), connection, target);
 }
@@ -61,10 +67,10 @@ void endExchange(void* /*unused*/, MHD_Connection* /*connection*/, void** exchan
     delete static_cast<Exchange*>(std::exchange(*exchange, nullptr));
 }
 
-MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, const char* path, const char* method,
+MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, const char* /*path*/, const char* method,
                             const char* protocol, const char* data, std::size_t* size, void** exchange) {
     try {
-        return static_cast<Exchange*>(*exchange)->proceed({method, path, protocol}, {data, std::exchange(*size, 0)});
+        return static_cast<Exchange*>(*exchange)->proceed({method, protocol}, {data, std::exchange(*size, 0)});
     } catch (const std::exception& error) {
         writeAll(STDERR_FILENO, concat("heitml serve: ", error.what(), '\n'));
         return MHD_NO;
@@ -85,6 +91,7 @@ MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, co
                          nullptr, MHD_OPTION_THREAD_STACK_SIZE, stackSize, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
                          connectionMemory, MHD_OPTION_CONNECTION_TIMEOUT, idleSeconds, MHD_OPTION_END) == nullptr)
         fail("cannot start the server");
+    warnOfConfiguration(site);
     writeAll(STDOUT_FILENO, concat("Serving ", site.root, " at http://127.0.0.1:", site.port, "/ (Ctrl-C stops)\n"));
 
     int signal = 0;

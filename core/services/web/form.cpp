@@ -102,6 +102,7 @@ void addJsonMembers(Services& services, Object& form, std::string_view body) {
     const Object& members = document.asObject();
     checkFieldCount(services.request.fields.size() + members.size(), services.config.maxFields);
     form.merge(members);
+    form.markAsJsonObject();
     services.part<SentValues>().members = document;
 }
 

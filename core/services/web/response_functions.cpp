@@ -1,25 +1,27 @@
-// The functions that set the response's status, headers and cookies.
+// The functions that set the response's status, headers and cookies, or end it.
 #include "output/escapers.hpp"
 #include "services/library/slots.hpp"
 #include "services/web/groups.hpp"
 #include "support/ascii.hpp"
+#include "support/encoding.hpp"
+#include "support/header_text.hpp"
 #include "support/http.hpp"
+#include "support/unicode.hpp"
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace heitml {
 namespace {
 
 constexpr std::size_t mostHeaderBytes = std::size_t{1} << 20U;
+/// Apache reads a header's line, with its line break, into a buffer of 8 KB.
+constexpr std::size_t longestLineInApache = 8189;
 
 std::string_view tokenArgument(const Call& call, std::size_t index) {
     const std::string_view text = call.text(index);
-    const auto isTokenCharacter = [](char character) {
-        return isLetterOrDigit(character) ||
-               std::string_view("!#$%&'*+-.^_`|~").find(character) != std::string_view::npos;
-    };
-    if (text.empty() || !std::ranges::all_of(text, isTokenCharacter))
+    if (!isHttpToken(text))
         call.reject(index, "a name without blanks, line breaks or separators");
     return text;
 }
@@ -28,10 +30,7 @@ std::string_view tokenArgument(const Call& call, std::size_t index) {
 std::string lineArgument(const Call& call, std::size_t index) {
     Sink text(call.heap.budget, Language::Plain);
     printValue(text, call[index].isNumber() ? call[index] : Value::share(call.string(index)), {});
-    const auto isControl = [](char character) {
-        return (isAscii(character) && character < ' ' && character != '\t') || character == '\x7F';
-    };
-    if (std::ranges::any_of(text.view(), isControl))
+    if (!isHeaderText(text.view()))
         call.reject(index, "text without line breaks, NUL or other control characters");
     return std::string(text.view());
 }
@@ -44,6 +43,10 @@ void addHeader(const Call& call, std::string_view name, std::string value) {
     call.heap.budget.spend(headers.size());
     if (size > mostHeaderBytes)
         failLimit("the response's headers pass the limit of 1 MB");
+    if (name.size() + value.size() + std::string_view(": ").size() > longestLineInApache)
+        servicesOf(call).warn(concat("the header ", quote(name),
+                                     " is longer than 8 KB, for which Apache answers with an "
+                                     "error after the page's changes are saved"));
     headers.emplace_back(name, std::move(value));
 }
 
@@ -83,13 +86,23 @@ bool isList(std::string_view header) {
     return false;
 }
 
-Value setType(const Call& call, std::size_t index) {
+std::string typeArgument(const Call& call, std::size_t index) {
     std::string header = lineArgument(call, index);
-    const std::string type = mediaTypeIn(header);
     // A browser goes by the last type of a list.
-    if (type.find('/') == std::string::npos || isList(header))
+    if (mediaTypeIn(header).find('/') == std::string::npos || isList(header))
         call.reject(index, "one media type, such as \"text/plain\"");
-    const Language language = languageOf(type);
+    return header;
+}
+
+std::string withCharset(const std::string& header) {
+    const bool needsOne =
+        mediaTypeIn(header).starts_with("text/") && lowerCase(header).find("charset=") == std::string::npos;
+    return needsOne ? header + "; charset=utf-8" : header;
+}
+
+Value setType(const Call& call, std::size_t index) {
+    const std::string header = typeArgument(call, index);
+    const Language language = languageOf(mediaTypeIn(header));
     Sink& sink = call.machine.pageOutput().sink;
     call.heap.budget.spendOnBytes(sink.size());
     if (trimSpace(sink.view()).empty()) {
@@ -99,9 +112,7 @@ Value setType(const Call& call, std::size_t index) {
             call.fail("a value is already escaped for another kind of response", "set the type before printing values");
         sink.setLanguage(language);
     }
-    if (type.starts_with("text/") && lowerCase(header).find("charset=") == std::string::npos)
-        header += "; charset=utf-8";
-    replaceHeader(call, "Content-Type", std::move(header));
+    replaceHeader(call, "Content-Type", withCharset(header));
     return {};
 }
 
@@ -144,6 +155,49 @@ Value redirect(Call& call) {
     throw PageExit();
 }
 
+/// By RFC 6266: a plain name that every client reads, and the exact one where that differs.
+std::string dispositionFor(const Call& call, std::size_t index) {
+    constexpr std::size_t longestName = 1000;
+    std::string name = decodeText(lineArgument(call, index));
+    if (name.size() > longestName)
+        call.reject(index, "a name of up to 1000 bytes");
+    std::ranges::replace_if(
+        name, [](char character) { return character == '/' || character == '\\'; }, '_');
+    std::string plain;
+    for (std::size_t offset = 0; offset < name.size(); offset = skipCharacters(name, offset, 1)) {
+        const char character = name[offset];
+        plain += isAscii(character) && character >= ' ' && character != '"' && character != '%' ? character : '_';
+    }
+    Sink exact(call.heap.budget, Language::Plain);
+    escapeUrlPart(exact, name);
+    return concat("attachment", name.empty() ? "" : concat("; filename=\"", plain, "\""),
+                  plain == name ? "" : concat("; filename*=UTF-8''", exact.view()));
+}
+
+Value download(Call& call) {
+    enum Parameter : std::size_t { Bytes, Type, FileName };
+    const std::string_view bytes = call.text(Bytes);
+    const std::string type = typeArgument(call, Type);
+    if (call.has(FileName))
+        replaceHeader(call, "Content-Disposition", dispositionFor(call, FileName));
+    // The bytes may be a visitor's upload, and a browser that shows them must not run their scripts as the site's.
+    else if (const Language language = languageOf(mediaTypeIn(type));
+             language == Language::Html || language == Language::Xml)
+        addHeader(call, "Content-Security-Policy", "sandbox");
+    call.heap.budget.spendOnBytes(bytes.size());
+    replaceHeader(call, "Content-Type", isValidUtf8(bytes) ? withCharset(type) : type);
+    dropOutput(call, Language::Plain, false);
+    call.machine.pageOutput().sink.append(bytes);
+    throw PageExit();
+}
+
+/// Any number serves, since a hundred years have more seconds than an integer of the first edition holds.
+std::int64_t lifetimeArgument(const Call& call, std::size_t index) {
+    constexpr double longest = 1e15;
+    const double seconds = std::ceil(call.number(index));
+    return seconds > 0 ? static_cast<std::int64_t>(std::min(seconds, longest)) : 0;
+}
+
 Value setCookie(Call& call) {
     enum Parameter : std::size_t { Name, Content, MaxAge, Path, Domain, HttpOnly, SameSite, Secure };
     Sink cookie(call.heap.budget, Language::Plain);
@@ -153,7 +207,7 @@ Value setCookie(Call& call) {
     printValue(cookie, call[Content], Format::parse(call[Content].isNull() ? "F" : "U"));
     // Null is no value that could come back, so it deletes the cookie.
     if (call.has(MaxAge) || call[Content].isNull())
-        cookie.append(concat("; Max-Age=", call[Content].isNull() ? 0 : std::max(call.integer(MaxAge), 0)));
+        cookie.append(concat("; Max-Age=", call[Content].isNull() ? 0 : lifetimeArgument(call, MaxAge)));
     const auto addAttribute = [&](std::string_view name, Parameter parameter, std::string_view fallback) {
         const std::string value = call[parameter].isUndefined() ? std::string(fallback)
                                   : call.has(parameter)         ? lineArgument(call, parameter)
@@ -165,11 +219,14 @@ Value setCookie(Call& call) {
     addAttribute("Path", Path, "/");
     addAttribute("Domain", Domain, "");
     cookie.append(!call.has(HttpOnly) || call.boolean(HttpOnly) ? "; HttpOnly" : "");
-    if (const std::string mode = call.has(SameSite) ? lowerCase(call.text(SameSite)) : "lax";
-        mode != "lax" && mode != "strict" && mode != "none")
+    const std::string mode = call.has(SameSite) ? lowerCase(call.text(SameSite)) : "lax";
+    if (mode != "lax" && mode != "strict" && mode != "none")
         call.reject(SameSite, R"("Lax", "Strict", "None" or null)");
     addAttribute("SameSite", SameSite, "Lax");
-    cookie.append((call.has(Secure) ? call.boolean(Secure) : servicesOf(call).isHttps()) ? "; Secure" : "");
+    const bool isSecure = call.has(Secure) ? call.boolean(Secure) : servicesOf(call).isHttps();
+    // Browsers drop such cookies without it.
+    const bool mustBeSecure = mode == "none" || needsSecure(call.text(Name));
+    cookie.append(isSecure || mustBeSecure ? "; Secure" : "");
     addHeader(call, "Set-Cookie", std::string(cookie.view()));
     return {};
 }
@@ -180,6 +237,7 @@ constexpr auto functions = std::to_array<Builtin>({
     {"addheader", "name, value", putHeader<addHeader>},
     {"contenttype", "type", [](Call& call) { return setType(call, 0); }},
     {"redirect", "url, status?", redirect},
+    {"download", "bytes, type, filename?", download},
     {"setcookie", "name, value, maxage?, path?, domain?, httponly?, samesite?, secure?", setCookie},
 });
 

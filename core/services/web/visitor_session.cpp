@@ -8,22 +8,37 @@
 #include "support/data_directory.hpp"
 #include "support/digest.hpp"
 #include "support/files.hpp"
+#include "support/http.hpp"
 
 #include <algorithm>
+#include <vector>
 
 namespace heitml {
 namespace {
 
-constexpr std::string_view cookieName = "heitml_session";
 constexpr std::size_t keyBytes = 16;
 
-/// Empty when the visitor sent nothing that could be a key.
-std::string_view offeredKey(const Request& request) {
-    for (const auto& [name, value] : request.cookies)
-        if (name == cookieName && value.size() == 2 * keyBytes &&
-            value.find_first_not_of("0123456789abcdef") == std::string::npos)
-            return value;
-    return {};
+struct Offer {
+    std::string_view key;
+    bool hasOwnName;
+};
+
+/// The cookies that could hold a key. A browser sends several when one was set for another path or a parent domain.
+std::vector<Offer> offeredKeys(const Services& services) {
+    constexpr std::size_t mostOffers = 32;
+    std::vector<Offer> offers;
+    const std::string_view ownName = services.config.sessionCookie;
+    const auto addNamed = [&](std::string_view wanted) {
+        for (const auto& [name, value] : services.request.cookies)
+            if (name == wanted && offers.size() < mostOffers && value.size() == 2 * keyBytes &&
+                value.find_first_not_of("0123456789abcdef") == std::string::npos)
+                offers.push_back({value, name == ownName});
+    };
+    addNamed(ownName);
+    // A name that only adds to the usual one, as those of `heitml serve` do, takes over its sessions.
+    if (ownName != usualSessionCookie && ownName.starts_with(usualSessionCookie))
+        addNamed(usualSessionCookie);
+    return offers;
 }
 
 /// From the document root, so that it is the same on every server of the site.
@@ -65,8 +80,13 @@ VisitorSession::VisitorSession(Services& services)
     : services_(services),
       classes_(services.heap.budget, [&services](std::string_view key) { return services.findClass(key); }),
       variables_(makeObject(services.heap)), pages_(makeObject(services.heap)) {
-    if (const std::string_view offered = offeredKey(services.request); !offered.empty())
-        load(offered);
+    for (const Offer& offer : offeredKeys(services)) {
+        load(offer.key);
+        if (!loadedKey_.empty()) {
+            hasOwnCookie_ = offer.hasOwnName;
+            break;
+        }
+    }
 }
 
 void VisitorSession::load(std::string_view key) {
@@ -172,6 +192,13 @@ void VisitorSession::prepare() {
     for (auto rest = resets_.isObject() ? resets_.asObject().values() : std::span<Value>(); !rest.empty();
          rest = rest.subspan(3))
         rest[0].asObject().set(rest[1].asString(), rest[2]);
+    for (const auto& [holder, name] : detached_) {
+        if (Value* const field = holder.asObject().find(name.asString()); field != nullptr && field->isObject()) {
+            Value copy = makeObject(services_.heap, field->asObject().objectClass());
+            copy.asObject().merge(field->asObject());
+            *field = std::move(copy);
+        }
+    }
     const bool remains = (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart();
     if (remains) {
         const std::string record = encode();
@@ -185,10 +212,11 @@ void VisitorSession::prepare() {
 
 void VisitorSession::addHeaders(bool remains) {
     auto& headers = services_.response.headers;
-    if (remains ? key_ != loadedKey_ : !loadedKey_.empty())
+    const std::string& cookieName = services_.config.sessionCookie;
+    if (remains ? key_ != loadedKey_ || !hasOwnCookie_ : !loadedKey_.empty())
         headers.emplace_back("Set-Cookie",
                              concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
-                                    services_.isHttps() ? "; Secure" : ""));
+                                    services_.isHttps() || needsSecure(cookieName) ? "; Secure" : ""));
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
     if (std::ranges::none_of(headers,
                              [](const auto& header) { return equalsIgnoringCase(header.first, "Cache-Control"); }))
@@ -205,7 +233,7 @@ Value openSessionObject(Services& services) {
 }
 
 void lockSessionFirst(Services& services) {
-    if (services.machine().program.mayUseSession && !offeredKey(services.request).empty())
+    if (services.machine().program.mayUseSession && !offeredKeys(services).empty())
         services.part<VisitorSession>();
 }
 

@@ -11,6 +11,8 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace heitml {
 
@@ -34,6 +36,8 @@ public:
     void end();
     /// The field has that value again when the session is saved, however the page ends. So a password is never kept.
     void resetBeforeSaving(Value object, Value name, Value value);
+    /// The object in that field gives way to a shallow copy when the session is saved, after the resets.
+    void detachBeforeSaving(Value holder, Value name) { detached_.emplace_back(std::move(holder), std::move(name)); }
 
     void prepare() override;
     void publish() override;
@@ -63,6 +67,9 @@ private:
     Value page_;
     /// Each is an object, a name and a value.
     Value resets_;
+    std::vector<std::pair<Value, Value>> detached_;
+    /// The loaded key came under the name that the configuration gives.
+    bool hasOwnCookie_ = false;
     bool isPageListed_ = false;
     bool hasGivenToken_ = false;
     bool hasEnded_ = false;
