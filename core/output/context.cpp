@@ -22,20 +22,16 @@ Place placeInHtml(const Context& context) {
 } // namespace
 
 Context Context::startOf(Language language) {
-    switch (language) {
-    case Language::Plain:
-        return {.place = Place::Raw, .language = language};
-    case Language::Html:
-        return {.place = Place::Text, .language = language};
-    case Language::Xml:
-        return {.place = Place::Attribute, .language = language};
-    case Language::Script:
-        return {.language = language, .inner = Inner::Code};
-    case Language::Csv:
-        return {.language = language, .inner = Inner::FieldStart};
-    default:
-        return {.language = language};
-    }
+    Context start;
+    start.language = language;
+    start.place = language == Language::Plain  ? Place::Raw
+                  : language == Language::Html ? Place::Text
+                  : language == Language::Xml  ? Place::Attribute
+                                               : Place::Other;
+    start.inner = language == Language::Script ? Inner::Code
+                  : language == Language::Csv  ? Inner::FieldStart
+                                               : Inner::None;
+    return start;
 }
 
 Context advance(Context context, std::string_view text, Edition edition) {

@@ -246,6 +246,8 @@ struct Context {
     /// The author's own text is in this URL's path.
     bool hasAuthoredPath : 1 = false;
 
+    /// GCC 12 cannot give bit-fields their defaults in an aggregate.
+    Context() = default;
     static Context startOf(Language language);
     bool operator==(const Context& other) const { return std::memcmp(this, &other, sizeof(Context)) == 0; }
 

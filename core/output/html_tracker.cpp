@@ -57,8 +57,12 @@ public:
 private:
     /// Forgets all that the new state has no use for, so that equal places compare equal.
     void restart(State state, Element element = Element::Other) {
-        context_ = {
-            .language = Language::Html, .state = state, .element = element, .foreignDepth = context_.foreignDepth};
+        const std::uint8_t foreignDepth = context_.foreignDepth;
+        context_ = {};
+        context_.language = Language::Html;
+        context_.state = state;
+        context_.element = element;
+        context_.foreignDepth = foreignDepth;
     }
 
     void takeTag(char character) {
