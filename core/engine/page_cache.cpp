@@ -1,5 +1,6 @@
 #include "engine/page_cache.hpp"
 
+#include "engine/definition_cache.hpp"
 #include "support/encoding.hpp"
 
 #include <algorithm>
@@ -17,6 +18,13 @@ std::string settingsOf(const Request& request, const Config& config) {
     for (const std::string& directory : config.include)
         settings.append(1, '\0').append(directory);
     return settings;
+}
+
+/// A command or an embedding program should leave no files behind.
+bool isFromWebServer(const Request& request) {
+    return !request.source && std::ranges::any_of(request.variables, [](const auto& variable) {
+        return variable.first == "GATEWAY_INTERFACE";
+    });
 }
 
 std::unique_ptr<CompiledProgram> readAndCompile(const Request& request, Loader& loader, CompileOptions options,
@@ -53,6 +61,8 @@ std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loa
         if (!mustReadAgain())
             throw;
     }
+    if (loader.soundDefinitions != nullptr)
+        loader.soundDefinitions->restart();
     return readAndCompile(request, loader, std::move(options), budget);
 }
 
@@ -77,8 +87,14 @@ CompiledProgram& PageCache::get(const Request& request, const Config& config, co
         clear();
 
     Loader loader(config, request.documentRoot);
+    const DefinitionCache disk(config, request.page);
+    SoundDefinitions sound([&] { return disk.load(); });
+    if (isFromWebServer(request))
+        loader.soundDefinitions = &sound;
     Entry entry{compilePage(request, loader, compileOptionsFor(request, config, builtins), budget), std::move(settings),
                 std::move(loader.dependencies), std::move(loader.plainPaths)};
+    if (sound.hasLearned())
+        disk.store(sound.entries());
     entry.size = entry.program->tree.arena.size();
     entry.isReusable = !request.source &&
                        std::none_of(entry.dependencies.begin(), entry.dependencies.end(),

@@ -17,7 +17,12 @@ Node* Parser::parseCondition() {
 
 /// The lexer is at the token that ended the expression.
 Node* Parser::noteEnd(Node* expression) {
-    if (state_.warnings != nullptr && looksLikeComparison(*expression, lexer_, *state_.variables, scanner_.mode))
+    const bool isWorthLooking = state_.warnings != nullptr || lexer_.token().followsSpace;
+    if (!isWorthLooking || !looksLikeComparison(*expression, lexer_, *state_.variables, scanner_.mode))
+        return expression;
+    if (!head_.isFirstInBrackets)
+        doubtfulGreater_ = lexer_.position();
+    if (state_.warnings != nullptr)
         state_.warnings->noteGreater(lexer_);
     return expression;
 }

@@ -4,6 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
+#include "syntax/sound_definitions.hpp"
 #include "syntax/warnings.hpp"
 
 #include <algorithm>
@@ -13,6 +14,7 @@ namespace heitml {
 namespace {
 
 using Mode = FormalParameter::Mode;
+using SoundEntry = SoundDefinitions::Entry;
 
 /// What an entry in a scope, and later in a class, costs outside the arena.
 constexpr std::size_t symbolBytes = 256;
@@ -150,10 +152,10 @@ Node* Parser::parseDefinition(const Head& head) {
     const bool mayDefer = head.tag != Tag::DefClass && !state_.options.wantsWarnings;
     if (mayDefer && isLibrary_ && skipLibraryBody(definition))
         return nullptr;
-    if (mayDefer && !isLibrary_ && definition.owner == nullptr && lexer_.file().includedAt)
-        parseAndForget(definition, head);
-    else
+    if (!mayDefer || isLibrary_ || definition.owner != nullptr || !lexer_.file().includedAt)
         parseFormalsAndBody(definition, head);
+    else if (!skipSoundBody(definition))
+        parseAndForget(definition, head);
     return nullptr;
 }
 
@@ -183,6 +185,22 @@ bool Parser::skipLibraryBody(Definition& definition) {
     return true;
 }
 
+bool Parser::skipSoundBody(Definition& definition) {
+    SoundDefinitions* const sound = state_.soundDefinitions();
+    const SoundEntry* const entry = sound != nullptr ? sound->find(definition.position) : nullptr;
+    if (entry == nullptr || entry->end < lexer_.token().end || entry->end > lexer_.text().size())
+        return false;
+    definition.isDeferred = true;
+    definition.isHtml = (entry->flags & SoundEntry::IsHtml) != 0;
+    definition.isAutoClose = (entry->flags & SoundEntry::IsAutoClose) != 0;
+    isInBrackets_ = (entry->flags & SoundEntry::EndsInBrackets) != 0;
+    if (isInBrackets_)
+        lexer_.seek(entry->end);
+    else
+        textOffset_ = entry->end;
+    return true;
+}
+
 /// Reads the definition for its errors, and gives its nodes back, since fresh memory costs more than reading twice.
 void Parser::parseAndForget(Definition& definition, const Head& head) {
     // Far too short to run out of registers, which only making its code would show.
@@ -191,8 +209,8 @@ void Parser::parseAndForget(Definition& definition, const Head& head) {
     const std::size_t entanglements = state_.entanglements;
     const bool wasInEscape = scanner_.isInEditorEscape();
     parseFormalsAndBody(definition, head);
-    if (state_.entanglements != entanglements || wasInEscape || definition.members != nullptr ||
-        lexer_.position() - definition.position > longestForgotten)
+    if (state_.entanglements != entanglements || wasInEscape || scanner_.isInEditorEscape() ||
+        definition.members != nullptr || lexer_.position() - definition.position > longestForgotten)
         return;
     tree_.arena.rewind(mark);
     definition.isDeferred = true;
@@ -200,6 +218,12 @@ void Parser::parseAndForget(Definition& definition, const Head& head) {
     definition.parameters = {};
     definition.variables = {};
     definition.body = nullptr;
+    if (SoundDefinitions* const sound = state_.soundDefinitions()) {
+        const auto flag = [](bool isSet, std::uint64_t bit) { return isSet ? bit : 0; };
+        sound->add(definition.position, isInBrackets_ ? lexer_.token().start : textOffset_,
+                   flag(definition.isHtml, SoundEntry::IsHtml) | flag(definition.isAutoClose, SoundEntry::IsAutoClose) |
+                       flag(isInBrackets_, SoundEntry::EndsInBrackets));
+    }
 }
 
 void Parser::parseDeferred(Definition& definition) {

@@ -47,6 +47,9 @@ struct ParseState {
     /// Counts what reaches beyond the definition that it stands in, or may yet fail when code is made for it.
     std::size_t entanglements = 0;
 
+    [[nodiscard]] SoundDefinitions* soundDefinitions() const {
+        return options.loader != nullptr ? options.loader->soundDefinitions : nullptr;
+    }
     /// The method or top-level definition that a bare name means here.
     [[nodiscard]] const Scope::Symbol* findCallable(std::string_view name, bool fromLibrary) const;
     /// Makes a node of the children pending since `first`.

@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "syntax/sound_definitions.hpp"
 #include "syntax/warnings.hpp"
 
 #include <algorithm>
@@ -11,8 +12,11 @@
 namespace heitml {
 namespace {
 
-const SourceFile& addSource(SyntaxTree& tree, std::unique_ptr<SourceFile> file) {
+const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file) {
+    SyntaxTree& tree = state.tree;
     const SourceFile& added = tree.sources.add(std::move(file));
+    if (state.soundDefinitions() != nullptr)
+        state.soundDefinitions()->noteSource(added);
     tree.includedFiles.insert(added.identity);
     tree.arena.account(sizeof(SourceFile) + added.text.size());
     if (added.strayOffset != std::string::npos)
@@ -41,7 +45,7 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
     Variables variables;
     Warnings warnings(tree, options);
     ParseState state{tree, options, &tree.main, &variables, options.wantsWarnings ? &warnings : nullptr};
-    const SourceFile& source = addSource(tree, std::move(file));
+    const SourceFile& source = addSource(state, std::move(file));
     Node* const body = Parser(source, state).parseFile();
     if (source.isLibrary)
         claimReleasedNames(tree, source);
@@ -257,6 +261,9 @@ void Parser::closeBlock(const OpenBlock& block) {
 }
 
 void Parser::failUnexpectedHead(const OpenBlock* block) const {
+    if (block != nullptr && head_.kind == Head::Kind::EndOfText && doubtfulGreater_ > block->position)
+        tree_.sources.failAt(doubtfulGreater_, concat("<", block->name, "> is never closed, and this '>' ends the tag"),
+                             "to compare, write &gt or use parentheses");
     if (block != nullptr && head_.kind == Head::Kind::EndOfText)
         tree_.sources.failAt(block->position, concat("<", block->name, "> is never closed"),
                              concat("add </", block->name, ">"));
@@ -446,7 +453,7 @@ Node* Parser::parseInclude(const Head& head) {
     Node* content = nullptr;
     if (!isRepeated) {
         file->includedAt = head.position;
-        source = &addSource(tree_, std::move(file));
+        source = &addSource(state_, std::move(file));
         Parser included(*source, state_);
         // What is no comment here, as in a shell command, is none in the included text either.
         included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;

@@ -114,6 +114,7 @@ private:
     void parseFormalsAndBody(Definition& definition, const Head& head);
     void enter(Definition& definition);
     bool skipLibraryBody(Definition& definition);
+    bool skipSoundBody(Definition& definition);
     void parseAndForget(Definition& definition, const Head& head);
     [[nodiscard]] bool isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const;
     Scope* ownerFor(std::string_view name, bool isEnvironment);
@@ -143,6 +144,8 @@ private:
     /// The statement that has been looked at but not taken, if hasHead_.
     Head head_;
     bool hasHead_ = false;
+    /// The latest `>` amid statements that was probably meant to compare, and so made text of the rest; or 0.
+    Position doubtfulGreater_ = 0;
     OpenBlock* innermost_ = nullptr;
     /// By class and label.
     NameMap<NameMap<std::size_t>> variantCounts_;

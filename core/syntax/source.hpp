@@ -14,6 +14,8 @@
 
 namespace heitml {
 
+class SoundDefinitions;
+
 inline constexpr std::size_t largestSource = std::size_t{16} << 20U;
 
 struct SourceFile {
@@ -60,6 +62,9 @@ public:
     virtual std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) = 0;
     /// The library file that defines a tag of this name, or nothing.
     [[nodiscard]] virtual std::string_view libraryFileOf(std::string_view tag) const = 0;
+
+    /// What earlier compilations of the page learned, or null.
+    SoundDefinitions* soundDefinitions = nullptr;
 };
 
 class SourceSet {

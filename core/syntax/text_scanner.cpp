@@ -23,6 +23,12 @@ constexpr auto isSignificant = [] {
     return table;
 }();
 
+std::size_t plainTextEnd(std::string_view text, std::size_t offset) {
+    while (offset < text.size() && !isSignificant[static_cast<unsigned char>(text[offset])])
+        ++offset;
+    return offset;
+}
+
 bool isUnquoted(char stop) {
     return stop == ' ' || stop == ';';
 }
@@ -57,9 +63,12 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
                 mode.state = State::Tag;
             else if (mode.isJavaScript())
                 offset = mode.script.follow(text_, offset);
+            else if (stop == '\0' && mode.state != State::BeforeValue)
+                offset = plainTextEnd(text_, offset) - 1;
             continue;
         }
-        if (const std::size_t end = droppedEnd(offset, stop); end > offset) {
+        const bool mayDrop = character == '<' || character == '/' || character == '%' || character == '\\';
+        if (const std::size_t end = mayDrop ? droppedEnd(offset, stop) : offset; end > offset) {
             joined_ += text_.substr(runStart, offset - runStart);
             if (character == '/' || text_.substr(offset).starts_with("<!---"))
                 keepApart(offset, end);
@@ -172,9 +181,9 @@ std::size_t TextScanner::editorEscapeEnd(std::size_t offset, char stop) {
         isEditorEscapeOpen_ = true;
         return offset + 2;
     }
-    if (rest[0] == '<')
+    if (rest[0] == '<' && rest.size() > 2)
         for (const std::string_view escape : editorEscapes)
-            if (lexer_.at(offset + 1) == escape[1] && rest.starts_with(escape))
+            if (rest[1] == escape[1] && rest[2] == escape[2] && rest.starts_with(escape))
                 return offset + escape.size();
     return offset;
 }
@@ -225,7 +234,8 @@ std::size_t TextScanner::statementAfter(std::size_t bracket) const {
         const std::size_t end = joinedNameEnd(text_, statement + 1, "-");
         const std::string_view target = text_.substr(statement + 1, end - statement - 1);
         const bool isXml = !isSpaced && (target == "xml" || target == "xml-stylesheet") && isSpace(lexer_.at(end));
-        return isXml ? 0 : statement;
+        const bool isWildcard = lexer_.at(statement + 1) == '>'; // As in Java's `List<?>`.
+        return isXml || isWildcard ? 0 : statement;
     }
     const bool isEndTag = lexer_.at(statement) == '/';
     std::size_t start = statement + (isEndTag ? 1 : 0);

@@ -1,8 +1,10 @@
 """How a page's files are read: encodings, comments in both editions, and includes that are hardly used."""
 import json
+import os
 import random
 import subprocess
 
+from bench import large_site
 from support.forms import SiteTest
 from support.program import tool
 
@@ -124,3 +126,73 @@ class UnusedDefinitions(SiteTest):
         page = "<? a()><? page.b()><include>late.hei</include><? '<? e()>' heitml>"
         self.assertEqual(self.include(part, page).text, "a1b1d1e1")
         self.assertEqual(self.include(part, "<? page['c']()>").text, "c1")
+
+
+class RememberedDefinitions(SiteTest):
+    """For large includes, a file in the data folder says which definitions need not be read."""
+
+    def setUp(self):
+        super().setUp()
+        self.page = large_site.write(self.site.root).name
+        self.expected = self.site.request(self.page).text
+        self.assertIn("NEWS", self.expected)
+        [self.file] = self.site.data.glob("cache-*/*")
+
+    def assert_is_right(self):
+        self.assertEqual(self.site.request(self.page).text, self.expected)
+
+    def edit(self, name, old, new):
+        path = self.site.root / name
+        before = path.stat()
+        path.write_text(path.read_text().replace(old, new, 1))
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    def test_it_is_written_once(self):
+        os.utime(self.file, (0, 0))
+        self.assert_is_right()
+        self.assertEqual(self.file.stat().st_mtime, 0)
+
+    def test_an_edit_of_the_same_size_and_time_shows(self):
+        self.edit("tags0.hei", "<h3>", "<h4>")
+        self.assertIn("<h4>Tea", self.site.request(self.page).text)
+        self.edit("tags3.hei", "<? title>", "<? titl+>")
+        for _ in range(2):
+            self.assertRegex(self.site.request(self.page).log, "tags3.hei:3:.*expected an expression")
+
+    def test_an_earlier_file_can_make_a_definition_wrong(self):
+        self.edit(self.page, "<include tags0.hei>", "<def footer></def><include tags0.hei>")
+        self.assertIn("takes no end tag", self.site.request(self.page).log)
+
+    def test_modifiers_and_shared_brackets_are_remembered(self):
+        self.site.write("more.hei", "<def h a><defhtml><? a></def><defenv p; defautoclose; defbody; /defenv; let x = 1>")
+        self.site.write("page.hei", "<include tags0.hei><include more.hei><h a=1+1><p>a<p><? x>")
+        for _ in range(2):
+            self.assertEqual(self.site.request("page.hei").text.strip(), "1+1a1")
+
+    def test_a_damaged_file_is_replaced(self):
+        sound = self.file.read_bytes()
+        chance = random.Random(19)
+        damaged = [b"", sound[:100], sound + sound[:24], chance.randbytes(len(sound))]
+        for offset in [0, 8, 12, 16, len(sound) - 1]:
+            damaged.append(sound[:offset] + bytes([sound[offset] ^ 4]) + sound[offset + 1:])
+        for content in damaged:
+            self.file.write_bytes(content)
+            self.assert_is_right()
+            self.assertEqual(self.file.read_bytes(), sound)
+
+    def test_a_folder_that_others_can_write_is_not_used(self):
+        self.file.unlink()
+        self.file.parent.chmod(0o777)
+        self.assert_is_right()
+        self.assertFalse(self.file.exists())
+
+    def test_a_link_is_not_followed(self):
+        other = self.site.write("other.txt", "kept")
+        self.file.unlink()
+        self.file.symlink_to(other)
+        self.assert_is_right()
+        self.assertEqual(other.read_text(), "kept")
+
+    def test_a_site_without_a_place_for_it_works(self):
+        self.site.config.write_text(f"datadir={self.site.root / self.page}/data")
+        self.assert_is_right()
