@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
+include(scripts/cmake/Embed.cmake)
 include(scripts/cmake/Flags.cmake)
 include(scripts/cmake/Libraries.cmake)
 

@@ -1,16 +1,14 @@
-// The files of core/library, which the build puts into the executable.
+// The files of core/library, by their names without a folder.
 #pragma once
 
+#include "support/embedded_file.hpp"
+
 #include <span>
-#include <string_view>
 
 namespace heitml {
 
-struct LibraryFile {
-    std::string_view name;
-    std::string_view text;
-};
+using LibraryFile = EmbeddedFile;
 
-std::span<const LibraryFile> libraryFiles();
+std::span<const EmbeddedFile> libraryFiles();
 
 } // namespace heitml

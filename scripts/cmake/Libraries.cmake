@@ -26,9 +26,8 @@ heitml_find(abseil HEADER absl/time/time.h PACKAGE libabsl-dev LIBRARY absl_time
             absl_strings absl_strings_internal absl_int128 absl_throw_delegate absl_base absl_raw_logging_internal
             absl_spinlock_wait)
 heitml_find(cgicc HEADER cgicc/Cgicc.h LIBRARY cgicc PACKAGE libcgicc-dev)
-heitml_find(csv HEADER csv.h LIBRARY csv PACKAGE libcsv-dev)
 heitml_find(fcgi HEADER fcgiapp.h LIBRARY fcgi PACKAGE libfcgi-dev)
-heitml_find(json HEADER nlohmann/json.hpp PACKAGE nlohmann-json3-dev)
+heitml_find(gumbo HEADER gumbo.h LIBRARY gumbo PACKAGE libgumbo-dev)
 heitml_find(microhttpd HEADER microhttpd.h LIBRARY microhttpd PACKAGE libmicrohttpd-dev SHARED)
 heitml_find(pcre2 HEADER pcre2.h LIBRARY pcre2-8 PACKAGE libpcre2-dev)
 heitml_find(rapidjson HEADER rapidjson/reader.h PACKAGE rapidjson-dev)
