@@ -62,25 +62,33 @@ Mailbox parseMailbox(std::string_view text) {
     return {*person, std::string(trimSpace(address))};
 }
 
-/// Letters, marks and digits of any script, and inner hyphens.
-bool isDomainLabel(std::string_view label) {
-    constexpr std::size_t longestLabel = 63;
-    for (std::size_t offset = 0; offset < label.size();) {
-        const Character character = decodeCharacter(label, offset);
-        const std::string_view category = utf8proc_category_string(static_cast<utf8proc_int32_t>(character.code));
+/// `test` gets each character, with its Unicode category, such as "Lu".
+template <class Test>
+bool holdsForEach(std::string_view text, Test test) {
+    for (std::size_t offset = 0; offset < text.size();) {
+        const Character character = decodeCharacter(text, offset);
         if (!character.isValid ||
-            !(category[0] == 'L' || category[0] == 'M' || category == "Nd" || character.code == '-'))
+            !test(text[offset], utf8proc_category_string(static_cast<utf8proc_int32_t>(character.code))))
             return false;
         offset += character.size;
     }
-    return !label.empty() && countCharacters(label) <= longestLabel && label.front() != '-' && label.back() != '-';
+    return !text.empty();
 }
 
+/// Letters, marks and digits of any script, and inner hyphens.
+bool isDomainLabel(std::string_view label) {
+    constexpr std::size_t longestLabel = 63;
+    const auto isAllowed = [](char first, std::string_view category) {
+        return category[0] == 'L' || category[0] == 'M' || category == "Nd" || first == '-';
+    };
+    return holdsForEach(label, isAllowed) && countCharacters(label) <= longestLabel && label.front() != '-' &&
+           label.back() != '-';
+}
+
+/// No blank or control character of any script. isRecipient refuses the ASCII signs that have a meaning.
 bool isAtom(std::string_view text) {
-    return !text.empty() && std::ranges::all_of(text, [](char character) {
-        return isLetterOrDigit(character) ||
-               std::string_view("!#$%&'*+-/=?^_`{|}~").find(character) != std::string_view::npos;
-    });
+    return holdsForEach(
+        text, [](char /*first*/, std::string_view category) { return category[0] != 'C' && category[0] != 'Z'; });
 }
 
 bool holdsBetweenDots(std::string_view text, bool (*test)(std::string_view)) {

@@ -1,4 +1,5 @@
 // <mail>, and the functions for addresses.
+#include "runtime/json_writer.hpp"
 #include "runtime/operators.hpp"
 #include "services/mail/delivery.hpp"
 #include "services/mail/groups.hpp"
@@ -7,6 +8,7 @@
 #include "support/unicode.hpp"
 
 #include <array>
+#include <chrono>
 
 namespace heitml {
 namespace {
@@ -53,6 +55,10 @@ public:
         message_.append(mailboxHeader("Reply-To", parseMailboxes(headerValue(call, ReplyTo))));
         if (const std::string subject = headerValue(call, Subject); !subject.empty())
             message_.append(subjectHeader(subject));
+        for (std::size_t index = To; const std::string_view name : {"to", "subject", "from", "cc", "bcc", "replyto"}) {
+            summary_.asObject().set(name, call.has(index) ? call[index] : Value::null());
+            ++index;
+        }
         if (call.has(Html)) {
             memory_.add(3 * call.text(Html).size());
             content_.html = decodeText(std::string(call.text(Html)));
@@ -68,11 +74,28 @@ public:
         heap.budget.require(4 * sink.size());
         content_.text = decodeText(std::string(sink.view()));
         writeMailBody(message_, content_);
-        deliverMail(services_, envelope_, message_.view());
+        const auto start = std::chrono::steady_clock::now();
+        if (!services_.request.holdsMail)
+            deliverMail(services_, envelope_, message_.view());
+        if (services_.request.trace)
+            addToTrace(std::chrono::steady_clock::now() - start);
         return Value::null();
     }
 
 private:
+    /// As JSON, for the development tools: they have no use for MIME.
+    void addToTrace(std::chrono::duration<double> time) {
+        Object& summary = summary_.asObject();
+        summary.set("text", makeString(heap, content_.text));
+        summary.set("html", content_.html ? makeString(heap, *content_.html) : Value::null());
+        summary.set("attachments", makeObject(heap));
+        for (const Attachment& attachment : content_.attachments)
+            summary[summary.size() - 1].asObject().append(makeString(heap, attachment.name));
+        Sink json(heap.budget, Language::Plain);
+        appendJson(json, summary_, ScriptEscaping::Json);
+        services_.trace("mail", json.view(), time.count());
+    }
+
     /// Sets the envelope's sender, and gives the header's.
     std::vector<Mailbox> chooseSender(const Call& call) {
         const std::vector<Mailbox> configured = configuredSender(services_.config);
@@ -121,6 +144,7 @@ private:
     Sink message_;
     Envelope envelope_;
     MailContent content_;
+    Value summary_ = makeObject(heap);
     /// The strings that the attachments point into, which the tag's content could drop.
     std::vector<Value> held_;
     Reservation memory_{heap.budget};
