@@ -9,6 +9,7 @@
 #include "services/web/groups.hpp"
 #include "support/ascii.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace heitml {
@@ -41,6 +42,10 @@ void Catalog::suggest(NearestName& nearest) const {
             for (const Builtin& builtin : group())
                 if (isLetter(builtin.name.front()))
                     nearest.consider(builtin.name);
+}
+
+bool Catalog::isEmbedded(std::string_view name) const {
+    return std::ranges::any_of(embedded_, [&](const auto& function) { return sameName(function->name, name); });
 }
 
 void Catalog::add(std::unique_ptr<EmbeddedFunction> function) {

@@ -13,6 +13,7 @@ class Catalog final : public BuiltinLookup {
 public:
     [[nodiscard]] const Builtin* find(std::string_view name, bool fromLibrary) const override;
     void suggest(NearestName& nearest) const override;
+    [[nodiscard]] bool isEmbedded(std::string_view name) const override;
 
     /// A function of the embedding program. For pages it beats a built-in, so that later built-ins take no name away.
     void add(std::unique_ptr<EmbeddedFunction> function);
