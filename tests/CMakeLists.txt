@@ -2,7 +2,8 @@ find_package(Catch2 REQUIRED)
 find_program(HEITML_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 file(GLOB unitSources CONFIGURE_DEPENDS unit/*.cpp)
-add_executable(heitml-tests ${unitSources} fuzz/targets.cpp)
+file(GLOB fuzzTargets CONFIGURE_DEPENDS fuzz/*targets.cpp)
+add_executable(heitml-tests ${unitSources} ${fuzzTargets})
 target_include_directories(heitml-tests PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core)
 target_compile_definitions(heitml-tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 set_source_files_properties(unit/pages.cpp PROPERTIES COMPILE_DEFINITIONS HEITML_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -35,6 +36,6 @@ add_executable(embedding-example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples
 target_link_libraries(embedding-example PRIVATE heitml::core)
 
 # Needs Clang: see scripts/fuzz.
-add_executable(heitml-fuzz EXCLUDE_FROM_ALL fuzz/main.cpp fuzz/targets.cpp unit/pages.cpp)
+add_executable(heitml-fuzz EXCLUDE_FROM_ALL fuzz/main.cpp ${fuzzTargets} unit/pages.cpp)
 target_link_libraries(heitml-fuzz PRIVATE heitml_frontend)
 target_link_options(heitml-fuzz PRIVATE -fsanitize=fuzzer)

@@ -1,4 +1,6 @@
 #include "tests/fuzz/targets.hpp"
+#include "tests/fuzz/route_targets.hpp"
+#include "tests/fuzz/text_targets.hpp"
 
 #include "cgi/config/config_file.hpp"
 #include "cgi/request/multipart.hpp"
@@ -150,6 +152,9 @@ constexpr auto all = std::to_array<Target>({
     {"multipart", readMultipart},
     {"configuration", readConfiguration},
     {"session", readSessionRecord},
+    {"csv", readCsv},
+    {"time", readTime},
+    {"routes", findRoutes},
 });
 
 } // namespace
