@@ -16,11 +16,16 @@ namespace {
 
 constexpr std::string_view usage = R"(usage: heitml COMMAND ...
 
-  run PAGE [name=value ...]   Print a page. The pairs fill ff, --headers adds the
-                              headers, and the page - is standard input.
-  PAGE [name=value ...]       The same.
-  check PATH ...              Compile files or folders without running them.
+  new DIR                     Write a small site to start from.
   serve [DIR] [--port 8080]   Serve a folder on 127.0.0.1, for development.
+  run PAGE [name=value ...]   Print a page. The pairs fill ff, and the page - is
+                              standard input. The word run may be left out.
+      [--method METHOD] [--header 'NAME: VALUE'] [--body TEXT]
+      [--headers]             Print the response's headers too.
+      [--fail]                Exit with 1 when the HTTP status is 400 or more.
+  check PATH ...              Compile files or folders without running them.
+      [--edition 2]           List what that edition would change.
+  test [DIR]                  Run the site's tests/*.heitml.
   fcgi [--listen ADDRESS] [--workers N]
                               Answer FastCGI requests on host:port or a socket path.
   --help, --version
@@ -47,13 +52,18 @@ int dispatch(Arguments arguments, const std::string& program) {
     if (command == "check")
         return checkCommand(arguments.subspan(1), program);
     if (command == "serve")
-        return serveCommand(arguments.subspan(1));
+        return developCommand(command, arguments.subspan(1));
     if (command == "fcgi")
         return fastCgiCommand(arguments.subspan(1), program);
     if (command.find_first_of("./-") != std::string_view::npos || FileStamp::of(std::string(command)).exists())
         return runCommand(arguments, program);
+    // A page in a file of one of these names was run before they were commands, and still is.
+    if (command == "new")
+        return newCommand(arguments.subspan(1));
+    if (command == "test")
+        return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
-    for (const std::string_view known : {"run", "check", "serve", "fcgi"})
+    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

@@ -20,7 +20,11 @@ public:
 [[noreturn]] void answerCgi(const std::string& program);
 int runCommand(Arguments arguments, const std::string& program);
 int checkCommand(Arguments arguments, const std::string& program);
-int serveCommand(Arguments arguments);
+int newCommand(Arguments arguments);
+int backupCommand(Arguments arguments, const std::string& program);
+int migrateCommand(Arguments arguments, const std::string& program);
+/// Becomes the development program, with that tool.
+int developCommand(std::string_view tool, Arguments arguments);
 int fastCgiCommand(Arguments arguments, const std::string& program);
 
 /// Whether a web server or process manager started the program with a listening socket as standard input.

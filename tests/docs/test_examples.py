@@ -3,12 +3,15 @@
 A fenced block whose first line has `file=NAME` is saved under that name. A `heitml` block is also requested, with
 `query=...`, `post=...` and `edition=...` if they are given, unless it is marked `part`. It must succeed. If an `output` block comes
 next, that is the body, white space at the ends of lines and blank lines apart; an `output part` block is only some of
-its lines. If an `error` block comes next, the page must fail with each of its lines in the log.
+its lines. If an `error` block comes next, the page must fail with each of its lines in the log. In a `console` block, each
+line that starts with `$` is run in the site's folder, and must print the lines after it.
 """
+import os
 import re
+import subprocess
 import unittest
 
-from support.program import PROJECT, Site, folder
+from support.program import BUILD, PROJECT, Site, folder
 
 FENCE = re.compile(r"^```(\S*)([^\n]*)\n(.*?)^```$", re.M | re.S)
 
@@ -31,6 +34,13 @@ class Examples(unittest.TestCase):
         elif kind == "output":
             self.assertEqual(lines_of(reply.text), lines_of(expected))
 
+    def check_session(self, site, text):
+        variables = {"PATH": f"{BUILD}:{os.defpath}", "HEITML_CONFIG": str(site.config), "TZ": "UTC"}
+        for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
+            done = subprocess.run(command, shell=True, cwd=site.root, env=variables, timeout=120, text=True,
+                                  stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            self.assertEqual(done.stdout.replace(f"{site.root}/", ""), expected, command)
+
     def test_every_example_does_what_its_document_says(self):
         count = 0
         for document in [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]:
@@ -42,6 +52,9 @@ class Examples(unittest.TestCase):
                     name = options.get("file", "page.hei")
                     if "file" in options or kind == "heitml":
                         site.write(name, text)
+                    if kind == "console":
+                        with self.subTest(document=document.name, example=text):
+                            self.check_session(site, text)
                     if kind == "heitml" and "part" not in options:
                         count += 1
                         with self.subTest(document=document.name, example=text):

@@ -1,7 +1,8 @@
-// heitml-serve: the program behind `heitml serve`.
+// `heitml serve`: listens on loopback, and hands each request to an Exchange.
 #include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/develop/serve/exchange.hpp"
+#include "cgi/develop/tools.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
@@ -103,12 +104,6 @@ MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, co
 } // namespace
 } // namespace heitml::serve
 
-int main(int count, char** words) {
-    try {
-        const std::vector<std::string_view> arguments(words + 1, words + count);
-        heitml::serve::serve(heitml::serve::siteFrom(arguments, heitml::cgi::programPath(words[0])));
-    } catch (const std::exception& error) {
-        heitml::writeAll(STDERR_FILENO, heitml::concat("heitml serve: ", error.what(), '\n'));
-        return dynamic_cast<const heitml::cgi::UsageError*>(&error) != nullptr ? 2 : EXIT_FAILURE;
-    }
+int heitml::develop::runServer(cgi::Arguments arguments, const std::string& program) {
+    serve::serve(serve::siteFrom(arguments, program));
 }

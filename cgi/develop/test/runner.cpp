@@ -1,0 +1,153 @@
+// `heitml test`: runs each tests/*.heitml of a site as a page that has the functions of prelude.hei.
+#include "cgi/commands/options.hpp"
+#include "cgi/commands/terminal.hpp"
+#include "cgi/develop/test/scratch_data.hpp"
+#include "cgi/develop/test/visitor.hpp"
+#include "cgi/develop/tools.hpp"
+#include "support/ascii.hpp"
+#include "support/embedded_file.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace heitml {
+
+std::span<const EmbeddedFile> testPrelude();
+
+namespace testing {
+namespace {
+
+using Arguments = std::vector<Data>;
+
+/// Null counts as an empty one.
+DataObject objectIn(const Data& data) {
+    return std::holds_alternative<std::nullptr_t>(data) ? DataObject() : std::get<DataObject>(data);
+}
+
+Submission requestFrom(const Arguments& arguments) {
+    enum Parameter : std::size_t { Url, Fields, Method, Json, Headers };
+    Submission request{upperCase(std::get<std::string>(arguments[Method])), std::get<std::string>(arguments[Url])};
+    for (const auto& [name, value] : objectIn(arguments[Headers]))
+        request.headers.emplace_back(name, std::get<std::string>(value));
+    std::vector<Request::Field> fields;
+    for (const auto& [name, value] : objectIn(arguments[Fields]))
+        fields.push_back({name, std::get<std::string>(value)});
+    if (const auto* const json = std::get_if<std::string>(&arguments[Json])) {
+        request.headers.emplace_back("Content-Type", "application/json");
+        request.body = *json;
+    } else if (request.method != "GET" && !fields.empty()) {
+        request.headers.emplace_back("Content-Type", "application/x-www-form-urlencoded");
+        request.body = urlEncoded(std::exchange(fields, {}));
+    }
+    if (!fields.empty())
+        request.url += concat(request.url.find('?') == std::string::npos ? "?" : "&", urlEncoded(fields));
+    return request;
+}
+
+void defineSteps(Engine& engine, Visitor& visitor, int& expectations) {
+    engine.define("testvisit", "url, fields, method, json, headers",
+                  [&](const Arguments& arguments) { return visitor.go(requestFrom(arguments)); });
+    engine.define("testclick", "link", [&](const Arguments& arguments) {
+        return visitor.go({"GET", visitor.document().linkTarget(std::get<std::string>(arguments[0]))});
+    });
+    engine.define("testsubmit", "button, fields", [&](const Arguments& arguments) {
+        return visitor.go(submitForm(visitor.document(), std::get<std::string>(arguments[0]), objectIn(arguments[1])));
+    });
+    engine.define("testforget", "", [&](const Arguments& /*none*/) {
+        visitor.forget();
+        return Data();
+    });
+    engine.define("testtext", "", [&](const Arguments& /*none*/) { return visitor.text(); });
+    engine.define("testcount", "", [&](const Arguments& /*none*/) { return ++expectations; });
+    engine.define("testmail", "", [&](const Arguments& /*none*/) {
+        std::string list;
+        for (const std::string& message : visitor.mail)
+            list += concat(list.empty() ? "" : ",", message);
+        return concat("[", list, "]");
+    });
+}
+
+/// The prelude is no place that the test's author knows, so the test's own call takes its place.
+Error seenFromTest(Error error, const std::string& prelude) {
+    while (error.location.file == prelude && !error.notes.empty()) {
+        error.location = error.notes.front().location;
+        error.notes.erase(error.notes.begin());
+    }
+    std::erase_if(error.notes, [&](const Error::Note& note) { return note.location.file == prelude; });
+    return error;
+}
+
+/// Gives what there is to say of a failure, or nothing.
+std::string runTest(const std::string& root, const std::string& name, Config config, const std::string& program) {
+    const ScratchData data(config);
+    const auto isolate = [&](Request& request, Config& usual) {
+        data.divert(usual);
+        request.trace = request.holdsMail = true;
+    };
+    cgi::FolderServer server(root, 80, program, isolate);
+    Visitor visitor(server);
+    int expectations = 0;
+    Engine engine;
+    defineSteps(engine, visitor, expectations);
+
+    Request request;
+    request.page = concat(root, "/tests/(heitml test)");
+    request.documentRoot = root;
+    request.source = concat(testPrelude().front().text, "<include name=\"");
+    for (const char character : name)
+        *request.source += character == '"' || character == '\\' || character == '&'
+                               ? concat("&#", static_cast<int>(character), ";")
+                               : std::string(1, character);
+    *request.source += "\">";
+    isolate(request, config);
+    config.errorPage.clear();
+    // Each page has the site's limit, and a test visits many.
+    config.maxTime *= 10;
+    const Response response = engine.render(request, config);
+    if (response.error)
+        return seenFromTest(*response.error, request.page).describe(cgi::wantsColour()) +
+               (visitor.log.empty() ? "" : "The pages logged:\n" + visitor.log);
+    return expectations > 0 ? "" : concat(root, "/tests/", name, ": error: the test states no expectation\n");
+}
+
+std::vector<std::string> testsIn(const std::string& folder) {
+    std::vector<std::string> names;
+    if (const auto listing = openFolder(folder); listing != nullptr)
+        while (const dirent* const entry = readdir(listing.get()))
+            if (const std::string_view name = entry->d_name; name.ends_with(".heitml") && !name.starts_with('.'))
+                names.emplace_back(name);
+    if (names.empty())
+        fail(concat("there are no tests: no file in ", folder, " ends in .heitml"));
+    std::ranges::sort(names);
+    return names;
+}
+
+} // namespace
+} // namespace testing
+
+int develop::runTests(cgi::Arguments arguments, const std::string& program) {
+    const cgi::Options options(arguments);
+    if (options.operands().size() > 1)
+        throw cgi::UsageError("only one site can be tested");
+    Request site = cgi::requestForFolder(options.operands().empty() ? "." : options.operands().front());
+    std::vector<std::string> warnings;
+    const Config config = cgi::configForCommand(site, program, warnings);
+    for (const std::string& warning : warnings)
+        writeAll(STDERR_FILENO, warning + "\n");
+
+    const std::vector<std::string> names = testing::testsIn(site.documentRoot + "/tests");
+    std::size_t failures = 0;
+    for (const std::string& name : names) {
+        const std::string report = testing::runTest(site.documentRoot, name, config, program);
+        writeAll(STDOUT_FILENO, concat(report.empty() ? "ok      " : "FAILED  ", "tests/", name, "\n", report));
+        failures += report.empty() ? 0U : 1U;
+    }
+    writeAll(STDOUT_FILENO, concat(names.size() - failures, " passed, ", failures, " failed\n"));
+    return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+} // namespace heitml

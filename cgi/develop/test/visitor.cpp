@@ -1,0 +1,128 @@
+#include "cgi/develop/test/visitor.hpp"
+
+#include "cgi/develop/serve/media_types.hpp"
+#include "support/ascii.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+#include "support/http.hpp"
+
+#include <algorithm>
+
+namespace heitml::testing {
+namespace {
+
+constexpr int mostRedirects = 20;
+constexpr std::size_t largestFile = std::size_t{64} << 20U;
+
+/// The path and query that a reference means on the page at `base`. Nothing when it leads to another site.
+std::optional<std::string> resolve(std::string_view base, std::string_view reference) {
+    reference = reference.substr(0, reference.find('#'));
+    if (constexpr std::string_view origin = "http://localhost/"; reference.starts_with(origin))
+        reference.remove_prefix(origin.size() - 1);
+    if (reference.starts_with("//") || reference.find(':') < reference.find_first_of("/?"))
+        return std::nullopt;
+    if (reference.empty())
+        return std::string(base);
+    const std::string_view basePath = base.substr(0, base.find('?'));
+    const std::string_view path = reference.substr(0, reference.find('?'));
+    const std::string_view query = reference.substr(path.size());
+    if (path.empty())
+        return concat(basePath, query);
+    const std::string whole = concat(path.starts_with('/') ? "" : basePath.substr(0, basePath.rfind('/') + 1), path);
+    const std::string normal = normalPath(whole);
+    const bool isFolder = whole.ends_with('/') || whole.ends_with("/.") || whole.ends_with("/..");
+    return concat(normal, isFolder && normal != "/" ? "/" : "", query);
+}
+
+Response responseWithFile(const std::string& path) {
+    std::optional<FileContents> contents = readFile(path, largestFile);
+    if (!contents || contents->bytes.size() > largestFile)
+        fail(concat(path, " cannot be read, or is larger than the limit of 64 MB"));
+    return {200, {{"Content-Type", std::string(serve::mediaTypeOf(path))}}, Body(std::move(contents->bytes)), {}, {}};
+}
+
+} // namespace
+
+Data Visitor::go(Submission request) {
+    if (!resolve(url_, request.url))
+        fail(concat(quote(request.url), " is not on this site"));
+    for (int redirects = 0; const std::optional<std::string> url = resolve(url_, request.url); ++redirects) {
+        if (redirects > mostRedirects)
+            fail(concat("more than the limit of ", mostRedirects, " redirects, the last to ", *url));
+        url_ = *url;
+        fetch(request);
+        if (response_.status / 100 != 3 || header("Location") == nullptr)
+            break;
+        if (response_.status < 307)
+            request = {"GET", ""};
+        request.url = *header("Location");
+    }
+    DataObject headers;
+    for (const auto& [name, value] : response_.headers)
+        headers.push_back({name, value});
+    return DataObject{{"status", response_.status},
+                      {"url", url_},
+                      {"headers", std::move(headers)},
+                      {"body", std::string(response_.body.view())},
+                      {"text", text()}};
+}
+
+void Visitor::fetch(const Submission& request) {
+    cgi::HttpRequest http{request.method, url_, request.headers, request.body.size()};
+    http.headers.emplace_back("Host", "localhost");
+    for (const auto& [name, value] : cookies_)
+        http.headers.emplace_back("Cookie", concat(name, "=", value));
+    cgi::TextBody body(request.body);
+    cgi::FolderServer::Answer answer = server_.answer(http, body);
+    response_ = answer.file.empty() ? std::move(answer.response) : responseWithFile(answer.file);
+
+    for (const auto& [name, value] : response_.headers)
+        if (equalsIgnoringCase(name, "Set-Cookie"))
+            keepCookie(value);
+    for (Response::Step& step : response_.trace)
+        if (step.kind == "mail")
+            mail.push_back(std::move(step.text));
+    for (const std::string& line : response_.log)
+        log += line + "\n";
+    const std::string* const type = header("Content-Type");
+    document_.emplace(type != nullptr && mediaTypeIn(*type) == "text/html" ? std::string(response_.body.view()) : "");
+    if (response_.error && response_.status >= 500) {
+        log += response_.error->describe();
+        fail(concat(request.method, " ", url_, " failed: ", response_.error->message));
+    }
+}
+
+void Visitor::keepCookie(std::string_view header) {
+    const std::string_view pair = header.substr(0, header.find(';'));
+    const std::string name(pair.substr(0, pair.find('=')));
+    if (lowerCase(header).find("; max-age=0") != std::string::npos)
+        cookies_.erase(name);
+    else
+        cookies_[name] = pair.substr(std::min(name.size() + 1, pair.size()));
+}
+
+const std::string* Visitor::header(std::string_view name) const {
+    const auto found = std::ranges::find_if(response_.headers,
+                                            [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
+    return found != response_.headers.end() ? &found->second : nullptr;
+}
+
+const Document& Visitor::document() const {
+    if (!document_)
+        fail("no page has been visited yet");
+    return *document_;
+}
+
+std::string Visitor::text() const {
+    const std::string words = document().root().text();
+    const std::string* const type = header("Content-Type");
+    return type != nullptr && mediaTypeIn(*type) == "text/html" ? words : std::string(response_.body.view());
+}
+
+void Visitor::forget() {
+    cookies_.clear();
+    document_.reset();
+    url_ = "/";
+}
+
+} // namespace heitml::testing

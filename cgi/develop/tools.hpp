@@ -1,0 +1,13 @@
+// The development tools. Each takes the words after its name and the program's own file, and gives the exit status.
+#pragma once
+
+#include "cgi/commands/commands.hpp"
+
+#include <string>
+
+namespace heitml::develop {
+
+int runServer(cgi::Arguments arguments, const std::string& program);
+int runTests(cgi::Arguments arguments, const std::string& program);
+
+} // namespace heitml::develop

@@ -1,0 +1,114 @@
+"""`heitml new` and `heitml test`."""
+import json
+import subprocess
+import unittest
+
+from support import databases
+from support.mail import Mailbox
+from support.program import HEITML, Site, folder
+
+ECHO = '<let contenttype("application/json")><? {method: Srv_Request_Method, ff: ff, many: formvalues("many")}>'
+FORM = """<form method=post action=../echo.hei enctype="multipart/form-data">
+<input type=hidden name=token value=t><label for=n>Your name</label><input id=n name=name value=old>
+<textarea name=note>\nkept &amp; line\nbreak</textarea><input type=checkbox name=news checked><input name=off disabled>
+<select name=size><option value=s>Small<option value=l>Large</select>
+<input type=radio name=tea value=green checked><label><input type=radio name=tea value=black>Black tea</label>
+<input type=checkbox name=many value=a><input type=checkbox name=many value=b checked><input type=checkbox name=many value=c>
+<input type=file name=picture><button name=go value=1>Send</button><button name=go value=2 formmethod=get>Look</button></form>"""
+
+
+class Commands(unittest.TestCase):
+    def setUp(self):
+        self.site = Site(self.enterContext(folder()))
+
+    def heitml(self, *arguments):
+        done = subprocess.run([HEITML, *arguments], cwd=self.site.root, env={"HEITML_CONFIG": str(self.site.config)},
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300)
+        return done.returncode, done.stdout
+
+    def outcome(self, test):
+        self.site.write("tests/a.heitml", test)
+        return self.heitml("test")
+
+    def assertPasses(self, test):
+        self.assertEqual(self.outcome(test), (0, "ok      tests/a.heitml\n1 passed, 0 failed\n"))
+
+    def assertFails(self, test, *messages):
+        status, output = self.outcome(test)
+        self.assertEqual(status, 1, output)
+        for message in messages:
+            self.assertIn(message, output)
+        self.assertNotIn("(heitml test)", output)
+
+    def test_a_new_site_passes_its_own_test_and_the_check(self):
+        status, output = self.heitml("new", "my/new site")
+        self.assertEqual(status, 0, output)
+        self.assertIn("cd 'my/new site'", output)
+        self.assertEqual(self.heitml("test", "my/new site"), (0, "ok      tests/notes.heitml\n1 passed, 0 failed\n"))
+        self.assertEqual(self.heitml("check", "my/new site"), (0, ""))
+        self.assertEqual(list(self.site.data.iterdir()), [])
+
+    def test_new_refuses_a_folder_that_holds_anything(self):
+        self.site.write("old/.hidden", "mine")
+        for name in ["old", "old/.hidden"]:
+            self.assertEqual(self.heitml("new", name)[0], 1)
+        self.assertEqual([path.name for path in (self.site.root / "old").iterdir()], [".hidden"])
+
+    def test_a_form_is_sent_as_a_browser_would(self):
+        self.site.write("echo.hei", ECHO)
+        self.site.write("forms/index.hei", FORM)
+        sent = {"token": "t", "name": "Zoë & co", "note": "kept & line\r\nbreak", "size": "l", "tea": "black", "many": "c",
+                "picture": {"filename": "a.txt", "contents": "x", "Content-Type": "application/octet-stream"}, "go": "1"}
+        self.assertPasses(f"""<visit "/forms"><let got = fromjson(submit("Send", {{"Your name": "Zoë & co", news: false,
+            size: "Large", tea: "Black tea", many: ["a", "c"], picture: {{filename: "a.txt", contents: "x"}}}}).body)>
+            <expect got fromjson({json.dumps(json.dumps({"method": "POST", "ff": sent, "many": ["a", "c"]}))})>
+            <visit "/forms/"><let got = fromjson(submit("Look").body)>
+            <let expect([got.method, got.ff.go, got.ff.news, got.ff.size, got.ff.tea, got.many],
+                        ["GET", "2", "on", "s", "green", ["b"]])>""")
+        self.assertFails('<visit "/forms/"><submit "Save">', "no button 'Save'; the page has 'Send', 'Look'")
+        self.assertFails('<visit "/forms/"><submit "Send" {nmae: 1}>', "no field 'nmae'", "'name'")
+        self.assertFails('<visit "/forms/"><submit "Send" {size: "Huge"}>', "'Small', 'Large'")
+
+    def test_cookies_links_and_json(self):
+        self.site.write("echo.hei", ECHO)
+        self.site.write("count.hei", '<let se.n = default(se.n, 0) + 1><p>Visit <b><? se.n></b></p><a href="?again">Again</a>')
+        self.assertPasses("""<visit "/count.hei"><expect click("Again").url "/count.hei?again"><expecttext "Visit 2 Again">
+            <newvisitor><visit "/count.hei"><expecttext "Visit 1"><expect visit("/none").status 404>
+            <expect fromjson(visit("/echo.hei", method="PUT", json={n: 1}, fields={q: 2}).body).ff {q: "2", n: 1}>""")
+
+    def test_a_failure_shows_the_place_and_both_values(self):
+        self.site.write("broken.hei", "\n\n<? 1 / 0>")
+        self.assertFails("\n<expect 6 * 7 41>", "tests/a.heitml:2:", "expected 41, but got 42", "0 passed, 1 failed")
+        self.assertFails('<visit "/broken.hei">', "tests/a.heitml:1:", "broken.hei:3:", "zero")
+        self.assertFails('<visit "/none">', "states no expectation")
+        self.assertFails('<expecttext "a">', "no page has been visited")
+
+    def check_isolation(self, config):
+        mailbox = Mailbox(self.site.data)
+        self.site.write(".steps/1.sql", "create table t (n integer);")
+        self.site.configure(f"{config}\n{mailbox.config}\nmigrations = {self.site.root}/.steps")
+        self.site.write("add.hei", "<dbupdate>insert into t values (1)</dbupdate><dbquery q>select count(*) as n from t<dbrow>"
+                                   '<? q.n></dbquery><if isdecl(ff.m)><mail to="a@example.com" subject="S">é</mail></if>')
+        self.assertEqual(self.site.request("add.hei").text, "1")
+        for _ in range(2):
+            self.assertPasses("""<dbupdate>insert into t values (5), (6)</dbupdate><expect visit("/add.hei?m=1").text "3">
+                <dbquery q>select count(*) as n from t<dbrow><expect q.n 3></dbquery>
+                <expect sentmail()[0].subject + sentmail()[0].text "Sé">""")
+        self.assertEqual((self.site.request("add.hei").text, mailbox.messages), ("2", []))
+
+    def test_the_real_data_is_not_touched_on_sqlite(self):
+        self.check_isolation(f"dbname = {self.site.data}/elsewhere.db")
+
+    def test_the_real_data_is_not_touched_on_postgres(self):
+        with databases.postgres() as server:
+            self.site.configure(server.config)
+            self.assertFails("<expect true>", "CREATEDB")
+            server.sql(f"alter user {databases.NAME} createdb")
+            self.check_isolation(server.config)
+            self.assertEqual(server.sql("select count(*) from pg_database where datname like '%test%'"), "0")
+
+    def test_the_real_data_is_not_touched_on_mariadb(self):
+        with databases.mariadb() as server:
+            server.sql(f"grant all on `heitml\\_test\\_%`.* to {databases.NAME}@'127.0.0.1'")
+            self.check_isolation(server.config)
+            self.assertEqual(server.sql("show databases like '%test%'"), "")
