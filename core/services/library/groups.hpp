@@ -8,10 +8,11 @@
 namespace heitml {
 
 BuiltinTable componentFunctions();
+BuiltinTable formFunctions();
 BuiltinTable libraryFunctions();
 BuiltinTable slotFunctions();
 
 inline constexpr auto libraryGroups =
-    std::to_array<BuiltinGroup>({componentFunctions, libraryFunctions, slotFunctions});
+    std::to_array<BuiltinGroup>({componentFunctions, formFunctions, libraryFunctions, slotFunctions});
 
 } // namespace heitml

@@ -3,24 +3,37 @@
 #include "runtime/object.hpp"
 #include "runtime/string.hpp"
 #include "services/library/groups.hpp"
+#include "services/services.hpp"
 #include "support/concat.hpp"
 #include "support/digest.hpp"
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace heitml {
 namespace {
 
-/// As `parent`, but it passes over objects of other classes, and gives null when there is none.
+/// As `parent`, but it passes over objects of other classes, and gives null when there is none. Level 1 is the next
+/// one out. An object that was entered twice counts once.
 Value findEnclosing(Call& call) {
+    const std::int32_t level = call.has(1) ? call.integer(1) : 0;
+    std::vector<const Object*> passed;
     call.heap.budget.spend(call.machine.frame().depth);
     for (const Frame* frame = &call.machine.frame(); frame != nullptr; frame = frame->caller) {
         if (frame->environment == nullptr || !frame->environment->function->isConstructor)
             continue;
         const Value& object = frame->environment->registers[thisRegister];
-        if (object.asObject().objectClass()->isA(call.text(0)))
+        if (!object.asObject().objectClass()->isA(call.text(0)) ||
+            std::ranges::find(passed, &object.asObject()) != passed.end())
+            continue;
+        if (std::cmp_equal(passed.size(), level))
             return object;
+        passed.push_back(&object.asObject());
+        call.heap.budget.spend(passed.size());
     }
     return Value::null();
 }
@@ -54,7 +67,8 @@ Value isResultWanted(Call& call) {
 }
 
 constexpr auto functions = std::to_array<Builtin>({
-    {"_enclosing", "classname", findEnclosing},
+    {"_enclosing", "classname, level?", findEnclosing},
+    {"_language", "", [](Call& call) { return makeString(call.heap, servicesOf(call).config.language); }},
     {"_callpath", "", nameCallPath},
     {"_pageversion", "", pageVersion},
     {"_isresultwanted", "", isResultWanted},

@@ -1,4 +1,4 @@
-// The two functions on which std.hei builds <stdins> and <stdloc>.
+// The functions on which std.hei builds <stdins> and <stdloc>.
 #include "builtins/deep_copy.hpp"
 #include "services/library/groups.hpp"
 #include "services/library/slots.hpp"
@@ -59,9 +59,15 @@ Value showSlot(Call& call) {
     return {};
 }
 
+Value clearSlot(Call& call) {
+    servicesOf(call).part<Slots>().clear(call.string(0));
+    return {};
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"_insertintoslot", "name", insertIntoSlot},
     {"_showslot", "name, before, after", showSlot},
+    {"_clearslot", "name", clearSlot},
 });
 
 } // namespace

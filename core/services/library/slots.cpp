@@ -1,5 +1,7 @@
 #include "services/library/slots.hpp"
 
+#include "support/replacing.hpp"
+
 #include <algorithm>
 
 namespace heitml {
@@ -7,12 +9,10 @@ namespace {
 
 /// The author wrote it without knowing which quote would stand round it.
 void writeOwnText(Sink& sink, std::string_view text, char delimiter) {
-    for (std::size_t end = 0; delimiter != '\0' && (end = text.find(delimiter)) != std::string_view::npos;) {
-        sink.write(text.substr(0, end));
-        sink.write(delimiter == '"' ? "&quot;" : "&#39;");
-        text.remove_prefix(end + 1);
-    }
-    sink.write(text);
+    if (delimiter == '\0')
+        return sink.write(text);
+    copyReplacing(text, delimiter, delimiter == '"' ? "&quot;" : "&#39;",
+                  [&](std::string_view piece) { sink.write(piece); });
 }
 
 /// What a `try` block made is at the end of the list.
@@ -32,6 +32,11 @@ void Slots::insert(Insertion insertion) {
     memory_.add(2 * sizeof insertion + insertion.values.capacity() * sizeof(Printed));
     insertion.tryDepth = services_.machine().tryDepth();
     insertions_.push_back(std::move(insertion));
+}
+
+void Slots::clear(const String& name) {
+    services_.heap.budget.spend(insertions_.size());
+    std::erase_if(insertions_, [&](const Insertion& insertion) { return insertion.name.asString().isSameName(name); });
 }
 
 void Slots::show(Slot slot) {

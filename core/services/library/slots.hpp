@@ -39,6 +39,8 @@ public:
     explicit Slots(Services& services) : services_(services), memory_(services.heap.budget) {}
 
     void insert(Insertion insertion);
+    /// Takes back all that was inserted under that name.
+    void clear(const String& name);
     /// In any output but the response, it shows at once what has been inserted so far.
     void show(Slot slot);
     /// The response's text so far is gone.

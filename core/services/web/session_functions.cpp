@@ -54,12 +54,18 @@ Value resetBeforeSaving(Call& call) {
     return {};
 }
 
+Value detachBeforeSaving(Call& call) {
+    sessionOf(call).detachBeforeSaving(Value::share(call.object(0)), Value::share(call.string(1)));
+    return {};
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
     {"sessionrenew", "", renewSession, true},
     {"sessionend", "", endSession, true},
     {"csrftoken", "", formToken, true},
     {"_resetbeforesaving", "o, name, value", resetBeforeSaving},
+    {"_detachbeforesaving", "o, name", detachBeforeSaving},
     {"_hassessiontag", "", hasSessionTag},
     {"_sessionactive", "", isSessionActive},
     {"_haslostoverrides", "o", hasLostOverrides},
