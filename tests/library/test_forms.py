@@ -131,14 +131,12 @@ class Identity(SiteTest):
         self.get(query="row=2")
         self.assertIn("[1]", self.post(first, query="row=1").reply.text)
 
-    def test_a_form_whose_place_now_holds_another_row_is_refused(self):
+    def test_a_form_whose_place_now_holds_another_row_reaches_its_own(self):
         page = self.get(HEAD + '<let se.rows = default(se.rows, tuple("a", "b", "c"))><forin row se.rows><sesform>'
                                "<let parent.row = row><def process>[<? this.row>]"
                                "<let TuDelField(se.rows, ArSearch(se.rows, this.row))></def></sesform></forin>")
         self.assertIn("[a]", self.post(page.filled(0)).reply.text)
-        second = self.post(page.filled(1))
-        self.assertEqual(second.messages, ["This form has changed. Please check it and send it again."])
-        self.assertNotIn("[", second.reply.text)
+        self.assertIn("[b]", self.post(page.filled(1)).reply.text)
 
     def test_one_rows_input_does_not_show_in_the_next(self):
         page = self.get(HEAD + '<sesform><fieldcheckbox "done" value=0><fieldtext "a" value=ff.row></sesform>', "row=1")
