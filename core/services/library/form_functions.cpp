@@ -125,7 +125,7 @@ Value matchesPattern(Call& call) {
         call.machine.host.warn(concat("the field's pattern ", quote(pattern), " is ignored, as in a browser: ", cause));
         return Value::boolean(true);
     }
-    return Value::boolean(regex->match(Regex::Subject(call.text(1)), 0, 0, call.heap.budget) > 0);
+    return Value::boolean(Regex::Search(*regex, call.text(1), call.heap.budget).next(0, 0) > 0);
 }
 
 constexpr auto functions = std::to_array<Builtin>({
