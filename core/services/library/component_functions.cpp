@@ -1,4 +1,5 @@
 // What the database components cannot do in heitml itself.
+#include "runtime/class.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/object.hpp"
 #include "runtime/string.hpp"
@@ -25,6 +26,13 @@ Value hasContent(Call& call) {
     while (instruction->opcode == Opcode::Text && trimSpace(instruction->text->text).empty())
         ++instruction;
     return Value::boolean(instruction->opcode != Opcode::EndContent);
+}
+
+/// Whether the object's method of that name is the page's, and not the library's.
+Value hasOwnHook(Call& call) {
+    const Class* const objectClass = call.object(0).objectClass();
+    const Function* const method = objectClass != nullptr ? objectClass->findMethod(call.text(1)).function : nullptr;
+    return Value::boolean(method != nullptr && !method->isLibrary);
 }
 
 /// Undoes the format "U". A percent sign without two hexadecimal digits stays.
@@ -57,6 +65,7 @@ Value suggestName(Call& call) {
 
 constexpr auto functions = std::to_array<Builtin>({
     {"_hascontent", "", hasContent},
+    {"_hasownhook", "o, name", hasOwnHook},
     {"_percentdecode", "s", percentDecode},
     {"_suggestname", "name, names", suggestName},
 });
