@@ -3,9 +3,12 @@
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
 
+#include <fastcgi.h>
+
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <span>
 #include <sys/epoll.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
@@ -34,11 +37,19 @@ struct DescriptorMessage {
     msghdr header{};
 };
 
-int acceptFrom(int listener) {
-    const int connection = accept4(listener, nullptr, nullptr, SOCK_CLOEXEC);
-    if (connection >= 0)
-        limitSilence(connection, usualSilence);
-    return connection;
+/// Whether the records include the empty one that ends a request's input, so that reading them cannot block.
+bool holdsWholeRequest(std::span<const unsigned char> bytes) {
+    for (FCGI_Header header{}; bytes.size() >= sizeof header;) {
+        std::memcpy(&header, bytes.data(), sizeof header);
+        const std::size_t length = std::size_t{header.contentLengthB1} << 8U | header.contentLengthB0;
+        const std::size_t size = sizeof header + length + header.paddingLength;
+        if (size > bytes.size())
+            return false;
+        if (header.type == FCGI_STDIN && length == 0)
+            return true;
+        bytes = bytes.subspan(size);
+    }
+    return false;
 }
 
 } // namespace
@@ -118,9 +129,10 @@ int Connections::next() {
         if (connection < 0)
             continue;
 
-        char first = 0;
-        const ssize_t received = recv(connection, &first, 1, MSG_PEEK | MSG_DONTWAIT);
+        const ssize_t received = recv(connection, peeked_.data(), isCurrentLimited_ ? 1 : peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
         if (received > 0) {
+            if (!holdsWholeRequest(std::span(peeked_).first(static_cast<std::size_t>(received))))
+                expectToWait(connection);
             isBusy_ = true;
             if (!idle_.empty())
                 changed_.notify_one();
@@ -141,6 +153,11 @@ void Connections::keep(int connection) {
         park(connection);
 }
 
+void Connections::expectToWait(int connection) {
+    if (!std::exchange(isCurrentLimited_, true))
+        limitSilence(connection, usualSilence);
+}
+
 bool Connections::watch(int descriptor, std::uint32_t events) const {
     epoll_event event{events, {.fd = descriptor}};
     return epoll_ctl(poller_.get(), EPOLL_CTL_ADD, descriptor, &event) == 0;
@@ -153,10 +170,11 @@ void Connections::unwatch(int descriptor) const {
 /// The connection that a ready source stands for, or -1.
 int Connections::claim(int source) {
     isCurrentWatched_ = std::erase(idle_, source) > 0;
+    isCurrentLimited_ = source != listener_;
     if (isCurrentWatched_)
         return source;
     if (source == listener_)
-        return acceptFrom(listener_);
+        return accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC);
     if (source == handover_.readableEnd())
         return handover_.take();
     if (source == stopSignal_.get()) {
@@ -169,6 +187,7 @@ int Connections::claim(int source) {
 }
 
 void Connections::park(int connection) {
+    expectToWait(connection);
     if (!isCurrentWatched_ && !watch(connection, EPOLLIN)) {
         close(connection);
         return;

@@ -8,6 +8,7 @@
 
 #include "support/files.hpp"
 
+#include <array>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
@@ -49,6 +50,8 @@ public:
     int next();
     /// Takes back the connection that next() gave last, to wait for another request on it.
     void keep(int connection);
+    /// Gives that connection its time limits, if it lacks them. One small request with a small answer needs none.
+    void expectToWait(int connection);
 
 private:
     [[nodiscard]] bool watch(int descriptor, std::uint32_t events) const;
@@ -64,6 +67,8 @@ private:
     bool isStopping_ = false;
     /// A connection stays in the poller while it is served, which saves two system calls a request.
     bool isCurrentWatched_ = false;
+    bool isCurrentLimited_ = false;
+    std::array<unsigned char, 4096> peeked_{};
 
     std::mutex mutex_;
     std::condition_variable changed_;

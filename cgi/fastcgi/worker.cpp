@@ -45,7 +45,7 @@ void put(std::string_view bytes, FCGX_Stream* stream) {
 }
 
 /// Gives whether the connection is still open, for another request.
-bool serve(int connection, Gateway& gateway) {
+bool serve(int connection, Connections& connections, Gateway& gateway) {
     // With no listening socket of its own, libfcgi cannot go on to accept a connection when this one fails.
     FCGX_Request request;
     FCGX_InitRequest(&request, -1, FCGI_FAIL_ACCEPT_ON_INTR);
@@ -62,8 +62,14 @@ bool serve(int connection, Gateway& gateway) {
     }
     if (body.hasWaited)
         limitSilence(connection, usualSilence);
-    put(logOf(response), request.err);
-    put(headOf(response), request.out);
+    const std::string log = logOf(response);
+    const std::string head = headOf(response);
+    // A new socket's buffer takes this much at once.
+    constexpr std::size_t sureToFit = 4096;
+    if (log.size() + head.size() + response.body.view().size() > sureToFit)
+        connections.expectToWait(connection);
+    put(log, request.err);
+    put(head, request.out);
     put(response.body.view(), request.out);
     // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
     const bool isKept = std::exchange(request.keepConnection, 1) != 0;
@@ -82,7 +88,7 @@ void runWorker(int listener, const Handover& handover, const std::string& progra
     Gateway gateway(program);
     Connections connections(listener, handover);
     for (int connection = 0; (connection = connections.next()) >= 0;)
-        if (serve(connection, gateway))
+        if (serve(connection, connections, gateway))
             connections.keep(connection);
 }
 

@@ -24,16 +24,16 @@ std::string_view namedConfig(const Variables& variables) {
     return inherited != nullptr ? inherited : "";
 }
 
-/// With the site's error page in mind, a request is refused only once its configuration is known.
-Site loadSiteOfPage(Request& request, const SiteLoader& load, std::optional<Failure>& refusal) {
-    try {
-        if (fileNameOf(request.page) == refusalStandIn)
-            refuse(403, "the web server refused this address");
-        requirePage(request);
-    } catch (Failure& failure) {
-        refusal = std::move(failure);
-    }
-    return load(request);
+/// For a page that the web server named. Whether it exists, the engine finds out when it reads it.
+void requireRunnable(const Request& request, const Site& site) {
+    if (fileNameOf(request.page) == refusalStandIn)
+        refuse(403, "the web server refused this address");
+    if (!isNamedLikePage(request.page) && !FileStamp::of(request.page).exists())
+        refuse(404, "there is no such page");
+    if (!isNamedLikePage(request.page))
+        refuse(403, "only a file whose name ends in .hei is run");
+    if (site.config.prettyUrls && hasPattern(std::string_view(request.page).substr(site.folder.size())))
+        refuse(404, "a page with a pattern in its path runs only under its clean URL");
 }
 
 } // namespace
@@ -59,35 +59,32 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
         target.warnings.clear();
         return loadSite(target, namedConfig(variables), program_, target.warnings);
     };
-    std::optional<Failure> refusal;
     bool isQuestion = false;
+    const auto refused = [&](Failure failure) {
+        // The body stays with the web server while it only asks the way.
+        if (!isQuestion)
+            body.drain(site.config);
+        return refuseWith(std::move(failure), std::move(request), std::move(site.config));
+    };
     try {
         if (const std::string_view path = choosePage(request, variables, program_); path.empty()) {
-            site = loadSiteOfPage(request, load, refusal);
-            if (site.config.prettyUrls && hasPattern(std::string_view(request.page).substr(site.folder.size())))
-                refuse(404, "a page with a pattern in its path runs only under its clean URL");
+            site = load(request);
+            requireRunnable(request, site);
         } else {
             isQuestion = isQuestionForRouter(request);
             const std::string page = followCleanUrl(request, path, load, site);
             if (isQuestion)
                 return answerOfRouter(page);
         }
-        if (!refusal) {
-            addInput(request, variables, body.read(site.config), site.config);
-            if (adjust_)
-                adjust_(request, site.config);
-            return engine_.render(std::move(request), site.config);
-        }
+        addInput(request, variables, body.read(site.config), site.config);
+        if (adjust_)
+            adjust_(request, site.config);
+        return engine_.render(std::move(request), site.config);
     } catch (Failure& failure) {
-        // A missing page is missing, whatever is wrong with the configuration.
-        refusal = refusal.value_or(std::move(failure));
+        return refused(std::move(failure));
     } catch (const std::exception& exception) {
-        refusal = Failure(exception.what());
+        return refused(Failure(exception.what()));
     }
-    // The body stays with the web server while it only asks the way.
-    if (!isQuestion)
-        body.drain(site.config);
-    return refuseWith(std::move(*refusal), std::move(request), std::move(site.config));
 }
 
 Response Gateway::refuseWith(Failure failure, Request request, Config config) {

@@ -77,13 +77,6 @@ std::string_view choosePage(Request& request, const Variables& variables, const 
     return variables[routeVariable];
 }
 
-void requirePage(const Request& request) {
-    if (!FileStamp::of(request.page).exists())
-        refuse(404, "there is no such page");
-    if (!isNamedLikePage(request.page))
-        refuse(403, "only a file whose name ends in .hei is run");
-}
-
 std::string_view variableOf(const Request& request, std::string_view name) {
     const auto found = std::ranges::find(request.variables, name, &Request::Pairs::value_type::first);
     return found != request.variables.end() ? std::string_view(found->second) : std::string_view();

@@ -13,9 +13,6 @@ namespace heitml::cgi {
 /// when that was called directly. Gives the clean URL's path if the web server came by one, and else nothing.
 std::string_view choosePage(Request& request, const Variables& variables, const std::string& program);
 
-/// Fails with status 403 or 404 unless the request's page can be run.
-void requirePage(const Request& request);
-
 /// One of the variables that the page will see. Empty when it is not set.
 std::string_view variableOf(const Request& request, std::string_view name);
 /// An empty value removes it.

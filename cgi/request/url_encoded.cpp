@@ -30,23 +30,17 @@ private:
 } // namespace
 
 void addUrlEncodedFields(std::vector<Request::Field>& fields, std::string_view text, std::size_t maxFields) {
-    // cgicc splits at `;`, drops a last name without `=`, and takes quadratic time on a run of `&`.
-    std::string mended;
-    for (std::size_t count = fields.size(); !text.empty();) {
+    // cgicc's own splitting also cuts at `;`, drops a last name without `=`, and takes quadratic time on a run of `&`.
+    while (!text.empty()) {
         const std::string_view pair = text.substr(0, text.find('&'));
         text.remove_prefix(std::min(pair.size() + 1, text.size()));
-        if (pair.empty() || pair.starts_with('='))
+        const std::string_view name = pair.substr(0, pair.find('='));
+        if (name.empty())
             continue;
-        checkFieldCount(++count, maxFields);
-        appendReplacing(mended, pair, ';', "%3B");
-        mended += pair.find('=') == std::string_view::npos ? "=&" : "&";
+        checkFieldCount(fields.size() + 1, maxFields);
+        fields.push_back({cgicc::form_urldecode(std::string(name)),
+                          cgicc::form_urldecode(std::string(pair.substr(std::min(name.size() + 1, pair.size()))))});
     }
-    if (mended.empty())
-        return;
-    OneVariable input("QUERY_STRING", std::move(mended));
-    const cgicc::Cgicc parser(&input);
-    for (const cgicc::FormEntry& entry : parser.getElements())
-        fields.push_back({entry.getName(), entry.getValue()});
 }
 
 std::string decodePercents(std::string_view text) {

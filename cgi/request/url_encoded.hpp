@@ -1,4 +1,4 @@
-// Queries, URL-encoded bodies and cookies, read by cgicc. Its input is put right first, and its output after.
+// Queries, URL-encoded bodies and cookies, decoded by cgicc.
 #pragma once
 
 #include "heitml/request.hpp"

@@ -4,24 +4,28 @@
 #include "support/concat.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 
 namespace heitml::cgi {
 namespace {
 
+/// Not a pointer, which would cost a relocation at each start.
+using Name = std::array<char, 24>;
+
+constexpr auto requestNames = std::to_array<Name>({{"AUTH_TYPE"}, {"CONTENT_LENGTH"}, {"CONTENT_TYPE"}, {"CONTEXT_DOCUMENT_ROOT"}, {"CONTEXT_PREFIX"}, {"DOCUMENT_ROOT"}, {"DOCUMENT_URI"}, {"GATEWAY_INTERFACE"}, {"HTTPS"}, {"PATH_INFO"}, {"PATH_TRANSLATED"}, {"QUERY_STRING"}, {"REDIRECT_QUERY_STRING"}, {"REDIRECT_STATUS"}, {"REDIRECT_URL"}, {"REMOTE_ADDR"}, {"REMOTE_HOST"}, {"REMOTE_IDENT"}, {"REMOTE_PORT"}, {"REMOTE_USER"}, {"REQUEST_METHOD"}, {"REQUEST_SCHEME"}, {"REQUEST_URI"}, {"SCRIPT_FILENAME"}, {"SCRIPT_NAME"}, {"SERVER_ADDR"}, {"SERVER_ADMIN"}, {"SERVER_NAME"}, {"SERVER_PORT"}, {"SERVER_PROTOCOL"}, {"SERVER_SOFTWARE"}, {"SSL_CIPHER"}, {"SSL_CLIENT_S_DN"}, {"SSL_CLIENT_VERIFY"}, {"SSL_PROTOCOL"}, {"UNIQUE_ID"}});
+
 bool describesRequest(std::string_view name) {
-    constexpr std::string_view names =
-        " AUTH_TYPE CONTENT_LENGTH CONTENT_TYPE CONTEXT_DOCUMENT_ROOT CONTEXT_PREFIX DOCUMENT_ROOT DOCUMENT_URI"
-        " GATEWAY_INTERFACE HTTPS PATH_INFO PATH_TRANSLATED QUERY_STRING REDIRECT_QUERY_STRING REDIRECT_STATUS"
-        " REDIRECT_URL REMOTE_ADDR REMOTE_HOST REMOTE_IDENT REMOTE_PORT REMOTE_USER REQUEST_METHOD REQUEST_SCHEME"
-        " REQUEST_URI SCRIPT_FILENAME SCRIPT_NAME SERVER_ADDR SERVER_ADMIN SERVER_NAME SERVER_PORT SERVER_PROTOCOL"
-        " SERVER_SOFTWARE SSL_CIPHER SSL_CLIENT_S_DN SSL_CLIENT_VERIFY SSL_PROTOCOL UNIQUE_ID ";
     // HTTP_PROXY may be the machine's own setting, with a password in it.
     if (name.starts_with("HTTP_"))
         return name != "HTTP_PROXY";
-    for (std::size_t start = 0; !name.empty() && (start = names.find(name, start + 1)) != std::string_view::npos;)
-        if (names[start - 1] == ' ' && names.substr(start + name.size()).starts_with(' '))
-            return true;
-    return false;
+    Name padded{};
+    if (name.size() >= padded.size())
+        return false;
+    name.copy(padded.data(), name.size());
+    // Of a fixed size, so that a comparison is a few instructions.
+    return std::ranges::any_of(
+        requestNames, [&](const Name& known) { return std::memcmp(known.data(), padded.data(), sizeof padded) == 0; });
 }
 
 } // namespace
