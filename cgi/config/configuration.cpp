@@ -181,6 +181,11 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         take(local, site.config);
     }
     take(environment, site.config);
+    // The pages in a cgi-bin are not the document root's, and the global file is their own.
+    if (std::string& errorPage = site.config.errorPage; !errorPage.empty() && !isInside(folder, request.documentRoot)) {
+        const bool isBelowGlobal = fileNameOf(globalPath) == localName && isInside(folder, directoryOf(globalPath));
+        errorPage = joinPath(isBelowGlobal ? directoryOf(globalPath) : site.folder, errorPage);
+    }
     return site;
 }
 

@@ -129,7 +129,8 @@ int Connections::next() {
         if (connection < 0)
             continue;
 
-        const ssize_t received = recv(connection, peeked_.data(), isCurrentLimited_ ? 1 : peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
+        const ssize_t received =
+            recv(connection, peeked_.data(), isCurrentLimited_ ? 1 : peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
         if (received > 0) {
             if (!holdsWholeRequest(std::span(peeked_).first(static_cast<std::size_t>(received))))
                 expectToWait(connection);

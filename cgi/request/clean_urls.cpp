@@ -53,6 +53,26 @@ void requireSameRules(std::string_view path, std::string_view other) {
                                rules, "; move that file to a folder above both"));
 }
 
+/// Fails if a `<Files>` section in an .htaccess file names one of the page's patterns. Apache never saw that name.
+void requireNoRuleByName(std::string_view page, const Request::Pairs& values, std::string_view top) {
+    constexpr std::size_t largestRules = std::size_t{1} << 20U;
+    for (std::string_view folder = page; folder != "/" && folder.size() > top.size();) {
+        folder = directoryOf(folder);
+        const std::string path = joinPath(folder, ".htaccess");
+        std::string rules = readFile(path, largestRules).value_or(FileContents()).bytes;
+        std::erase(rules, '\\');
+        for (std::string_view rest = rules; !rest.empty();) {
+            const std::string_view line = trimSpace(takeLine(rest));
+            const auto isNamed = [&](const auto& value) {
+                return line.find(value.first + "]") != std::string_view::npos;
+            };
+            if (startsWithIgnoringCase(line, "<Files") && std::ranges::any_of(values, isNamed))
+                refuse(403, concat("Apache cannot apply ", quote(line), " in ", path,
+                                   " to a clean URL; protect the page's folder instead"));
+        }
+    }
+}
+
 [[noreturn]] void refuseMissing() {
     refuse(404, "there is no such page");
 }
@@ -131,6 +151,7 @@ std::string followCleanUrl(Request& request, std::string_view path, const SiteLo
             refuseMissing();
         requireSameRules(page, standIn);
         requireSameRules(standIn, page);
+        requireNoRuleByName(page, route->values, mount.folder);
     }
     correctVariable(request, "SCRIPT_FILENAME", page);
     request.page = std::move(page);

@@ -13,7 +13,42 @@ namespace {
 /// Not a pointer, which would cost a relocation at each start.
 using Name = std::array<char, 24>;
 
-constexpr auto requestNames = std::to_array<Name>({{"AUTH_TYPE"}, {"CONTENT_LENGTH"}, {"CONTENT_TYPE"}, {"CONTEXT_DOCUMENT_ROOT"}, {"CONTEXT_PREFIX"}, {"DOCUMENT_ROOT"}, {"DOCUMENT_URI"}, {"GATEWAY_INTERFACE"}, {"HTTPS"}, {"PATH_INFO"}, {"PATH_TRANSLATED"}, {"QUERY_STRING"}, {"REDIRECT_QUERY_STRING"}, {"REDIRECT_STATUS"}, {"REDIRECT_URL"}, {"REMOTE_ADDR"}, {"REMOTE_HOST"}, {"REMOTE_IDENT"}, {"REMOTE_PORT"}, {"REMOTE_USER"}, {"REQUEST_METHOD"}, {"REQUEST_SCHEME"}, {"REQUEST_URI"}, {"SCRIPT_FILENAME"}, {"SCRIPT_NAME"}, {"SERVER_ADDR"}, {"SERVER_ADMIN"}, {"SERVER_NAME"}, {"SERVER_PORT"}, {"SERVER_PROTOCOL"}, {"SERVER_SOFTWARE"}, {"SSL_CIPHER"}, {"SSL_CLIENT_S_DN"}, {"SSL_CLIENT_VERIFY"}, {"SSL_PROTOCOL"}, {"UNIQUE_ID"}});
+constexpr auto requestNames = std::to_array<Name>({{"AUTH_TYPE"},
+                                                   {"CONTENT_LENGTH"},
+                                                   {"CONTENT_TYPE"},
+                                                   {"CONTEXT_DOCUMENT_ROOT"},
+                                                   {"CONTEXT_PREFIX"},
+                                                   {"DOCUMENT_ROOT"},
+                                                   {"DOCUMENT_URI"},
+                                                   {"GATEWAY_INTERFACE"},
+                                                   {"HTTPS"},
+                                                   {"PATH_INFO"},
+                                                   {"PATH_TRANSLATED"},
+                                                   {"QUERY_STRING"},
+                                                   {"REDIRECT_QUERY_STRING"},
+                                                   {"REDIRECT_STATUS"},
+                                                   {"REDIRECT_URL"},
+                                                   {"REMOTE_ADDR"},
+                                                   {"REMOTE_HOST"},
+                                                   {"REMOTE_IDENT"},
+                                                   {"REMOTE_PORT"},
+                                                   {"REMOTE_USER"},
+                                                   {"REQUEST_METHOD"},
+                                                   {"REQUEST_SCHEME"},
+                                                   {"REQUEST_URI"},
+                                                   {"SCRIPT_FILENAME"},
+                                                   {"SCRIPT_NAME"},
+                                                   {"SERVER_ADDR"},
+                                                   {"SERVER_ADMIN"},
+                                                   {"SERVER_NAME"},
+                                                   {"SERVER_PORT"},
+                                                   {"SERVER_PROTOCOL"},
+                                                   {"SERVER_SOFTWARE"},
+                                                   {"SSL_CIPHER"},
+                                                   {"SSL_CLIENT_S_DN"},
+                                                   {"SSL_CLIENT_VERIFY"},
+                                                   {"SSL_PROTOCOL"},
+                                                   {"UNIQUE_ID"}});
 
 bool describesRequest(std::string_view name) {
     // HTTP_PROXY may be the machine's own setting, with a password in it.

@@ -154,7 +154,8 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
     Response& response = attempt.response;
     const bool isDebugging = isDebuggingAllowed(request, config);
     const bool isPagesFault = response.status >= 500;
-    const bool isExplained = isDebugging && response.status != 404 && (!request.refusal || (isPagesFault && request.debug));
+    const bool isExplained =
+        isDebugging && response.status != 404 && (!request.refusal || (isPagesFault && request.debug));
     std::string report = response.error && isExplained ? makeDebugReport(*response.error, request, config) : "";
     const bool hasErrorPage = response.error && !config.errorPage.empty() &&
                               answerWithErrorPage(attempt, request, config, builtins, workspace);

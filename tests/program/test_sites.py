@@ -134,6 +134,9 @@ class ErrorPages(SiteTest):
             self.assertNotIn("classified", reply.text)
             self.assertIn("the error page failed too", reply.log)
 
+    def test_a_page_outside_the_document_root_has_its_error_page_beside_it(self):
+        self.assertEqual(self.run_page("<if>", DOCUMENT_ROOT=str(self.site.data)).text, "Sorry: 500")
+
     def test_debug_mode_still_explains(self):
         self.site.configure("errorpage = oops.hei\ndebugip = localhost")
         self.assertRegex(self.run_page("<? 1 / 0>").text, "(?s)^Sorry: 500.*division by zero")

@@ -152,8 +152,9 @@ class SetUps(unittest.TestCase):
 
     def test_an_htaccess_that_apache_cannot_see_closes_its_pages(self):
         self.site.write("teams/[team]/.htaccess", "Require all denied")
+        self.site.write("admin/.htaccess", '<FilesMatch "^\\[id\\]">\nRequire all denied\n</FilesMatch>')
         with self.running("htaccess") as web:
-            self.expect_statuses(web, {"/teams/red": 403, "/events/1": 200})
+            self.expect_statuses(web, {"/teams/red": 403, "/admin/1": 403, "/admin/list": 200, "/events/1": 200})
 
     def test_apache_can_show_the_error_page_for_what_it_refuses(self):
         extra = "ErrorDocument 403 /heitml:403.hei\n<Files 7.hei>\nRequire all denied\n</Files>"
@@ -171,6 +172,12 @@ class SetUps(unittest.TestCase):
     def test_nginx_with_the_usual_try_files(self):
         with self.running("nginx-fastcgi", "location / { try_files $uri $uri/ =404; }") as web:
             self.expect_statuses(web, {"/": 200, "/events": 200, "/events/1": 200, "/absent": 404})
+
+    def test_a_cgi_bin_with_its_global_file(self):
+        self.site.write(".heitml", "prettyurls = on\nerrorpage = oops.heitml")
+        with running("cgi-bin-htaccess", self.site.root, routes=True) as web:
+            self.assertEqual(json.loads(web.request("/events/1").text), ["events/[id]", {"id": "1"}])
+            self.assertEqual(json.loads(web.request("/events/1/2").text)["status"], 404)
 
     def test_a_marked_root_under_an_alias(self):
         (self.path / "main").mkdir()
