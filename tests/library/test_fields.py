@@ -1,5 +1,6 @@
 """formfields.hei: how each field reads what people type."""
 import json
+import urllib.parse
 
 from support.forms import Page, SiteTest
 
@@ -9,14 +10,14 @@ class Fields(SiteTest):
         return self.get(f'<include sesform.hei><session><? tojson(default(page.f.ff.v, null)) html>\n'
                         f'<sesform oid="f">{fields}</sesform>')
 
-    def check(self, field, valid, invalid):
+    def check(self, field, valid, invalid, keeps_text=True):
         for text, value in valid.items():
             page = self.post(self.form(field).filled(v=text))
             self.assertEqual((page.messages, json.loads(page.reply.text.split("\n")[0])), ([], value), text)
         for text, message in invalid.items():
             page = self.post(self.form(field).filled(v=text))
             self.assertIn(message, "".join(page.messages), text)
-            if page.control("v").get("type") in ["text", "email"]:
+            if keeps_text and page.control("v").get("type") in ["text", "email"]:
                 self.assertEqual(page.control("v")["value"], text)
 
     def test_text(self):
@@ -69,6 +70,67 @@ class Fields(SiteTest):
     def test_email(self):
         self.check('<fieldemail "v">', {" a.b+c@example.com": "a.b+c@example.com", "ö@bücher.example": "ö@bücher.example"},
                    dict.fromkeys(["a", "a@b", "a b@example.com", "a@example.com, b@example.com"], "name@example.com"))
+
+    def test_unicode_in_text_and_addresses(self):
+        self.check('<fieldtext "v" mandatory=true>', {}, {"\u3000": "required"}, keeps_text=False)
+        self.check('<fieldemail "v">', {"a@example.com\u00a0": "a@example.com", "a@ตัวอย่าง.ไทย": "a@ตัวอย่าง.ไทย",
+                                        "a@उदाहरण.भारत": "a@उदाहरण.भारत"}, {"a..b@example.com": "name@example.com"})
+
+    def test_a_pattern_is_read_as_by_a_browser(self):
+        self.check(r'<fieldtext "v" pattern="\d{5}">', {"12345": "12345"}, {"１２３４５": "not in the form"})
+        self.check(r'<fieldtext "v" pattern="[\u00C0-\u017F]+">', {"éŁ": "éŁ"}, {"e": "not in the form"})
+        self.check(r'<fieldtext "v" pattern="[\d-(]+">', {"1-(": "1-("}, {"a": "not in the form"})
+        self.assertIn("is ignored", self.post(self.form('<fieldtext "v" pattern="(">').filled(v="a")).reply.log)
+        fields = self.form('<fieldtext "v" pattern=".*(?<=a+)">').filled(v="a")
+        reply = self.site.request("page.hei", body=urllib.parse.urlencode(fields).encode())
+        self.assertEqual((reply.status, "cannot be checked on the server" in reply.log), (500, True))
+
+    def test_large_integers_in_edition_2(self):
+        self.site.configure("edition=2")
+        self.check('<fieldinteger "v">', {"9 007 199 254 740 993": 9007199254740993, "2e3": 2000}, {"9" * 20: "too large"})
+
+    def test_time(self):
+        self.check('<fieldtime "v">',
+                   dict.fromkeys(["14:30", "14.30", "1430", "14h30", "2:30 PM", "2.30p.m.", "14:30:00", "14:30 Uhr"], "14:30")
+                   | {"9": "09:00", "14": "14:00", "930": "09:30", "12 am": "00:00", "12pm": "12:00", "": None},
+                   dict.fromkeys(["24:00", "14:60", "14:3", "13 pm", "14:30:15", "soon"], "like 14:30"))
+        self.check('<fieldtime "v" min="9:00" max="17:00">', {"9": "09:00"}, {"8:59": "before 09:00", "6pm": "after 17:00"})
+
+    def chosen(self, field, *texts):
+        page = self.post([*self.form(field).filled(v=None).items(), *(("f.v", text) for text in texts)])
+        return page, json.loads(page.reply.text.split("\n")[0])
+
+    def test_check_boxes_that_share_a_name(self):
+        group = '<for i=1 to=3><fieldcheckbox "v" i checked=(i == 2)></for>'
+        self.assertEqual([(box["value"], "checked" in box) for box in self.form(group).all(type="checkbox")],
+                         [("1", False), ("2", True), ("3", False)])
+        self.assertEqual(self.chosen(group, "3", "1", "1")[1], [1, 3])
+        self.assertEqual([box["value"] for box in self.get().all(checked="")], ["1", "3"])
+        self.assertEqual(self.chosen(group)[1], [])
+        self.assertEqual(len(self.chosen(group, "4")[0].messages), 1)
+        self.assertEqual(self.chosen('<fieldcheckbox "v" "x" multiple=true>', "x")[1], ["x"])
+        self.assertEqual(self.chosen(group.replace(" i ", " i mandatory=true "))[0].messages, ["Choose at least one of these."])
+
+    def test_a_select_box_for_several(self):
+        page, value = self.chosen('<fieldselect "v" tuple(a="A", b="B", c="C") multiple=true>[<dfield "v">]', "a", "c")
+        self.assertEqual((value, [option["text"] for option in page.all(selected="")]), (["a", "c"], ["A", "C"]))
+        self.assertIn("[a, c]", page.reply.text)
+
+    def test_only_an_optional_select_box_can_be_cleared(self):
+        field = '<fieldselect "v" tuple("a", "b") value="b"%s>'
+        self.assertEqual([option["value"] for option in self.form(field % " mandatory=true").all(tag="option")], ["a", "b"])
+        self.assertEqual([option["value"] for option in self.form(field % "").all(tag="option")], ["", "a", "b"])
+        self.check(field % "", {"": None}, {})
+
+    def test_an_enabled_field_of_a_displayed_form(self):
+        page = self.get('<include sesform.hei><session><sesform state="display"><fieldtext "a" value="fixed">'
+                        '<fieldtext "b" state="enable">[<dfield "a"><dfield "b">]</sesform>')
+        self.assertIn("[fixedy]", self.post(page.filled(a="x", b="y")).reply.text)
+
+    def test_dfieldarea_and_panels(self):
+        self.assertIn("[a<br>\n&lt;b|true 1]", self.form(
+            r'<fieldtextarea "v" value="a\n<b">[<dfieldarea "v">|<? panelobj() == parent> <? len(panelfield())>]').reply.text)
+        self.assertFails("<include sesform.hei><session><sesform><? panelobj(1)></sesform>", "no panel 1 levels out")
 
     def test_checkbox(self):
         self.check('<fieldcheckbox "v" value=true>', {None: False, "true": True}, {})

@@ -38,6 +38,10 @@ class Submissions(SiteTest):
                                          "<def oncheck msg>[<? msg>]</def></sesform>").filled())
         self.assertEqual((page.reply.text[:8], page.messages), ("[Say a.]", ["Say a."]))
 
+    def test_oncheck_sees_whether_the_fields_are_valid(self):
+        page = self.get(HEAD + '<sesform><fieldinteger "n"><def oncheck>[<? this.ok>]</def></sesform>')
+        self.assertEqual([self.post(page.filled(n=text)).reply.text[:6] for text in ["1", "x"]], ["[true]", "[false"])
+
     def test_success_leads_to_successuri(self):
         page = self.get(FORM % 'successuri="/thanks" fragment="top"')
         self.assertEqual(page.all(tag="form")[0]["action"], "#top")

@@ -42,3 +42,33 @@ class MailForm(SiteTest):
             "<def checkinput f form><let form.replyto = f.e></def><button>Send</button></mailform>").filled(e="b@example.com"))
         self.assertEqual(self.mailbox.messages[0]["reply-to"], "b@example.com")
         self.assertEqual(page.reply.text.count("[top]"), 1)
+
+    def send(self, parameters, content, **values):
+        page = self.get(f'<include mform.hei><session><mailform to="office@example.com" {parameters}>{content}</mailform>')
+        return self.post(page.filled(**values))
+
+    def test_the_visitor_gets_a_copy(self):
+        self.send('usercopy=true cc="boss@example.com"', '<mailuseraddress "me"><mailtext>Hi</mailtext>', me="a@ไทย.example")
+        self.assertEqual(sorted((message["cc"] or "", "reply-to" in message, message.get_content().strip())
+                                for message in self.mailbox.messages), [("", False, "Hi"), ("boss@example.com", True, "Hi")])
+        self.assertEqual(len([word for word in self.mailbox.arguments if "@" in word]), 1)
+
+    def test_the_copy_is_no_relay(self):
+        for values in [{"me": "a@example.com, b@example.com"}, {"me": "a@example.com", "_token": None}]:
+            self.assertEqual(len(self.send("usercopy=true", '<mailuseraddress "me">', **values).messages), 1)
+        self.assertEqual(self.mailbox.messages, [])
+        self.assertFails('<include mform.hei><session><mailform to="a@example.com" usercopy=true/>', "needs a mailuseraddress")
+
+    def test_hooks_change_the_text(self):
+        hooks = ['<def onsend><let this.mailtext = "(" + this.mailtext + ")"></def>',
+                 '<defenv wraptext f><defbody><let this.mailtext = "(" + this.mailtext + ")"></defenv>',
+                 "<defenv wraptext f>(<defbody>)</defenv>",
+                 "<defenv wraptext f><assign this.mailtext>(<defbody>)</assign></defenv>"]
+        for hook in hooks:
+            self.send("", f'<fieldtextarea "t"><mailtext><dfieldarea "t"></mailtext>{hook}', t="a\n<b")
+        self.assertEqual([message.get_content().strip() for message in self.mailbox.messages], ["(a\n<b)"] * len(hooks))
+
+    def test_a_changed_subject_lasts_for_one_message(self):
+        page = self.send('subject="A"', '<def onsend><let this.subject = this.subject + "!"></def>')
+        self.post(page.filled())
+        self.assertEqual([message["subject"] for message in self.mailbox.messages], ["A!", "A!"])

@@ -5,7 +5,7 @@ from support.program import PROJECT
 
 class Files(SiteTest):
     def test_each_prints_nothing_and_may_be_included_twice(self):
-        for path in (PROJECT / "core/library").glob("*.hei"):
+        for path in (PROJECT / "core/library").rglob("*.hei"):
             self.assertEqual(self.output(f"<include {path.name}><include {path.name}>x"), "x", path.name)
 
     def test_a_page_cannot_disturb_the_library(self):
