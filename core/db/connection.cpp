@@ -1,8 +1,5 @@
 #include "db/connection.hpp"
 
-#include "support/numbers.hpp"
-#include "support/unicode.hpp"
-
 namespace heitml::db {
 
 std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget) {
@@ -21,18 +18,8 @@ Budget cleanupBudget() {
     return {2, std::size_t{1} << 20U};
 }
 
-bool isText(std::string_view bytes) {
-    return bytes.find('\0') == std::string_view::npos && isValidUtf8(bytes);
-}
-
-std::optional<std::int64_t> wholeNumberOf(const Value& value) {
-    if (value.isInteger())
-        return value.asInteger();
-    if (value.isBoolean())
-        return value.asBoolean() ? 1 : 0;
-    if (value.isReal() && isWideInteger(value.asReal()))
-        return static_cast<std::int64_t>(value.asReal());
-    return std::nullopt;
+std::string authorityFileOf(const Address& address) {
+    return address.tlsAuthority.empty() ? "/etc/ssl/certs/ca-certificates.crt" : address.tlsAuthority;
 }
 
 } // namespace heitml::db

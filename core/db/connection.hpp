@@ -2,8 +2,11 @@
 // budget, at whose end every wait fails.
 #pragma once
 
+#include "db/parameter.hpp"
 #include "db/rows.hpp"
 #include "db/statement.hpp"
+#include "db/violation.hpp"
+#include "heitml/config.hpp"
 #include "support/budget.hpp"
 
 #include <cstdint>
@@ -23,6 +26,10 @@ struct Address {
     int port = 0;
     /// SQL may not reach other files.
     bool isSecure = true;
+    Config::DbTls tls = Config::DbTls::Unset;
+    std::string tlsAuthority{};
+    /// SQLite's.
+    std::string journal = "wal";
 
     bool operator==(const Address&) const = default;
 };
@@ -54,18 +61,24 @@ public:
     [[nodiscard]] virtual State state() const = 0;
     [[nodiscard]] virtual Dialect dialect() const = 0;
 
-    /// False only when the statement is known to change nothing.
-    virtual bool mayWrite(const Statement& /*statement*/) { return true; }
-    virtual Outcome run(const Statement& statement, Rows& rows) = 0;
+    /// False only when the statement is known to change nothing. It then runs without a transaction being begun.
+    virtual bool mayWrite(const Statement& statement) = 0;
+    virtual Outcome run(const Statement& statement, Parameters parameters, Rows& rows) = 0;
     /// Runs one of the engine's own statements.
     virtual void command(const std::string& sql) = 0;
+    /// The same, but it may wait and travel with the next statement.
+    virtual void commandSoon(const std::string& sql) { command(sql); }
 
     virtual void begin() = 0;
     /// Inside a transaction: waits for the database's one lock, which is held until commit() or rollBack().
     virtual void lock() = 0;
-    /// These two also work outside a transaction.
+    /// On a server: waits for a lock that lasts until the request ends. Its name is 32 hexadecimal digits.
+    virtual void lockForRequest(std::string_view /*name*/) {}
+    /// These also work outside a transaction.
     virtual void commit() = 0;
     virtual void rollBack() = 0;
+    /// The request's last commit, which may do the work of suspend() in the same exchange.
+    virtual void finish() { commit(); }
 
     /// Outside a transaction: forgets all that a request left behind. False when only closing can do that.
     virtual bool suspend() = 0;
@@ -75,6 +88,10 @@ public:
     Budget* budget;
     /// Opening it made a new, empty database.
     bool hasCreatedDatabase = false;
+    /// Set by run() when it fails for such a reason.
+    std::optional<Violation> violation;
+    /// Stands for the migration files that its database was found to have had.
+    std::string migratedBy;
 };
 
 std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget);
@@ -85,9 +102,7 @@ std::unique_ptr<Connection> openMysql(const Address& address, Budget& budget);
 /// For tidying up, which must happen also when the request's own time is over.
 Budget cleanupBudget();
 
-/// Whether a string is bound as text, and not as bytes.
-bool isText(std::string_view bytes);
-/// What is bound as an SQL integer: an integer, a Boolean, or a real that stands for a 64-bit id.
-std::optional<std::int64_t> wholeNumberOf(const Value& value);
+/// The file of the authorities that a server's certificate is checked against.
+std::string authorityFileOf(const Address& address);
 
 } // namespace heitml::db

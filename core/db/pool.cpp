@@ -5,6 +5,10 @@
 namespace heitml::db {
 
 std::unique_ptr<Connection> Pool::take(const Address& address, Budget& budget) {
+    // SQLite cannot change a file's journal while a connection with the old one is open.
+    std::erase_if(idle_, [&](const auto& entry) {
+        return entry.first.journal != address.journal && entry.first.name == address.name;
+    });
     for (;;) {
         const auto found =
             std::find_if(idle_.begin(), idle_.end(), [&](const auto& entry) { return entry.first == address; });
@@ -29,6 +33,7 @@ void Pool::giveBack(Address address, std::unique_ptr<Connection> connection) noe
         if (!connection->suspend())
             return;
         connection->budget = nullptr;
+        connection->violation.reset();
         if (idle_.size() == mostIdle)
             idle_.erase(idle_.begin());
         idle_.emplace_back(std::move(address), std::move(connection));

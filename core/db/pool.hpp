@@ -1,7 +1,8 @@
-// The connections that wait for an engine's next request.
+// What waits for an engine's next request: connections, and statements that have been read.
 #pragma once
 
 #include "db/connection.hpp"
+#include "db/statement_cache.hpp"
 
 #include <memory>
 #include <utility>
@@ -15,6 +16,14 @@ public:
     std::unique_ptr<Connection> take(const Address& address, Budget& budget);
     /// Rolls it back, and keeps it if it can be made as good as new.
     void giveBack(Address address, std::unique_ptr<Connection> connection) noexcept;
+
+    /// The text of a tag that is one statement.
+    struct KnownScript {
+        Dialect dialect;
+        std::vector<std::size_t> valueOffsets;
+        Statement statement;
+    };
+    StatementCache<KnownScript, 128> scripts;
 
 private:
     /// The one that has waited longest is first.

@@ -1,5 +1,6 @@
 #include "db/rows.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "support/concat.hpp"
 #include "support/numbers.hpp"
 
@@ -49,8 +50,9 @@ void Rows::addCell(Value value) {
 }
 
 Value Rows::integer(std::int64_t number) const {
-    return number >= -largestExact && number <= largestExact ? Value::wholeNumber(number)
-                                                             : makeString(heap, concat(number));
+    if (heap.edition == Edition::First && (number < -largestExact || number > largestExact))
+        return makeString(heap, concat(number));
+    return makeInteger(heap, number);
 }
 
 Value Rows::parseInteger(std::string_view text) const {
@@ -61,6 +63,10 @@ Value Rows::parseInteger(std::string_view text) const {
 Value Rows::parseReal(std::string_view text) const {
     double number = 0;
     return parse(text, number) ? Value::real(number) : makeString(heap, text);
+}
+
+Value Rows::parseDecimal(std::string_view text) const {
+    return heap.edition == Edition::First ? makeString(heap, text) : parseInteger(text);
 }
 
 } // namespace heitml::db

@@ -27,11 +27,13 @@ public:
         return true;
     }
 
-    /// An integer while it fits, a real while that is exact, then a string.
+    /// In edition 1, an integer while it fits 32 bits, a real while that is exact, then a string.
     [[nodiscard]] Value integer(std::int64_t number) const;
-    /// These two give the text itself when it is no such number.
+    /// These give the text itself when it is no such number.
     [[nodiscard]] Value parseInteger(std::string_view text) const;
     [[nodiscard]] Value parseReal(std::string_view text) const;
+    /// A string, so that no digit is lost. From edition 2, one without decimal places is an integer.
+    [[nodiscard]] Value parseDecimal(std::string_view text) const;
 
     Heap& heap;
     /// An object of rows, and one of the columns' names.

@@ -3,6 +3,7 @@
 #include "support/unicode.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace heitml::db {
 
@@ -134,10 +135,15 @@ void SqlTracker::advanceInBlockComment(char character) {
     }
 }
 
-SqlTracker::Place SqlTracker::place() const {
-    if (state_ >= State::LineComment)
-        return Place::Comment;
-    return state_ >= State::Quoted ? Place::Quotes : Place::Code;
+bool SqlTracker::mayLeaveCode(std::string_view text) {
+    static constexpr auto opens = [] {
+        std::array<bool, 256> table{};
+        for (const char character : std::string_view("'\"`[-/#$"))
+            table[static_cast<unsigned char>(character)] = true;
+        return table;
+    }();
+    return std::any_of(text.begin(), text.end(),
+                       [](char character) { return opens[static_cast<unsigned char>(character)]; });
 }
 
 void SqlTracker::checkDollarQuoted(std::string_view text) const {

@@ -2,7 +2,7 @@
 // escapes text for the quotes that it is in. The state depends only on the bytes so far, however they were split.
 #pragma once
 
-#include "db/system.hpp"
+#include "support/database_system.hpp"
 
 #include <cstddef>
 #include <cstdint>
@@ -33,7 +33,11 @@ public:
         for (const char character : text)
             advance(character);
     }
-    [[nodiscard]] Place place() const;
+    [[nodiscard]] Place place() const {
+        return state_ >= State::LineComment ? Place::Comment : state_ >= State::Quoted ? Place::Quotes : Place::Code;
+    }
+    /// False when the text has nothing that could open quotes or a comment on any system. Far quicker than advance().
+    static bool mayLeaveCode(std::string_view text);
     /// The text as it must be written inside the open quotes. Fails when they cannot hold it.
     [[nodiscard]] std::string escape(std::string_view text) const;
 

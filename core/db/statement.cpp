@@ -1,7 +1,9 @@
 #include "db/statement.hpp"
 
+#include "db/statement_analysis.hpp"
+
 #include <algorithm>
-#include <initializer_list>
+#include <utility>
 
 namespace heitml::db {
 namespace {
@@ -9,9 +11,8 @@ namespace {
 constexpr std::string_view nameAdvice = "a printed value is data; where SQL wants a name or a keyword, print text that "
                                         "you trust with the format \"A\"";
 
-bool isAnyOf(std::string_view token, std::initializer_list<std::string_view> words) {
-    return std::any_of(words.begin(), words.end(),
-                       [&](std::string_view word) { return equalsIgnoringCase(token, word); });
+constexpr bool isComparisonCharacter(char character) {
+    return character == '<' || character == '>' || character == '=' || character == '!';
 }
 
 /// What a statement's tokens tell about its kind and its end.
@@ -105,80 +106,89 @@ private:
 
 } // namespace
 
-/// A word, or one other character of code; for a quoted piece, its opening quote. Empty at the end.
+/// Whether the `-` or `/` there is part of what opens a comment.
+bool StatementReader::opensComment(std::size_t start) const {
+    const std::string_view rest = text_.substr(start);
+    if (rest.starts_with('-'))
+        return rest.starts_with("--") || (start > 0 && text_[start - 1] == '-');
+    // MySQL runs what stands in /*! ... */.
+    return rest.starts_with("/*") &&
+           !(system_ == System::Mysql && (rest.starts_with("/*!") || rest.starts_with("/*M!")));
+}
+
+/// A word, a quoted piece, a comparison or one other character of code. Empty at the end.
 std::string_view StatementReader::nextToken() {
     using Place = SqlTracker::Place;
+    const auto takeWhile = [&](auto belongs) {
+        while (offset_ < text_.size() && belongs(text_[offset_]))
+            tracker_.advance(text_[offset_++]);
+    };
     while (offset_ < text_.size()) {
         const std::size_t start = offset_++;
         const char character = text_[start];
         const bool wasCode = tracker_.place() == Place::Code;
         tracker_.advance(character);
-        if (!wasCode || tracker_.place() == Place::Comment || isSpace(character))
+        if (!wasCode || tracker_.place() == Place::Comment || isSpace(character) || opensComment(start))
             continue;
-        if (character == '-' || character == '/') {
-            // MySQL runs what stands in /*! ... */.
-            const std::string_view rest = text_.substr(start);
-            const bool isRun = system_ == System::Mysql && (rest.starts_with("/*!") || rest.starts_with("/*M!"));
-            if (!isRun && (character == '-' || rest.starts_with("/*")))
-                continue;
-        }
-        while (isWordCharacter(character) && tracker_.place() == Place::Code && offset_ < text_.size() &&
-               isWordCharacter(text_[offset_]))
-            tracker_.advance(text_[offset_++]);
+        if (isWordCharacter(character))
+            takeWhile([&](char next) { return tracker_.place() == Place::Code && isWordCharacter(next); });
+        else if (isComparisonCharacter(character) || character == ':')
+            takeWhile(isComparisonCharacter);
+        takeWhile([&](char /*next*/) { return tracker_.place() == Place::Quotes; });
         return text_.substr(start, offset_ - start);
     }
     return {};
 }
 
 bool StatementReader::read(Statement& statement) {
+    constexpr std::size_t tokensBetweenChecks = 4096;
     while (offset_ < text_.size()) {
         const std::size_t start = offset_;
         Outline outline(system_);
-        std::size_t count = 0;
+        Tokens tokens;
         bool hasOwnPlaceholder = false;
         bool isOrderedByValue = false;
         std::string_view token;
         for (;;) {
             token = nextToken();
             // Every system accepts this, and then does not sort at all.
-            if (isOrderedByValue && isAnyOf(token, {"", ";", ",", ")", "asc", "desc", "limit", "order", "having"}))
+            if (isOrderedByValue &&
+                isAnyOf(token, {"", ";", ",", ")", "asc", "desc", "nulls", "limit", "order", "having"}))
                 fail(concat("SQL cannot sort or group by a value: ", nameAdvice));
             if (outline.endsAt(token))
                 break;
+            const std::size_t count = tokens.values.size();
             const bool isBinding = count < bindings_.size() && token.data() == text_.data() + bindings_[count].offset;
             isOrderedByValue = isBinding && outline.startsOrdering();
             if (isBinding)
-                ++count;
+                tokens.values.push_back(tokens.all.size());
             else if (system_ == System::Postgres ? token.size() > 1 && token[0] == '$' && isDigit(token[1])
                                                  : token == "?")
                 hasOwnPlaceholder = true;
             outline.add(token);
+            tokens.all.push_back(token);
+            if (budget_ != nullptr && tokens.all.size() % tokensBetweenChecks == 0) {
+                budget_->require(tokens.all.size() * sizeof(std::string_view));
+                budget_->checkTime();
+            }
         }
-        if (hasOwnPlaceholder && count > 0)
+        if (hasOwnPlaceholder && !tokens.values.empty())
             failOwnPlaceholder();
         if (outline.isEmpty())
             continue;
-        statement.bindings = bindings_.first(count);
-        statement.text = withPlaceholders(start, offset_ - token.size(), statement.bindings);
+        statement = {};
+        statement.text = text_.substr(start, offset_ - token.size() - start);
+        statement.start = static_cast<std::size_t>(tokens.all.front().data() - text_.data());
         statement.kind = outline.kind;
-        bindings_ = bindings_.subspan(count);
+        analyse(statement, dialect_, text_.substr(start, statement.text.size()), tokens);
+        bindings_ = bindings_.subspan(tokens.values.size());
         return true;
     }
     return false;
 }
 
-std::string StatementReader::withPlaceholders(std::size_t start, std::size_t end, std::span<const Binding> own) const {
-    std::string result;
-    for (std::size_t index = 0; system_ == System::Postgres && index < own.size(); ++index) {
-        result += concat(text_.substr(start, own[index].offset - start), "$", index + 1);
-        start = own[index].offset + 1;
-    }
-    result += text_.substr(start, end - start);
-    return result;
-}
-
 void failSyntax(const Statement& statement, std::string message) {
-    fail(statement.bindings.empty() ? std::move(message) : concat(message, " (", nameAdvice, ")"));
+    fail(statement.slots.empty() ? std::move(message) : concat(message, " (", nameAdvice, ")"));
 }
 
 void failOwnPlaceholder() {

@@ -1,49 +1,68 @@
-// A connection's prepared statements, by their text. When it is full, the one that was used longest ago makes room.
+// What is kept about statements, by their text. When it is full, the one that was used longest ago makes room.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
+#include <string_view>
 #include <unordered_map>
 #include <utility>
 
 namespace heitml::db {
 
-template <class Prepared>
+/// A longer statement is most likely made of data, and would only hold memory.
+inline constexpr std::size_t longestKeptText = 8192;
+
+template <class Kept, std::size_t capacity = 64>
 class StatementCache {
 public:
-    /// A longer statement is most likely made of data, and would only hold memory.
-    static constexpr std::size_t longestText = 8192;
+    StatementCache() = default;
+    StatementCache(const StatementCache&) = delete;
+    StatementCache& operator=(const StatementCache&) = delete;
 
-    [[nodiscard]] Prepared* find(const std::string& text) {
-        const auto found = entries_.find(text);
-        if (found == entries_.end())
-            return nullptr;
-        found->second.lastUse = ++clock_;
-        return &found->second.prepared;
+    [[nodiscard]] Kept* find(std::string_view text) {
+        if (latest_ == nullptr || latest_->first != text) {
+            const auto found = entries_.find(text);
+            if (found == entries_.end())
+                return nullptr;
+            latest_ = &*found;
+            latest_->second.lastUse = ++clock_;
+        }
+        return &latest_->second.kept;
     }
 
-    void add(const std::string& text, Prepared prepared) {
+    Kept& add(std::string_view text, Kept kept) {
+        latest_ = nullptr;
         if (entries_.size() >= capacity)
             entries_.erase(std::min_element(entries_.begin(), entries_.end(), [](const auto& left, const auto& right) {
                 return left.second.lastUse < right.second.lastUse;
             }));
-        entries_.insert_or_assign(text, Entry{std::move(prepared), ++clock_});
+        return entries_.insert_or_assign(std::string(text), Entry{std::move(kept), ++clock_}).first->second.kept;
     }
 
-    void remove(const std::string& text) { entries_.erase(text); }
-    void clear() { entries_.clear(); }
+    void remove(const std::string& text) {
+        latest_ = nullptr;
+        entries_.erase(text);
+    }
+    void clear() {
+        latest_ = nullptr;
+        entries_.clear();
+    }
 
 private:
-    static constexpr std::size_t capacity = 64;
-
     struct Entry {
-        Prepared prepared;
+        Kept kept;
         std::uint64_t lastUse;
     };
+    struct Hash : std::hash<std::string_view> {
+        using is_transparent = void;
+    };
 
-    std::unordered_map<std::string, Entry> entries_;
+    std::unordered_map<std::string, Entry, Hash, std::equal_to<>> entries_;
+    /// A loop asks for the same one again and again.
+    std::pair<const std::string, Entry>* latest_ = nullptr;
     std::uint64_t clock_ = 0;
 };
 

@@ -1,47 +1,85 @@
 #include "db/transaction.hpp"
 
+#include <algorithm>
+#include <chrono>
 #include <limits>
+#include <utility>
 
 namespace heitml::db {
 
+namespace {
+
 using State = Connection::State;
+
+/// Reports a statement when it has ended, also by a failure.
+class Stopwatch {
+public:
+    Stopwatch(const Transaction::Reporter& reporter, const Statement& statement, Parameters parameters)
+        : reporter_(reporter), text_(trimSpace(statement.text)) {
+        constexpr std::size_t mostShown = 50;
+        const char* separator = "\n-- ";
+        for (const Parameter& parameter : parameters.first(std::min(parameters.size(), mostShown)))
+            text_ += concat(std::exchange(separator, ", "), parameter.isNumeric() ? parameter.toText()
+                                                            : parameter.kind == Parameter::Kind::Null
+                                                                ? "null"
+                                                                : quote(parameter.text));
+    }
+    Stopwatch(const Stopwatch&) = delete;
+    Stopwatch& operator=(const Stopwatch&) = delete;
+    ~Stopwatch() { reporter_.trace(text_, std::chrono::duration<double>(Clock::now() - start_).count()); }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    const Transaction::Reporter& reporter_;
+    std::string text_;
+    Clock::time_point start_ = Clock::now();
+};
+
+} // namespace
 
 Transaction::~Transaction() {
     if (connection_ != nullptr)
         pool_.giveBack(std::move(address_), std::move(connection_));
 }
 
-Connection& Transaction::connection() {
+void Transaction::connect() {
     if (connection_ != nullptr)
-        return *connection_;
+        return;
     connection_ = pool_.take(address_, heap_.budget);
-    isUnproven_ = connection_ != nullptr;
+    isReplaceable_ = connection_ != nullptr;
     if (connection_ == nullptr) {
         connection_ = openConnection(address_, heap_.budget);
         if (connection_->hasCreatedDatabase)
-            log_(concat("created the database ", address_.name));
+            reporter_.note(concat("created the database ", address_.name));
     }
-    return *connection_;
 }
 
-/// Keeps track of a transaction that ends unasked: by a failure, or by a statement that commits.
+/// Keeps track of a transaction that ends unasked: by a failure, or by a statement that commits. A kept connection may
+/// turn out to be dead, and the action then runs again on another.
 template <class Action>
 void Transaction::guard(Action action) {
-    try {
-        action();
-    } catch (Failure& failure) {
-        const State state = connection_ != nullptr ? connection_->state() : State::Broken;
-        // A page that caught this would go on, and commit only the second half of its writes.
-        if (hasWork_ && (state == State::RolledBack || state == State::Broken))
-            failure.isLimit = true;
-        if (state != State::InTransaction)
-            forget();
-        if (state == State::Broken)
-            connection_.reset();
-        throw;
+    for (;;) {
+        try {
+            action();
+            break;
+        } catch (Failure& failure) {
+            const State state = connection_ != nullptr ? connection_->state() : State::Broken;
+            // A page that caught this would go on, and commit only the second half of its writes.
+            if (hasWork_ && (state == State::RolledBack || state == State::Broken))
+                failure.isLimit = true;
+            if (state != State::InTransaction)
+                forget();
+            if (state == State::Broken)
+                connection_.reset();
+            if (!std::exchange(isReplaceable_, false) || state != State::Broken || failure.isLimit)
+                throw;
+        }
     }
     if (connection_->state() != State::InTransaction)
         forget();
+    else
+        isReplaceable_ = false;
 }
 
 void Transaction::forget() {
@@ -51,22 +89,14 @@ void Transaction::forget() {
 }
 
 void Transaction::begin() {
-    while (connection().state() != State::InTransaction) {
-        const bool mayBeDead = std::exchange(isUnproven_, false);
-        try {
-            return connection_->begin();
-        } catch (const Failure& failure) {
-            if (!mayBeDead || failure.isLimit || connection_->state() != State::Broken)
-                throw;
-            connection_.reset();
-        }
-    }
+    if (!isOpen())
+        connection_->begin();
 }
 
 void Transaction::makeSavepoint(std::size_t tryDepth) {
     if (tryDepth == 0 || (!savepoints_.empty() && savepoints_.back() == tryDepth))
         return;
-    connection_->command(concat("SAVEPOINT heitml_", savepoints_.size()));
+    connection_->commandSoon(concat("SAVEPOINT heitml_", savepoints_.size()));
     savepoints_.push_back(tryDepth);
 }
 
@@ -83,7 +113,7 @@ void Transaction::leaveTry(std::size_t depth, bool hasFailed) {
             savepoints_.push_back(depth - 1);
             return;
         }
-        connection_->command(concat("RELEASE SAVEPOINT heitml_", number));
+        connection_->commandSoon(concat("RELEASE SAVEPOINT heitml_", number));
         // PostgreSQL releases a lock that was taken after the savepoint.
         if (hasFailed && hasLock_ && system() == System::Postgres)
             connection_->lock();
@@ -93,31 +123,70 @@ void Transaction::leaveTry(std::size_t depth, bool hasFailed) {
     }
 }
 
+const Statement* Transaction::findKnown(const Script& script) {
+    const Pool::KnownScript* const known =
+        script.text.size() <= longestKeptText ? pool_.scripts.find(script.text) : nullptr;
+    const bool isSame = known != nullptr && known->dialect == script.dialect &&
+                        std::ranges::equal(known->valueOffsets, script.bindings, {}, {}, &Binding::offset);
+    return isSame ? &known->statement : nullptr;
+}
+
 Outcome Transaction::run(const Script& script, Rows& rows, std::size_t tryDepth) {
-    constexpr std::size_t stepsOfAStatement = 500;
+    if (const Statement* const known = findKnown(script))
+        return runStatement(*known, script.bindings, script, rows, tryDepth);
+
+    heap_.budget.require(3 * script.text.size());
+    StatementReader reader(script.dialect, script.text, script.bindings, &heap_.budget);
+    std::span<const Binding> bindings = script.bindings;
     Outcome total;
-    StatementReader reader(script.dialect, script.text, script.bindings);
-    heap_.budget.require(2 * script.text.size());
-    for (Statement statement; reader.read(statement);) {
-        heap_.budget.spend(stepsOfAStatement + statement.text.size());
-        guard([&] {
-            if (statement.kind == Statement::Kind::Begin)
-                return begin();
-            if (statement.kind != Statement::Kind::Standalone && connection().mayWrite(statement)) {
-                begin();
-                makeSavepoint(tryDepth);
-            }
-            if (script.hasEscapedValues && connection().dialect() != script.dialect)
-                fail("the database's rules for quotes changed after a value was escaped by them",
-                     "change that setting in a <dbupdate> of its own");
-            const Outcome outcome = connection().run(statement, rows);
-            hasWork_ = hasWork_ || statement.kind != Statement::Kind::Select;
-            total.rows += outcome.rows;
-            if (outcome.id)
-                total.id = outcome.id;
-        });
+    Statement statement;
+    std::size_t count = 0;
+    for (; reader.read(statement); ++count) {
+        const Outcome outcome = runStatement(statement, bindings.first(statement.slots.size()), script, rows, tryDepth);
+        bindings = bindings.subspan(statement.slots.size());
+        total.rows += outcome.rows;
+        if (outcome.id)
+            total.id = outcome.id;
+    }
+    if (count == 1 && script.text.size() <= longestKeptText) {
+        Pool::KnownScript& known = pool_.scripts.add(script.text, {script.dialect, {}, std::move(statement)});
+        for (const Binding& binding : script.bindings)
+            known.valueOffsets.push_back(binding.offset);
     }
     return total;
+}
+
+Outcome Transaction::runStatement(const Statement& statement, std::span<const Binding> bindings, const Script& script,
+                                  Rows& rows, std::size_t tryDepth) {
+    constexpr std::size_t stepsOfAStatement = 500;
+    heap_.budget.spend(stepsOfAStatement + statement.text.size());
+    if (connection_ != nullptr)
+        connection_->violation.reset();
+    parameters_.clear();
+    for (const Statement::Slot& slot : statement.slots)
+        parameters_.push_back(Parameter::of(bindings[parameters_.size()].value, slot.role));
+    std::optional<Stopwatch> stopwatch;
+    if (reporter_.trace)
+        stopwatch.emplace(reporter_, statement, parameters_);
+
+    Outcome outcome;
+    guard([&] {
+        if (statement.kind == Statement::Kind::Begin)
+            return begin();
+        Connection& current = connection();
+        if (statement.kind == Statement::Kind::Standalone) {
+            isReplaceable_ = false; // It may have done its work before the connection broke.
+        } else if (!script.onlyReads && current.mayWrite(statement)) {
+            begin();
+            makeSavepoint(tryDepth);
+        }
+        if (script.hasEscapedValues && current.dialect() != script.dialect)
+            fail("the database's rules for quotes changed after a value was escaped by them",
+                 "change that setting in a <dbupdate> of its own");
+        outcome = current.run(statement, parameters_, rows);
+        hasWork_ = hasWork_ || statement.kind != Statement::Kind::Select;
+    });
+    return outcome;
 }
 
 Outcome Transaction::runOwn(std::string_view sql, std::initializer_list<Value> values, Rows& rows) {
@@ -130,6 +199,12 @@ Outcome Transaction::runOwn(std::string_view sql, std::initializer_list<Value> v
 Value Transaction::query(std::string_view sql, std::initializer_list<Value> values) {
     Rows rows(heap_, std::numeric_limits<std::size_t>::max());
     runOwn(sql, values, rows);
+    return std::move(rows.list);
+}
+
+Value Transaction::read(std::string_view sql) {
+    Rows rows(heap_, std::numeric_limits<std::size_t>::max());
+    run({sql, {}, dialect(), false, true}, rows, 0);
     return std::move(rows.list);
 }
 
@@ -148,14 +223,19 @@ void Transaction::lock(std::size_t tryDepth) {
     });
 }
 
-void Transaction::commit() {
+void Transaction::lockForRequest(std::string_view name) {
+    guard([&] { connection().lockForRequest(name); });
+    isReplaceable_ = false;
+}
+
+void Transaction::end(void (Connection::*commit)()) {
     if (connection_ == nullptr)
         return;
     forget();
     try {
         if (connection_->state() == State::InTransaction)
             heap_.budget.checkTime();
-        connection_->commit();
+        (*connection_.*commit)();
     } catch (Failure& failure) {
         failure.error.message = concat("the commit failed: ", failure.error.message);
         pool_.giveBack(address_, std::move(connection_));
@@ -167,7 +247,7 @@ void Transaction::rollBack() {
     if (connection_ == nullptr)
         return;
     forget();
-    guard([&] { connection_->rollBack(); });
+    guard([&] { connection().rollBack(); });
 }
 
 } // namespace heitml::db

@@ -17,17 +17,31 @@ namespace heitml::db {
 
 class Transaction {
 public:
-    using Log = std::function<void(std::string message)>;
+    struct Reporter {
+        std::function<void(std::string message)> note;
+        /// Null when nobody wants to know of each statement.
+        std::function<void(std::string_view sql, double seconds)> trace;
+    };
 
-    Transaction(Pool& pool, Address address, Heap& heap, Log log)
-        : pool_(pool), address_(std::move(address)), heap_(heap), log_(std::move(log)) {}
+    Transaction(Pool& pool, Address address, Heap& heap, Reporter reporter)
+        : pool_(pool), address_(std::move(address)), heap_(heap), reporter_(std::move(reporter)) {}
     Transaction(const Transaction&) = delete;
     Transaction& operator=(const Transaction&) = delete;
     ~Transaction();
 
     [[nodiscard]] const Address& address() const { return address_; }
+    [[nodiscard]] Heap& heap() const { return heap_; }
     [[nodiscard]] System system() const { return address_.system; }
     [[nodiscard]] Dialect dialect() { return connection().dialect(); }
+    [[nodiscard]] bool isOpen() { return connection().state() == Connection::State::InTransaction; }
+    /// Why the last statement failed, if it did for its values.
+    [[nodiscard]] const Violation* violation() const {
+        return connection_ != nullptr && connection_->violation ? &*connection_->violation : nullptr;
+    }
+    [[nodiscard]] std::string& migratedBy() { return connection().migratedBy; }
+
+    /// Whatever needs the connection does this by itself.
+    void connect();
 
     /// A page's SQL.
     struct Script {
@@ -36,6 +50,8 @@ public:
         /// What the text's quotes were read by, and whether values were escaped for them.
         Dialect dialect;
         bool hasEscapedValues = false;
+        /// The engine's own, and known to change nothing.
+        bool onlyReads = false;
     };
     /// `tryDepth` counts the `try` blocks that are open.
     Outcome run(const Script& script, Rows& rows, std::size_t tryDepth);
@@ -44,15 +60,28 @@ public:
     // For the engine's own SQL, in which every `?` stands for the next value.
     Value query(std::string_view sql, std::initializer_list<Value> values = {});
     Outcome execute(std::string_view sql, std::initializer_list<Value> values = {});
+    /// A query that changes nothing, and so begins no transaction.
+    Value read(std::string_view sql);
 
     /// Begins, and waits until no other transaction that called this is open.
     void lock(std::size_t tryDepth);
-    void commit();
+    /// See Connection.
+    void lockForRequest(std::string_view name);
+    void commit() { end(&Connection::commit); }
+    void finish() { end(&Connection::finish); }
     void rollBack();
 
 private:
-    Connection& connection();
+    Connection& connection() {
+        if (connection_ == nullptr)
+            connect();
+        return *connection_;
+    }
     void begin();
+    void end(void (Connection::*commit)());
+    const Statement* findKnown(const Script& script);
+    Outcome runStatement(const Statement& statement, std::span<const Binding> bindings, const Script& script,
+                         Rows& rows, std::size_t tryDepth);
     void makeSavepoint(std::size_t tryDepth);
     Outcome runOwn(std::string_view sql, std::initializer_list<Value> values, Rows& rows);
     template <class Action>
@@ -62,10 +91,11 @@ private:
     Pool& pool_;
     Address address_;
     Heap& heap_;
-    Log log_;
+    Reporter reporter_;
     std::unique_ptr<Connection> connection_;
-    /// It came from the pool, and has not answered since.
-    bool isUnproven_ = false;
+    std::vector<Parameter> parameters_;
+    /// It came from the pool, and has done nothing since that another could not do again.
+    bool isReplaceable_ = false;
     /// It has a write or the lock, which the page counts on.
     bool hasWork_ = false;
     bool hasLock_ = false;

@@ -1,5 +1,6 @@
 #include "session/database_store.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "support/base64.hpp"
 #include "support/digest.hpp"
 #include "support/files.hpp"
@@ -69,19 +70,18 @@ public:
 private:
     [[nodiscard]] Value text(std::string_view bytes) const { return makeString(heap_, bytes); }
     [[nodiscard]] std::string rowOf(std::string_view id) const { return digestOf(concat(site_, "\n", id)); }
-    static Value after(std::chrono::seconds time) { return Value::wholeNumber(std::time(nullptr) + time.count()); }
+    [[nodiscard]] Value after(std::chrono::seconds time) const {
+        return makeInteger(heap_, std::time(nullptr) + time.count());
+    }
 
     /// The lock belongs to the connection and not to the transaction, which the page may end early. It goes when the
     /// connection is closed or reset for the next request. SQLite has only one lock, so there a file serves.
     void lock(const std::string& row) {
-        std::int64_t number = 0;
-        std::from_chars(row.data(), row.data() + 13, number, 16);
-        if (database_.system() == System::Postgres) {
-            database_.query(concat("select pg_advisory_lock(", number, ")"));
-        } else if (database_.system() == System::Mysql) {
-            database_.query(
-                concat("select get_lock('heitml ", row, "', ", heap_.budget.timeLeft().count() / 1000 + 60, ")"));
+        if (database_.system() != System::Sqlite) {
+            database_.lockForRequest(row);
         } else if (database_.address().name.starts_with('/')) {
+            std::int64_t number = 0;
+            std::from_chars(row.data(), row.data() + 13, number, 16);
             const std::string& file = database_.address().name;
             const std::string path = joinPath(directoryOf(file), concat(".", fileNameOf(file), "-sessions"));
             lockFile_ = Descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, S_IRUSR | S_IWUSR));

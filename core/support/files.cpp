@@ -46,15 +46,24 @@ bool FileStamp::isTooFreshToTrust() const {
     return abs(system_clock::now().time_since_epoch() - changed) < (hasFineTimes ? milliseconds(20) : seconds(2));
 }
 
-std::optional<FileContents> readFile(const std::string& path, std::size_t limit) {
+Descriptor openForReading(const std::string& path) {
     if (hasNul(path))
-        return std::nullopt;
+        return Descriptor();
     // O_NONBLOCK, or a named pipe in the file's place would hang the request.
-    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-    if (!file && (errno == ENOENT || errno == ENOTDIR || errno == ENAMETOOLONG))
-        return std::nullopt;
+    Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    if (!file && errno != ENOENT && errno != ENOTDIR && errno != ENAMETOOLONG)
+        failSystem(concat("cannot read ", quote(path)));
+    return file;
+}
+
+std::optional<FileContents> readFile(const std::string& path, std::size_t limit) {
+    const Descriptor file = openForReading(path);
+    return file ? readFile(file, path, limit) : std::nullopt;
+}
+
+std::optional<FileContents> readFile(const Descriptor& file, const std::string& path, std::size_t limit) {
     struct stat status {};
-    if (!file || fstat(file.get(), &status) != 0)
+    if (fstat(file.get(), &status) != 0)
         failSystem(concat("cannot read ", quote(path)));
     if (!S_ISREG(status.st_mode))
         return std::nullopt;
@@ -123,6 +132,16 @@ std::string normalPath(std::string_view path) {
 bool isInside(std::string_view path, std::string_view directory) {
     return path.starts_with(directory) &&
            (path.size() == directory.size() || directory == "/" || path[directory.size()] == '/');
+}
+
+bool mayBeServed(std::string_view path, std::string_view documentRoot) {
+    if (!isInside(path, documentRoot))
+        return false;
+    const std::string below = concat("/", path.substr(documentRoot.size()), "/");
+    for (std::size_t dot = below.find("/."); dot != std::string::npos; dot = below.find("/.", dot + 1))
+        if (!std::string_view(below).substr(dot).starts_with("/.well-known/"))
+            return false;
+    return true;
 }
 
 bool hasParentStep(std::string_view path) {

@@ -57,6 +57,9 @@ struct FileContents {
 /// Nothing when no regular file is there. Fails when it cannot be read. Reads at most `limit` + 1 bytes, so that the
 /// caller can tell that the file is too large.
 std::optional<FileContents> readFile(const std::string& path, std::size_t limit);
+/// Its two steps. The descriptor is closed when there is no such file; `path` is for messages.
+Descriptor openForReading(const std::string& path);
+std::optional<FileContents> readFile(const Descriptor& file, const std::string& path, std::size_t limit);
 
 /// False, with errno set, unless every byte was written.
 bool writeAll(int descriptor, std::string_view bytes);
@@ -70,6 +73,8 @@ std::string joinPath(std::string_view directory, std::string_view path);
 std::string normalPath(std::string_view path);
 /// Whether a normal path is that normal directory or lies below it.
 bool isInside(std::string_view path, std::string_view directory);
+/// Whether a normal path lies in the document root, and has no part that web servers are told to hide for its dot.
+bool mayBeServed(std::string_view path, std::string_view documentRoot);
 bool hasParentStep(std::string_view path);
 /// Ends in `.hei`.
 bool isNamedLikePage(std::string_view path);

@@ -135,6 +135,12 @@ class AnyServer(AnySystem):
     def test_decimals_are_strings(self):
         self.assertEqual(self.output("<dbquery q>select cast(1.5 as decimal(4, 2)) as d<dbrow><? q 'A'></dbquery>"), '(d="1.50")')
 
+    def test_whole_decimals_are_integers_in_edition_2(self):
+        self.site.configure(self.config + "edition=2")
+        self.assertEqual(self.output("<dbquery q>select cast(5 as decimal(4)) as w, cast(5 as decimal(4, 2)) as d, "
+                                     "cast(<? fromjson('123456789012345678901234567890')> as decimal(40)) as long_one"
+                                     "<dbrow><? q 'A'></dbquery>"), '(w=5, d="5.00", long_one="123456789012345678901234567890")')
+
     def test_a_refused_or_missing_server_gives_500_without_the_password(self):
         for change, cause in [("passwd=wr0ng-Pw", "heitml"), (f"dbport={databases.free_port()}", "127.0.0.1")]:
             self.site.configure(self.config + change)
@@ -152,6 +158,37 @@ class Postgres(AnyServer, SiteTest):
                                      "v=%5C'"), "'\\''\\'\\'")
         self.assertFails("<dbquery q>select $a$<? '$a$'>$a$</dbquery>", "$a$")
 
+    def test_a_bound_value_acts_as_its_literal(self):
+        self.site.configure(self.config + "edition=2")
+        self.output("<dbupdate>alter table t add price numeric(8, 2), add at date;"
+                    "insert into t (s, price, at) values ('a1', 10, '2024-02-28'), ('b2', 10, '2024-02-29')</dbupdate>")
+        literals = {"1.19": "1.19", "0.1": "0.1", "2.5": "2.5", "-3": "(-3)", "5000000000": "5000000000", "null": "null",
+                    '"month"': "'month'", '"1 day"': "'1 day'", '"it\'s"': "'it''s'", '"\\\\d"': "'\\d'", "true": "true"}
+        for sql, value in [
+            ("round(price * @, 2) from t", "1.19"), ("price * @, count(*) from t group by price * @", "1.19"),
+            ("@ + @ + @ = 0.3", "0.1"), ("round(@)", "2.5"), ("distinct id * @ from t order by id * @", "-3"),
+            ("pg_typeof(@)", "5000000000"), ("@ is null, concat(@, 'x')", "null"), ("at + interval @ from t", '"1 day"'),
+            ("date_trunc(@, at), count(*) from t group by date_trunc(@, at)", '"month"'),
+            ("s || @ from t group by s || @ order by 1", '"it\'s"'), ("json_build_object(@, @)", '"it\'s"'),
+            ("regexp_replace(s, @, '') from t group by regexp_replace(s, @, '') order by 1", '"\\\\d"'),
+            ("(id > 1) = @ from t group by (id > 1) = @ order by 1", "true"),
+        ]:
+            with self.subTest(sql):
+                page = "<dbupdate>update t set n = 1</dbupdate><for i=1 to=2><dbquery q>select {}<dbrow><? q 'A'></dbquery></for>"
+                self.assertEqual(self.output(page.format(sql.replace("@", f"<? {value}>"))),
+                                 self.output(page.format(sql.replace("@", literals[value]))))
+
+    def test_in_edition_1_what_is_computed_from_a_real_is_a_real(self):
+        self.assertEqual(self.output("<dbquery q>select <? 1.5> as a, 2.00 * <? 1.19> as b, 1.50 as c, <? 0.1> + <? 0.2> = 0.3 as d"
+                                     "<dbrow><? q 'A'></dbquery><dbquery q>select round(10 * <? 1.19>, 2)<dbrow><? q[0]></dbquery>"),
+                         '(a=1.5, b=2.38, c="1.50", d=true)11.90')
+
+    def test_a_value_is_a_literal_in_a_definition_but_never_code(self):
+        self.assertEqual(self.output("<dbupdate>alter table t alter s set default <? ff.v>; insert into t (n) values (1)</dbupdate>"
+                                     "<dbquery q>select s from t<dbrow><? q.s 'A'></dbquery>", "v=a');--"), "a');--")
+        self.assertFails("<dbupdate>do <? 'begin end'></dbupdate>", "syntax error")
+        self.assertFails("<dbupdate>create function f() returns int language sql as <? 'select 1'></dbupdate>", "syntax error")
+
     def test_a_refused_commit_gives_500(self):
         self.assertFails("<dbupdate>alter table t add unique (n) deferrable initially deferred;"
                          "insert into t (n) values (1), (1)</dbupdate>sent", "the commit failed")
@@ -164,3 +201,49 @@ class Mariadb(AnyServer, SiteTest):
         query = "<dbquery q>select concat(\"<? ff.v>\", '<? ff.v>') as v # it's\n<dbrow><? q.v></dbquery>"
         for start in ["", "<dbupdate>set sql_mode = 'NO_BACKSLASH_ESCAPES'</dbupdate>"]:
             self.assertEqual(self.output(start + query, "v=%5C'%22"), "\\'\"" * 2)
+
+    def test_a_number_is_not_compared_with_words_as_if_they_were_0(self):
+        self.output("<dbupdate>insert into t (n, s) values (1, 'ann'), (2, 'bob')</dbupdate>")
+        for condition in ["s <= @", "s between @ and @", "s = coalesce(@, 1)", "(@, n) = (s, 1)", "s in (select @)"]:
+            for statement in ["<dbquery q>select n from t where {}<dbrow>row</dbquery>", "<dbupdate>delete from t where {}</dbupdate>"]:
+                with self.subTest(statement.format(condition)):
+                    reply = self.run_page(statement.format(condition.replace("@", "<? 0>")))
+                    self.assertTrue(reply.text == "" or "compared with text" in reply.log, reply.text)
+                    self.assertEqual(self.column(), "12")
+
+    def test_numbers_still_meet_columns_of_digits_bits_and_json(self):
+        self.output("<dbupdate>alter table t add flag bit(1), add e enum('a', 'b');"
+                    "insert into t set n = <? 1>, s = '10', flag = <? true>, e = <? 2></dbupdate>")
+        self.assertEqual(self.output(
+            "<dbquery q>select e from t where s > <? 5> and flag = <? true> and json_extract('[10]', '$[0]') > <? 5> "
+            "and json_extract('[10]', '$[0]') = <? 10> order by concat(e, 'x') + 0, n limit <? 1><dbrow><? q.e></dbquery>"), "b")
+
+    def test_a_limit_on_statements_does_not_cut_the_wait_for_a_lock_short(self):
+        self.output("<dbupdate>insert into t (n) values (0)</dbupdate>")
+        self.server.sql("set global max_statement_time = 0.3")
+        self.addCleanup(self.server.sql, "set global max_statement_time = 0")
+        linger = "<for i=1 to=8><dbquery p>select sleep(0.1)</dbquery></for>"
+        self.site.write("add.hei", f"<let dbbegin()><dbquery q>select n from t<dbrow>{linger}"
+                                   "<dbupdate>update t set n = <? q.n + 1></dbupdate></dbquery>")
+        self.site.write("visit.hei", f"<let n = se.n>{linger}<let se.n = n + 1>")
+        self.site.configure(self.config + "sessionstore=database")
+        self.output("<let se.n = 0>")
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            self.assertEqual({reply.log for reply in pool.map(self.site.request, ["add.hei", "visit.hei"] * 2)}, {""})
+        self.assertEqual((self.column(), self.output("<? se.n>")), ("2", "2"))
+
+    def test_statements_that_cannot_be_prepared_give_their_rows(self):
+        self.assertEqual(self.output(
+            "<dbquery q>execute immediate 'select 1 as a, 1.5e0 as b, null as c, ''x'' as d'<dbrow><? q 'A'></dbquery>"
+            "<dbupdate>execute immediate 'select 1 union select 2'</dbupdate>"
+            "<dbupdate u>execute immediate 'insert into t (n) values (7)'</dbupdate><? u 'A'>"
+            "<dbquery q>select n from t<dbrow><? q.n></dbquery>"), '(a=1, b=1.5, c=null, d="x")(rows=1, id=1)7')
+
+    def test_a_value_above_max_allowed_packet_is_refused_and_the_transaction_goes_on(self):
+        self.server.sql("set global max_allowed_packet = 65536")
+        self.addCleanup(self.server.sql, "set global max_allowed_packet = default")
+        self.site.write("page.hei", "<dbupdate>insert into t (n, s) values (1, <? ff.fits>)</dbupdate>"
+                                    "<try><dbupdate>insert into t (n, s) values (2, <? ff.fits + ff.more>)</dbupdate><catch e><? e.message></try>")
+        reply = self.site.request("page.hei", body=b"fits=" + b"x" * 65000 + b"&more=" + b"x" * 600)
+        self.assertIn("max_allowed_packet is 65536", reply.text, reply.log)
+        self.assertEqual(self.column(), "1")

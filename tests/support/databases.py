@@ -4,9 +4,13 @@ import glob
 import os
 import pwd
 import shutil
+import select
 import signal
+import socket
 import subprocess
+import threading
 
+from support.certificates import make_certificate
 from support.program import folder, free_port, server, tool, wait_until
 
 NAME = "heitml"
@@ -24,6 +28,7 @@ class Server:
         self.config = (f"dbsys={self.system}\ndbname={NAME}\nuser={NAME}\npasswd={PASSWORD}\n"
                        f"dbhost=127.0.0.1\ndbport={self.port}\n")
         self.process = None
+        self._more_arguments = []
         self._running = contextlib.ExitStack()
         # Neither server runs as root.
         self._options = {"cwd": path}
@@ -44,7 +49,7 @@ class Server:
 
     def start(self):
         self.process = self._running.enter_context(
-            server(self._server_command(), self.port, self.path / "server.log", **self._options))
+            server(self._server_command() + self._more_arguments, self.port, self.path / "server.log", **self._options))
         wait_until(lambda: self._run(*self._client_command(), input="select 1").returncode == 0, f"{self.system} answers")
 
     def stop(self):
@@ -52,6 +57,16 @@ class Server:
             self.process.send_signal(self.stop_signal)
         self._running.close()
         self.process = None
+
+    def restart_with_tls_only(self):
+        """Gives the file of its certificate."""
+        certificate, _ = make_certificate(self.path)
+        key = self.path / "key.pem"
+        shutil.chown(key, self.path.owner())
+        self.stop()
+        self._more_arguments = self._demand_tls(certificate, key)
+        self.start()
+        return certificate
 
     def sql(self, text):
         """Runs SQL as the administrator, through the system's own client. Gives a line for each row."""
@@ -77,6 +92,21 @@ class Postgres(Server):
         return [self._tool("postgres"), "-D", self.data, "-F", "-h", "127.0.0.1", "-p", self.port, "-k", self.path,
                 "-c", "shared_buffers=16MB"]
 
+    def _demand_tls(self, certificate, key):
+        (self.data / "pg_hba.conf").write_text("local all all trust\nhostssl all all 127.0.0.1/32 md5\n")
+        return ["-c", "ssl=on", "-c", f"ssl_cert_file={certificate}", "-c", f"ssl_key_file={key}"]
+
+    @contextlib.contextmanager
+    def behind_pgbouncer(self, mode):
+        """Gives the configuration that leads through it."""
+        port, settings = free_port(), self.path / "pgbouncer.ini"
+        (self.path / "users").write_text(f'"{NAME}" "{PASSWORD}"\n')
+        settings.write_text(f"[databases]\n{NAME} = host=127.0.0.1 port={self.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+                            f"listen_port = {port}\nunix_socket_dir =\nauth_type = md5\nauth_file = {self.path}/users\n"
+                            f"pool_mode = {mode}\nserver_round_robin = 1\n")
+        with server([tool("pgbouncer"), settings], port, self.path / "pgbouncer.log", **self._options):
+            yield f"{self.config}dbport={port}\n"
+
     def _client_command(self):
         return [self._tool("psql"), "-XqAt", "-v", "ON_ERROR_STOP=1", "-h", self.path, "-p", self.port, "-U", "postgres",
                 NAME]
@@ -101,8 +131,39 @@ class Mariadb(Server):
                 f"--socket={self.path}/socket", "--bind-address=127.0.0.1", f"--port={self.port}", "--skip-name-resolve",
                 f"--init-file={self.path}/start.sql", *self._SMALL]
 
+    def _demand_tls(self, certificate, key):
+        return [f"--ssl-cert={certificate}", f"--ssl-key={key}", "--require-secure-transport"]
+
     def _client_command(self):
         return [tool("mariadb"), "--no-defaults", "-BN", f"--socket={self.path}/socket", "-uroot", NAME]
+
+
+class Relay(contextlib.AbstractContextManager):
+    """Stands before a server, and counts how often a client speaks again after it was answered."""
+
+    def __init__(self, database):
+        self.round_trips = 0
+        self._target = ("127.0.0.1", database.port)
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.config = f"{database.config}dbport={self._listener.getsockname()[1]}\ndbtls=off\n"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def __exit__(self, *_):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while True:
+                threading.Thread(target=self._pass_on, args=[self._listener.accept()[0]], daemon=True).start()
+
+    def _pass_on(self, client):
+        with client, socket.create_connection(self._target) as upstream, contextlib.suppress(OSError):
+            speaker = upstream
+            while data := (source := select.select([client, upstream], [], [])[0][0]).recv(1 << 16):
+                self.round_trips += source is client and speaker is upstream
+                speaker = source
+                (upstream if source is client else client).sendall(data)
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <limits>
 
 namespace heitml {
 namespace {
@@ -17,8 +18,8 @@ public:
     using SqlCollector::SqlCollector;
 
     Value finish() override {
-        const std::int32_t limit = std::max(services.part<DatabaseSettings>().maxRows, 0);
-        db::Rows rows(heap, static_cast<std::size_t>(limit));
+        const auto limit = static_cast<std::size_t>(std::max(services.part<DatabaseSettings>().maxRows, 0));
+        db::Rows rows(heap, givesAllRows ? std::numeric_limits<std::size_t>::max() : limit);
         run(rows);
         if (rows.isCut)
             services.warn(concat("the query has more than SrvMax (", limit, ") rows; the rest are left out"));
@@ -27,6 +28,8 @@ public:
         result.asObject().append(std::move(rows.names));
         return result;
     }
+
+    bool givesAllRows = false;
 };
 
 class UpdateCollector final : public SqlCollector {
@@ -67,7 +70,7 @@ Value update(Call& call) {
 }
 
 int portOf(const Call& call, std::size_t index) {
-    int port = call[index].isInteger() ? call[index].asInteger() : 0;
+    int port = call[index].isSmallInteger() ? call[index].asSmallInteger() : 0;
     if (call[index].isString()) {
         const std::string_view text = call.text(index);
         if (std::from_chars(text.data(), text.data() + text.size(), port).ptr != text.data() + text.size())
@@ -95,8 +98,11 @@ Value switchDatabase(Call& call) {
     const db::Address configured = address;
     if (call.has(System))
         address.system = db::systemNamed(call.text(System));
-    if (address.system != configured.system)
-        address = {address.system, Config().dbName, "", "", "", 0, address.isSecure};
+    if (address.system != configured.system) {
+        address.name = Config().dbName;
+        address.user = address.password = address.host = "";
+        address.port = 0;
+    }
     take(Host, address.host);
     if (call.has(Port))
         address.port = portOf(call, Port);
@@ -122,13 +128,40 @@ Value endTransactions(Call& call) {
     return {};
 }
 
+/// In the SQL of a query: SrvMax does not hold for this one.
+Value giveAllRows(Call& call) {
+    auto* const collector = dynamic_cast<QueryCollector*>(&call.machine.output());
+    if (collector == nullptr)
+        call.fail("it must stand in the SQL of a <dbquery>");
+    collector->givesAllRows = true;
+    return Value::null();
+}
+
+/// Null unless the last statement failed for its values. Else the `kind`, `constraint` and `columns` of db::Violation.
+Value describeFailure(Call& call) {
+    const db::Violation* const violation = servicesOf(call).part<Databases>().current().violation();
+    if (violation == nullptr)
+        return Value::null();
+    Value columns = makeObject(call.heap);
+    for (const std::string& column : violation->columns)
+        columns.asObject().append(makeString(call.heap, column));
+    Value result = makeObject(call.heap);
+    result.asObject().set("kind", makeString(call.heap, violation->kind));
+    result.asObject().set("constraint",
+                          violation->constraint.empty() ? Value::null() : makeString(call.heap, violation->constraint));
+    result.asObject().set("columns", std::move(columns));
+    return result;
+}
+
 constexpr auto functions = std::to_array<Builtin>({
     {"<dbquery>", "", query},
     {"<dbupdate>", "", update},
     {"<dbdatabase>", "dbsys?, dbname?, user?, passwd?, dbhost?, dbport?", switchDatabase},
     {"dbbegin", "", begin},
-    {"dbcommit", "", endTransactions<&Databases::commit>},
+    {"dbcommit", "", endTransactions<&Databases::commitEarly>},
     {"dbrollback", "", endTransactions<&Databases::rollBack>},
+    {"_allrows", "", giveAllRows},
+    {"_dbfailure", "", describeFailure},
 });
 
 } // namespace

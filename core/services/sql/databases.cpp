@@ -1,7 +1,7 @@
 #include "services/sql/databases.hpp"
 
 #include "services/sql/database_settings.hpp"
-#include "support/data_directory.hpp"
+#include "services/sql/migration_check.hpp"
 #include "support/files.hpp"
 
 namespace heitml {
@@ -21,7 +21,10 @@ db::Address Databases::configuredAddress() const {
             config.passwd,
             config.dbHost,
             config.dbPort,
-            config.secure};
+            config.secure,
+            config.dbTls,
+            config.dbTlsCa,
+            config.dbJournal};
 }
 
 db::Address Databases::resolve(db::Address address) const {
@@ -29,15 +32,26 @@ db::Address Databases::resolve(db::Address address) const {
         return address;
     std::string path = std::move(address.name);
     if (path != ":memory:" && !path.starts_with('/'))
-        path = joinPath(dataDirectory(services_.config, services_.request.documentRoot, false), path);
+        path = services_.databaseFile(path);
     // Two transactions on one file would wait for each other, so it has to be recognised.
-    return {db::System::Sqlite, path == ":memory:" ? path : normalPath(path), "", "", "", 0, address.isSecure};
+    return {db::System::Sqlite,
+            path == ":memory:" ? path : normalPath(path),
+            "",
+            "",
+            "",
+            0,
+            address.isSecure,
+            {},
+            "",
+            std::move(address.journal)};
 }
 
 std::unique_ptr<db::Transaction> Databases::makeTransaction(db::Address address) {
-    return std::make_unique<db::Transaction>(
-        services_.kept<KeptConnections>().pool, std::move(address), services_.heap,
-        [&services = services_](std::string line) { services.warn(std::move(line)); });
+    db::Transaction::Reporter reporter{[this](const std::string& line) { services_.note(line); }, {}};
+    if (services_.request.trace)
+        reporter.trace = [this](std::string_view sql, double seconds) { services_.trace("sql", sql, seconds); };
+    return std::make_unique<db::Transaction>(services_.kept<KeptConnections>().pool, std::move(address), services_.heap,
+                                             std::move(reporter));
 }
 
 db::Transaction& Databases::transactionFor(db::Address address) {
@@ -51,8 +65,12 @@ db::Transaction& Databases::transactionFor(db::Address address) {
 }
 
 db::Transaction& Databases::configured() {
-    if (configured_ == nullptr)
-        configured_ = &transactionFor(resolve(configuredAddress()));
+    if (configured_ == nullptr) {
+        db::Transaction& transaction = transactionFor(resolve(configuredAddress()));
+        if (!services_.config.migrations.empty())
+            ensureMigrated(services_, transaction, [this] { return separate(); });
+        configured_ = &transaction;
+    }
     return *configured_;
 }
 
@@ -62,6 +80,8 @@ std::unique_ptr<db::Transaction> Databases::separate() {
 
 void Databases::switchTo(db::Address address) {
     current_ = &transactionFor(resolve(std::move(address)));
+    if (!services_.config.migrations.empty() && current_->address() == resolve(configuredAddress()))
+        configured();
     services_.part<DatabaseSettings>().system = current_->system();
 }
 
@@ -71,6 +91,16 @@ void Databases::leaveTry(std::size_t depth, bool hasFailed) {
 }
 
 void Databases::commit() {
+    // Finishing gives up the session's lock, which must outlast every commit.
+    for (const auto& transaction : transactions_) {
+        if (transaction == transactions_.back())
+            transaction->finish();
+        else
+            transaction->commit();
+    }
+}
+
+void Databases::commitEarly() {
     for (const auto& transaction : transactions_)
         transaction->commit();
 }

@@ -16,6 +16,7 @@ public:
 
     /// Where the page's statements go now.
     db::Transaction& current() { return current_ != nullptr ? *current_ : configured(); }
+    /// With the migrations applied.
     db::Transaction& configured();
     /// On the configured database, but apart from the page's work.
     std::unique_ptr<db::Transaction> separate();
@@ -26,6 +27,7 @@ public:
 
     void leaveTry(std::size_t depth, bool hasFailed) override;
     void commit() override;
+    void commitEarly();
     void rollBack();
 
 private:

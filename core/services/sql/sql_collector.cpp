@@ -1,7 +1,11 @@
 #include "services/sql/sql_collector.hpp"
 
+#include "runtime/exact_numbers.hpp"
 #include "services/sql/databases.hpp"
 #include "support/numbers.hpp"
+
+#include <algorithm>
+#include <utility>
 
 namespace heitml {
 
@@ -16,7 +20,12 @@ db::Outcome SqlCollector::run(db::Rows& rows) {
 /// Outside quotes it writes a blank, which keeps what follows from joining the token before it.
 bool SqlCollector::isInQuotes() {
     using Place = db::SqlTracker::Place;
-    tracker_.advance(takeUnread());
+    const std::string_view unread = takeUnread();
+    if (!isTracked_ && !db::SqlTracker::mayLeaveCode(unread)) {
+        sink.append(" ");
+        return false;
+    }
+    tracker_.advance(std::exchange(isTracked_, true) ? unread : sink.view());
     if (tracker_.place() == Place::Quotes)
         return true;
     sink.append(" ");
@@ -37,7 +46,10 @@ void SqlCollector::printData(const Value& value) {
         hasEscapedValues_ = true;
         return;
     }
-    memory_.add(2 * sizeof(db::Binding));
+    constexpr std::size_t bytesOfABoundValue = 128;
+    constexpr std::size_t usualCount = 8;
+    memory_.add(bytesOfABoundValue);
+    bindings_.reserve(usualCount);
     heap.budget.spendOnBytes(value.isString() ? value.asString().size() : 0);
     bindings_.push_back({sink.size(), value});
     sink.append("? ");
@@ -48,8 +60,10 @@ void SqlCollector::printNumber(const Value& text) {
     const std::optional<double> number = parseNumber(digits);
     if (isInQuotes() || !number)
         return printData(text);
-    const bool isWhole = digits.find_first_of(".eE") == std::string_view::npos && *number > -1e18 && *number < 1e18;
-    printData(isWhole ? Value::wholeNumber(static_cast<std::int64_t>(*number)) : Value::real(*number));
+    if (const std::optional<std::int64_t> whole = parseInteger(digits))
+        return printData(makeInteger(heap, *whole));
+    const bool isWhole = std::ranges::all_of(digits.substr(digits.starts_with('-') ? 1 : 0), isDigit);
+    printData(isWhole ? makeExactReal(heap, digits) : Value::real(*number));
 }
 
 void SqlCollector::printName(const String& name) {

@@ -30,6 +30,8 @@ private:
     db::SqlTracker tracker_;
     std::vector<db::Binding> bindings_;
     Reservation memory_;
+    /// Most SQL has no quotes or comments before its last value, and the tracker need not read it.
+    bool isTracked_ = false;
     bool hasEscapedValues_ = false;
 };
 

@@ -1,5 +1,7 @@
 // Functions on files, all refused while `secure` is on. Paths count from the page's folder.
+#include "runtime/exact_numbers.hpp"
 #include "services/services.hpp"
+#include "services/system/file_copy.hpp"
 #include "services/system/file_replacement.hpp"
 #include "services/system/groups.hpp"
 #include "support/ascii.hpp"
@@ -40,7 +42,8 @@ Value succeed(const Call& call, int result, std::string_view path) {
 }
 
 std::string contentsOf(const Call& call, const std::string& path) {
-    std::optional<FileContents> contents = readFile(path, call.heap.budget.memoryLeft() / 2);
+    std::optional<FileContents> contents =
+        servicesOf(call).kept<LockKeepingReader>().read(path, call.heap.budget.memoryLeft() / 2);
     if (!contents)
         call.fail(concat("there is no regular file ", printable(path)));
     call.heap.budget.require(2 * contents->bytes.size());
@@ -84,7 +87,7 @@ Value statusOf(Call& call) {
         return Value::null();
     Value result = makeObject(call.heap);
     const auto add = [&](std::string_view name, auto number) {
-        result.asObject().set(name, Value::wholeNumber(static_cast<std::int64_t>(number)));
+        result.asObject().set(name, makeInteger(call.heap, static_cast<std::int64_t>(number)));
     };
     add("dev", status.st_dev);
     add("ino", status.st_ino);
@@ -103,7 +106,11 @@ Value statusOf(Call& call) {
 }
 
 Value readWhole(Call& call) {
-    return makeString(call.heap, contentsOf(call, pathArgument(call, 0)));
+    const std::string path = pathArgument(call, 0);
+    if (hasWriteAheadLog(path))
+        servicesOf(call).warn(concat("readfile: the newest rows of the database ", printable(path),
+                                     " are in its log, and not in these bytes; copyfile makes a whole copy"));
+    return makeString(call.heap, contentsOf(call, path));
 }
 
 Value readLines(Call& call) {
@@ -118,12 +125,14 @@ Value readLines(Call& call) {
 
 Value copyFile(Call& call) {
     const std::string source = pathArgument(call, 0);
-    const std::string bytes = contentsOf(call, source);
     const std::string target = pathArgument(call, 1);
     // The copy of a private file is private too.
     struct stat status {};
-    const bool isCopied = stat(source.c_str(), &status) == 0 && replaceFile(target, bytes, status.st_mode & 0777U);
-    return succeed(call, isCopied ? 0 : -1, target);
+    const unsigned permissions = stat(source.c_str(), &status) == 0 ? status.st_mode & 0777U : 0600U;
+    if (!hasWriteAheadLog(source))
+        return succeed(call, replaceFile(target, contentsOf(call, source), permissions) ? 0 : -1, target);
+    copyDatabase(source, target, permissions, call.heap.budget);
+    return Value::boolean(true);
 }
 
 Value deleteFile(Call& call) {

@@ -2,14 +2,17 @@
 // with the budget.
 #pragma once
 
-#include "db/client_library.hpp"
 #include "db/connection.hpp"
+#include "support/shared_library.hpp"
 
 #include <mysql.h>
 
+#include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <type_traits>
+#include <utility>
 
 namespace heitml::db {
 
@@ -17,17 +20,27 @@ namespace heitml::db {
     HEITML_IMPORT(name##_start);                                                                                       \
     HEITML_IMPORT(name##_cont)
 
-struct Libmariadb : ClientLibrary {
-    Libmariadb() : ClientLibrary("libmariadb.so.3", "libmariadb3") {}
+struct Libmariadb : SharedLibrary {
+    Libmariadb() : SharedLibrary({"libmariadb.so.3"}, "the database client", "libmariadb3") {}
 
+    HEITML_IMPORT(mariadb_connection);
     HEITML_IMPORT(mariadb_get_infov);
     HEITML_IMPORT(mariadb_stmt_fetch_fields);
+    HEITML_IMPORT(mysql_affected_rows);
     HEITML_IMPORT(mysql_character_set_name);
     HEITML_IMPORT(mysql_close);
     HEITML_IMPORT(mysql_errno);
     HEITML_IMPORT(mysql_error);
+    HEITML_IMPORT(mysql_fetch_fields);
+    HEITML_IMPORT(mysql_fetch_lengths);
+    HEITML_IMPORT(mysql_field_count);
+    HEITML_IMPORT(mysql_free_result);
+    HEITML_IMPORT(mysql_get_server_version);
     HEITML_IMPORT(mysql_get_socket);
+    HEITML_IMPORT(mysql_get_ssl_cipher);
     HEITML_IMPORT(mysql_init);
+    HEITML_IMPORT(mysql_insert_id);
+    HEITML_IMPORT(mysql_more_results);
     HEITML_IMPORT(mysql_options);
     HEITML_IMPORT(mysql_stmt_affected_rows);
     HEITML_IMPORT(mysql_stmt_bind_param);
@@ -42,9 +55,14 @@ struct Libmariadb : ClientLibrary {
     HEITML_IMPORT(mysql_stmt_more_results);
     HEITML_IMPORT(mysql_stmt_param_count);
     HEITML_IMPORT(mysql_thread_id);
+    HEITML_IMPORT(mysql_use_result);
+    HEITML_IMPORT(mysql_warning_count);
     HEITML_IMPORT_WAITING(mysql_change_user);
+    HEITML_IMPORT_WAITING(mysql_fetch_row);
+    HEITML_IMPORT_WAITING(mysql_next_result);
     HEITML_IMPORT_WAITING(mysql_real_connect);
     HEITML_IMPORT_WAITING(mysql_real_query);
+    HEITML_IMPORT_WAITING(mysql_reset_connection);
     HEITML_IMPORT_WAITING(mysql_stmt_execute);
     HEITML_IMPORT_WAITING(mysql_stmt_fetch);
     HEITML_IMPORT_WAITING(mysql_stmt_next_result);
@@ -53,13 +71,30 @@ struct Libmariadb : ClientLibrary {
 
 class MysqlLink {
 public:
+    using Fields = std::span<const MYSQL_FIELD>;
+
     MysqlLink(const Address& address, const Budget& budget);
+    MysqlLink(const MysqlLink&) = delete;
+    MysqlLink& operator=(const MysqlLink&) = delete;
+    ~MysqlLink();
 
     [[nodiscard]] MYSQL* get() const { return handle_.get(); }
     /// The flags that came with the server's last answer other than an error.
     [[nodiscard]] unsigned status() const;
-    /// Runs a statement that has no parameters and gives no rows. False on an error.
-    [[nodiscard]] bool execute(std::string_view sql, const Budget& budget);
+    /// Of the statement that was just read to its end.
+    [[nodiscard]] unsigned warningCount() const;
+
+    // For statements without parameters. Each gives false on an error.
+    [[nodiscard]] bool send(std::string_view sql, const Budget& budget);
+    [[nodiscard]] bool readRows(const Budget& budget, const std::function<void(Fields)>& start,
+                                const std::function<void(Fields, MYSQL_ROW, const unsigned long* sizes)>& take);
+    /// Both. Adds the last cell of each row to `lines`.
+    [[nodiscard]] bool execute(std::string_view sql, const Budget& budget, std::string* lines = nullptr);
+
+    /// Has the server reset the session, and does not wait for that. Nothing else may be sent before finishReset().
+    void startReset();
+    [[nodiscard]] bool finishReset(const Budget& budget);
+
     /// Ends the conversation at once. Nothing waits after this, not even closing.
     void cut();
     [[nodiscard]] bool isCut() const { return isCut_; }
@@ -70,8 +105,18 @@ public:
                  int (*resume)(Answer*, Subject*, int), Subject* subject,
                  std::type_identity_t<Parameters>... arguments) {
         Answer answer{};
+        carryOn(start(&answer, subject, arguments...), budget, resume, subject, answer);
+        return answer;
+    }
+
+    const Libmariadb client;
+
+private:
+    template <class Answer, class Subject>
+    void carryOn(int wanted, const Budget& budget, int (*resume)(Answer*, Subject*, int), Subject* subject,
+                 Answer& answer) {
         bool isLate = false;
-        for (int wanted = start(&answer, subject, arguments...); wanted != 0;) {
+        while (wanted != 0) {
             const int happened = isLate ? 0 : wait(wanted, budget);
             // The call has a stack of its own, and must be left to return from it: on a closed socket it does.
             if (happened == 0 && !std::exchange(isLate, true))
@@ -80,16 +125,15 @@ public:
         }
         if (isLate)
             budget.failWaiting("MySQL");
-        return answer;
     }
-
-    const Libmariadb client;
-
-private:
+    [[nodiscard]] bool connect(const Address& address, Config::DbTls tls, const Budget& budget);
     [[nodiscard]] int wait(int wanted, const Budget& budget) const;
 
     std::unique_ptr<MYSQL, void (*)(MYSQL*)> handle_;
     bool isCut_ = false;
+    /// What the reset that was started waits for, and its answer.
+    int resetWants_ = 0;
+    int resetAnswer_ = 0;
 };
 
 } // namespace heitml::db

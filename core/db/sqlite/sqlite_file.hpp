@@ -1,6 +1,13 @@
 // An open SQLite database file. A long-running worker keeps it open, so it has to notice when someone deletes the file
 // or moves another into its place, and then keep the old file's write-ahead log from being applied to the new one.
+//
+// Only proof lets a log be deleted. Every connection marks the log with the database that it belongs to: a lock on the
+// byte whose offset is that file's inode number. SQLite itself never locks the log. A log that a crash left has no
+// mark.
 #pragma once
+
+#include "support/budget.hpp"
+#include "support/files.hpp"
 
 #include <memory>
 #include <string>
@@ -12,7 +19,7 @@ namespace heitml::db {
 class SqliteFile {
 public:
     /// Makes the file if it is missing.
-    explicit SqliteFile(std::string path);
+    SqliteFile(std::string path, Budget& budget);
     SqliteFile(const SqliteFile&) = delete;
     SqliteFile& operator=(const SqliteFile&) = delete;
     ~SqliteFile();
@@ -22,10 +29,14 @@ public:
     [[nodiscard]] bool isNew() const { return isNew_; }
     /// The path no longer leads to this file.
     [[nodiscard]] bool hasMoved() const;
+    /// Marks the log, if there is one by now.
+    void claimLog();
 
 private:
     std::string path_;
     bool isNew_ = false;
+    /// Closed after the database.
+    Descriptor claimedLog_;
     std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
 };
 

@@ -1,8 +1,11 @@
 // SQLite, which is linked in. Reads run outside any transaction, and the first write takes the write lock at once: a
 // transaction that began as a reader could not wait for it.
 #include "db/connection.hpp"
-#include "db/sqlite_file.hpp"
+#include "db/sqlite/sqlite_file.hpp"
+#include "db/sqlite/sqlite_violation.hpp"
+#include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
+#include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <sqlite3.h>
@@ -17,15 +20,26 @@ namespace {
 
 using Prepared = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
 
-int bind(sqlite3_stmt* prepared, int index, const Value& value) {
-    if (value.isString()) {
-        const std::string_view text = value.asString().view();
+int bind(sqlite3_stmt* prepared, int index, const Parameter& parameter) {
+    const std::string_view text = parameter.text;
+    switch (parameter.kind) {
+    case Parameter::Kind::Null:
+        return sqlite3_bind_null(prepared, index);
+    case Parameter::Kind::Boolean:
+    case Parameter::Kind::Integer:
+        return sqlite3_bind_int64(prepared, index, parameter.integer);
+    case Parameter::Kind::Real:
+        return sqlite3_bind_double(prepared, index, parameter.real);
+    default:
         return isText(text) ? sqlite3_bind_text(prepared, index, text.data(), static_cast<int>(text.size()), nullptr)
                             : sqlite3_bind_blob(prepared, index, text.data(), static_cast<int>(text.size()), nullptr);
     }
-    if (const std::optional<std::int64_t> whole = wholeNumberOf(value))
-        return sqlite3_bind_int64(prepared, index, *whole);
-    return value.isReal() ? sqlite3_bind_double(prepared, index, value.asReal()) : sqlite3_bind_null(prepared, index);
+}
+
+/// A pragma whose argument is what it tells about, and no new setting.
+bool takesSubject(std::string_view pragma) {
+    return isAnyOf(pragma, {"foreign_key_check", "foreign_key_list", "index_info", "index_list", "index_xinfo",
+                            "integrity_check", "quick_check", "table_info", "table_list", "table_xinfo"});
 }
 
 Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
@@ -50,7 +64,8 @@ Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
 class Sqlite final : public Connection {
 public:
     Sqlite(const Address& address, Budget& limits)
-        : Connection(limits), file_(address.name), isSecure_(address.isSecure) {
+        : Connection(limits), file_(address.name, limits), journal_(lowerCase(address.journal)),
+          isSecure_(address.isSecure) {
         constexpr int instructionsBetweenChecks = 1000;
         hasCreatedDatabase = file_.isNew();
         sqlite3_busy_handler(
@@ -69,7 +84,9 @@ public:
         sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_FTS3_TOKENIZER, 0, nullptr);
         sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_LOAD_EXTENSION, 0, nullptr);
         hideEarlierChanges();
-        useWriteAheadLog();
+        defineFold();
+        chooseJournal();
+        file_.claimLog();
         sqlite3_set_authorizer(
             handle_,
             [](void* self, int action, const char* first, const char* second, const char* schema, const char*) {
@@ -97,15 +114,13 @@ public:
                (statement.kind != Statement::Kind::Select && sqlite3_stmt_readonly(prepare(statement)) == 0);
     }
 
-    Outcome run(const Statement& statement, Rows& rows) override {
+    Outcome run(const Statement& statement, Parameters parameters, Rows& rows) override {
         sqlite3_stmt* const prepared = prepare(statement);
-        const Prepared resetOnExit(prepared, [](sqlite3_stmt* used) {
-            sqlite3_reset(used);
-            return sqlite3_clear_bindings(used);
-        });
-        hasFailedInTransaction_ = state() == State::InTransaction;
-        for (int index = 0; const Binding& binding : statement.bindings)
-            check(bind(prepared, ++index, binding.value));
+        // What stays bound is never read again: every run binds all values anew.
+        Prepared resetOnFailure(prepared, sqlite3_reset);
+        hasFailedInTransaction_ = sqlite3_get_autocommit(handle_) == 0;
+        for (int index = 0; const Parameter& parameter : parameters)
+            check(bind(prepared, ++index, parameter));
         const sqlite3_int64 changesBefore = sqlite3_total_changes64(handle_);
         previousKey_ = sqlite3_last_insert_rowid(handle_);
         hasReusedKey_ = false;
@@ -120,7 +135,7 @@ public:
         while (code == SQLITE_ROW &&
                rows.addRow([&](std::uint32_t column) { return cellOf(prepared, static_cast<int>(column), rows); }))
             code = sqlite3_step(prepared);
-        check(sqlite3_reset(prepared));
+        check(sqlite3_reset(resetOnFailure.release()));
         hasFailedInTransaction_ = false;
 
         Outcome outcome;
@@ -148,7 +163,8 @@ public:
     }
 
     bool suspend() override {
-        oversized_.reset();
+        uncached_.reset();
+        file_.claimLog();
         sqlite3_set_last_insert_rowid(handle_, 0);
         earlierChanges_ = sqlite3_total_changes64(handle_);
         memoryAtStart_.reset();
@@ -162,13 +178,13 @@ private:
     sqlite3_stmt* prepare(const Statement& statement) {
         sqlite3_limit(handle_, SQLITE_LIMIT_LENGTH,
                       static_cast<int>(std::min<std::size_t>(budget->memoryLeft(), INT_MAX)));
-        if (const Prepared* const known = cache_.find(statement.text))
+        if (const Prepared* const known = cache_.find(statement.sql))
             return known->get();
-        if (statement.text.find('\0') != std::string::npos)
+        if (statement.sql.find('\0') != std::string::npos)
             fail("the SQL contains a NUL byte");
         sqlite3_stmt* made = nullptr;
         const char* rest = nullptr;
-        const int code = sqlite3_prepare_v2(handle_, statement.text.c_str(), -1, &made, &rest);
+        const int code = sqlite3_prepare_v2(handle_, statement.sql.c_str(), -1, &made, &rest);
         Prepared prepared(made, sqlite3_finalize);
         if (const std::string_view words = sqlite3_errmsg(handle_);
             code == SQLITE_ERROR && (words.ends_with("syntax error") || words.starts_with("parameters ")))
@@ -176,20 +192,27 @@ private:
         check(code);
         if (made == nullptr || *rest != '\0')
             fail("SQLite: cannot tell where the statement ends", "give each statement a tag of its own");
-        if (static_cast<std::size_t>(sqlite3_bind_parameter_count(made)) != statement.bindings.size())
+        if (static_cast<std::size_t>(sqlite3_bind_parameter_count(made)) != statement.slots.size())
             failOwnPlaceholder();
-        if (statement.text.size() <= StatementCache<Prepared>::longestText)
-            cache_.add(statement.text, std::move(prepared));
+        // A pragma does its work while it is prepared.
+        if (statement.sql.size() <= longestKeptText && statement.command != "pragma")
+            cache_.add(statement.sql, std::move(prepared));
         else
-            oversized_ = std::move(prepared);
+            uncached_ = std::move(prepared);
         return made;
     }
 
     [[nodiscard]] std::string message() const { return concat("SQLite: ", printable(sqlite3_errmsg(handle_))); }
 
-    void check(int code) const {
-        if (code == SQLITE_OK)
-            return;
+    void check(int code) {
+        if (code != SQLITE_OK) [[unlikely]]
+            failWith(code);
+    }
+
+    [[noreturn]] void failWith(int code) {
+        constexpr std::string_view advice = "; call dbcommit() before it, or run it before the page's first write";
+        if (const std::string pragma = std::exchange(ignoredPragma_, {}); !pragma.empty())
+            fail(concat("SQLite would ignore a change of the pragma ", pragma, " inside a transaction", advice));
         if (code == SQLITE_BUSY && budget->timeLeft().count() == 0)
             budget->failWaiting("another request's lock on the database");
         budget->checkTime();
@@ -197,7 +220,10 @@ private:
             budget->failMemory();
         if (code == SQLITE_AUTH && isSecure_)
             fail(concat(message(), ": SQL cannot reach other files while the option secure is on"));
-        fail(message());
+        violation = sqliteViolation(sqlite3_extended_errcode(handle_), sqlite3_errmsg(handle_));
+        const std::string words = message();
+        fail(words.ends_with("within a transaction") || words.ends_with("inside a transaction") ? concat(words, advice)
+                                                                                                : words);
     }
 
     [[nodiscard]] bool waitForLock(int round) const {
@@ -216,15 +242,43 @@ private:
         return budget->timeLeft().count() == 0 || (grown > 0 && static_cast<std::size_t>(grown) > budget->memoryLeft());
     }
 
-    void useWriteAheadLog() {
+    void chooseJournal() {
+        if (!isAnyOf(journal_, {"wal", "delete", "truncate", "persist"}))
+            fail(concat("dbjournal must be wal, delete, truncate or persist, not ", quote(journal_)));
         // The change needs the file for itself, and does not call the busy handler to get it.
+        constexpr int roundsOfFiveSeconds = 270;
+        const std::string sql = concat("PRAGMA journal_mode=", journal_);
         int code = SQLITE_OK;
-        int round = 0;
-        do
-            code = sqlite3_exec(handle_, "PRAGMA journal_mode=WAL", nullptr, nullptr, nullptr);
-        while (code == SQLITE_BUSY && waitForLock(round++));
+        for (int round = 0; (code = sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr)) == SQLITE_BUSY &&
+                            waitForLock(round);
+             ++round)
+            if (round == roundsOfFiveSeconds && journal_ != "wal")
+                fail(concat("SQLite cannot change to dbjournal=", journal_,
+                            " while another process has the database open"),
+                     "restart heitml fcgi, and close other programs that use the file");
         if (code != SQLITE_READONLY)
             check(code);
+    }
+
+    void defineFold() {
+        const auto fold = [](sqlite3_context* context, int, sqlite3_value** arguments) {
+            const auto* const text = reinterpret_cast<const char*>(sqlite3_value_text(arguments[0]));
+            const auto size = static_cast<std::size_t>(sqlite3_value_bytes(arguments[0]));
+            if (text == nullptr)
+                return;
+            try {
+                Budget& limits = *from(sqlite3_user_data(context)).budget;
+                limits.require(size * foldingBytesPerByte);
+                limits.spend(size);
+                const std::string folded = foldText({text, size});
+                // NOLINTNEXTLINE(performance-no-int-to-ptr): SQLITE_TRANSIENT
+                sqlite3_result_text64(context, folded.data(), folded.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
+            } catch (const std::exception&) {
+                sqlite3_result_error_toobig(context); // failWith() tells time from memory.
+            }
+        };
+        check(sqlite3_create_function(handle_, "fold", 1, SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS, this,
+                                      fold, nullptr, nullptr));
     }
 
     /// SQLite has no way to set these two counters back for the next request.
@@ -243,8 +297,25 @@ private:
     }
     [[nodiscard]] sqlite3_int64 ownChanges() const { return sqlite3_total_changes64(handle_) - earlierChanges_; }
 
+    /// Whether the setting would be a change, but do nothing.
+    bool wouldIgnore(std::string_view pragma, std::string_view value) {
+        if (sqlite3_get_autocommit(handle_) != 0)
+            return false;
+        if (equalsIgnoringCase(pragma, "journal_mode"))
+            return !equalsIgnoringCase(value, journal_);
+        if (!equalsIgnoringCase(pragma, "foreign_keys"))
+            return false;
+        int areOn = 0;
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_FKEY, -1, &areOn);
+        return (areOn != 0) != (isAnyOf(value, {"on", "yes", "true"}) || parseNumber(value).value_or(0) >= 1);
+    }
+
     bool allows(int action, const char* first, const char* second, const char* schema) {
-        const bool isSetting = action == SQLITE_PRAGMA && second != nullptr;
+        const bool isSetting = action == SQLITE_PRAGMA && second != nullptr && !takesSubject(first);
+        if (isSetting && wouldIgnore(first, second)) {
+            ignoredPragma_ = lowerCase(first);
+            return false;
+        }
         if (isSetting || action == SQLITE_ATTACH ||
             (action != SQLITE_READ && schema != nullptr && std::strcmp(schema, "temp") == 0))
             hasPrivateState_ = true;
@@ -260,8 +331,11 @@ private:
     SqliteFile file_;
     sqlite3* const handle_ = file_.get();
     StatementCache<Prepared> cache_;
-    Prepared oversized_{nullptr, sqlite3_finalize};
+    Prepared uncached_{nullptr, sqlite3_finalize};
+    std::string journal_;
     bool isSecure_;
+    /// The one that was just refused.
+    std::string ignoredPragma_;
     /// A setting, a temporary table or an attached file, which the next request must not find.
     bool hasPrivateState_ = false;
     bool hasFailedInTransaction_ = false;

@@ -1,0 +1,188 @@
+#include "db/mysql/mysql_values.hpp"
+
+#include "support/unicode.hpp"
+
+#include <array>
+#include <charconv>
+#include <span>
+
+namespace heitml::db {
+namespace {
+
+void bindString(MYSQL_BIND& bind, enum_field_types type, std::string_view text) {
+    bind.buffer_type = type;
+    bind.buffer = const_cast<char*>(text.data());
+    bind.buffer_length = text.size();
+}
+
+enum class ColumnKind : std::uint8_t { Integer, Double, Float, Decimal, String };
+
+ColumnKind kindOf(const MYSQL_FIELD& field) {
+    switch (field.type) {
+    case MYSQL_TYPE_TINY:
+    case MYSQL_TYPE_SHORT:
+    case MYSQL_TYPE_INT24:
+    case MYSQL_TYPE_LONG:
+    case MYSQL_TYPE_LONGLONG:
+    case MYSQL_TYPE_YEAR:
+        return ColumnKind::Integer;
+    case MYSQL_TYPE_DOUBLE:
+        return ColumnKind::Double;
+    case MYSQL_TYPE_FLOAT:
+        return ColumnKind::Float;
+    case MYSQL_TYPE_DECIMAL:
+    case MYSQL_TYPE_NEWDECIMAL:
+        return ColumnKind::Decimal;
+    default:
+        return ColumnKind::String;
+    }
+}
+
+/// Where the library writes the cells of one column of a prepared statement.
+class Column {
+public:
+    MYSQL_BIND bindTo(const MYSQL_FIELD& field) {
+        kind_ = kindOf(field);
+        isUnsigned_ = (field.flags & UNSIGNED_FLAG) != 0;
+        MYSQL_BIND bind{};
+        bind.length = &size_;
+        bind.is_null = &isNull_;
+        if (kind_ == ColumnKind::Integer) {
+            bind.buffer_type = MYSQL_TYPE_LONGLONG;
+            bind.buffer = &whole_;
+            bind.is_unsigned = isUnsigned_ ? 1 : 0;
+        } else if (kind_ == ColumnKind::Double) {
+            bind.buffer_type = MYSQL_TYPE_DOUBLE;
+            bind.buffer = &real_;
+        } else if (kind_ == ColumnKind::Float) {
+            bind.buffer_type = MYSQL_TYPE_FLOAT;
+            bind.buffer = &single_;
+        } else {
+            bindString(bind, MYSQL_TYPE_STRING, {text_.data(), text_.size()});
+        }
+        return bind;
+    }
+
+    Value cell(const Libmariadb& client, MYSQL_STMT* prepared, std::uint32_t index, const Rows& rows) {
+        if (isNull_ != 0)
+            return Value::null();
+        switch (kind_) {
+        case ColumnKind::Integer:
+            return isUnsigned_ && whole_ < 0 ? makeString(rows.heap, concat(static_cast<std::uint64_t>(whole_)))
+                                             : rows.integer(whole_);
+        case ColumnKind::Double:
+            return Value::real(real_);
+        case ColumnKind::Float:
+            // Through its shortest digits, so that 0.1 does not become 0.100000001490116.
+            return rows.parseReal(
+                {text_.data(), std::to_chars(text_.data(), text_.data() + text_.size(), single_).ptr});
+        default:
+            if (size_ >= text_.size())
+                return longText(client, prepared, index, rows);
+            return kind_ == ColumnKind::Decimal ? rows.parseDecimal({text_.data(), size_})
+                                                : makeString(rows.heap, {text_.data(), size_});
+        }
+    }
+
+private:
+    Value longText(const Libmariadb& client, MYSQL_STMT* prepared, std::uint32_t index, const Rows& rows) {
+        char* bytes = nullptr;
+        Value text = String::makeBlank(rows.heap, size_, bytes);
+        MYSQL_BIND bind{};
+        bind.length = &size_;
+        bind.is_null = &isNull_;
+        bindString(bind, MYSQL_TYPE_STRING, {bytes, size_});
+        if (client.mysql_stmt_fetch_column(prepared, &bind, index, 0) != 0)
+            fail(concat("MySQL: ", printable(client.mysql_stmt_error(prepared))));
+        return text;
+    }
+
+    ColumnKind kind_ = ColumnKind::String;
+    bool isUnsigned_ = false;
+    my_bool isNull_ = 0;
+    unsigned long size_ = 0;
+    std::int64_t whole_ = 0;
+    double real_ = 0;
+    float single_ = 0;
+    std::array<char, 256> text_{};
+};
+
+Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
+    if (kind == ColumnKind::Integer)
+        return rows.parseInteger(text);
+    if (kind == ColumnKind::Double || kind == ColumnKind::Float)
+        return rows.parseReal(text);
+    return kind == ColumnKind::Decimal ? rows.parseDecimal(text) : makeString(rows.heap, text);
+}
+
+} // namespace
+
+MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, bool comparesText)
+    : binds_(parameters.size()), digits_(parameters.size()) {
+    using Kind = Parameter::Kind;
+    for (std::size_t index = 0; index < parameters.size(); ++index) {
+        const Parameter& parameter = parameters[index];
+        const Statement::Role role = statement.slots[index].role;
+        MYSQL_BIND& bind = binds_[index];
+        if (parameter.kind == Kind::Null) {
+            bind.buffer_type = MYSQL_TYPE_NULL;
+        } else if (parameter.kind == Kind::String) {
+            bindString(bind, isValidUtf8(parameter.text) ? MYSQL_TYPE_STRING : MYSQL_TYPE_LONG_BLOB, parameter.text);
+        } else if (role == Statement::Role::Matched || (comparesText && role == Statement::Role::Compared)) {
+            bindString(bind, MYSQL_TYPE_STRING, digits_[index] = parameter.toText());
+        } else if (parameter.kind == Kind::Digits) {
+            bindString(bind, MYSQL_TYPE_NEWDECIMAL, parameter.text);
+        } else if (parameter.kind == Kind::Real) {
+            bind.buffer_type = MYSQL_TYPE_DOUBLE;
+            bind.buffer = const_cast<double*>(&parameter.real);
+        } else {
+            bind.buffer_type = MYSQL_TYPE_LONGLONG;
+            bind.buffer = const_cast<std::int64_t*>(&parameter.integer);
+        }
+    }
+}
+
+std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepared, Rows& rows) {
+    const Libmariadb& client = link.client;
+    const std::span fields(client.mariadb_stmt_fetch_fields(prepared), client.mysql_stmt_field_count(prepared));
+    std::vector<Column> columns(fields.size());
+    std::vector<MYSQL_BIND> binds;
+    binds.reserve(fields.size());
+    rows.start();
+    for (const MYSQL_FIELD& field : fields) {
+        rows.addColumn(field.name);
+        binds.push_back(columns[binds.size()].bindTo(field));
+    }
+    if (client.mysql_stmt_bind_result(prepared, binds.data()) != 0)
+        return std::nullopt;
+    for (std::int64_t count = 0;; ++count) {
+        const int code =
+            link.await(rows.heap.budget, client.mysql_stmt_fetch_start, client.mysql_stmt_fetch_cont, prepared);
+        if (code == MYSQL_NO_DATA)
+            return count;
+        if (code != 0 && code != MYSQL_DATA_TRUNCATED)
+            return std::nullopt;
+        rows.addRow([&](std::uint32_t index) { return columns[index].cell(client, prepared, index, rows); });
+    }
+}
+
+std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows) {
+    std::int64_t count = 0;
+    const bool isRead = link.readRows(
+        rows.heap.budget,
+        [&](std::span<const MYSQL_FIELD> fields) {
+            rows.start();
+            for (const MYSQL_FIELD& field : fields)
+                rows.addColumn(field.name);
+        },
+        [&](std::span<const MYSQL_FIELD> fields, MYSQL_ROW cells, const unsigned long* sizes) {
+            ++count;
+            rows.addRow([&](std::uint32_t index) {
+                return cells[index] == nullptr ? Value::null()
+                                               : valueOfText(kindOf(fields[index]), {cells[index], sizes[index]}, rows);
+            });
+        });
+    return isRead ? std::optional(count) : std::nullopt;
+}
+
+} // namespace heitml::db

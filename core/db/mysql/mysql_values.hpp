@@ -1,0 +1,30 @@
+// How values travel to and from a MariaDB or MySQL server.
+#pragma once
+
+#include "db/mysql/mysql_link.hpp"
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace heitml::db {
+
+/// The server compares text with a number as numbers, so that 0 equals every word. A number that is tested for equality
+/// therefore travels as its digits, which the server still compares with a numeric column as a number.
+class MysqlParameters {
+public:
+    /// With `comparesText`, so does a number that has any other part in a comparison.
+    MysqlParameters(const Statement& statement, Parameters parameters, bool comparesText);
+
+    [[nodiscard]] MYSQL_BIND* binds() { return binds_.data(); }
+
+private:
+    std::vector<MYSQL_BIND> binds_;
+    std::vector<std::string> digits_;
+};
+
+/// These read a result to its end, and give the number of its rows, or nothing after an error.
+std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepared, Rows& rows);
+std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows);
+
+} // namespace heitml::db

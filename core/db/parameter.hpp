@@ -1,0 +1,37 @@
+// A bound value as the back ends see it.
+#pragma once
+
+#include "db/statement.hpp"
+#include "runtime/value.hpp"
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace heitml::db {
+
+struct Parameter {
+    /// `Digits` is a whole number past 64 bits, in `text`.
+    enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
+
+    /// It must not outlive the value. Fails on a string that stands as a condition and is none.
+    static Parameter of(const Value& value, Statement::Role role);
+
+    [[nodiscard]] bool isNumeric() const { return kind != Kind::Null && kind != Kind::String; }
+    /// A number's shortest exact digits, 1 or 0 for a Boolean, or the string.
+    [[nodiscard]] std::string toText() const;
+
+    Kind kind = Kind::Null;
+    /// Also a Boolean's.
+    std::int64_t integer = 0;
+    double real = 0;
+    std::string_view text{};
+};
+
+using Parameters = std::span<const Parameter>;
+
+/// Whether a string is bound as text, and not as bytes.
+bool isText(std::string_view bytes);
+
+} // namespace heitml::db

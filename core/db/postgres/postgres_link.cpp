@@ -1,0 +1,231 @@
+#include "db/postgres/postgres_link.hpp"
+
+#include "db/postgres/postgres_cancel.hpp"
+#include "db/socket_wait.hpp"
+#include "support/unicode.hpp"
+
+#include <poll.h>
+#include <sys/ioctl.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <tuple>
+#include <utility>
+
+namespace heitml::db {
+namespace {
+
+/// libpq's messages run over several indented lines.
+std::string oneLine(std::string_view text) {
+    std::string line;
+    for (const char character : trimSpace(text))
+        if (!isSpace(character) || line.back() != ' ')
+            line += isSpace(character) ? ' ' : character;
+    return printable(line);
+}
+
+std::size_t unreadBytes(int socket) {
+    int count = 0;
+    return ioctl(socket, FIONREAD, &count) == 0 ? static_cast<std::size_t>(count) : 0;
+}
+
+/// Empty leaves the choice to libpq's variables, and then to its default, which is `prefer`.
+const char* modeOf(Config::DbTls tls) {
+    constexpr auto modes = std::to_array<const char*>({"", "disable", "prefer", "require", "verify-full"});
+    return modes[static_cast<std::size_t>(tls)];
+}
+
+std::string authorityOf(const Address& address) {
+    if (address.tls == Config::DbTls::Unset)
+        return address.tlsAuthority;
+    const bool isInEnvironment = address.tlsAuthority.empty() && std::getenv("PGSSLROOTCERT") != nullptr;
+    return address.tls == Config::DbTls::Verify && !isInEnvironment ? authorityFileOf(address) : "";
+}
+
+} // namespace
+
+PostgresLink::PostgresLink(const Address& address, const Budget& budget) : handle_(nullptr, client.PQfinish) {
+    const std::string port = address.port != 0 ? concat(address.port) : "";
+    const std::string authority = authorityOf(address);
+    const std::array<const char*, 10> keys{"dbname",
+                                           "user",
+                                           "password",
+                                           "host",
+                                           "port",
+                                           "sslmode",
+                                           "sslrootcert",
+                                           "client_encoding",
+                                           "fallback_application_name"};
+    const std::array<const char*, 10> values{address.name.c_str(),
+                                             address.user.c_str(),
+                                             address.password.c_str(),
+                                             address.host.c_str(),
+                                             port.c_str(),
+                                             modeOf(address.tls),
+                                             authority.c_str(),
+                                             "UTF8",
+                                             "heitml"};
+    handle_.reset(client.PQconnectStartParams(keys.data(), values.data(), 0));
+    PostgresPollingStatusType status =
+        client.PQstatus(get()) == CONNECTION_BAD ? PGRES_POLLING_FAILED : PGRES_POLLING_WRITING;
+    // Remarks such as "table exists, skipping" would go to stderr.
+    client.PQsetNoticeProcessor(
+        get(), [](void*, const char*) {}, nullptr);
+    while (status == PGRES_POLLING_READING || status == PGRES_POLLING_WRITING) {
+        wait(status == PGRES_POLLING_READING ? POLLIN : POLLOUT, budget);
+        status = client.PQconnectPoll(get());
+    }
+    if (status != PGRES_POLLING_OK || client.PQsetnonblocking(get(), 1) != 0)
+        failLink("cannot connect to PostgreSQL");
+}
+
+PostgresLink::~PostgresLink() {
+    if (isInExchange_ && client.PQstatus(get()) == CONNECTION_OK)
+        cancelStatement(client, get());
+}
+
+Connection::State PostgresLink::state() const {
+    const PGTransactionStatusType status = client.PQtransactionStatus(get());
+    if (isInExchange_ || status == PQTRANS_UNKNOWN)
+        return Connection::State::Broken;
+    return status == PQTRANS_IDLE && queued_.empty() ? Connection::State::Idle : Connection::State::InTransaction;
+}
+
+bool PostgresLink::isQuiet() const {
+    return db::isQuiet(client.PQsocket(get()));
+}
+
+std::string_view PostgresLink::setting(const char* name) const {
+    const char* const value = client.PQparameterStatus(get(), name);
+    return value != nullptr ? value : "";
+}
+
+void PostgresLink::failLink(std::string_view what) const {
+    fail(concat(what, ": ", oneLine(client.PQerrorMessage(get()))));
+}
+
+void PostgresLink::wait(short events, const Budget& budget) const {
+    if (waitForSocket(client.PQsocket(get()), events, budget) == 0)
+        budget.failWaiting("PostgreSQL");
+}
+
+void PostgresLink::checkSent(int isSent) const {
+    if (isSent == 0)
+        failLink("PostgreSQL");
+}
+
+PostgresLink::Result PostgresLink::next(const Budget& budget, std::size_t mostBytes) const {
+    std::size_t received = 0;
+    for (bool isFirst = true; client.PQisBusy(get()) != 0; isFirst = false) {
+        const int unsent = client.PQflush(get());
+        checkSent(unsent >= 0 ? 1 : 0);
+        wait(unsent > 0 ? POLLIN | POLLOUT : POLLIN, budget);
+        // libpq would gather a row of a gigabyte. Most answers come in one piece, and are not worth measuring.
+        const std::size_t waiting = isFirst ? 0 : unreadBytes(client.PQsocket(get()));
+        checkSent(client.PQconsumeInput(get()));
+        if (isFirst)
+            continue;
+        received += waiting - std::min(waiting, unreadBytes(client.PQsocket(get())));
+        if (received > mostBytes)
+            fail("PostgreSQL: the result has grown too large to be read at once");
+        budget.require(received / 2); // Bytes travel as two digits each.
+    }
+    return {client.PQgetResult(get()), client.PQclear};
+}
+
+std::vector<PostgresLink::Result> PostgresLink::executeAll(const std::string& sql, const Budget& budget) {
+    std::string text;
+    std::size_t ahead = queued_.size();
+    for (const std::string& command : std::exchange(queued_, {}))
+        text += concat(command, "; ");
+    isInExchange_ = true;
+    checkSent(client.PQsendQuery(get(), (text + sql).c_str()));
+    std::vector<Result> results;
+    while (Result result = next(budget)) {
+        if (ahead == 0 || isError(result))
+            results.push_back(std::move(result));
+        else
+            --ahead;
+    }
+    if (results.empty())
+        failLink("PostgreSQL gave no answer");
+    isInExchange_ = false;
+    return results;
+}
+
+PostgresLink::Result PostgresLink::execute(const std::string& sql, const Budget& budget) {
+    Result last = std::move(executeAll(sql, budget).back());
+    if (isError(last))
+        fail(messageOf(last));
+    return last;
+}
+
+void PostgresLink::startBatch() {
+    isInExchange_ = true;
+    checkSent(client.PQenterPipelineMode(get()));
+    for (const std::string& command : queued_)
+        sendCommand(command.c_str());
+}
+
+void PostgresLink::sendCommand(const char* sql) const {
+    checkSent(client.PQsendQueryParams(get(), sql, 0, nullptr, nullptr, nullptr, nullptr, 0));
+}
+
+void PostgresLink::sendParse(const std::string& name, const std::string& sql, const std::vector<Oid>& types) const {
+    checkSent(client.PQsendPrepare(get(), name.c_str(), sql.c_str(), static_cast<int>(types.size()), types.data()));
+}
+
+void PostgresLink::sendBatch(const Budget& budget) {
+    checkSent(client.PQpipelineSync(get()));
+    const std::size_t ahead = queued_.size();
+    queued_.clear();
+    if (const Result error = firstErrorAmong(ahead, budget)) {
+        endBatch(budget);
+        fail(messageOf(error));
+    }
+}
+
+PostgresLink::Result PostgresLink::firstErrorAmong(std::size_t count, const Budget& budget) const {
+    for (; count > 0; --count) {
+        if (Result result = next(budget); isError(result))
+            return result;
+        std::ignore = next(budget); // The null that ends each command's results.
+    }
+    return none();
+}
+
+void PostgresLink::endBatch(const Budget& budget) {
+    // Two nulls in a row mean that libpq expects nothing more.
+    for (int nulls = 0;;) {
+        const Result result = next(budget);
+        nulls = result == nullptr ? nulls + 1 : 0;
+        if (nulls > 1)
+            failLink("PostgreSQL: the connection is lost");
+        if (result != nullptr && client.PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC)
+            break;
+    }
+    checkSent(client.PQexitPipelineMode(get()));
+    isInExchange_ = false;
+}
+
+std::string_view PostgresLink::cell(const Result& result, int column) const {
+    const char* const text = client.PQgetvalue(result.get(), 0, column);
+    return text != nullptr ? text : "";
+}
+
+std::string_view PostgresLink::errorField(const Result& result, char field) const {
+    const char* const text = client.PQresultErrorField(result.get(), field);
+    return text != nullptr ? text : "";
+}
+
+std::string PostgresLink::messageOf(const Result& result) const {
+    const std::string_view primary = errorField(result, PG_DIAG_MESSAGE_PRIMARY);
+    std::string message(primary.empty() ? client.PQerrorMessage(get()) : primary);
+    for (const char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_MESSAGE_HINT})
+        if (const std::string_view more = errorField(result, field); !more.empty())
+            message += concat("; ", more);
+    return concat("PostgreSQL: ", oneLine(message));
+}
+
+} // namespace heitml::db
