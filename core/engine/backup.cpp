@@ -1,0 +1,54 @@
+#include "heitml/backup.hpp"
+
+#include "services/system/file_copy.hpp"
+#include "support/data_directory.hpp"
+#include "support/database_system.hpp"
+#include "support/failure.hpp"
+#include "support/files.hpp"
+#include "support/unicode.hpp"
+
+#include <sys/stat.h>
+
+namespace heitml {
+namespace {
+
+bool isSameFile(const std::string& first, const std::string& second) {
+    struct stat one {};
+    struct stat other {};
+    return stat(first.c_str(), &one) == 0 && stat(second.c_str(), &other) == 0 && one.st_ino == other.st_ino &&
+           one.st_dev == other.st_dev;
+}
+
+void refuseUnfitTarget(const std::string& source, const std::string& target) {
+    constexpr std::string_view signature = "SQLite format 3";
+    const bool isBeside = isSameFile(std::string(directoryOf(source)), std::string(directoryOf(target)));
+    for (const char* const ending : {"", "-wal", "-shm", "-journal"})
+        if (isSameFile(source + ending, target) ||
+            (isBeside && fileNameOf(target) == concat(fileNameOf(source), ending)))
+            fail(concat(printable(target), " is the database itself; name another file for the backup"));
+    // SQLite would apply that log to the new file.
+    if (FileStamp::of(target + "-wal").size > 0 || FileStamp::of(target + "-journal").size > 0)
+        fail(concat(printable(target), " has a log beside it, so it may be in use; name another file for the backup"));
+    const std::optional<FileContents> start = readFile(target, signature.size());
+    if (start && !start->bytes.empty() && !start->bytes.starts_with(signature))
+        fail(concat(printable(target), " is there already, and is no earlier backup; remove it, or name another file"));
+}
+
+} // namespace
+
+void backUpDatabase(const Config& config, const std::string& documentRoot, const std::string& file) {
+    if (const db::System system = db::systemNamed(config.dbSys); system != db::System::Sqlite)
+        fail(concat("only an SQLite database can be backed up this way; use ",
+                    system == db::System::Postgres ? "pg_dump" : "mariadb-dump or mysqldump", " for this site's"));
+    const std::string source = config.dbName.starts_with('/')
+                                   ? config.dbName
+                                   : joinPath(dataDirectory(config, normalPath(documentRoot), false), config.dbName);
+    if (!FileStamp::of(source).exists())
+        fail(concat("the site in ", printable(documentRoot), " has no database: there is no file ", printable(source)));
+    const std::string target = normalPath(file);
+    refuseUnfitTarget(source, target);
+    Budget unlimited;
+    copyDatabase(source, target, S_IRUSR | S_IWUSR, unlimited);
+}
+
+} // namespace heitml

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "heitml/config.hpp"
+
+#include <string>
+
+namespace heitml {
+
+/// Copies the site's SQLite database to `file`, whole and as it is at one moment, while requests go on. An earlier
+/// backup there is replaced only by a complete one. Throws a std::exception that says why when it cannot.
+void backUpDatabase(const Config& config, const std::string& documentRoot, const std::string& file);
+
+} // namespace heitml
