@@ -18,6 +18,7 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
 
   new DIR                     Write a small site to start from.
   serve [DIR] [--port 8080]   Serve a folder on 127.0.0.1, for development.
+      [--edit]                Add live reload, and edit the pages in the browser.
   run PAGE [name=value ...]   Print a page. The pairs fill ff, and the page - is
                               standard input. The word run may be left out.
       [--method METHOD] [--header 'NAME: VALUE'] [--body TEXT]
@@ -26,6 +27,9 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
   check PATH ...              Compile files or folders without running them.
       [--edition 2]           List what that edition would change.
   test [DIR]                  Run the site's tests/*.heitml.
+  migrate [DIR]               Apply the site's migrations now.
+  backup FILE [DIR]           Copy the site's SQLite database, also while in use.
+  lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N]
                               Answer FastCGI requests on host:port or a socket path.
   --help, --version
@@ -60,10 +64,14 @@ int dispatch(Arguments arguments, const std::string& program) {
     // A page in a file of one of these names was run before they were commands, and still is.
     if (command == "new")
         return newCommand(arguments.subspan(1));
-    if (command == "test")
+    if (command == "migrate")
+        return migrateCommand(arguments.subspan(1), program);
+    if (command == "backup")
+        return backupCommand(arguments.subspan(1), program);
+    if (command == "test" || command == "lsp")
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
-    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test"})
+    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

@@ -9,7 +9,7 @@ target_compile_definitions(heitml-tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 set_source_files_properties(unit/pages.cpp PROPERTIES COMPILE_DEFINITIONS HEITML_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # Optimising the tests' own code would take longer than it saves.
 target_compile_options(heitml-tests PRIVATE -O0 -U_FORTIFY_SOURCE)
-target_link_libraries(heitml-tests PRIVATE heitml::core heitml_frontend
+target_link_libraries(heitml-tests PRIVATE heitml::core heitml_develop
                       $<IF:$<VERSION_LESS:${Catch2_VERSION},3>,Catch2::Catch2,Catch2::Catch2WithMain>)
 
 # One CTest test for each file. The label `unit` marks those that also run under the sanitizers.
@@ -37,5 +37,5 @@ target_link_libraries(embedding-example PRIVATE heitml::core)
 
 # Needs Clang: see scripts/fuzz.
 add_executable(heitml-fuzz EXCLUDE_FROM_ALL fuzz/main.cpp ${fuzzTargets} unit/pages.cpp)
-target_link_libraries(heitml-fuzz PRIVATE heitml_frontend)
+target_link_libraries(heitml-fuzz PRIVATE heitml_develop)
 target_link_options(heitml-fuzz PRIVATE -fsanitize=fuzzer)

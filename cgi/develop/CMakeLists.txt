@@ -1,6 +1,12 @@
 # A program of its own: libmicrohttpd brings a TLS library that no CGI request should have to load.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-add_executable(heitml-serve ${sources})
-heitml_embed(heitml-serve testPrelude test *.hei)
+list(FILTER sources EXCLUDE REGEX "/develop/main\\.cpp$")
+add_library(heitml_develop STATIC ${sources})
+heitml_embed(heitml_develop manualPages ../../docs *.md)
+heitml_embed(heitml_develop testPrelude test *.hei)
+heitml_warn(heitml_develop)
+target_link_libraries(heitml_develop PUBLIC heitml_frontend PRIVATE heitml::gumbo heitml::microhttpd heitml::rapidjson)
+
+add_executable(heitml-serve main.cpp)
 heitml_warn(heitml-serve)
-target_link_libraries(heitml-serve PRIVATE heitml_frontend heitml::gumbo heitml::microhttpd heitml::rapidjson)
+target_link_libraries(heitml-serve PRIVATE heitml_develop)

@@ -37,11 +37,18 @@ const Builtin* Catalog::find(std::string_view name, bool fromLibrary) const {
 void Catalog::suggest(NearestName& nearest) const {
     for (const auto& function : embedded_)
         nearest.consider(function->name);
+    for (const Builtin* builtin : builtins())
+        if (isLetter(builtin->name.front()))
+            nearest.consider(builtin->name);
+}
+
+std::vector<const Builtin*> Catalog::builtins() {
+    std::vector<const Builtin*> all;
     for (const auto groups : folders)
         for (const auto group : groups)
             for (const Builtin& builtin : group())
-                if (isLetter(builtin.name.front()))
-                    nearest.consider(builtin.name);
+                all.push_back(&builtin);
+    return all;
 }
 
 bool Catalog::isEmbedded(std::string_view name) const {

@@ -15,6 +15,9 @@ public:
     void suggest(NearestName& nearest) const override;
     [[nodiscard]] bool isEmbedded(std::string_view name) const override;
 
+    /// The engine's own functions, for tools that list them.
+    static std::vector<const Builtin*> builtins();
+
     /// A function of the embedding program. For pages it beats a built-in, so that later built-ins take no name away.
     void add(std::unique_ptr<EmbeddedFunction> function);
 
