@@ -1,0 +1,49 @@
+"""Uses the sites that the recipes and the tutorial build, as a visitor would."""
+import subprocess
+import unittest
+
+from docs.test_examples import FENCE
+from support.program import HEITML, PROJECT, Site, folder
+
+RECIPES = r"""
+<visit "/members"><submit "Search" {q: "ÉMI"}><expectnotext "Ann"><click "Émile">
+<submit "Save" {name: "Emil"}><expecttext "Emil was saved.">
+<dbquery q>select team from members where id = 1<dbrow><expect q.team 1></dbquery>
+<click "Emil"><submit "Save" {team: "Wagtails"}>
+<dbquery q>select team from members where id = 1<dbrow><expect q.team 2></dbquery>
+<click "Emil"><submit "Save" {team: ""}>
+<dbquery q>select team from members where id = 1<dbrow><expect q.team null></dbquery>
+<click "Ann"><submit "Delete"><expecttext "was deleted"><expectnotext "Ann">
+<visit "/members"><expectnotext "was deleted">
+<expect visit("/member/2").status 404><expect visit("/member/x").status 404>
+
+<visit "/import"><submit "Import" {file: {filename: "a.csv", contents: "name\nBo\n\"open"}}><expecttext "line 3">
+<submit "Import" {file: {filename: "a.csv", contents: "Name;Note\nZoë;x\n"}}>
+<expect visit("/export").body "id,name\r\n1,Emil\r\n2,Zoë\r\n">
+
+<expect fromjson(visit("/api/teams", method="POST", json={name: "Swans"}).body) {id: 3}>
+<expect visit("/api/teams", method="POST", json={name: 1}).status 422>
+<expect visit("/api/teams", method="DELETE").status 405>
+<expect trim(visit("/count", headers={"HX-Request": "true"}).body) "2 members">
+"""
+
+
+class Sites(unittest.TestCase):
+    def check(self, document, test=None):
+        site = Site(self.enterContext(folder()))
+        for _, words, text in FENCE.findall((PROJECT / "docs" / document).read_text()):
+            for word in words.split():
+                if word.startswith("file="):
+                    site.write(word.removeprefix("file="), text)
+        if test:
+            site.write("tests/visit.heitml", test)
+        for command, expected in [("check", ""), ("test", "1 passed, 0 failed\n")]:
+            done = subprocess.run([HEITML, command, site.root], env={"HEITML_CONFIG": site.config}, text=True,
+                                  stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=120)
+            self.assertEqual("".join(done.stdout.splitlines(True)[-1:]), expected, done.stdout)
+
+    def test_the_recipes(self):
+        self.check("recipes.md", RECIPES)
+
+    def test_the_tutorial(self):
+        self.check("tutorial.md")
