@@ -27,7 +27,8 @@ PATTERNS = [r"\d{2}", r"\D+", r"\w+", r"\W", r"a\sb", r"[\S]+", r"[^\d\s]+", r"[
 TEXTS = ["12", "１２", "ab", "aa", "é", "éŁ", "aé", "a b", "a\u00a0b", "a\u0085b", "a\ufeffb", "a\u2028b", "🍵", "αβ", "a-]", "a/b", "_"]
 # The first request of a double click, whose answer the browser drops.
 SEND_UNSEEN = """const [form, done] = arguments;
-    fetch(location.href, {method: "POST", body: new URLSearchParams(new FormData(form))}).then(() => done())"""
+    const body = new URLSearchParams(new FormData(form, form.querySelector("button")));
+    fetch(location.href, {method: "POST", body}).then(() => done())"""
 
 
 def setUpModule():

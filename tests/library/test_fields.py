@@ -111,6 +111,12 @@ class Fields(SiteTest):
         self.assertEqual(self.chosen('<fieldcheckbox "v" "x" multiple=true>', "x")[1], ["x"])
         self.assertEqual(self.chosen(group.replace(" i ", " i mandatory=true "))[0].messages, ["Choose at least one of these."])
 
+    def test_a_disabled_choice_stays_as_it_started(self):
+        group = '<fieldcheckbox "v" 1 checked=true disabled=true><fieldcheckbox "v" 2 disabled=true><fieldcheckbox "v" 3>'
+        self.assertEqual(self.chosen(group, "2", "3")[1], [1, 3])
+        radios = '<fieldradio "v" 1 checked=true disabled=true><fieldradio "v" 2>'
+        self.assertEqual([self.chosen(radios)[1], self.chosen(radios, "2")[1]], [1, 2])
+
     def test_a_select_box_for_several(self):
         page, value = self.chosen('<fieldselect "v" tuple(a="A", b="B", c="C") multiple=true>[<dfield "v">]', "a", "c")
         self.assertEqual((value, [option["text"] for option in page.all(selected="")]), (["a", "c"], ["A", "C"]))

@@ -31,6 +31,11 @@ class Drawings(SiteTest):
                                "(<? se.items[0].n> <? se.items[1].n>)")
         self.assertIn("(0 7)", self.post(page.filled(1)).reply.text)
 
+    def test_the_state_may_be_a_whole_row(self):
+        page = self.get(HEAD + "<dbquery r>select 1 as id union select 2 order by id<dbrow><sesform><let parent.row = r>"
+                               "<def process>[<? this.row.id>]</def></sesform></dbquery>")
+        self.assertIn("[1]", self.post(page.filled(0)).reply.text)
+
     def test_one_oid_with_other_hooks_in_another_tab(self):
         first = self.get(HEAD + '<if ff.do == "edit"><sesform oid="f"><def process>[edit]</def></sesform>'
                                 '<else><sesform oid="f"><def process>[drop]</def></sesform></if>', "do=edit")
@@ -140,9 +145,23 @@ class Bounds(SiteTest):
         self.assertEqual((page.all(tag="dd")[0]["text"], "[" in page.reply.text), ("typed", False))
         self.assertIn("expired", page.messages[0])
 
+    def test_reloads_are_stored_once(self):
+        pages = [self.get(ROW % '"f"', "row=1") for _ in range(4)]
+        size = len(self.stored())
+        self.assertLess(self.open_rows([1]) - size, 30)
+        for page in pages:
+            self.assertIn("[1=x]", self.post(page.filled(a="x"), query="row=1").reply.text)
+
+    def test_equal_objects_of_two_drawings_stay_apart(self):
+        source = HEAD + ("<let se.items = default(se.items, tuple(tuple(n=0), tuple(n=0)))><sesform>"
+                         "<let parent.item = se.items[integer(ff.row)]><def process><let this.item.n = 7></def></sesform>"
+                         "(<? se.items[0].n> <? se.items[1].n>)")
+        pages = [self.get(source, f"row={row}") for row in [0, 1, 0, 1]]
+        self.assertIn("(0 7)", self.post(pages[1].filled(), query="row=1").reply.text)
+
     def test_long_lists_keep_fewer_views(self):
-        query = "rows=" + ",".join(map(str, range(150)))
-        sizes = [self.get(LIST, query) and len(self.stored()) for _ in range(5)]
+        queries = ["rows=" + ",".join(map(str, range(start, start + 150))) for start in range(1000, 6000, 1000)]
+        sizes = [self.get(LIST, query) and len(self.stored()) for query in queries]
         self.assertEqual(sizes[3], sizes[4])
 
     def test_a_drawing_expires_with_its_receipts(self):

@@ -32,6 +32,11 @@ void assimilate(Object& target, const Object& source) {
     target.merge(source);
 }
 
+/// Empty for a field without one.
+std::string_view fieldName(const Object& object, std::uint32_t index) {
+    return object.nameAt(index) != nullptr ? object.nameAt(index)->view() : "";
+}
+
 Value become(Call& call) {
     assimilate(call.object(0), call.object(1));
     return {};
@@ -83,7 +88,7 @@ private:
         if (objectClass != nullptr && objectClass->isPage)
             return;
         for (std::uint32_t index = 0; index < object.size(); ++index) {
-            const std::string_view name = object.nameAt(index) != nullptr ? object.nameAt(index)->view() : "";
+            const std::string_view name = fieldName(object, index);
             if (objectClass != nullptr && name.starts_with('_'))
                 continue;
             addText('n', name);
@@ -101,6 +106,32 @@ private:
 Value digestOfValue(Call& call) {
     constexpr std::size_t digits = 20;
     return makeString(call.heap, digestOf(Spelling(call.heap.budget).of(call[0])).substr(0, digits));
+}
+
+/// Whether one could stand for the other. An object that a page put into a form or a button must be the very same,
+/// since a hook may change it. What nests deeper than the library's own objects counts as different.
+bool isAlike(const Value& first, const Value& second, unsigned depth) {
+    constexpr unsigned deepest = 8;
+    if (first.isIdentical(second))
+        return true;
+    if (first.isString() && second.isString())
+        return first.asString().view() == second.asString().view();
+    if (!first.isObject() || !second.isObject() || depth == deepest)
+        return false;
+    const Object& one = first.asObject();
+    const Object& other = second.asObject();
+    const Class* const objectClass = one.objectClass();
+    if (objectClass != other.objectClass() || one.size() != other.size())
+        return false;
+    one.heap().budget.spend(one.size());
+    const bool holdsState = objectClass != nullptr && (objectClass->isA("_Form") || objectClass->isA("formbutton"));
+    for (std::uint32_t index = 0; index < one.size(); ++index) {
+        const std::string_view name = fieldName(one, index);
+        const bool isState = holdsState && name != "ff" && !name.starts_with('_');
+        if (name != fieldName(other, index) || !isAlike(one[index], other[index], isState ? deepest : depth + 1))
+            return false;
+    }
+    return true;
 }
 
 /// A browser ignores a pattern that it cannot read. Here that holds only for one that PCRE2 cannot read either, so that
@@ -132,6 +163,7 @@ constexpr auto functions = std::to_array<Builtin>({
     {"_become", "target, source", become},
     {"_shallowcopy", "o", shallowCopy},
     {"_digestof", "value", digestOfValue},
+    {"_isalike", "first, second", [](Call& call) { return Value::boolean(isAlike(call[0], call[1], 0)); }},
     {"_matchespattern", "pattern, text", matchesPattern},
 });
 
