@@ -2,6 +2,7 @@
 
 #include "support/address_range.hpp"
 #include "support/ascii.hpp"
+#include "support/database_system.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
@@ -98,11 +99,9 @@ void setErrorPage(const Setting& setting, Config& config) {
 }
 
 void setSystem(const Setting& setting, Config& config) {
-    static constexpr auto names =
-        std::to_array<std::string_view>({"sqlite", "postgres", "postgresql", "mysql", "mariadb"});
     config.dbSys = lowerCase(setting.value);
-    if (std::ranges::find(names, config.dbSys) == names.end())
-        reject(setting, "sqlite, postgres or mysql");
+    if (!db::findSystem(config.dbSys))
+        reject(setting, db::systemChoices);
 }
 
 void setTime(const Setting& setting, Config& config) {
