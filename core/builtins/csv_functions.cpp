@@ -7,7 +7,6 @@
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
 #include "runtime/print.hpp"
-#include "support/ascii.hpp"
 #include "support/bytes.hpp"
 #include "support/encoding.hpp"
 #include "support/names.hpp"
@@ -276,7 +275,7 @@ Value toCsv(Call& call) {
         appendRow(text, separator, columns.hasNames() ? cells.size() : row.asObject().size(),
                   [&](std::size_t column) { return textOf(cells[column]); });
     }
-    return makeString(call.heap, text.view());
+    return makeCsvText(call.heap, text.view());
 }
 
 constexpr auto functions = std::to_array<Builtin>({

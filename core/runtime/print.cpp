@@ -18,6 +18,9 @@
 namespace heitml {
 namespace {
 
+/// Stands where a string keeps its authored attribute. None starts with a blank.
+constexpr std::string_view csvMark = " csv";
+
 /// Null is an empty cell in CSV. In edition 2 it is nothing anywhere else either, except as a script's code.
 bool hidesNull(const Sink& sink, const Format& format) {
     const Context& context = sink.context;
@@ -212,6 +215,9 @@ bool printDirectly(Sink& sink, const Value& value, const Format& format) {
 [[gnu::noinline]] void printInGeneral(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')
         return printAttributes(sink, value, format);
+    if (sink.context.inner == Inner::FieldStart && value.isString() &&
+        value.asString().authoredAttribute() == csvMark && format.context == '\0' && !format.shapesText())
+        return sink.write(value.asString().view());
     if (!format.separator || !value.isObject())
         return printOne(sink, value, format);
     const Object& object = value.asObject();
@@ -229,6 +235,10 @@ bool printDirectly(Sink& sink, const Value& value, const Format& format) {
 }
 
 } // namespace
+
+Value makeCsvText(Heap& heap, std::string_view text) {
+    return String::makeAuthored(heap, text, csvMark);
+}
 
 bool staysNumber(const Value& value, const Format& format, std::string_view text) {
     if (!value.isNumber() || std::string_view("xst").find(format.letter) != std::string_view::npos)
