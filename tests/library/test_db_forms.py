@@ -1,0 +1,275 @@
+"""dbform, on all three databases."""
+import concurrent.futures
+import unittest
+
+from support.tables import OnMariadb, OnPostgres, OnSqlite, Screen
+
+CLUB = """
+    create table teams (id {key}, name varchar(40) not null unique);
+    create table members (id {key}, name varchar(12) not null, email varchar(40) unique, city varchar(40) default 'Bonn',
+        age integer check (age >= 0), team_id integer, foreign key (team_id) references teams (id));
+    insert into teams values (1, 'Wrens'), (2, 'Auks');
+    insert into members values (1, 'Ann', 'ann@example.com', 'Lyon', 30, 1), (2, 'Bob', 'bob@example.com', 'Oslo', 40, null)"""
+FIVE_LINES = """<dbscroller oid="list" relation="members" number=20 search="name, city">
+  <dbselectlink "page.hei" "display" "form" "id">
+</dbscroller>
+<dbform oid="form" relation="members"/>"""
+SAVED, CREATED, DELETED = ["The changes have been saved."], ["The record has been added."], ["The record has been deleted."]
+
+
+class Forms:
+    def people(self, columns="name, city"):
+        return self.stored(f"select {columns} from members order by id")
+
+    def test_five_lines_create_change_and_delete(self):
+        self.sql(CLUB)
+        screen = self.show(FIVE_LINES)
+        self.assertEqual(screen.values, {"name": "", "email": "", "city": "Bonn", "age": "", "team_id": ""})
+        self.assertEqual(screen.texts("option"), ["", "Auks", "Wrens"])
+        self.assertValid(screen)
+        screen = screen.press("Save", name="Zoë <b>", team_id="2")
+        self.assertEqual((screen.messages, screen.rows[2][1:6], screen.values["name"]), (CREATED, ["Zoë <b>", "", "Bonn", "", "Auks"], ""))
+        screen = screen.follow("Open", 2).press("Save", city="", age="7")
+        self.assertEqual((screen.messages, screen.rows[2][3:5], screen.values["age"]), (SAVED, ["", "7"], "7"))
+        self.assertEqual(screen.press("Save", age="8").messages, SAVED)
+        asking = self.show().follow("Open", 2).press("Delete")
+        self.assertEqual((asking.texts(".db-question")[0].split("\n"), len(self.people())), (["Yes, delete", "Cancel"], 3))
+        self.assertValid(asking)
+        screen = asking.press("Yes, delete")
+        self.assertEqual((screen.messages, len(screen.rows), screen.texts("h2")), (DELETED, 2, ["New record"]))
+        self.assertEqual(screen.press("Save", name="Cy").messages, CREATED)
+        self.assertEqual(self.people(), ["Ann|Lyon", "Bob|Oslo", "Cy|Bonn"])
+        self.assertEqual(self.show().follow("Open").press("New").values["name"], "")
+
+    def test_the_table_s_rules_are_messages_at_their_fields(self):
+        self.sql(CLUB)
+        screen = self.show(FIVE_LINES)
+        for field, text, message in [("name", " ", "Name is required."), ("name", "x" * 13, "Name can have at most 12 characters."),
+                                     ("email", "bob@example.com", "Another record already has this value for Email."),
+                                     ("age", "1.5", "Age must be a whole number."), ("age", "-1", "This value for Age is not allowed."),
+                                     ("age", "9" * 19, "Age is too large."), ("team_id", "3", "Team must be one of the choices.")]:
+            for form in [screen, screen.follow("Open")]:
+                refused = form.press("Save", {"name": "Cy", "city": "typed"} | {field: text})
+                self.assertEqual((refused.messages, refused.message_at(field), refused.values["city"]), ([message], [message], "typed"))
+        self.assertEqual(self.people(), ["Ann|Lyon", "Bob|Oslo"])
+        self.assertEqual(refused.press("Save", team_id="2").messages, SAVED)
+
+    def test_foreign_keys_that_break(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform relation="members"><fieldtext name="name"><fieldinteger name="team_id" descr="Team"></dbform>')
+        self.assertEqual(screen.press("Save", name="Cy", team_id="9").message_at("team_id"), ["The chosen Team does not exist."])
+        screen = self.show('<dbform relation="teams" key=tuple(id=1)/>').press("Delete").press("Yes, delete")
+        self.assertEqual((screen.messages, len(self.stored("select * from teams"))), (["Other records still refer to this one."], 2))
+
+    def test_a_change_by_someone_else_is_shown_before_it_is_overwritten(self):
+        self.sql(CLUB)
+        mine = self.show(FIVE_LINES).follow("Open")
+        self.show(visitor=self.stranger()).follow("Open").press("Save", name="Theirs", city="Rome")
+        mine = mine.press("Save", name="", age="31").press("Save", name="Mine")
+        self.assertEqual(self.people("name, city, age")[0], "Theirs|Rome|30")
+        self.assertEqual([row.texts("th", "td") for row in mine.all(".db-conflict")[0].all("tr")[1:]],
+                         [["Name", "Theirs", "Mine"], ["City", "Rome", "Lyon"], ["Age", "30", "31"]])
+        self.assertValid(mine)
+        self.sql("update members set email = 'new@example.com' where id = 1")
+        mine = mine.press("Save", city="Rome")
+        self.assertEqual((mine.values["name"], mine.values["email"]), ("Mine", "new@example.com"))
+        self.assertEqual(mine.press("Save").messages, SAVED)
+        self.assertEqual(self.people("name, email, city, age")[0], "Mine|new@example.com|Rome|31")
+
+    def test_a_conflict_is_found_after_the_page_was_edited_too(self):
+        self.sql(CLUB)
+        mine = self.show(FIVE_LINES).follow("Open")
+        self.sql("update members set name = 'Theirs' where id = 1")
+        self.show(FIVE_LINES + "<p>new</p>")
+        mine = mine.press("Save", name="Mine")
+        self.assertEqual((self.people()[0], mine.all(".db-conflict")[0].texts("td")), ("Theirs|Lyon", ["Theirs", "Mine"]))
+        self.assertEqual(mine.press("Save").messages, SAVED)
+
+    def test_a_changed_row_is_not_deleted_and_a_deleted_one_keeps_what_was_typed(self):
+        self.sql(CLUB)
+        editing = self.show(FIVE_LINES).follow("Open")
+        asking = editing.press("Delete")
+        self.sql("update members set city = 'Rome' where id = 1")
+        self.assertEqual((asking.press("Yes, delete").values["city"], len(self.people())), ("Rome", 2))
+        self.sql("delete from members where id = 1")
+        gone = editing.press("Save", name="Typed")
+        self.assertEqual((gone.values["name"], self.people()), ("Typed", ["Bob|Oslo"]))
+        self.assertIn("has been deleted", gone.messages[0])
+        self.assertEqual(Screen(self.site, editing.url).all(".dbform")[0].all("button", "select"), [])
+
+    def test_of_parallel_saves_one_wins(self):
+        self.sql(CLUB)
+        self.show(FIVE_LINES)
+        forms = [self.show(visitor=self.stranger()).follow("Open") for _ in range(4)]
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            answers = list(pool.map(lambda number: forms[number].press("Save", name=f"N{number}"), range(4)))
+        winners = [f"N{number}" for number, answer in enumerate(answers) if answer.messages == SAVED]
+        self.assertEqual(winners, self.people("name")[:1])
+
+    def test_tabs_and_repeats(self):
+        self.sql(CLUB)
+        new = self.show(FIVE_LINES)
+        first, second = new.follow("Open", 0), new.follow("Open", 1)
+        first.press("Save", name="Ann2")
+        second.press("Save", name="Bob2")
+        new.press("Save", name="Cy")
+        new.press("Save", name="Cy")
+        self.assertEqual(self.people("name"), ["Ann2", "Bob2", "Cy"])
+
+    def test_a_form_for_each_row_of_a_list(self):
+        self.sql(CLUB)
+        screen = self.show('<dbdisplay relation="members" order="id desc"><repeater><dbform relation="members" key=panelfield().id>'
+                           '<dbfield "city"></dbform></repeater></dbdisplay>')
+        self.assertEqual(screen.press("Save", city="Rome").messages, SAVED)
+        self.assertEqual(self.people(), ["Ann|Lyon", "Bob|Rome"])
+
+    def test_only_offered_columns_are_written_and_never_the_key(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform oid="f" relation="members" key=tuple(id=1)><fieldinteger name="id"><fieldtext name="name">'
+                           '<fieldtext name="city" state="display"><dbsavebutton/></dbform>')
+        self.sql("update members set age = 99")
+        self.assertEqual(screen.press("Save", id="2", name="Ann2", city="x", email="x", age="1").messages, SAVED)
+        self.assertEqual(self.people("id, name, email, city, age"), ["1|Ann2|ann@example.com|Lyon|99", "2|Bob|bob@example.com|Oslo|99"])
+        self.assertRefused('<dbform relation="members"><fieldtext name="nmae"></dbform>', "no column 'nmae'; did you mean 'name'?")
+
+    def test_a_constraint_limits_writes_as_it_limits_reads(self):
+        self.sql(CLUB)
+        source = ('<dbform oid="f" relation="members" msgallowed="display"><dbconstrain "city" "Lyon">'
+                  '<dbconstrain "age" 65 "<"><dbconstrain "team_id" tuple(1) "in"></dbform>')
+        other = self.show(source, "f-action=display&f-key.id=2")
+        self.assertEqual((other.values, "Bob" in other.text), ({}, False))
+        new = self.show()
+        self.assertEqual((list(new.values), new.texts("option")), (["name", "email", "age", "team_id"], ["", "Wrens"]))
+        self.assertEqual(new.press("Save", name="Cy", age="70", team_id="1").message_at("age"), ["This value for Age is not allowed."])
+        self.assertEqual(new.press("Save", name="Cy", age="7", team_id="1", city="Oslo").messages, CREATED)
+        own = self.show(query="f-action=display&f-key.id=1")
+        self.assertEqual(own.press("Save", age="70").message_at("age"), ["This value for Age is not allowed."])
+        asking = own.press("Delete")
+        self.sql("update members set city = 'Oslo' where id = 1")
+        own.press("Save", name="Moved")
+        asking.press("Yes, delete")
+        self.assertEqual(self.people("name, city, age"), ["Ann|Oslo|30", "Bob|Oslo|40", "Cy|Lyon|7"])
+        self.assertRefused('<dbform relation="members"><dbfield "name"><dbconstrain "id" 1></dbform>', "before the first field")
+
+    def test_types(self):
+        moment = "timestamp" if self.server and self.server.system == "postgres" else "datetime"
+        self.sql("create table t (id {key}, big bigint, price decimal(6, 2), ratio double precision, ok boolean not null default true,"
+                 f"day date, start time, moment {moment} default current_timestamp, note text, data {{blob}})")
+        screen = self.show('<dbform oid="f" relation="t" key=default(ff.id, null)/>')
+        self.assertEqual(list(screen.values), ["big", "price", "ratio", "ok", "day", "start", "moment", "note"])
+        for field, text in [("price", "1.234"), ("price", "12345"), ("day", "2026-02-30"), ("start", "25:00"), ("moment", "2026-12-20")]:
+            self.assertEqual(len(screen.press("Save", {field: text}).message_at(field)), 1, text)
+        screen.press("Save", big="9007199254740993", price="1 234,5", ratio="0,25", ok=None, day="20.12.2026", start="2:30 pm",
+                     moment="2026-12-20T09:05:07")
+        screen.press("Save", note="only")
+        self.assertEqual(self.stored("select big, ratio, day, start, moment from t where not ok and price = 1234.5"),
+                         ["9007199254740993|0.25|2026-12-20|14:30:00|2026-12-20 09:05:07"])
+        self.assertEqual(self.stored("select note from t where ok and moment is not null"), ["only"])
+
+    def test_what_a_control_cannot_show_survives_a_save(self):
+        self.sql("create table t (id {key}, name varchar(9), padded text, blank text, poem text, ratio double precision, ok boolean)")
+        self.show("<dbupdate>insert into t values (1, 'a', ' x ', '', <? \"\\nb\\r\\nc\\n\">, <? 0.1 + 0.2>, null)</dbupdate>")
+        read = "<dbquery row>select padded, blank, poem, ratio, ok from t<dbrow><? row 'J'></dbquery>"
+        before = self.show(read).text
+        screen = self.show('<dbform relation="t" key=1/>')
+        self.assertEqual((screen.control("padded").tag, screen.control("poem").tag), ("input", "textarea"))
+        self.assertEqual(screen.press("Save", name="b").messages, SAVED)
+        self.assertEqual((self.show(read).text, self.stored("select name from t")), (before, ["b"]))
+
+    def test_a_composite_key_is_typed_once(self):
+        self.sql("create table t (a integer, b varchar(5), note text, primary key (a, b)); insert into t values (1, 'x', 'old')")
+        screen = self.show('<dbscroller relation="t"><dbselectlink receiver="f"></dbscroller><dbform oid="f" relation="t"/>')
+        self.assertEqual(len(screen.press("Save", a="1", b="x").message_at("b")), 1)
+        screen = screen.press("Save", a="1", b="y").follow("Open", 1)
+        self.assertEqual(list(screen.press("Save", b="x", note="new").values), ["note"])
+        self.assertEqual(self.stored("select * from t order by b"), ["1|x|old", "1|y|new"])
+
+    def test_a_large_table_is_searched(self):
+        self.sql(CLUB + "; insert into teams values " + ", ".join(f"({number}, 'Team {number}')" for number in range(10, 260)))
+        screen = self.show(FIVE_LINES).follow("Open")
+        self.assertEqual((screen.values["team_id"], screen.all("option")), ("Wrens #1", []))
+        self.assertEqual(screen.press("Save", team_id="zebra").message_at("team_id"), ["Nothing like this was found for Team."])
+        choosing = screen.press("Save", team_id="AUK #1")
+        self.assertEqual(choosing.texts("option"), ["", "Auks #2"])
+        self.assertValid(choosing)
+        screen = choosing.press("Save", {"_picked.team_id": "2"})
+        self.assertEqual((screen.press("Save", age="1").messages, self.people("team_id")[0]), (SAVED, "2"))
+        self.assertEqual(self.show().press("Save", name="Cy", team_id="Team 25").rows[2][5], "Team 25")
+
+    def test_hooks(self):
+        self.sql(CLUB)
+        screen = self.show("""<dbform oid="f" relation="members"><dbfield "name"><fieldtext name="again">
+            <def checkrecord><if this.ff.name != this.ff.again; return "They differ."; /if;
+                return tuple(name=toupper(this.ff.name), age=len(this.ff.name))></def>
+            <dbsavebutton><def process values><if values.age == 2; return "Too short."; /if; redirect("done.hei?" + values.name)></def>
+            </dbsavebutton></dbform>""")
+        self.site.write("done.hei", "<? Srv_Query_String>")
+        self.assertEqual(screen.press("Save", name="Eva", again="x").messages, ["They differ."])
+        refused = screen.press("Save", name="Cy", again="Cy")
+        self.assertEqual((refused.messages, refused.values["name"]), (["Too short."], "Cy"))
+        self.assertEqual(refused.press("Save", name="Eva", again="Eva").text, "EVA")
+        self.assertEqual(self.people("name, age")[2:], ["EVA|3"])
+
+
+class Indexes:
+    def test_an_index_on_an_expression_and_a_deferred_key(self):
+        self.sql("create table teams (id {key}); create table t (id {key}, name text, email text,"
+                 "team integer references teams deferrable initially deferred); create unique index folded on t (lower(email));"
+                 "insert into teams values (1); insert into t values (1, 'Ann', 'a', 1)")
+        screen = self.show('<dbform relation="t"><dbfield "name"><dbfield "email"><fieldinteger name="team"></dbform>')
+        self.assertEqual(screen.press("Save", email="A").message_at("email"), ["Another record already has this value for Email."])
+        self.assertEqual(screen.press("Save", team="2").message_at("team"), ["The chosen team does not exist."])
+        self.assertEqual(self.show('<dbform relation="teams" key=1/>').press("Delete").press("Yes, delete").messages,
+                         ["Other records still refer to this one."])
+
+
+class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
+    def test_successuri_follows_a_deletion_and_not_its_question(self):
+        self.sql(CLUB)
+        self.site.write("done.hei", "done")
+        asking = self.show('<dbform relation="members" key=2 successuri="done.hei"><dbfield "name"><dbdeletebutton "Drop"/></dbform>').press("Drop")
+        self.assertEqual((asking.press("Yes, delete").text, self.people("name")), ("done", ["Ann"]))
+
+    def test_a_form_without_buttons_stores_nothing(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform oid="f" relation="teams" state="display"/>')
+        Screen(self.site, screen.url, "&".join(f"{one['name']}={one['value']}" for one in screen.all("input")).encode())
+        self.assertEqual(len(self.stored("select * from teams")), 2)
+
+    def test_an_empty_password_keeps_the_stored_one(self):
+        self.sql("create table t (id {key}, name text, secret text not null); insert into t values (1, 'a', 'hush')")
+        screen = self.show('<dbform relation="t" key=1><dbfield "name"><fieldtext name="secret" password=true></dbform>')
+        screen = screen.press("Save", name="b")
+        self.assertEqual((self.stored("select * from t"), "hush" in screen.reply.text), (["1|b|hush"], False))
+
+    def test_a_unique_key_that_would_replace_a_row_is_refused(self):
+        self.sql("create table t (name text collate nocase unique on conflict replace, note text); insert into t values ('ann', 'kept')")
+        self.assertEqual(len(self.show('<dbform relation="t"/>').press("Save", name="ANN").message_at("name")), 1)
+        self.assertEqual(self.show('<dbform relation="t" key=tuple(note="kept")/>').press("Save", name="Ann").messages, SAVED)
+        self.assertEqual(self.show('<dbform relation="t"/>').press("Save", name="Bob").messages, CREATED)
+
+    def test_german_and_a_site_s_own_text(self):
+        self.sql(CLUB)
+        self.configure("language = de")
+        screen = self.show('<def sitetexts language><return tuple(dbOpen="Zeigen")></def>' + FIVE_LINES)
+        self.assertEqual(screen.follow("Zeigen").press("Speichern").messages, ["Die Änderungen wurden gespeichert."])
+
+
+class Postgres(Forms, Indexes, OnPostgres, unittest.TestCase):
+    def test_the_server_judges_its_own_types(self):
+        self.sql("create type size as enum ('small', 'it''s large');"
+                 "create table t (id uuid primary key default gen_random_uuid(), data jsonb, code uuid unique, few smallint, size size)")
+        screen = self.show('<dbform relation="t"/>')
+        self.assertEqual(screen.texts("option"), ["", "small", "it's large"])
+        for field, text in [("data", "{"), ("code", "x"), ("few", "70000")]:
+            self.assertEqual(len(screen.press("Save", {field: text}).message_at(field)), 1, field)
+        self.assertEqual(screen.press("Save", data="[1]", size="it's large").messages, CREATED)
+
+
+class Mariadb(Forms, OnMariadb, unittest.TestCase):
+    def test_the_server_judges_its_own_types(self):
+        self.sql("create table t (id {key}, few tinyint unsigned, size enum('small', 'it''s, large') not null default 'small')")
+        screen = self.show('<dbform relation="t"/>')
+        self.assertEqual((screen.texts("option")[-1], screen.values["size"]), ("it's, large", "small"))
+        self.assertEqual(len(screen.press("Save", few="300").message_at("few")), 1)
+        self.assertEqual(screen.press("Save", size="it's, large").messages, CREATED)
