@@ -18,6 +18,11 @@ def setUpModule():
     browser = unittest.enterModuleContext(chromium())
 
 
+def session_cookies():
+    """The development server adds to the cookie's name."""
+    return {cookie["value"] for cookie in browser.get_cookies() if cookie["name"].startswith("heitml_session")}
+
+
 class Journey:
     kind = None
 
@@ -37,14 +42,14 @@ class Journey:
     def test_sign_up_upload_log_out_and_log_in(self):
         self.visit("account.hei")
         browser.follow("main a[href='signup.hei']")
-        before = browser.get_cookie("heitml_session")["value"]
+        before = session_cookies()
         browser.fill({"#signup-name": "Zoë <b>", "#signup-password": "short"})
         browser.follow(".formbutton")
         self.assertEqual(browser.texts(".field-message"), ["Password needs at least 8 characters."])
         browser.fill({"#signup-password": "long enough"})
         browser.follow(".formbutton")
         self.assertEqual(browser.texts("h1"), ["Hello, Zoë <b>"])
-        self.assertNotEqual(browser.get_cookie("heitml_session")["value"], before)
+        self.assertNotEqual(session_cookies(), before)
 
         browser.one("#upload-picture").send_keys(str(PROJECT / "examples/style.css"))
         browser.follow(".formbutton")

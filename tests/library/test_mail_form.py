@@ -72,3 +72,10 @@ class MailForm(SiteTest):
         page = self.send('subject="A"', '<def onsend><let this.subject = this.subject + "!"></def>')
         self.post(page.filled())
         self.assertEqual([message["subject"] for message in self.mailbox.messages], ["A!", "A!"])
+
+    def test_a_form_in_a_list_writes_to_its_own_row(self):
+        page = self.get('<include mform.hei><session><forin name split(ff.names, ",")><mailform to=name + "@example.com">'
+                        "<mailtext>Dear <? name></mailtext></mailform></forin>", "names=ann,bo,cy")
+        self.post(page.filled(1), query="names=bo,cy")
+        self.assertEqual([(message["to"], message.get_content().strip()) for message in self.mailbox.messages],
+                         [("bo@example.com", "Dear bo")])
