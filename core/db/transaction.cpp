@@ -72,7 +72,9 @@ void Transaction::guard(Action action) {
                 forget();
             if (state == State::Broken)
                 connection_.reset();
-            if (!std::exchange(isReplaceable_, false) || state != State::Broken || failure.isLimit)
+            const bool mayRetry = isReplaceable_ && state == State::Broken && !failure.isLimit;
+            isReplaceable_ = isReplaceable_ && state == State::Idle;
+            if (!mayRetry)
                 throw;
         }
     }

@@ -84,8 +84,8 @@ public:
         if (prepared == nullptr)
             return runAsText(statement, rows);
         const std::optional<Outcome> outcome = execute(prepared, statement, parameters, rows, false);
-        if (!outcome && wasKept && client_.mysql_stmt_errno(prepared) == CR_NEW_STMT_METADATA) {
-            // Its table has other columns now. The transaction replaces a connection that has only read.
+        if (wasKept && (outcome ? hasOtherNames_ : client_.mysql_stmt_errno(prepared) == CR_NEW_STMT_METADATA)) {
+            // The library holds on to the columns that it first saw. A connection that has only read is replaced.
             link_.cut();
             isInStatement_ = false;
             fail("MySQL: a table's columns have changed");
@@ -101,6 +101,9 @@ public:
 
     void command(const std::string& sql) override { std::ignore = ask(sql); }
     void begin() override {
+        // See run(): from here on, the connection cannot be replaced for a statement that has gone out of date.
+        if (reset_ == Reset::None)
+            cache_.clear();
         reset_ = std::max(reset_, Reset::Session);
         command("START TRANSACTION");
     }
@@ -110,6 +113,7 @@ public:
         hasLock_ = true;
     }
     void lockForRequest(std::string_view name) override {
+        cache_.clear();
         reset_ = std::max(reset_, Reset::Session);
         waitForLock(concat("'heitml ", name, "'"));
     }
@@ -281,8 +285,11 @@ private:
     }
 
     [[noreturn]] void failIn(MYSQL_STMT* prepared, const Statement& statement) {
-        const unsigned code = client_.mysql_stmt_errno(prepared);
-        std::string message = recover(code, client_.mysql_stmt_error(prepared));
+        // An error in place of a row is left with the connection.
+        const bool isOwn = client_.mysql_stmt_errno(prepared) != 0;
+        const unsigned code = isOwn ? client_.mysql_stmt_errno(prepared) : client_.mysql_errno(link_.get());
+        std::string message =
+            recover(code, isOwn ? client_.mysql_stmt_error(prepared) : client_.mysql_error(link_.get()));
         forgetCatalogue();
         if (code == ER_PARSE_ERROR)
             failSyntax(statement, std::move(message));
@@ -320,6 +327,7 @@ private:
         if ((!parameters.empty() && client_.mysql_stmt_bind_param(prepared, bound.binds()) != 0) ||
             link_.await(*budget, client_.mysql_stmt_execute_start, client_.mysql_stmt_execute_cont, prepared) != 0)
             return std::nullopt;
+        hasOtherNames_ = hasOtherNames(prepared);
         Outcome outcome;
         for (;;) {
             if (client_.mysql_stmt_field_count(prepared) == 0)
@@ -339,6 +347,16 @@ private:
         isInStatement_ = false;
         isRolledBack_ = false;
         return outcome;
+    }
+
+    /// Whether the server has just named the columns otherwise than when the statement was prepared.
+    [[nodiscard]] bool hasOtherNames(MYSQL_STMT* prepared) const {
+        const MYSQL& handle = *link_.get();
+        const MysqlLink::Fields known(client_.mariadb_stmt_fetch_fields(prepared),
+                                      client_.mysql_stmt_field_count(prepared));
+        const auto nameOf = [](const MYSQL_FIELD& field) { return std::string_view(field.name); };
+        return handle.fields != nullptr && !known.empty() &&
+               !std::ranges::equal(known, MysqlLink::Fields(handle.fields, handle.field_count), {}, nameOf, nameOf);
     }
 
     Outcome runAsText(const Statement& statement, Rows& rows) {
@@ -376,6 +394,7 @@ private:
     /// It has outlived a request, so what it learns will pay.
     bool isKept_ = false;
     bool holdsEarlierCount_ = false;
+    bool hasOtherNames_ = false;
     /// The server's answer has not been read to its end.
     bool isInStatement_ = false;
     bool isRolledBack_ = false;

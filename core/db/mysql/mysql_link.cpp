@@ -4,6 +4,7 @@
 #include "support/unicode.hpp"
 
 #include <errmsg.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
 
@@ -26,8 +27,11 @@ MysqlLink::MysqlLink(const Address& address, const Budget& budget) : handle_(nul
     if (!connect(address, tls, budget) && (tls != Tls::Prefer || client.mysql_errno(get()) != CR_SSL_CONNECTION_ERROR ||
                                            !connect(address, Tls::Off, budget)))
         fail(concat("cannot connect to MySQL: ", printable(client.mysql_error(get()))));
-    // Unless it is to verify, the library goes on in the clear when the server offers nothing else.
-    if (tls >= Tls::Require && client.mysql_get_ssl_cipher(get()) == nullptr)
+    // The library leaves the socket blocking, and under TLS would then wait in read() and not come back to us.
+    if (client.mysql_get_ssl_cipher(get()) != nullptr)
+        fcntl(client.mysql_get_socket(get()), F_SETFL, O_NONBLOCK);
+    else if (tls >=
+             Tls::Require) // Unless it is to verify, it goes on in the clear when the server offers nothing else.
         fail("cannot connect to MySQL: the option dbtls requires TLS, but the server does not offer it");
 }
 
@@ -52,6 +56,9 @@ bool MysqlLink::connect(const Address& address, Config::DbTls tls, const Budget&
     // Both are always set, since the library's defaults differ between its versions.
     const my_bool encrypts = tls != Config::DbTls::Off ? 1 : 0;
     const my_bool verifies = tls == Config::DbTls::Verify ? 1 : 0;
+    // This alone bounds the TLS handshake, which blocks.
+    const auto seconds = static_cast<unsigned>(budget.timeLeft().count() / 1000 + 1);
+    set(MYSQL_OPT_CONNECT_TIMEOUT, &seconds);
     set(MYSQL_OPT_NONBLOCK, &stackBytes);
     set(MYSQL_OPT_LOCAL_INFILE, &sendsFiles);
     set(MYSQL_SET_CHARSET_NAME, "utf8mb4");
