@@ -17,36 +17,29 @@ bool parse(std::string_view text, Number& number) {
 
 } // namespace
 
-void Rows::start() {
-    if (names.asObject().size() > 0 || list.asObject().size() > 0) {
+void Rows::restart(std::uint32_t width) {
+    if (list.asObject().size() > 0)
         list = makeObject(heap);
-        names = makeObject(heap);
-    }
-    row_ = nullptr;
-    shape_ = nullptr;
+    width_ = width;
     isCut = false;
 }
 
 bool Rows::startRow() {
-    const std::uint32_t width = names.asObject().size();
-    heap.budget.spend(std::size_t{width} * 10 + 10);
+    heap.budget.spend(std::size_t{width_} * 10 + 10);
     Object& rows = list.asObject();
     isCut = rows.size() >= limit_;
     if (isCut)
         return false;
-    if (rows.size() == 1 && row_->shape()->isShared() && row_->shape()->size() == width)
-        shape_ = row_->shape();
     rows.append(makeObject(heap));
     row_ = &rows[rows.size() - 1].asObject();
-    row_->reserve(width);
+    row_->reserve(width_);
     return true;
 }
 
-void Rows::addCell(Value value) {
-    if (shape_ != nullptr)
-        row_->appendWithShape(shape_, std::move(value));
-    else
-        row_->appendKeepingFirst(names.asObject()[row_->size()].asString(), std::move(value));
+void Rows::addNamedCell(Value value) {
+    row_->appendKeepingFirst(heading_.names.asObject()[row_->size()].asString(), std::move(value));
+    if (row_->size() == width_ && row_->shape()->isShared() && row_->shape()->size() == width_)
+        heading_.shape = row_->shape();
 }
 
 Value Rows::integer(std::int64_t number) const {

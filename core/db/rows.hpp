@@ -11,21 +11,48 @@ namespace heitml::db {
 
 class Rows {
 public:
-    Rows(Heap& requestHeap, std::size_t limit)
-        : heap(requestHeap), list(makeObject(heap)), names(makeObject(heap)), limit_(limit) {}
+    /// The columns of a request's latest result. A query in a loop takes them over, and makes no names.
+    struct Heading {
+        Value names;
+        /// Of its rows, once it is known that they can share one.
+        const Shape* shape = nullptr;
+    };
 
-    /// A result starts, and replaces any earlier one. Its columns are then named in order.
-    void start();
-    void addColumn(std::string_view name) { names.asObject().append(makeString(heap, name)); }
+    Rows(Heap& requestHeap, std::size_t limit, Heading* latest = nullptr)
+        : heap(requestHeap), list(makeObject(heap)), limit_(limit),
+          heading_(latest != nullptr ? *latest : ownHeading_) {}
+    Rows(const Rows&) = delete;
+    Rows& operator=(const Rows&) = delete;
+
+    /// A result starts, and replaces any earlier one. Calls `nameAt` with each column's index.
+    template <class NameAt>
+    void start(std::uint32_t width, NameAt nameAt) {
+        bool isSame = heading_.names.isObject() && heading_.names.asObject().size() == width;
+        for (std::uint32_t column = 0; isSame && column < width; ++column)
+            isSame = heading_.names.asObject()[column].asString().view() == nameAt(column);
+        if (!isSame) {
+            heading_ = {makeObject(heap)};
+            for (std::uint32_t column = 0; column < width; ++column)
+                heading_.names.asObject().append(makeString(heap, nameAt(column)));
+        }
+        restart(width);
+    }
     /// Reads the next row, calling `cellAt` with each column's index. False when the row is past the limit.
     template <class CellAt>
     bool addRow(CellAt cellAt) {
         if (!startRow())
             return false;
-        for (std::uint32_t column = 0; column < names.asObject().size(); ++column)
-            addCell(cellAt(column));
+        for (std::uint32_t column = 0; column < width_; ++column) {
+            if (heading_.shape != nullptr)
+                row_->appendWithShape(heading_.shape, cellAt(column));
+            else
+                addNamedCell(cellAt(column));
+        }
         return true;
     }
+
+    /// An object of the columns' names.
+    [[nodiscard]] Value names() const { return width_ > 0 ? heading_.names : makeObject(heap); }
 
     /// In edition 1, an integer while it fits 32 bits, a real while that is exact, then a string.
     [[nodiscard]] Value integer(std::int64_t number) const;
@@ -36,20 +63,21 @@ public:
     [[nodiscard]] Value parseDecimal(std::string_view text) const;
 
     Heap& heap;
-    /// An object of rows, and one of the columns' names.
+    /// An object of rows.
     Value list;
-    Value names;
     /// There were more rows than the limit.
     bool isCut = false;
 
 private:
+    void restart(std::uint32_t width);
     bool startRow();
-    void addCell(Value value);
+    void addNamedCell(Value value);
 
     std::size_t limit_;
     Object* row_ = nullptr;
-    /// The first row's shape, when the others can share it.
-    const Shape* shape_ = nullptr;
+    std::uint32_t width_ = 0;
+    Heading ownHeading_;
+    Heading& heading_;
 };
 
 } // namespace heitml::db

@@ -3,7 +3,7 @@
 #include "support/unicode.hpp"
 
 #include <algorithm>
-#include <array>
+#include <cstring>
 
 namespace heitml::db {
 
@@ -136,14 +136,7 @@ void SqlTracker::advanceInBlockComment(char character) {
 }
 
 bool SqlTracker::mayLeaveCode(std::string_view text) {
-    static constexpr auto opens = [] {
-        std::array<bool, 256> table{};
-        for (const char character : std::string_view("'\"`[-/#$"))
-            table[static_cast<unsigned char>(character)] = true;
-        return table;
-    }();
-    return std::any_of(text.begin(), text.end(),
-                       [](char character) { return opens[static_cast<unsigned char>(character)]; });
+    return std::strcspn(text.data(), "'\"`[-/#$") < text.size();
 }
 
 void SqlTracker::checkDollarQuoted(std::string_view text) const {

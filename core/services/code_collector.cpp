@@ -10,7 +10,7 @@ void CodeCollector::print(const Value& value, const Format& format) {
     if (format.context == 'A' || (format.context == '\0' && format.isClassic && !format.isQuoted))
         return sink.append(formatted(value, format).asString().view());
     if (!format.separator || !value.isObject() || format.context == 'P')
-        return printOne(value, format);
+        return format.context == '\0' && !format.shapesText() ? printData(value) : printOne(value, format);
     const Object& object = value.asObject();
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         heap.budget.spend(8);

@@ -37,17 +37,21 @@ def behind_nginx(site, server, load, php_fpm, rounds, seconds):
 
 def statements(site, rounds):
     site.configure("")
-    folder = site.root / "database"
-    commands = {"heitml": Command(HEITML, "run", folder / "statements.hei", variables={"HEITML_CONFIG": site.config}),
-                "PHP": Command(tool("php"), "-d", "opcache.enable_cli=1", folder / "statements.php",
-                               variables={"DATABASE": site.data / "php.db"})}
+
+    def heitml(page):
+        return Command(HEITML, "run", site.root / page, variables={"HEITML_CONFIG": site.config})
+
+    def php(page):
+        return Command(tool("php"), "-d", "opcache.enable_cli=1", site.root / page, variables={"DATABASE": site.data / "php.db"})
+
+    commands = {"heitml": heitml("database/statements.hei"), "PHP, prepared each time": php("database/statements_each.php"),
+                "PHP, prepared once": php("database/statements.php")}
     require_same("statements", {name: command.output().strip() for name, command in commands.items()})
-    starts = {name: Command(*command.words[:-1], site.root / f"hello.{ending}", variables=command.variables)
-              for (name, command), ending in zip(commands.items(), ["hei", "php"])}
+    starts = {name: heitml("hello.hei") if name == "heitml" else php("hello.php") for name in commands}
     whole, start = measure(rounds, commands), measure(rounds, starts)
-    ours, theirs = (whole[name].milliseconds - start[name].milliseconds for name in commands)
-    print_table(["ms, without the start", "heitml", "PHP, prepared once", "× PHP"],
-                ["100,000 small SQLite statements", f"{ours:.0f}", f"{theirs:.0f}", f"{theirs / ours:.2f}"])
+    ours, *others = (whole[name].milliseconds - start[name].milliseconds for name in commands)
+    print_table(["ms (times heitml's)", *commands],
+                ["100,000 small SQLite statements", f"{ours:.0f}", *(f"{time:.0f} ({time / ours:.2f}×)" for time in others)])
 
 
 def databases(site, load, php_fpm, rounds=3, seconds=2):

@@ -83,6 +83,18 @@ class AnySystem:
                     "<let dbcommit()><add 5><let dbrollback()><add 6><dbupdate>delete from t<return> where n = 0</dbupdate>")
         self.assertEqual(self.column(), "146")
 
+    def test_an_error_in_place_of_a_row_has_its_message_and_can_be_caught(self):
+        self.assertRegex(self.output(
+            "<dbupdate>insert into t (id, n) values (1, 1)</dbupdate><for i=1 to=2><try><dbupdate>insert into t (id, n) "
+            "values (2, 2), (<? 1>, 3) returning id</dbupdate><catch e><? e.message>\n</try></for>"), "(?i)^(.*(unique|duplicate).*\n){2}$")
+        self.assertEqual(self.column(), "1")
+
+    def test_queries_in_turn_keep_their_own_columns(self):
+        self.assertEqual(self.output(
+            "<forin names tuple('1 as a, 2 as b', '3 as a, 4 as b', '5 as a, 6 as c', '7 as a, 8 as a', '7 as a, 8 as a', '9 as A')>"
+            "<dbquery q>select <? names 'A'><dbrow><? tolower(string(q, 'A')) 'A'><let q.more = 1></dbquery></forin>"),
+            "(a=1, b=2)(a=3, b=4)(a=5, c=6)(a=7, [1]=8)(a=7, [1]=8)(a=9)")
+
     def test_parallel_read_then_write_loses_nothing(self):
         self.output("<dbupdate>insert into t (n) values (0)</dbupdate>")
         self.site.write("add.hei", "<let dbbegin()><dbquery q>select n from t<dbrow>"
@@ -216,7 +228,8 @@ class Mariadb(AnyServer, SiteTest):
                     "insert into t set n = <? 1>, s = '10', flag = <? true>, e = <? 2></dbupdate>")
         self.assertEqual(self.output(
             "<dbquery q>select e from t where s > <? 5> and flag = <? true> and json_extract('[10]', '$[0]') > <? 5> "
-            "and json_extract('[10]', '$[0]') = <? 10> order by concat(e, 'x') + 0, n limit <? 1><dbrow><? q.e></dbquery>"), "b")
+            "and json_extract('[10]', '$[0]') = <? 10><dbrow><? q.e></dbquery>"
+            "<dbquery q>select e from t where n > <? 0> order by concat(e, 'x') + 0 limit <? 1><dbrow><? q.e></dbquery>"), "bb")
 
     def test_a_limit_on_statements_does_not_cut_the_wait_for_a_lock_short(self):
         self.output("<dbupdate>insert into t (n) values (0)</dbupdate>")

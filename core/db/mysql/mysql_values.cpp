@@ -107,6 +107,10 @@ private:
     std::array<char, 256> text_{};
 };
 
+void startResult(MysqlLink::Fields fields, Rows& rows) {
+    rows.start(static_cast<std::uint32_t>(fields.size()), [&](std::uint32_t column) { return fields[column].name; });
+}
+
 Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
     if (kind == ColumnKind::Integer)
         return rows.parseInteger(text);
@@ -148,11 +152,9 @@ std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepare
     std::vector<Column> columns(fields.size());
     std::vector<MYSQL_BIND> binds;
     binds.reserve(fields.size());
-    rows.start();
-    for (const MYSQL_FIELD& field : fields) {
-        rows.addColumn(field.name);
+    startResult(fields, rows);
+    for (const MYSQL_FIELD& field : fields)
         binds.push_back(columns[binds.size()].bindTo(field));
-    }
     if (client.mysql_stmt_bind_result(prepared, binds.data()) != 0)
         return std::nullopt;
     for (std::int64_t count = 0;; ++count) {
@@ -169,12 +171,7 @@ std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepare
 std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows) {
     std::int64_t count = 0;
     const bool isRead = link.readRows(
-        rows.heap.budget,
-        [&](std::span<const MYSQL_FIELD> fields) {
-            rows.start();
-            for (const MYSQL_FIELD& field : fields)
-                rows.addColumn(field.name);
-        },
+        rows.heap.budget, [&](std::span<const MYSQL_FIELD> fields) { startResult(fields, rows); },
         [&](std::span<const MYSQL_FIELD> fields, MYSQL_ROW cells, const unsigned long* sizes) {
             ++count;
             rows.addRow([&](std::uint32_t index) {

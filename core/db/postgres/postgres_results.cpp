@@ -56,9 +56,9 @@ PostgresAnswer receiveAnswer(PostgresLink& link, const Statement& statement, Row
         if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT || status == PGRES_COPY_BOTH)
             fail("PostgreSQL: a page cannot use COPY with STDIN or STDOUT");
         if (const int width = client.PQnfields(data); types.empty() && width > 0) {
-            rows.start();
+            rows.start(static_cast<std::uint32_t>(width),
+                       [&](std::uint32_t column) { return client.PQfname(data, static_cast<int>(column)); });
             for (int column = 0; column < width; ++column) {
-                rows.addColumn(client.PQfname(data, column));
                 if (types.emplace_back(client.PQftype(data, column)) == Numeric &&
                     client.PQftable(data, column) == InvalidOid)
                     answer.computedDecimals.push_back(static_cast<std::uint32_t>(column));

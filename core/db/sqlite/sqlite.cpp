@@ -127,11 +127,9 @@ public:
 
         int code = sqlite3_step(prepared);
         // Only now are the columns certain: a step prepares again when the schema has changed.
-        if (const int width = sqlite3_column_count(prepared); width > 0) {
-            rows.start();
-            for (int column = 0; column < width; ++column)
-                rows.addColumn(sqlite3_column_name(prepared, column));
-        }
+        if (const int width = sqlite3_column_count(prepared); width > 0)
+            rows.start(static_cast<std::uint32_t>(width),
+                       [&](std::uint32_t column) { return sqlite3_column_name(prepared, static_cast<int>(column)); });
         while (code == SQLITE_ROW &&
                rows.addRow([&](std::uint32_t column) { return cellOf(prepared, static_cast<int>(column), rows); }))
             code = sqlite3_step(prepared);

@@ -19,13 +19,14 @@ public:
 
     Value finish() override {
         const auto limit = static_cast<std::size_t>(std::max(services.part<DatabaseSettings>().maxRows, 0));
-        db::Rows rows(heap, givesAllRows ? std::numeric_limits<std::size_t>::max() : limit);
+        db::Rows rows(heap, givesAllRows ? std::numeric_limits<std::size_t>::max() : limit,
+                      &databases.leftovers.heading);
         run(rows);
         if (rows.isCut)
             services.warn(concat("the query has more than SrvMax (", limit, ") rows; the rest are left out"));
         Value result = makeObject(heap);
         result.asObject().append(std::move(rows.list));
-        result.asObject().append(std::move(rows.names));
+        result.asObject().append(rows.names());
         return result;
     }
 
@@ -47,8 +48,15 @@ public:
             id = named != nullptr ? *named : row.size() > 0 ? row[0] : id;
         }
         Value result = makeObject(heap);
-        result.asObject().set("rows", rows.integer(outcome.rows));
-        result.asObject().set("id", std::move(id));
+        Object& fields = result.asObject();
+        if (const Shape*& shape = databases.leftovers.shapeOfOutcome; shape != nullptr) {
+            fields.appendWithShape(shape, rows.integer(outcome.rows));
+            fields.appendWithShape(shape, std::move(id));
+        } else {
+            fields.set("rows", rows.integer(outcome.rows));
+            fields.set("id", std::move(id));
+            shape = fields.shape()->isShared() ? fields.shape() : nullptr;
+        }
         return result;
     }
 };

@@ -30,6 +30,14 @@ public:
     void commitEarly();
     void rollBack();
 
+    /// What one statement leaves for the next, so that a loop does not make it again each time.
+    struct Leftovers {
+        db::Rows::Heading heading;
+        const Shape* shapeOfOutcome = nullptr;
+        std::vector<db::Binding> bindings;
+    };
+    Leftovers leftovers;
+
 private:
     [[nodiscard]] db::Address resolve(db::Address address) const;
     std::unique_ptr<db::Transaction> makeTransaction(db::Address address);

@@ -1,7 +1,6 @@
 #include "services/sql/sql_collector.hpp"
 
 #include "runtime/exact_numbers.hpp"
-#include "services/sql/databases.hpp"
 #include "support/numbers.hpp"
 
 #include <algorithm>
@@ -10,16 +9,24 @@
 namespace heitml {
 
 SqlCollector::SqlCollector(Services& theServices)
-    : CodeCollector(theServices.heap), services(theServices), transaction_(services.part<Databases>().current()),
-      dialect_(transaction_.dialect()), tracker_(dialect_), memory_(heap.budget) {}
+    : CodeCollector(theServices.heap), services(theServices), databases(services.part<Databases>()),
+      transaction_(databases.current()), dialect_(transaction_.dialect()), tracker_(dialect_),
+      bindings_(std::move(databases.leftovers.bindings)), memory_(heap.budget) {}
 
 db::Outcome SqlCollector::run(db::Rows& rows) {
-    return transaction_.run({sink.view(), bindings_, dialect_, hasEscapedValues_}, rows, services.machine().tryDepth());
+    constexpr std::size_t mostLeftOver = 256;
+    const db::Outcome outcome =
+        transaction_.run({sink.view(), bindings_, dialect_, hasEscapedValues_}, rows, services.machine().tryDepth());
+    bindings_.clear();
+    if (bindings_.capacity() <= mostLeftOver)
+        databases.leftovers.bindings = std::move(bindings_);
+    return outcome;
 }
 
 /// Outside quotes it writes a blank, which keeps what follows from joining the token before it.
 bool SqlCollector::isInQuotes() {
     using Place = db::SqlTracker::Place;
+    *sink.reserve(1) = '\0';
     const std::string_view unread = takeUnread();
     if (!isTracked_ && !db::SqlTracker::mayLeaveCode(unread)) {
         sink.append(" ");
@@ -47,9 +54,7 @@ void SqlCollector::printData(const Value& value) {
         return;
     }
     constexpr std::size_t bytesOfABoundValue = 128;
-    constexpr std::size_t usualCount = 8;
     memory_.add(bytesOfABoundValue);
-    bindings_.reserve(usualCount);
     heap.budget.spendOnBytes(value.isString() ? value.asString().size() : 0);
     bindings_.push_back({sink.size(), value});
     sink.append("? ");

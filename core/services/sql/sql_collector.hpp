@@ -4,6 +4,7 @@
 #include "db/transaction.hpp"
 #include "services/code_collector.hpp"
 #include "services/services.hpp"
+#include "services/sql/databases.hpp"
 
 #include <vector>
 
@@ -17,6 +18,7 @@ protected:
     db::Outcome run(db::Rows& rows);
 
     Services& services;
+    Databases& databases;
 
 private:
     void printData(const Value& value) final;
