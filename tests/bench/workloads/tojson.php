@@ -1,0 +1,10 @@
+<?php
+function main() {
+  $rows = [];
+  for ($i = 1; $i <= 1000; $i++)
+    $rows[] = ["id" => $i, "name" => "Customer $i", "email" => "user$i@example.org", "city" => "Zürich", "balance" => $i * 0.25 + 0.125,
+               "active" => $i % 3 == 0, "tags" => ["new", "retail"], "note" => "Says \"ring twice\" and leave it at the door"];
+  for ($pass = 1; $pass <= 300; $pass++) $text = json_encode($rows, JSON_UNESCAPED_UNICODE);
+  echo $text, "\n";
+}
+main();
