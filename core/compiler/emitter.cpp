@@ -7,7 +7,7 @@
 
 namespace heitml {
 
-Emitter::Emitter(Arena& arena, std::size_t fixedRegisters) : arena_(arena), fixedRegisters_(fixedRegisters) {
+Emitter::Emitter(Arena& arena, std::size_t fixedRegisters) : arena_(arena), firstTemporary_(fixedRegisters) {
     constexpr std::size_t usualSize = 64;
     code_.reserve(usualSize);
     positions_.reserve(usualSize);

@@ -5,6 +5,7 @@
 #include "support/arena.hpp"
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace heitml {
@@ -44,7 +45,11 @@ public:
 
     /// The first of that many neighbouring registers.
     Register allocate(std::size_t count = 1);
-    [[nodiscard]] bool isTemporary(Register number) const { return number >= fixedRegisters_; }
+    /// Whether its value serves one use, which may therefore take or overwrite it.
+    [[nodiscard]] bool isTemporary(Register number) const { return number >= firstTemporary_; }
+    /// Makes all registers that are in use count as no temporaries, and gives what restoreTemporaries() needs.
+    std::size_t keepRegisters() { return std::exchange(firstTemporary_, nextRegister_); }
+    void restoreTemporaries(std::size_t first) { firstTemporary_ = first; }
     /// Empties the free temporaries that were used since the last time, so that they keep nothing alive.
     void clearTemporaries(Position position);
 
@@ -55,7 +60,7 @@ private:
     std::vector<Instruction> code_;
     std::vector<Position> positions_;
     std::vector<VariableUse> uses_;
-    std::size_t fixedRegisters_;
+    std::size_t firstTemporary_;
     std::size_t nextRegister_ = 0;
     std::size_t usedEnd_ = 0;
     std::size_t registerCount_ = 0;

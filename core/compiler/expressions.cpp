@@ -57,6 +57,8 @@ Register Generator::operand(const Node& node, bool mustCopy) {
     }
     if (node.kind == NodeKind::This && definition_.innerScope() != nullptr)
         return thisRegister;
+    if (const std::optional<Register> loaded = findLoopConstant(node))
+        return *loaded;
     const Register temporary = code_.allocate();
     evaluate(node, temporary);
     return temporary;

@@ -12,6 +12,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace heitml {
 
@@ -77,6 +78,8 @@ private:
     void tryStatement(const Node& node);
 
     // loops.cpp
+    void loopStatement(const Node& node);
+    [[nodiscard]] std::optional<Register> findLoopConstant(const Node& node) const;
     void whileLoop(const Node& node);
     void forLoop(const Node& node);
     void forInLoop(const Node& node);
@@ -131,6 +134,9 @@ private:
     Function& function_;
     Emitter code_;
     Region* region_ = nullptr;
+    /// The constants that the outermost loop loaded before its first round, into neighbouring registers.
+    std::optional<std::vector<const Node*>> loopConstants_;
+    Register firstLoopConstant_ = 0;
     /// The statement being compiled, for a limit that is met in it.
     Position position_;
 };

@@ -1,6 +1,11 @@
 // Loops, and the sections of a query. Each loop tests at its end, so that a round takes one jump.
 #include "compiler/generator.hpp"
 
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <vector>
+
 namespace heitml {
 namespace {
 
@@ -8,7 +13,90 @@ Register after(Register first, int distance = 1) {
     return static_cast<Register>(first + distance);
 }
 
+bool isConstant(const Node& node) {
+    return node.kind <= NodeKind::Null && node.kind != NodeKind::Attribute;
+}
+
+bool isSameConstant(const Node& left, const Node& right) {
+    if (left.kind != right.kind)
+        return false;
+    if (left.kind == NodeKind::Real)
+        return std::bit_cast<std::uint64_t>(left.real) == std::bit_cast<std::uint64_t>(right.real);
+    return left.kind == NodeKind::Integer ? left.integer == right.integer : left.text == right.text;
+}
+
+/// Whether an instruction wants that child in a register, if it is a constant.
+bool needsRegister(const Node& parent, std::size_t index) {
+    const bool fitsInstruction = index == 1 && parent[1].isSmallInteger();
+    switch (parent.kind) {
+    case NodeKind::Arithmetic:
+        return !fitsInstruction;
+    case NodeKind::Comparison:
+        return !fitsInstruction && parent[index].kind != NodeKind::Null;
+    case NodeKind::Assign:
+        return parent.operation == Operator::None ? parent[0].kind != NodeKind::Variable : !fitsInstruction;
+    default:
+        return parent.kind == NodeKind::Index;
+    }
+}
+
+/// The constants that are worth loading once for all rounds. What lies under a condition may seldom run, and is left
+/// out unless it is in a loop of its own.
+std::vector<const Node*> findConstants(const Node& loop) {
+    constexpr std::size_t mostConstants = 16;
+    struct Visit {
+        const Node* node;
+        bool runsEachRound;
+    };
+    std::vector<const Node*> constants;
+    for (std::vector<Visit> waiting{{&loop, true}}; !waiting.empty() && constants.size() < mostConstants;) {
+        const auto [node, runsEachRound] = waiting.back();
+        waiting.pop_back();
+        const bool isLoop = node->kind >= NodeKind::While && node->kind <= NodeKind::ForIn;
+        for (std::size_t index = 0; index < node->childCount; ++index) {
+            const Node* const child = node->optional(index);
+            if (child == nullptr)
+                continue;
+            const auto isSame = [&](const Node* known) { return isSameConstant(*known, *child); };
+            if (isConstant(*child) && runsEachRound && needsRegister(*node, index) &&
+                std::ranges::none_of(constants, isSame))
+                constants.push_back(child);
+            else if (child->childCount > 0)
+                waiting.push_back({child, isLoop || (runsEachRound && (node->kind != NodeKind::If || index == 0))});
+        }
+    }
+    return constants;
+}
+
 } // namespace
+
+void Generator::loopStatement(const Node& node) {
+    const auto generate = [&] {
+        node.kind == NodeKind::While ? whileLoop(node) : node.kind == NodeKind::For ? forLoop(node) : forInLoop(node);
+    };
+    if (loopConstants_)
+        return generate();
+    std::vector<const Node*> constants = findConstants(node);
+    firstLoopConstant_ = code_.allocate(constants.size());
+    Register next = firstLoopConstant_;
+    for (const Node* constant : constants)
+        evaluate(*constant, next++);
+    loopConstants_ = std::move(constants);
+    const std::size_t firstTemporary = code_.keepRegisters();
+    generate();
+    code_.restoreTemporaries(firstTemporary);
+    loopConstants_.reset();
+}
+
+std::optional<Register> Generator::findLoopConstant(const Node& node) const {
+    if (!loopConstants_ || !isConstant(node))
+        return std::nullopt;
+    const auto found =
+        std::ranges::find_if(*loopConstants_, [&](const Node* known) { return isSameConstant(*known, node); });
+    if (found == loopConstants_->end())
+        return std::nullopt;
+    return after(firstLoopConstant_, static_cast<int>(found - loopConstants_->begin()));
+}
 
 void Generator::whileLoop(const Node& node) {
     Region loop(*this, Region::Kind::Loop);

@@ -32,11 +32,9 @@ void Generator::statement(const Node& node) {
     case NodeKind::If:
         return ifStatement(node);
     case NodeKind::While:
-        return whileLoop(node);
     case NodeKind::For:
-        return forLoop(node);
     case NodeKind::ForIn:
-        return forInLoop(node);
+        return loopStatement(node);
     case NodeKind::Break:
     case NodeKind::Continue:
         return breakOrContinue(node);

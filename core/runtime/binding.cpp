@@ -34,6 +34,14 @@ void checkContent(const CallSite& site, const Function& function) {
              "call it as a tag, or with <callenv> if it is a method");
 }
 
+const Argument* findOnlyOutput(const CallSite& site) {
+    const auto isOutput = [](const Argument& argument) { return argument.mode == Parameter::Mode::Output; };
+    if (std::ranges::count_if(site.arguments, isOutput) != 1)
+        return nullptr;
+    const Argument& output = *std::ranges::find_if(site.arguments, isOutput);
+    return output.placeKind == Argument::Place::Variable ? &output : nullptr;
+}
+
 } // namespace
 
 void bind(CallSite& site, const Function& function) {
@@ -70,7 +78,8 @@ void bind(CallSite& site, const Function& function) {
     site.boundTo = &function;
     site.code = function.code.data();
     site.codeSize = static_cast<std::uint32_t>(function.code.size());
-    site.registerCount = function.registerCount;
+    site.registerCount = inWholeGroups(function.registerCount);
+    site.onlyOutput = findOnlyOutput(site);
 }
 
 } // namespace heitml

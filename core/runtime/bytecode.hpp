@@ -9,6 +9,7 @@
 #include "runtime/value.hpp"
 #include "support/position.hpp"
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -23,6 +24,12 @@ struct Instruction;
 using Register = std::uint16_t;
 inline constexpr Register thisRegister = 0;
 inline constexpr Register noRegister = 0xFFFF;
+
+/// A call's frame has whole groups of registers, so that a return looks at them with few rounds of a loop.
+inline constexpr std::uint32_t registersInGroup = 4;
+constexpr std::uint32_t inWholeGroups(std::uint32_t registerCount) {
+    return (std::max(registerCount, 1U) + registersInGroup - 1) / registersInGroup * registersInGroup;
+}
 
 /// A `.name` in the source, and where that field was in the last object it met.
 struct FieldSite {
@@ -77,6 +84,8 @@ struct CallSite {
     /// For a method call: the class in which `callee` was found.
     const Class* receiverClass = nullptr;
     const Function* boundTo = nullptr;
+    /// Set by binding, if just one argument is an output, and that is a variable.
+    const Argument* onlyOutput = nullptr;
     /// Copies from `boundTo`, which save a call from waiting for one more load.
     const Instruction* code = nullptr;
     std::uint32_t codeSize = 0;

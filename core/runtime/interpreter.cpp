@@ -12,6 +12,8 @@
 #include <new>
 
 #define HEITML_INLINE [[gnu::always_inline]]
+// Each part of a fast path's condition needs its own hint, or the compiler lays the slow path straight.
+#define HEITML_USUALLY(condition) __builtin_expect(static_cast<long>(condition), 1)
 
 namespace heitml {
 
@@ -25,10 +27,10 @@ public:
     /// Lets the frame tell where it is.
     HEITML_INLINE void save() { machine_.frame_->waiting = now_; }
 
-    HEITML_INLINE void doMove() { set(Value(declared(b()))); }
+    HEITML_INLINE void doMove() { setCopy(b()); }
     HEITML_INLINE void doMoveSoft() { set(Value(b())); }
-    HEITML_INLINE void doLoadConstant() { set(Value(*now_->constant)); }
-    HEITML_INLINE void doLoadInteger() { set(Value::integer(now_->operands.number)); }
+    HEITML_INLINE void doLoadConstant() { setCopy(*now_->constant); }
+    HEITML_INLINE void doLoadInteger() { setImmediate(Value::integer(now_->operands.number)); }
     HEITML_INLINE void doLoadGlobal() { save(), set(Value(machine_.global(static_cast<Global>(now_->b)))); }
     HEITML_INLINE void doLoadThis() { set(machine_.thisOf(frame_)); }
     HEITML_INLINE void doLoadParent() { set(machine_.parent()); }
@@ -56,7 +58,7 @@ public:
 
     HEITML_INLINE void doGetField() {
         if (isKnownShape(b())) [[likely]]
-            return set(Value(b().asObject().knownField(now_->field->index)));
+            return setCopy(b().asObject().knownField(now_->field->index));
         set(getField(b(), *now_->field));
     }
     HEITML_INLINE void doGetFieldSoft() {
@@ -67,7 +69,7 @@ public:
     HEITML_INLINE void doSetField() {
         FieldSite& site = *now_->field;
         if (isKnownShape(a()))
-            a().asObject().knownField(site.index) = declared(b());
+            assign(a().asObject().knownField(site.index), b());
         else if (a().isObject() && a().asObject().shape() == site.shapeWithout &&
                  a().asObject().size() == site.shapeWithout->size()) [[likely]]
             a().asObject().appendWithShape(site.shapeWith, declared(b()));
@@ -76,20 +78,25 @@ public:
         ++now_;
     }
     HEITML_INLINE void doGetIndex() {
-        if (const Value* const element = findElement(b(), c())) [[likely]]
-            return set(Value(*element));
+        if (hasElement(b(), c())) [[likely]]
+            return setCopy(b().asObject().knownField(indexIn(c())));
         set(getIndex(heap(), b(), c()));
     }
-    HEITML_INLINE void doGetIndexSoft() { set(findIndex(heap(), b(), c())); }
+    HEITML_INLINE void doGetIndexSoft() {
+        if (!b().isObject() || !c().isString())
+            return set(findIndex(heap(), b(), c()));
+        const Value* const field = b().asObject().peek(c().asString());
+        set(field != nullptr ? Value(*field) : Value());
+    }
     HEITML_INLINE void doSetIndex() {
-        if (Value* const element = findElement(a(), c())) [[likely]]
-            *element = declared(b());
+        if (hasElement(a(), c())) [[likely]]
+            assign(a().asObject().knownField(indexIn(c())), b());
         else
             setIndex(a(), c(), b());
         ++now_;
     }
     HEITML_INLINE void doLength() {
-        set(Value::integer(b().isObject() ? static_cast<std::int32_t>(b().asObject().size()) : lengthOf(b())));
+        setImmediate(Value::integer(b().isObject() ? static_cast<std::int32_t>(b().asObject().size()) : lengthOf(b())));
     }
 
     HEITML_INLINE void doAdd() { arithmetic(Arithmetic::Add); }
@@ -102,13 +109,19 @@ public:
     HEITML_INLINE void doMultiplyInteger() { arithmeticWithNumber(Arithmetic::Multiply); }
     HEITML_INLINE void doDivideInteger() { arithmeticWithNumber(Arithmetic::Divide); }
     HEITML_INLINE void doModuloInteger() { arithmeticWithNumber(Arithmetic::Modulo); }
-    HEITML_INLINE void doNegate() { save(), set(machine_.negate(b())); }
+    HEITML_INLINE void doNegate() {
+        if (b().isPlainReal())
+            return setImmediate(Value::calculatedReal(-b().asPlainReal()));
+        save();
+        set(machine_.negate(b()));
+    }
 
     /// A forward jump gives back the steps that it skips, so each round of a loop costs what it executed.
     HEITML_INLINE void doJump() {
         const std::int64_t distance = now_->operands.jump;
+        const Instruction* const target = now_ + distance;
         spend(1 - distance);
-        now_ += distance;
+        now_ = target;
     }
     HEITML_INLINE void doJumpIfTrue() {
         if (!a().isBoolean()) [[unlikely]]
@@ -138,7 +151,7 @@ public:
     }
     HEITML_INLINE void doForNext() {
         const Value* const loop = &a();
-        if (!Value::areSmallIntegers(loop[0], loop[1]) || !loop[2].isSmallInteger()) [[unlikely]]
+        if (!areSmallIntegers(loop[0], loop[1]) || !loop[2].isSmallInteger()) [[unlikely]]
             return stepWideLoop();
         const std::int64_t next = std::int64_t{loop[0].asSmallInteger()} + loop[2].asSmallInteger();
         startRoundIf(loop[2].asSmallInteger() > 0 ? next <= loop[1].asSmallInteger() : next >= loop[1].asSmallInteger(),
@@ -146,7 +159,7 @@ public:
     }
     HEITML_INLINE void doForNextByOne() {
         const Value* const loop = &a();
-        if (!Value::areSmallIntegers(loop[0], loop[1])) [[unlikely]]
+        if (!areSmallIntegers(loop[0], loop[1])) [[unlikely]]
             return stepWideLoop();
         startRoundIf(loop[0].asSmallInteger() < loop[1].asSmallInteger(), std::int64_t{loop[0].asSmallInteger()} + 1);
     }
@@ -164,7 +177,7 @@ public:
             return;
         }
         new (&a() + 1) Value(Value::integer(static_cast<std::int32_t>(index)));
-        b() = a().asObject()[index];
+        assign(b(), a().asObject()[index]);
         doJump();
     }
     HEITML_INLINE void doForInJumpIfLast() { branch(nextIndex() < a().asObject().size()); }
@@ -228,7 +241,7 @@ public:
         setFrame(frame);
         Call call(machine_, heap(), *frame.function, frame.registers);
         Value result = frame.function->builtin->run(call);
-        std::destroy(frame.registers, reinterpret_cast<Value*>(frame.next));
+        releaseRegisters(frame.registers, reinterpret_cast<Value*>(frame.next));
         setFrame(*frame.caller);
         if (result.isUndefined() && now_->flag) [[unlikely]]
             Machine::failNoResult(*now_->call);
@@ -238,11 +251,17 @@ public:
     HEITML_INLINE void doCallUnit() {
         save();
         const Function& unit = machine_.openUnit(b(), now_->c != 0);
-        Frame& frame = allocateFrame(unit, unit.registerCount);
+        spend(static_cast<std::int64_t>(unit.code.size()));
+        Frame& frame = allocateFrame(unit, inWholeGroups(unit.registerCount));
         new (frame.registers) Value(registers_[thisRegister]);
-        enter(frame, unit.code.data(), unit.code.size());
+        enter(frame, unit.code.data());
     }
     HEITML_INLINE void doReturn() {
+        if (HEITML_USUALLY(a().isImmediate()) && HEITML_USUALLY(!now_->flag)) {
+            Value result = a().copyImmediate();
+            leave();
+            return setImmediate(std::move(result));
+        }
         declared(a());
         if (now_->flag) [[unlikely]]
             Machine::copyOutputs(*frame_);
@@ -252,11 +271,11 @@ public:
     }
     HEITML_INLINE void doReturnNothing() {
         if (now_->flag) [[unlikely]]
-            Machine::copyOutputs(*frame_);
+            copyOutputs(*frame_);
         leave();
         if (now_->flag) [[unlikely]]
             Machine::failNoResult(*now_->call);
-        set(Value());
+        setImmediate(Value());
     }
     HEITML_INLINE void doJumpIfIdGiven() { branch(machine_.isIdentityGiven()); }
     HEITML_INLINE void doBindIdentity() { machine_.bindIdentity(a()), ++now_; }
@@ -267,7 +286,7 @@ public:
         Frame& environment = reinterpret_cast<Frame*>(registers_)[-1];
         const Frame& owner = *environment.caller;
         if (environment.function->hasOutputs)
-            Machine::copyOutputs(environment);
+            copyOutputs(environment);
         if (!owner.waiting->call->hasContent) [[unlikely]] {
             ++now_;
             return;
@@ -315,6 +334,21 @@ private:
         ++now_;
     }
 
+    HEITML_INLINE void setImmediate(Value&& result) {
+        a().overwrite(std::move(result));
+        ++now_;
+    }
+    HEITML_INLINE void setCopy(const Value& source) {
+        assign(a(), source);
+        ++now_;
+    }
+    HEITML_INLINE static void assign(Value& target, const Value& source) {
+        if (source.isImmediate()) [[likely]]
+            target.overwrite(source.copyImmediate());
+        else
+            target = declared(source);
+    }
+
     HEITML_INLINE void spend(std::int64_t steps) {
         stepsLeft_ -= steps;
         if (stepsLeft_ < 0) [[unlikely]] {
@@ -324,33 +358,61 @@ private:
     }
 
     [[nodiscard]] HEITML_INLINE bool isKnownShape(const Value& holder) const {
-        return holder.isObject() && holder.asObject().shape() == now_->field->shape;
+        return HEITML_USUALLY(holder.isObject()) && HEITML_USUALLY(holder.asObject().shape() == now_->field->shape);
     }
-    HEITML_INLINE static Value* findElement(const Value& holder, const Value& key) {
-        if (!holder.isObject() || !key.isSmallInteger())
-            return nullptr;
-        return holder.asObject().peek(static_cast<std::uint32_t>(key.asSmallInteger()));
+    HEITML_INLINE static std::uint32_t indexIn(const Value& key) {
+        return static_cast<std::uint32_t>(key.asSmallInteger());
+    }
+    HEITML_INLINE static bool hasElement(const Value& holder, const Value& key) {
+        return HEITML_USUALLY(holder.isObject()) && HEITML_USUALLY(key.isSmallInteger()) &&
+               HEITML_USUALLY(holder.asObject().isDenseAt(indexIn(key)));
+    }
+
+    HEITML_INLINE static bool areSmallIntegers(const Value& left, const Value& right) {
+        return HEITML_USUALLY(left.isSmallInteger()) && HEITML_USUALLY(right.isSmallInteger());
+    }
+    /// Gives a number that needs no cell as a real. False for any other value.
+    HEITML_INLINE static bool readReal(const Value& value, double& real) {
+        if (value.isPlainReal()) [[likely]] {
+            real = value.asPlainReal();
+            return true;
+        }
+        real = value.asSmallInteger();
+        return value.isSmallInteger();
     }
 
     HEITML_INLINE void arithmetic(Arithmetic operation) {
-        std::int32_t result = 0;
-        if (Value::areSmallIntegers(b(), c()) && (operation < Arithmetic::Divide || c().asSmallInteger() > 0) &&
-            calculateIntegers(operation, b().asSmallInteger(), c().asSmallInteger(), result)) [[likely]]
-            return set(Value::integer(result));
-        if (b().isPlainReal() && c().isPlainReal() && operation < Arithmetic::Divide)
-            return set(Value::calculatedReal(calculateReals(operation, b().asPlainReal(), c().asPlainReal())));
-        if (operation == Arithmetic::Add && b().isString() && c().isString())
-            return set(String::append(heap(), b().asString(), c().asString().view()));
+        const Value& left = b();
+        const Value& right = c();
+        if (areSmallIntegers(left, right)) [[likely]] {
+            std::int32_t result = 0;
+            if ((operation < Arithmetic::Divide || right.asSmallInteger() > 0) &&
+                calculateIntegers(operation, left.asSmallInteger(), right.asSmallInteger(), result)) [[likely]]
+                return setImmediate(Value::integer(result));
+        } else if (double first = 0, second = 0; operation != Arithmetic::Modulo && readReal(left, first) &&
+                                                 readReal(right, second) &&
+                                                 (operation != Arithmetic::Divide || second != 0)) [[likely]] {
+            return setImmediate(Value::calculatedReal(calculateReals(operation, first, second)));
+        } else if (operation == Arithmetic::Add && left.isString() && right.isString()) {
+            return set(String::append(heap(), left.asString(), right.asString().view()));
+        }
         save();
-        set(machine_.calculate(operation, b(), c()));
+        machine_.calculate(a(), operation, left, right);
+        ++now_;
     }
     HEITML_INLINE void arithmeticWithNumber(Arithmetic operation) {
         const std::int32_t number = now_->operands.number;
+        if (operation >= Arithmetic::Divide && number <= 0)
+            __builtin_unreachable();
         std::int32_t result = 0;
-        if (b().isSmallInteger() && calculateIntegers(operation, b().asSmallInteger(), number, result)) [[likely]]
-            return set(Value::integer(result));
+        if (HEITML_USUALLY(b().isSmallInteger()) &&
+            HEITML_USUALLY(calculateIntegers(operation, b().asSmallInteger(), number, result)))
+            return setImmediate(Value::integer(result));
+        if (operation != Arithmetic::Modulo && b().isPlainReal())
+            return setImmediate(Value::calculatedReal(calculateReals(operation, b().asPlainReal(), number)));
         save();
-        set(machine_.calculate(operation, b(), Value::integer(number)));
+        machine_.calculateWithNumber(a(), operation, b(), number);
+        ++now_;
     }
 
     HEITML_INLINE void branch(bool outcome) {
@@ -360,21 +422,20 @@ private:
             ++now_;
     }
     HEITML_INLINE void branchOn(Relation relation) {
-        if (Value::areSmallIntegers(a(), b())) [[likely]]
+        if (areSmallIntegers(a(), b())) [[likely]]
             return branch(holds(relation, a().asSmallInteger(), b().asSmallInteger()));
-        branchOnAny(relation, b());
+        if (double first = 0, second = 0; readReal(a(), first) && readReal(b(), second)) [[likely]]
+            return branch(holds(relation, first, second));
+        save();
+        branch(machine_.test(relation, a(), b()));
     }
     HEITML_INLINE void branchOnNumber(Relation relation) {
         if (a().isSmallInteger()) [[likely]]
             return branch(holds(relation, a().asSmallInteger(), now_->operands.number));
-        branchOnAny(relation, Value::integer(now_->operands.number));
-    }
-    HEITML_INLINE void branchOnAny(Relation relation, const Value& right) {
-        if (relation != Relation::Equal)
-            return branch(compare(heap(), relation, a(), right));
-        if (machine_.isDebugging) [[unlikely]]
-            save(), machine_.warnIfOnlyTypesDiffer(a(), right);
-        branch(areEqual(heap(), a(), right));
+        if (a().isPlainReal())
+            return branch(holds<double>(relation, a().asPlainReal(), now_->operands.number));
+        save();
+        branch(machine_.testWithNumber(relation, a(), now_->operands.number));
     }
 
     HEITML_INLINE void stepWideLoop() {
@@ -391,7 +452,7 @@ private:
             return;
         }
         new (&a()) Value(Value::integer(static_cast<std::int32_t>(counter)));
-        b() = Value::integer(static_cast<std::int32_t>(counter));
+        b().overwrite(Value::integer(static_cast<std::int32_t>(counter)));
         doJump();
     }
     [[nodiscard]] HEITML_INLINE std::uint32_t nextIndex() const {
@@ -415,7 +476,7 @@ private:
         frame.depth = caller.depth + 1;
         // Most methods need no loop this way; registers past the end lie in stack that is free.
         std::uninitialized_default_construct_n(registers, Stack::registersAtOnce);
-        if (registerCount > Stack::registersAtOnce)
+        if (registerCount > Stack::registersAtOnce) [[unlikely]]
             std::uninitialized_default_construct(registers + Stack::registersAtOnce, end);
         return frame;
     }
@@ -423,6 +484,7 @@ private:
         CallSite& site = *now_->call;
         if (site.boundTo == nullptr) [[unlikely]]
             machine_.prepare(site);
+        spend(site.codeSize);
         Frame& frame = allocateFrame(*site.boundTo, site.registerCount);
         auto* const registers = reinterpret_cast<Value*>(&frame + 1);
         if (site.hasExtras) [[unlikely]] {
@@ -430,26 +492,29 @@ private:
             return frame;
         }
         for (const Argument& argument : site.arguments) {
+            Value& source = registers_[argument.source];
             Value* const target = registers + argument.target;
-            if (argument.transfer == Argument::Transfer::Move) [[likely]]
-                new (target) Value(std::move(registers_[argument.source]));
+            if (argument.transfer == Argument::Transfer::Constant) [[unlikely]]
+                new (target) Value(*argument.constant);
+            else if (source.isImmediate()) [[likely]]
+                new (target) Value(source.copyImmediate());
+            else if (source.isUndefined() && argument.mode == Parameter::Mode::Input) [[unlikely]]
+                machine_.failUndefinedArgument(argument, registers_);
+            else if (argument.transfer == Argument::Transfer::Move)
+                new (target) Value(std::move(source));
             else
-                new (target) Value(argument.transfer == Argument::Transfer::Copy ? registers_[argument.source]
-                                                                                 : *argument.constant);
-            if (target->isUndefined()) [[unlikely]]
-                machine_.checkUndefinedArgument(argument, registers_);
+                new (target) Value(source);
         }
         return frame;
     }
     HEITML_INLINE void setFrame(Frame& frame) { machine_.frame_ = frame_ = &frame; }
-    HEITML_INLINE void enter(Frame& frame, const Instruction* code, std::size_t codeSize) {
-        spend(static_cast<std::int64_t>(codeSize));
+    HEITML_INLINE void enter(Frame& frame, const Instruction* code) {
         frame_->waiting = now_;
         setFrame(frame);
         registers_ = reinterpret_cast<Value*>(&frame + 1);
         now_ = code;
     }
-    HEITML_INLINE void enter(Frame& frame) { enter(frame, now_->call->code, now_->call->codeSize); }
+    HEITML_INLINE void enter(Frame& frame) { enter(frame, now_->call->code); }
     HEITML_INLINE void enterWith(Frame& frame, const Value& self) {
         new (frame.registers) Value(self);
         enter(frame);
@@ -465,12 +530,30 @@ private:
         registers_ = frame.registers;
         now_ = frame.waiting;
     }
+    /// They come in whole groups.
+    HEITML_INLINE static void releaseRegisters(Value* registers, const Value* end) {
+        do {
+#pragma GCC unroll 4
+            for (std::uint32_t index = 0; index < registersInGroup; ++index)
+                if (registers[index].isCell()) [[unlikely]]
+                    registers[index].~Value();
+            registers += registersInGroup;
+        } while (registers < end);
+    }
+    HEITML_INLINE static void copyOutputs(const Frame& callee) {
+        const Frame& caller = *callee.caller;
+        const CallSite& site = *caller.waiting->call;
+        if (site.boundTo != callee.function || site.onlyOutput == nullptr) [[unlikely]]
+            return Machine::copyOutputs(callee);
+        if (const Value& output = callee.registers[site.onlyOutput->target]; !output.isUndefined())
+            caller.registers[site.onlyOutput->place] = output;
+    }
     HEITML_INLINE void leave() {
         const Frame& frame = reinterpret_cast<Frame*>(registers_)[-1];
         Frame& caller = *frame.caller;
         Value* const registers = std::exchange(registers_, caller.registers);
         now_ = caller.waiting;
-        std::destroy(registers, reinterpret_cast<Value*>(frame.next));
+        releaseRegisters(registers, reinterpret_cast<Value*>(frame.next));
         setFrame(caller);
     }
 

@@ -2,16 +2,21 @@
 
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
+#include "support/ascii.hpp"
+#include "support/bytes.hpp"
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace heitml {
 namespace {
+
+using namespace std::string_view_literals;
 
 constexpr std::size_t deepestNesting = 512;
 
@@ -22,7 +27,7 @@ void appendReal(Sink& sink, double number) {
     constexpr std::size_t longestReal = 32;
     char* const start = sink.reserve(longestReal);
     char* const end = std::to_chars(start, start + longestReal, number).ptr;
-    const bool looksWhole = std::string_view(start, end).find_first_of(".e") == std::string_view::npos;
+    const bool looksWhole = std::none_of(start, end, [](char digit) { return digit == '.' || digit == 'e'; });
     sink.commit(looksWhole ? copyBytes(end, ".0") : end);
 }
 
@@ -37,11 +42,99 @@ std::size_t findSurrogate(std::string_view text) {
     return offset;
 }
 
+void appendEscaped(Sink& sink, std::string_view text, ScriptEscaping escaping) {
+    for (std::size_t half = 0; (half = findSurrogate(text)) != std::string_view::npos; text.remove_prefix(half + 3)) {
+        escapeScript(sink, text.substr(0, half), escaping);
+        const auto bitsAt = [&](std::size_t offset) { return static_cast<unsigned char>(text[offset]) & 0x3FU; };
+        char* const digits = copyBytes(sink.reserve(6), "\\u");
+        sink.commit(std::to_chars(digits, digits + 4, 0xD000U | bitsAt(half + 1) << 6U | bitsAt(half + 2), 16).ptr);
+    }
+    escapeScript(sink, text, escaping);
+}
+
+/// Whether all eight bytes are ASCII that needs no escape, in JSON alone or also where HTML and scripts read it.
+template <ScriptEscaping escaping>
+[[gnu::always_inline]] inline bool isPlainWord(std::uint64_t word) {
+    constexpr std::uint64_t each = 0x0101010101010101U;
+    // Subtracting sets the top bit of a byte that is 0.
+    const auto mark = [word](std::uint64_t character, std::uint64_t ignoredBits = 0) {
+        return ((word | ignoredBits * each) ^ (character | ignoredBits) * each) - each;
+    };
+    std::uint64_t marks = word | (word - ' ' * each) | mark('"') | mark('\\');
+    if constexpr (escaping == ScriptEscaping::Literal)
+        marks |= mark('$', 3) | mark('<', 2) | mark('`') | mark(0x7F); // $ % & ' and < >
+    return (marks & 0x80 * each) == 0;
+}
+
+template <ScriptEscaping escaping>
+bool isPlainByte(char byte) {
+    return isPlainWord<escaping>(0x6161616161616100U | static_cast<unsigned char>(byte));
+}
+
+/// Most strings and names are, and need no look at single bytes.
+template <ScriptEscaping escaping>
+[[gnu::always_inline]] inline bool isPlain(std::string_view text) {
+    const char* const start = text.data();
+    const char* const end = start + text.size();
+    if (text.size() >= 8) {
+        for (const char* word = start; end - word > 8; word += 8)
+            if (!isPlainWord<escaping>(loadWord<std::uint64_t>(word)))
+                return false;
+        return isPlainWord<escaping>(loadWord<std::uint64_t>(end - 8));
+    }
+    if (text.size() >= 4)
+        return isPlainWord<escaping>(loadWord<std::uint32_t>(start) << 32U | loadWord<std::uint32_t>(end - 4));
+    return std::all_of(start, end, isPlainByte<escaping>);
+}
+
+/// Writes the start of a text as far as it is plain, quotes, and characters of two bytes. Gives the rest.
+template <ScriptEscaping escaping>
+std::string_view appendSimpleStart(Sink& sink, std::string_view text) {
+    constexpr std::size_t longestStart = 4096;
+    const char* source = text.data();
+    const char* const end = source + std::min(text.size(), longestStart);
+    char* target = sink.reserve(2 * static_cast<std::size_t>(end - source));
+    const auto copy = [&](std::size_t size) __attribute__((always_inline)) {
+        target = copyBytes(target, {std::exchange(source, source + size), size});
+    };
+    while (source < end) {
+        const auto byte = static_cast<unsigned char>(*source);
+        if (end - source >= 8 && isPlainWord<escaping>(loadWord<std::uint64_t>(source))) {
+            copy(8);
+        } else if (isPlainByte<escaping>(*source)) {
+            copy(1);
+        } else if (byte >= 0xC2 && byte <= 0xDF && end - source >= 2 && (source[1] & 0xC0) == 0x80) {
+            copy(2);
+        } else if (byte == '"') {
+            *target++ = '\\';
+            copy(1);
+        } else {
+            break;
+        }
+    }
+    sink.commit(target);
+    return text.substr(static_cast<std::size_t>(source - text.data()));
+}
+
+template <ScriptEscaping escaping>
+void appendString(Sink& sink, std::string_view text) {
+    sink.budget().spendOnBytes(text.size());
+    if (isPlain<escaping>(text)) {
+        char* const target = sink.reserve(text.size() + 2);
+        *target = '"';
+        return sink.commit(copyBytes(copyBytes(target + 1, text), "\""));
+    }
+    sink.append("\"");
+    if (const std::string_view rest = appendSimpleStart<escaping>(sink, text); !rest.empty())
+        appendEscaped(sink, rest, escaping);
+    sink.append("\"");
+}
+
 class JsonWriter {
 public:
     JsonWriter(Sink& sink, ScriptEscaping escaping) : sink_(sink), escaping_(escaping) {}
 
-    void write(const Value& value) {
+    [[gnu::always_inline]] void write(const Value& value) {
         sink_.budget().spend(8);
         if (value.isString())
             appendJsonString(sink_, value.asString().view(), escaping_);
@@ -54,10 +147,12 @@ public:
         else if (value.isObject())
             writeObject(value.asObject());
         else
-            sink_.append(!value.isBoolean() ? "null" : value.asBoolean() ? "true" : "false");
+            sink_.append(!value.isBoolean() ? "null"sv : value.asBoolean() ? "true"sv : "false"sv);
     }
 
 private:
+    void put(char mark) { sink_.append({&mark, 1}); }
+
     void writeObject(const Object& object) {
         if (open_.size() == deepestNesting) {
             if (std::find(open_.begin(), open_.end(), &object) != open_.end())
@@ -66,17 +161,21 @@ private:
         }
         open_.push_back(&object);
         const bool hasNames = object.isJsonObject() || object.hasNamedField();
-        sink_.append(hasNames ? "{" : "[");
-        for (std::uint32_t index = 0; index < object.size(); ++index) {
-            sink_.append(index > 0 ? "," : "");
+        put(hasNames ? '{' : '[');
+        for (std::uint32_t index = 0; const Value& field : object.values()) {
+            if (index > 0)
+                put(',');
             if (hasNames) {
-                const String* const name = object.nameAt(index);
-                appendJsonString(sink_, name != nullptr ? name->view() : std::string_view(concat(index)), escaping_);
-                sink_.append(":");
+                if (const String* const name = object.nameAt(index))
+                    appendJsonString(sink_, name->view(), escaping_);
+                else
+                    appendJsonString(sink_, NumberText(std::int64_t{index}).view(), escaping_);
+                put(':');
             }
-            write(object[index]);
+            write(field);
+            ++index;
         }
-        sink_.append(hasNames ? "}" : "]");
+        put(hasNames ? '}' : ']');
         open_.pop_back();
     }
 
@@ -92,14 +191,12 @@ void appendJson(Sink& sink, const Value& value, ScriptEscaping escaping) {
 }
 
 void appendJsonString(Sink& sink, std::string_view text, ScriptEscaping escaping) {
+    if (escaping == ScriptEscaping::Json)
+        return appendString<ScriptEscaping::Json>(sink, text);
+    if (escaping == ScriptEscaping::Literal)
+        return appendString<ScriptEscaping::Literal>(sink, text);
     sink.append("\"");
-    for (std::size_t half = 0; (half = findSurrogate(text)) != std::string_view::npos; text.remove_prefix(half + 3)) {
-        escapeScript(sink, text.substr(0, half), escaping);
-        const auto bitsAt = [&](std::size_t offset) { return static_cast<unsigned char>(text[offset]) & 0x3FU; };
-        char* const digits = copyBytes(sink.reserve(6), "\\u");
-        sink.commit(std::to_chars(digits, digits + 4, 0xD000U | bitsAt(half + 1) << 6U | bitsAt(half + 2), 16).ptr);
-    }
-    escapeScript(sink, text, escaping);
+    appendEscaped(sink, text, escaping);
     sink.append("\"");
 }
 

@@ -94,9 +94,13 @@ private:
     void printComputed(const Value& value, const Value& format, bool isClassic);
 
     // machine_numbers.cpp
-    Value calculate(Arithmetic operation, const Value& left, const Value& right);
+    void calculate(Value& target, Arithmetic operation, const Value& left, const Value& right);
+    void calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right);
+    Value calculateWhole(Arithmetic operation, std::int64_t left, std::int64_t right);
+    bool test(Relation relation, const Value& left, const Value& right);
+    bool testWithNumber(Relation relation, const Value& left, std::int32_t right);
     Value negate(const Value& operand);
-    void warnOfWrap(Arithmetic operation, std::int32_t left, std::int32_t right, std::int32_t result);
+    void warnOfWrap(Arithmetic operation, std::int64_t left, std::int64_t right, std::int32_t result);
     void warnIfOnlyTypesDiffer(const Value& left, const Value& right);
     static bool startLoop(const Value* loop);
     bool stepLoop(Value* loop);
@@ -107,7 +111,7 @@ private:
     void findMethod(CallSite& site, const Value& receiver, std::string_view name);
     void findComputedMethod(CallSite& site, const Value& receiver, const Value& name);
     void passWithExtras(const CallSite& site, Value* from, Value* to);
-    void checkUndefinedArgument(const Argument& argument, const Value* registers);
+    [[noreturn]] void failUndefinedArgument(const Argument& argument, const Value* registers);
     static void copyOutputs(const Frame& callee);
     [[nodiscard]] bool isIdentityGiven() const;
     void bindIdentity(Value& parameter);

@@ -79,9 +79,7 @@ void Machine::findComputedMethod(CallSite& site, const Value& receiver, const Va
     site.name = site.callee.constructs != nullptr ? site.callee.constructs->name : site.callee.function->name;
 }
 
-void Machine::checkUndefinedArgument(const Argument& argument, const Value* registers) {
-    if (argument.mode != Parameter::Mode::Input)
-        return;
+void Machine::failUndefinedArgument(const Argument& argument, const Value* registers) {
     // The callee's frame is never entered, so nothing else releases what was passed so far.
     const Frame& callee = *frame_->next;
     std::destroy(callee.registers, reinterpret_cast<Value*>(callee.next));
@@ -97,8 +95,8 @@ void Machine::passWithExtras(const CallSite& site, Value* from, Value* to) {
         Value value = argument.transfer == Argument::Transfer::Move   ? std::move(from[argument.source])
                       : argument.transfer == Argument::Transfer::Copy ? Value(from[argument.source])
                                                                       : Value(*argument.constant);
-        if (value.isUndefined())
-            checkUndefinedArgument(argument, from);
+        if (value.isUndefined() && argument.mode == Parameter::Mode::Input)
+            failUndefinedArgument(argument, from);
         if (argument.target == noRegister)
             extras.asObject().append(argument.keyword, std::move(value));
         else

@@ -22,32 +22,55 @@ bool isInRange(const Value* loop, std::int64_t counter) {
 
 } // namespace
 
-Value Machine::calculate(Arithmetic operation, const Value& left, const Value& right) {
-    if (!left.isInteger() || !right.isInteger())
-        return calculateMixed(heap, operation, left, right);
-    if (operation >= Arithmetic::Divide && right.asInteger() == 0)
+void Machine::calculate(Value& target, Arithmetic operation, const Value& left, const Value& right) {
+    if (left.isInteger() && right.isInteger())
+        target = calculateWhole(operation, left.asInteger(), right.asInteger());
+    else if (operation == Arithmetic::Add && left.isString() && right.isSmallInteger())
+        target = String::append(heap, left.asString(), NumberText(right.asSmallInteger()).view());
+    else
+        target = calculateMixed(heap, operation, left, right);
+}
+
+void Machine::calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right) {
+    calculate(target, operation, left, Value::integer(right));
+}
+
+Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int64_t right) {
+    if (operation >= Arithmetic::Divide && right == 0)
         fail("division by zero");
     std::int64_t result = 0;
-    if (!calculateIntegers(operation, left.asInteger(), right.asInteger(), result))
-        failOverflow(operation, left.asInteger(), right.asInteger());
+    if (!calculateIntegers(operation, left, right, result))
+        failOverflow(operation, left, right);
     if (heap.edition != Edition::First)
         return makeInteger64(heap, result);
     const auto wrapped = static_cast<std::int32_t>(result);
     if (wrapped != result && !hasWrapped_)
-        warnOfWrap(operation, left.asSmallInteger(), right.asSmallInteger(), wrapped);
+        warnOfWrap(operation, left, right, wrapped);
     return Value::integer(wrapped);
 }
 
 Value Machine::negate(const Value& operand) {
-    return operand.isInteger() ? calculate(Arithmetic::Subtract, Value::integer(0), operand) : negateReal(operand);
+    return operand.isInteger() ? calculateWhole(Arithmetic::Subtract, 0, operand.asInteger()) : negateReal(operand);
 }
 
-[[gnu::noinline]] void Machine::warnOfWrap(Arithmetic operation, std::int32_t left, std::int32_t right,
+[[gnu::noinline]] void Machine::warnOfWrap(Arithmetic operation, std::int64_t left, std::int64_t right,
                                            std::int32_t result) {
     hasWrapped_ = true;
     host.warn(concat("integer overflow: ", left, " ", symbolOf(operation), " ", right,
                      " does not fit 32 bits, and wraps to ", result,
                      "; set 'edition = 2' for integers of 64 bits, or calculate with real()"));
+}
+
+bool Machine::test(Relation relation, const Value& left, const Value& right) {
+    if (relation != Relation::Equal)
+        return compare(heap, relation, left, right);
+    if (isDebugging)
+        warnIfOnlyTypesDiffer(left, right);
+    return areEqual(heap, left, right);
+}
+
+bool Machine::testWithNumber(Relation relation, const Value& left, std::int32_t right) {
+    return test(relation, left, Value::integer(right));
 }
 
 void Machine::warnIfOnlyTypesDiffer(const Value& left, const Value& right) {

@@ -18,7 +18,7 @@ void relocate(void* target, const void* source, std::size_t count) {
 } // namespace
 
 std::string_view Object::className() const {
-    return class_ == nullptr ? "Object" : class_->name;
+    return class_ == nullptr || class_->name.empty() ? "Object" : class_->name;
 }
 
 Value Object::makeDictionary(Heap& heap) {

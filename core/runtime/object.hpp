@@ -69,11 +69,9 @@ public:
         const std::uint32_t place = shape_->find(name);
         return place == notFound ? nullptr : values_ + place;
     }
-    /// Null also while there are holes.
-    [[nodiscard]] Value* peek(std::uint32_t index) const {
-        return index < size_ && !hasHoles_ ? values_ + index : nullptr;
-    }
-    /// By an index that was found in the object's present shape, which is shared.
+    /// Whether the index is in range, and no hole comes in its way.
+    [[nodiscard]] bool isDenseAt(std::uint32_t index) const { return index < size_ && !hasHoles_; }
+    /// By such an index, or by one that was found in the object's present shape, which is shared.
     [[nodiscard]] Value& knownField(std::uint32_t index) const { return values_[index]; }
 
     /// Replaces the field of that name, which keeps its spelling, or appends one.

@@ -75,10 +75,17 @@ std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
                 return index;
         return notFound;
     }
-    const Slot* slot = isExact_ || hasTwins() ? findSpelling(name) : nullptr;
-    if (slot == nullptr && !isExact_)
-        slot = findFolded(name, hash);
-    return slot != nullptr ? slot->place - first_ : notFound;
+    if (isExact_ || hasTwins()) [[unlikely]] {
+        const Slot* slot = findSpelling(name);
+        slot = slot != nullptr || isExact_ ? slot : findFolded(name, hash);
+        return slot != nullptr ? slot->place - first_ : notFound;
+    }
+    // A field is often read and then written, and the second search need not repeat the first one's collisions.
+    if (const std::uint32_t index = recent_.place - first_;
+        recent_.hash == hash && nameAt(index) != nullptr && matches(*nameAt(index), name))
+        return index;
+    const Slot* const slot = findFolded(name, hash);
+    return slot != nullptr ? (recent_ = *slot).place - first_ : notFound;
 }
 
 bool Shape::isCaseSignificant(std::uint32_t index) const {

@@ -84,6 +84,8 @@ private:
     const String** names_ = nullptr;
     /// Null in a small shared shape.
     Slot* slots_ = nullptr;
+    /// The last one found. It may be out of date.
+    mutable Slot recent_{};
     /// The place of the first field in `names_`.
     std::uint32_t first_ = 0;
     std::uint32_t size_ = 0;

@@ -1,13 +1,15 @@
-// A value in eight bytes. The upper half tells the type: 0 is an integer of 32 bits, so that the commonest test and the
-// commonest construction cost least; small numbers are the other immediates; a real is its own bits moved up past
-// those; and the NaN patterns left over at the top hold pointers to cells, which are reference counted: strings,
+// A value in eight bytes. A real is its own bits, so that arithmetic on reals never leaves the processor's registers
+// for them. All else lies in the NaN patterns at the top, which no calculation gives, and the upper half tells the
+// type: integers of 32 bits, the other immediates, and pointers to cells, which are reference counted: strings,
 // objects, and the two kinds of number that do not fit. runtime/exact_numbers.hpp makes and compares those.
 //
-// A default Value is undefined: the state of a variable that was never assigned. Pages cannot get hold of one.
+// A default Value is undefined: the state of a variable that was never assigned. Pages cannot get hold of one. Its
+// bits lie just below the pointers, so that one comparison finds both cases that a copy has to think about.
 #pragma once
 
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 #include <utility>
 
@@ -57,14 +59,14 @@ public:
 
     static Value null() { return Value(nullBits); }
     static Value boolean(bool truth) { return Value(falseBits + (truth ? 1 : 0)); }
-    static Value integer(std::int32_t number) { return Value(static_cast<std::uint32_t>(number)); }
+    static Value integer(std::int32_t number) { return Value(integerTag | static_cast<std::uint32_t>(number)); }
     /// It would be cut to 32 bits: use makeInteger().
     static Value integer(std::int64_t number) = delete;
     static Value real(double number) {
-        return Value((number == number ? std::bit_cast<std::uint64_t>(number) : quietNan) + realOffset);
+        return Value(number == number ? std::bit_cast<std::uint64_t>(number) : quietNan);
     }
-    /// For the result of arithmetic on values, where a NaN is one of the processor's own and looks like no pointer.
-    static Value calculatedReal(double number) { return Value(std::bit_cast<std::uint64_t>(number) + realOffset); }
+    /// For the result of arithmetic on values, where a NaN is one of the processor's own and looks like no other type.
+    static Value calculatedReal(double number) { return Value(std::bit_cast<std::uint64_t>(number)); }
     /// An integer when it fits, else a real.
     static Value wholeNumber(std::int64_t number) {
         const auto narrow = static_cast<std::int32_t>(number);
@@ -83,24 +85,23 @@ public:
         return value;
     }
 
-    [[nodiscard]] bool isUndefined() const { return bits_ == undefinedBits; }
-    [[nodiscard]] bool isNull() const { return bits_ == nullBits; }
+    [[nodiscard]] bool isUndefined() const { return upperHalf() == undefinedBits >> 32U; }
+    [[nodiscard]] bool isNull() const { return upperHalf() == nullBits >> 32U; }
     [[nodiscard]] bool isAbsent() const { return isUndefined() || isNull(); }
-    [[nodiscard]] bool isBoolean() const { return bits_ >> 32U == falseBits >> 32U; }
+    [[nodiscard]] bool isBoolean() const { return upperHalf() == falseBits >> 32U; }
     [[nodiscard]] bool isInteger() const { return isSmallInteger() || isWideInteger(); }
     [[nodiscard]] bool isReal() const { return isPlainReal() || isExactReal(); }
     [[nodiscard]] bool isNumber() const { return isInteger() || isReal(); }
     [[nodiscard]] bool isString() const { return bits_ >> 48U == stringTag >> 48U; }
-    [[nodiscard]] bool isObject() const { return bits_ >> 48U == objectTag >> 48U; }
+    [[nodiscard]] bool isObject() const { return upperHalf() >= objectTag >> 32U; }
     /// How a number is held. An integer that fits 32 bits is always small.
-    [[nodiscard]] bool isSmallInteger() const { return bits_ >> 32U == 0; }
+    [[nodiscard]] bool isSmallInteger() const { return upperHalf() == integerTag >> 32U; }
     [[nodiscard]] bool isWideInteger() const { return bits_ >> 48U == wideIntegerTag >> 48U; }
-    [[nodiscard]] bool isPlainReal() const { return bits_ - realOffset < firstCellTag - realOffset; }
+    [[nodiscard]] bool isPlainReal() const { return upperHalf() < integerTag >> 32U; }
     [[nodiscard]] bool isExactReal() const { return bits_ >> 48U == exactRealTag >> 48U; }
-    [[nodiscard]] bool isCell() const { return isCounted(bits_); }
-    static bool areSmallIntegers(const Value& left, const Value& right) {
-        return (left.bits_ | right.bits_) >> 32U == 0;
-    }
+    /// Neither a cell nor undefined, so that a copy of its bits needs no further care.
+    [[nodiscard]] bool isImmediate() const { return upperHalf() < undefinedBits >> 32U; }
+    [[nodiscard]] bool isCell() const { return upperHalf() >= firstCellTag >> 32U; }
     /// The same bits: the same immediate, or the very same cell.
     [[nodiscard]] bool isIdentical(const Value& other) const { return bits_ == other.bits_; }
 
@@ -113,7 +114,7 @@ public:
     /// The nearest real. Two numbers may differ though these are equal, so compare with compareNumbers().
     [[nodiscard]] double asNumber() const { return isInteger() ? static_cast<double>(asInteger()) : asReal(); }
     [[nodiscard]] std::int32_t asSmallInteger() const { return static_cast<std::int32_t>(bits_); }
-    [[nodiscard]] double asPlainReal() const { return std::bit_cast<double>(bits_ - realOffset); }
+    [[nodiscard]] double asPlainReal() const { return std::bit_cast<double>(bits_); }
     [[nodiscard]] const ExactReal& asExactReal() const { return static_cast<const ExactReal&>(asCell()); }
     [[nodiscard]] Counted& asCell() const { return *counted(bits_); }
     [[nodiscard]] const String& asString() const { return *reinterpret_cast<const String*>(counted(bits_)); }
@@ -122,14 +123,22 @@ public:
     /// As typeof() gives it.
     [[nodiscard]] std::string_view typeName() const;
 
+    [[nodiscard]] Value copyImmediate() const { return Value(bits_); }
+    /// Assignment, laid out for a target that seldom holds a cell.
+    [[gnu::always_inline]] void overwrite(Value&& other) {
+        if (isCell()) [[unlikely]]
+            *this = std::move(other);
+        else
+            bits_ = std::exchange(other.bits_, undefinedBits);
+    }
     /// Gives up the reference without releasing it.
     void forget() { bits_ = undefinedBits; }
 
 private:
-    static constexpr std::uint64_t undefinedBits = std::uint64_t{1} << 32U;
-    static constexpr std::uint64_t nullBits = std::uint64_t{2} << 32U;
-    static constexpr std::uint64_t falseBits = std::uint64_t{3} << 32U;
-    static constexpr std::uint64_t realOffset = std::uint64_t{1} << 49U;
+    static constexpr std::uint64_t integerTag = std::uint64_t{0xFFF9} << 48U;
+    static constexpr std::uint64_t nullBits = std::uint64_t{0xFFFA0000} << 32U;
+    static constexpr std::uint64_t falseBits = std::uint64_t{0xFFFA0001} << 32U;
+    static constexpr std::uint64_t undefinedBits = std::uint64_t{0xFFFB} << 48U;
     static constexpr std::uint64_t exactRealTag = std::uint64_t{0xFFFC} << 48U;
     static constexpr std::uint64_t wideIntegerTag = std::uint64_t{0xFFFD} << 48U;
     static constexpr std::uint64_t stringTag = std::uint64_t{0xFFFE} << 48U;
@@ -138,6 +147,16 @@ private:
     static constexpr std::uint64_t quietNan = std::uint64_t{0x7FF8} << 48U;
 
     explicit Value(std::uint64_t bits) : bits_(bits) {}
+
+    /// Read apart from the rest, which makes a test of the type one instruction.
+    [[nodiscard]] std::uint32_t upperHalf() const {
+        std::uint32_t half = 0;
+        std::memcpy(&half,
+                    reinterpret_cast<const char*>(&bits_) +
+                        (std::endian::native == std::endian::little ? sizeof half : 0),
+                    sizeof half);
+        return half;
+    }
 
     static bool isCounted(std::uint64_t bits) { return bits >= firstCellTag; }
     static Counted* counted(std::uint64_t bits) {

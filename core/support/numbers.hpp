@@ -2,10 +2,12 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <charconv>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <string_view>
 
@@ -30,10 +32,22 @@ std::optional<std::int64_t> truncateToInteger(double number);
 inline constexpr std::size_t longestInteger = 20;
 inline constexpr std::size_t longestWholePart = 320;
 
-/// Gives the end of the digits.
+/// Gives the end of the digits, and may write past it within the room for an integer.
 template <std::signed_integral Integer>
 char* writeInteger(char* target, Integer number) {
-    return std::to_chars(target, target + longestInteger, number).ptr;
+    if (std::endian::native != std::endian::little || number < 0 || number >= 100000000) [[unlikely]]
+        return std::to_chars(target, target + longestInteger, number).ptr;
+    // Splits it into halves, quarters and digits side by side in one word, with no branch on its length to guess wrong.
+    const auto whole = static_cast<std::uint32_t>(number);
+    const std::uint64_t halves = whole / 10000 | std::uint64_t{whole % 10000} << 32U;
+    const std::uint64_t hundreds = halves * 10486 >> 20U & 0x0000007F0000007FU;
+    const std::uint64_t quarters = hundreds | (halves - 100 * hundreds) << 16U;
+    const std::uint64_t tens = quarters * 103 >> 10U & 0x000F000F000F000FU;
+    const std::uint64_t digits = tens | (quarters - 10 * tens) << 8U;
+    const int zeros = std::countr_zero(digits | std::uint64_t{1} << 56U) / 8;
+    const std::uint64_t text = (digits | 0x3030303030303030U) >> 8 * zeros;
+    std::memcpy(target, &text, sizeof text);
+    return target + 8 - zeros;
 }
 
 // NOLINTBEGIN(cppcoreguidelines-pro-type-member-init): the digits are written before they are read

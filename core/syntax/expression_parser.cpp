@@ -71,7 +71,7 @@ NodeKind kindOfName(std::string_view name) {
         {"gl", NodeKind::Global},
     });
     for (const auto& [word, kind] : reserved)
-        if (equalsIgnoringCase(name, word))
+        if (name.size() == word.size() && toLower(name[0]) == word[0] && equalsIgnoringCase(name, word))
             return kind;
     return findServerVariable(name) ? NodeKind::ServerVariable : NodeKind::Variable;
 }

@@ -36,6 +36,8 @@ public:
 
     Node* makeVariable(std::string_view name, Position position);
     Node* makeAssignment(Node* place, Node* value);
+    /// For a parser that goes on after a failure.
+    void reset() { surroundings_ = {}; }
 
 private:
     struct Surroundings {

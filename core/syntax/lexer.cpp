@@ -15,13 +15,20 @@
 namespace heitml {
 namespace {
 
+constexpr auto isAsciiNameCharacter = [] {
+    std::array<bool, 256> table{};
+    for (std::size_t code = 0; code < 128; ++code)
+        table[code] = isLetterOrDigit(static_cast<char>(code)) || code == '_' || code == '$';
+    return table;
+}();
+
 /// The size of the name character at `offset`, or 0.
 std::size_t nameCharacterSize(std::string_view text, std::size_t offset) {
     if (offset >= text.size())
         return 0;
     const char first = text[offset];
     if (isAscii(first))
-        return isLetterOrDigit(first) || first == '_' || first == '$' ? 1 : 0;
+        return isAsciiNameCharacter[static_cast<unsigned char>(first)] ? 1 : 0;
     const Character character = decodeCharacter(text, offset);
     const auto category = utf8proc_category(static_cast<utf8proc_int32_t>(character.code));
     const bool isLetterOrMark = category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_MC;
@@ -29,9 +36,14 @@ std::size_t nameCharacterSize(std::string_view text, std::size_t offset) {
 }
 
 std::size_t skipNameCharacters(std::string_view text, std::size_t offset) {
-    while (const std::size_t size = nameCharacterSize(text, offset))
+    for (;;) {
+        while (offset < text.size() && isAsciiNameCharacter[static_cast<unsigned char>(text[offset])])
+            ++offset;
+        const std::size_t size = offset < text.size() && !isAscii(text[offset]) ? nameCharacterSize(text, offset) : 0;
+        if (size == 0)
+            return offset;
         offset += size;
-    return offset;
+    }
 }
 
 char escapedCharacter(char letter) {
