@@ -67,11 +67,6 @@ public:
     }
     /// For the result of arithmetic on values, where a NaN is one of the processor's own and looks like no other type.
     static Value calculatedReal(double number) { return Value(std::bit_cast<std::uint64_t>(number)); }
-    /// An integer when it fits, else a real.
-    static Value wholeNumber(std::int64_t number) {
-        const auto narrow = static_cast<std::int32_t>(number);
-        return narrow == number ? integer(narrow) : real(static_cast<double>(number));
-    }
     /// Takes over the caller's reference.
     static Value adopt(const String* string) { return Value(reinterpret_cast<std::uintptr_t>(string) | stringTag); }
     static Value adopt(Object* object) { return Value(reinterpret_cast<std::uintptr_t>(object) | objectTag); }
