@@ -13,7 +13,7 @@
 
 #define HEITML_INLINE [[gnu::always_inline]]
 // Each part of a fast path's condition needs its own hint, or the compiler lays the slow path straight.
-#define HEITML_USUALLY(condition) __builtin_expect(static_cast<long>(condition), 1)
+#define HEITML_USUALLY(condition) (__builtin_expect(static_cast<long>(condition), 1) != 0)
 
 namespace heitml {
 
@@ -151,7 +151,7 @@ public:
     }
     HEITML_INLINE void doForNext() {
         const Value* const loop = &a();
-        if (!areSmallIntegers(loop[0], loop[1]) || !loop[2].isSmallInteger()) [[unlikely]]
+        if (!Value::areSmallIntegers(loop[0], loop[1]) || !loop[2].isSmallInteger()) [[unlikely]]
             return stepWideLoop();
         const std::int64_t next = std::int64_t{loop[0].asSmallInteger()} + loop[2].asSmallInteger();
         startRoundIf(loop[2].asSmallInteger() > 0 ? next <= loop[1].asSmallInteger() : next >= loop[1].asSmallInteger(),
@@ -159,7 +159,7 @@ public:
     }
     HEITML_INLINE void doForNextByOne() {
         const Value* const loop = &a();
-        if (!areSmallIntegers(loop[0], loop[1])) [[unlikely]]
+        if (!Value::areSmallIntegers(loop[0], loop[1])) [[unlikely]]
             return stepWideLoop();
         startRoundIf(loop[0].asSmallInteger() < loop[1].asSmallInteger(), std::int64_t{loop[0].asSmallInteger()} + 1);
     }
@@ -368,9 +368,6 @@ private:
                HEITML_USUALLY(holder.asObject().isDenseAt(indexIn(key)));
     }
 
-    HEITML_INLINE static bool areSmallIntegers(const Value& left, const Value& right) {
-        return HEITML_USUALLY(left.isSmallInteger()) && HEITML_USUALLY(right.isSmallInteger());
-    }
     /// Gives a number that needs no cell as a real. False for any other value.
     HEITML_INLINE static bool readReal(const Value& value, double& real) {
         if (value.isPlainReal()) [[likely]] {
@@ -384,7 +381,7 @@ private:
     HEITML_INLINE void arithmetic(Arithmetic operation) {
         const Value& left = b();
         const Value& right = c();
-        if (areSmallIntegers(left, right)) [[likely]] {
+        if (Value::areSmallIntegers(left, right)) [[likely]] {
             std::int32_t result = 0;
             if ((operation < Arithmetic::Divide || right.asSmallInteger() > 0) &&
                 calculateIntegers(operation, left.asSmallInteger(), right.asSmallInteger(), result)) [[likely]]
@@ -422,7 +419,7 @@ private:
             ++now_;
     }
     HEITML_INLINE void branchOn(Relation relation) {
-        if (areSmallIntegers(a(), b())) [[likely]]
+        if (Value::areSmallIntegers(a(), b())) [[likely]]
             return branch(holds(relation, a().asSmallInteger(), b().asSmallInteger()));
         if (double first = 0, second = 0; readReal(a(), first) && readReal(b(), second)) [[likely]]
             return branch(holds(relation, first, second));

@@ -97,6 +97,11 @@ public:
     /// Neither a cell nor undefined, so that a copy of its bits needs no further care.
     [[nodiscard]] bool isImmediate() const { return upperHalf() < undefinedBits >> 32U; }
     [[nodiscard]] bool isCell() const { return upperHalf() >= firstCellTag >> 32U; }
+    static bool areSmallIntegers(const Value& left, const Value& right) {
+        // Each part needs its own hint, or the compiler lays the other case straight.
+        return __builtin_expect(static_cast<long>(left.isSmallInteger()), 1) != 0 &&
+               __builtin_expect(static_cast<long>(right.isSmallInteger()), 1) != 0;
+    }
     /// The same bits: the same immediate, or the very same cell.
     [[nodiscard]] bool isIdentical(const Value& other) const { return bits_ == other.bits_; }
 

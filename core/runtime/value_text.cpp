@@ -103,9 +103,10 @@ std::string exactDigits(const Value& value) {
 std::string hexadecimalDigits(const Value& value, std::int64_t number, Edition edition) {
     std::array<char, longestInteger> digits{};
     const auto write = [&](auto bits) { return std::to_chars(digits.begin(), digits.end(), bits, 16).ptr; };
-    return {digits.data(), value.isInteger() && edition == Edition::First ? write(static_cast<std::uint32_t>(number))
-                           : value.isInteger()                            ? write(static_cast<std::uint64_t>(number))
-                                                                          : write(number)};
+    return {digits.data(), value.isSmallInteger() && edition == Edition::First
+                               ? write(static_cast<std::uint32_t>(number))
+                           : value.isInteger() ? write(static_cast<std::uint64_t>(number))
+                                               : write(number)};
 }
 
 std::string wholeDigits(const Value& value, const Format& format, Edition edition) {

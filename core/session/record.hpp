@@ -16,7 +16,7 @@ inline constexpr std::string_view recordSignature = "HEIS";
 /// Version 2 adds the last three tags, and names that differ in case alone. A record that has none of these is written
 /// as version 1, which every release reads.
 inline constexpr char firstVersion = 1;
-inline constexpr char secondVersion = 2;
+inline constexpr char recordVersion = 2;
 inline constexpr std::size_t checksumSize = 8;
 
 /// The byte before each value.

@@ -179,7 +179,7 @@ Value decodeRecord(Heap& heap, std::string_view record, StoredClasses& classes) 
     expect(record.size() >= headSize + checksumSize, "it ends too early");
     expect(record.starts_with(recordSignature), "it lacks the signature");
     const char version = record[headSize - 1];
-    if (version != firstVersion && version != secondVersion)
+    if (version != firstVersion && version != recordVersion)
         throw DamagedRecord(concat("its format version ", int{static_cast<unsigned char>(version)}, " is unknown"));
     const std::string_view checked = record.substr(0, record.size() - checksumSize);
     heap.budget.spendOnBytes(record.size());

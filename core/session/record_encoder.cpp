@@ -57,7 +57,7 @@ private:
         writeBytes({&byte, 1});
     }
 
-    void needSecondVersion() { bytes_[recordSignature.size()] = secondVersion; }
+    void needSecondVersion() { bytes_[recordSignature.size()] = recordVersion; }
 
     void writeTag(ValueTag tag) {
         if (tag >= ValueTag::WideInteger)
