@@ -55,13 +55,14 @@ Generator::Callee Generator::findCallee(const Node& node, const Scope* overrides
     }
     if (const Builtin* const builtin = program_.options.builtins->find(node.text, definition_.isLibrary))
         return {Opcode::CallNative, {&program_.functionOf(*builtin)}};
-    // A class may call a method that only its subclasses define.
+    // A class may call a method that only its subclasses define. Those of the library may not have been read yet.
     const auto isSuchMethod = [&](const Definition* other) {
         return other->owner != nullptr && sameName(other->name, node.text) &&
                other->owner->inheritsFrom(definition_.innerScope());
     };
     if (definition_.innerScope() != nullptr &&
-        std::any_of(program_.tree.definitions.begin(), program_.tree.definitions.end(), isSuchMethod))
+        ((definition_.isLibrary && !program_.options.isChecking) ||
+         std::any_of(program_.tree.definitions.begin(), program_.tree.definitions.end(), isSuchMethod)))
         return {Opcode::CallMethod, {}, thisRegister};
     const std::string hint = operatorHint(node.text);
     if (isIntrinsic(node.text))
