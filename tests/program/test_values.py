@@ -119,7 +119,7 @@ class Numbers(Case):
 
     def test_debug_mode_warns_once_of_digits_that_are_compared_with_a_number(self):
         source = '<for i=1 to=3><? ff.n == 7></for><? ff.n == 8><? 7 == "seven">\n<? 7.0 != ff.n>'
-        log = self.request(source, "debug = on", query="n=7").log
+        log = self.request(source, "debugip = 127.0.0.1", query="n=7").log
         self.assertRegex(log, r"page.hei:1:23: warning: the string '7' and the integer 7 .*integer\(\)")
         self.assertRegex(log, r"page.hei:2:8: warning")
         self.assertEqual(log.count("warning"), 2)
