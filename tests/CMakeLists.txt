@@ -7,6 +7,9 @@ add_executable(heitml-tests ${unitSources} ${fuzzTargets})
 target_include_directories(heitml-tests PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core)
 target_compile_definitions(heitml-tests PRIVATE CATCH_CONFIG_FAST_COMPILE)
 set_source_files_properties(unit/pages.cpp PROPERTIES COMPILE_DEFINITIONS HEITML_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+heitml_unite(heitml-tests)
+# Catch2 compiles its own code where it first meets its header, so that file stays apart.
+set_source_files_properties(unit/main.cpp PROPERTIES UNITY_GROUP main)
 # Optimising the tests' own code would take longer than it saves.
 target_compile_options(heitml-tests PRIVATE -O0 -U_FORTIFY_SOURCE)
 target_link_libraries(heitml-tests PRIVATE heitml::core heitml_develop

@@ -4,6 +4,7 @@ list(FILTER sources EXCLUDE REGEX "/develop/main\\.cpp$")
 add_library(heitml_develop STATIC ${sources})
 heitml_embed(heitml_develop manualPages ../../docs *.md)
 heitml_embed(heitml_develop testPrelude test *.hei)
+heitml_unite(heitml_develop)
 heitml_warn(heitml_develop)
 target_link_libraries(heitml_develop PUBLIC heitml_frontend PRIVATE heitml::gumbo heitml::microhttpd heitml::rapidjson)
 

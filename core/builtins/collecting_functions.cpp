@@ -39,7 +39,7 @@ Value collectAttribute(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto collectingTable = std::to_array<Builtin>({
     {"<text>", "", collect<Language::Plain>},
     {"<html>", "", collect<Language::Html>},
     {"<attribute>", "tag, name, delimiter", collectAttribute},
@@ -48,7 +48,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable collectingFunctions() {
-    return functions;
+    return collectingTable;
 }
 
 } // namespace heitml

@@ -17,7 +17,7 @@ Value exitPage(Call& /*call*/) {
     throw PageExit();
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto controlTable = std::to_array<Builtin>({
     {"error", "message", raiseError},
     {"exit", "", exitPage},
 });
@@ -25,7 +25,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable controlFunctions() {
-    return functions;
+    return controlTable;
 }
 
 } // namespace heitml

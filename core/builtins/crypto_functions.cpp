@@ -109,7 +109,7 @@ Value randomToken(Call& call) {
     return makeString(call.heap, hexadecimalOf(randomBytes(16)));
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto cryptoTable = std::to_array<Builtin>({
     {"base64encode", "s", encode},
     {"base64decode", "s", decode},
     {"sha256", "s", hashOf},
@@ -122,7 +122,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable cryptoFunctions() {
-    return functions;
+    return cryptoTable;
 }
 
 } // namespace heitml

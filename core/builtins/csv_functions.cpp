@@ -278,7 +278,7 @@ Value toCsv(Call& call) {
     return makeCsvText(call.heap, text.view());
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto csvTable = std::to_array<Builtin>({
     {"fromcsv", "text, header?, separator?, encoding?", fromCsv},
     {"tocsv", "rows, separator?", toCsv},
 });
@@ -286,7 +286,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable csvFunctions() {
-    return functions;
+    return csvTable;
 }
 
 } // namespace heitml

@@ -19,7 +19,7 @@ Value fromJson(Call& call) {
     return blamingParameter(call, "s", [&] { return readJson(call.heap, text); });
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto jsonTable = std::to_array<Builtin>({
     {"tojson", "x", toJson},
     {"fromjson", "s", fromJson},
 });
@@ -27,7 +27,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable jsonFunctions() {
-    return functions;
+    return jsonTable;
 }
 
 } // namespace heitml

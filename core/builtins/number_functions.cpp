@@ -226,7 +226,7 @@ Value randomNumber(Call& call) {
     return makeInteger(call.heap, static_cast<std::int64_t>(bits % count));
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto numberTable = std::to_array<Builtin>({
     {"abs", "x", absolute},
     {"min", "a, b?, ...", extreme<Relation::Less>},
     {"max", "a, b?, ...", extreme<Relation::Greater>},
@@ -248,7 +248,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable numberFunctions() {
-    return functions;
+    return numberTable;
 }
 
 } // namespace heitml

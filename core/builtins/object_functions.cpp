@@ -228,7 +228,7 @@ Value hasMethod(Call& call) {
     return Value::boolean(own != nullptr && own->findMethod(name).exists());
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto objectTable = std::to_array<Builtin>({
     {"array", "n", makeArray},
     {"tuple", "...", makeTuple},
     {"dictionary", "o?", makeDictionary},
@@ -257,7 +257,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable objectFunctions() {
-    return functions;
+    return objectTable;
 }
 
 } // namespace heitml

@@ -342,7 +342,7 @@ Value splitAtMatches(Call& call) {
     return pieces;
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto regexTable = std::to_array<Builtin>({
     {"regexcomp", "pattern, flags?", compileRegex},
     {"createMatchArray", "n", makeMatchArray},
     {"regexexec", "regex, s, match, position?, flags?", execute},
@@ -354,7 +354,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable regexFunctions() {
-    return functions;
+    return regexTable;
 }
 
 } // namespace heitml

@@ -267,7 +267,7 @@ Value byteLength(Call& call) {
     return Value::integer(static_cast<std::int32_t>(call.text(0).size()));
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto stringTable = std::to_array<Builtin>({
     {"contains", "s, part", contains},
     {"right", "s, separator", right},
     {"left", "s, separator", left},
@@ -291,7 +291,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable stringFunctions() {
-    return functions;
+    return stringTable;
 }
 
 } // namespace heitml

@@ -276,7 +276,7 @@ Value digitsOf(Call& call) {
     return isText ? makeString(call.heap, concat(part < 10 ? "0" : "", part)) : Value::integer(part);
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto timeTable = std::to_array<Builtin>({
     {"caltime", "", [](Call& call) { return makeInteger(call.heap, std::time(nullptr)); }},
     {"localtime", "t?", splitLocalTime},
     {"gmtime", "t?", splitUniversalTime},
@@ -306,7 +306,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable timeFunctions() {
-    return functions;
+    return timeTable;
 }
 
 } // namespace heitml

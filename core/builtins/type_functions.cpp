@@ -69,7 +69,7 @@ Value typeOf(Call& call) {
     return makeString(call.heap, call[0].typeName());
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto typeTable = std::to_array<Builtin>({
     {"real", "x", toReal},
     {"integer", "x", toInteger},
     {"string", "x, format?", toString},
@@ -79,7 +79,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable typeFunctions() {
-    return functions;
+    return typeTable;
 }
 
 } // namespace heitml

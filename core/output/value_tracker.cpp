@@ -17,7 +17,7 @@ static_assert(referenceNames.size() == referenceCharacters.size());
 constexpr std::string_view legacyCharacters = referenceCharacters.substr(0, 5);
 constexpr int noBreakSpace = 0xA0;
 /// Stands for every number from here on.
-constexpr int largestNumber = 0xFF;
+constexpr int largestReference = 0xFF;
 
 /// Outside its square brackets, a trigger is plain words.
 void trackTrigger(Context& context, char character) {
@@ -45,7 +45,7 @@ void trackScriptUrl(Context& context, char character) {
 
 void trackNumbered(Context& context, int number) {
     // It may be a blank or a line break, which only a string takes as it takes a letter.
-    if (number == largestNumber && context.isInScript() && !context.isInScriptString())
+    if (number == largestReference && context.isInScript() && !context.isInScriptString())
         context.doubt = Doubt::Lasting;
     trackInner(context, number == 0              ? '#'
                         : number == noBreakSpace ? ' '
@@ -64,7 +64,7 @@ bool trackNumber(Context& context, char character) {
     if (isDigit(letter) || (isHexadecimal && letter >= 'a' && letter <= 'f')) {
         const int digit = isDigit(letter) ? letter - '0' : letter - 'a' + 10;
         context.count =
-            static_cast<std::uint8_t>(std::min(context.count * (isHexadecimal ? 16 : 10) + digit, largestNumber));
+            static_cast<std::uint8_t>(std::min(context.count * (isHexadecimal ? 16 : 10) + digit, largestReference));
         return true;
     }
     context.state = HtmlState::Value;

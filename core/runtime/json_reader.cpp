@@ -17,7 +17,7 @@
 namespace heitml {
 namespace {
 
-constexpr std::size_t deepestNesting = 512;
+constexpr std::size_t deepestDocument = 512;
 constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF";
 /// No UTF-8 holds this byte. It starts a string that stands in for a number.
 constexpr char numberMark = '\xFF';
@@ -182,8 +182,8 @@ private:
     }
 
     bool open() {
-        if (outer_.size() == deepestNesting)
-            fail(concat("the JSON text is nested deeper than the limit of ", deepestNesting, " levels"));
+        if (outer_.size() == deepestDocument)
+            fail(concat("the JSON text is nested deeper than the limit of ", deepestDocument, " levels"));
         Value object = makeObject(heap_);
         Object* const inner = &object.asObject();
         add(std::move(object));

@@ -18,7 +18,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t deepestNesting = 512;
+constexpr std::size_t deepestOutput = 512;
 
 /// The fewest digits that read back as the same real, and as a real.
 void appendReal(Sink& sink, double number) {
@@ -154,10 +154,10 @@ private:
     void put(char mark) { sink_.append({&mark, 1}); }
 
     void writeObject(const Object& object) {
-        if (open_.size() == deepestNesting) {
+        if (open_.size() == deepestOutput) {
             if (std::find(open_.begin(), open_.end(), &object) != open_.end())
                 fail("an object that holds itself cannot be written as JSON");
-            failLimit(concat("the value is nested deeper than the limit of ", deepestNesting, " levels of JSON"));
+            failLimit(concat("the value is nested deeper than the limit of ", deepestOutput, " levels of JSON"));
         }
         open_.push_back(&object);
         const bool hasNames = object.isJsonObject() || object.hasNamedField();

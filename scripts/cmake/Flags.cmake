@@ -2,6 +2,12 @@
 include(CheckLinkerFlag)
 include(CheckPIESupported)
 
+# With paths that count from the checkout, a second one reuses the first one's objects.
+find_program(HEITML_CCACHE ccache)
+if(HEITML_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${HEITML_CCACHE})
+endif()
+
 check_pie_supported()
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)

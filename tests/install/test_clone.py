@@ -5,7 +5,7 @@ import shutil
 import unittest
 
 from support.installation import check_installation, run
-from support.program import PROJECT, folder
+from support.program import BUILD, PROJECT, folder
 
 
 class Clone(unittest.TestCase):
@@ -16,9 +16,9 @@ class Clone(unittest.TestCase):
             (path / "gitconfig").write_text("[safe]\ndirectory = *\n")
             run("git", "clone", "--quiet", PROJECT.as_uri(), path / "clone",
                 env=os.environ | {"GIT_CONFIG_GLOBAL": str(path / "gitconfig")})
-            # Optimising would take several times as long, and show nothing more.
-            unoptimised = commands.replace("-G Ninja", "-G Ninja -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-O0")
-            run("sh", "-ec", unoptimised, cwd=path / "clone")
+            # With the same flags as this build, the compiler's cache has every object that is not changed here.
+            strict = re.search(r"^HEITML_STRICT:BOOL=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.M)[1]
+            run("sh", "-ec", commands.replace("-G Ninja", f"-G Ninja -DHEITML_STRICT={strict}"), cwd=path / "clone")
             self.assertEqual(len(list(path.glob("clone/build/heitml_*.deb"))), 1)
             run("cmake", "--install", "build", "--prefix", path / "prefix", cwd=path / "clone")
             self.assertEqual(run("git", "status", "--porcelain", cwd=path / "clone"), "")

@@ -125,13 +125,13 @@ Value requestHttp(Call& call) {
     return result;
 }
 
-constexpr auto functions =
+constexpr auto httpTable =
     std::to_array<Builtin>({{"httprequest", "url, method?, headers?, body?, json?, timeout?", requestHttp}});
 
 } // namespace
 
 BuiltinTable httpFunctions() {
-    return functions;
+    return httpTable;
 }
 
 } // namespace heitml

@@ -63,7 +63,7 @@ Value suggestName(Call& call) {
     return makeString(call.heap, nearest.suggestion());
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto componentTable = std::to_array<Builtin>({
     {"_hascontent", "", hasContent},
     {"_hasownhook", "o, name", hasOwnHook},
     {"_percentdecode", "s", percentDecode},
@@ -73,7 +73,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable componentFunctions() {
-    return functions;
+    return componentTable;
 }
 
 } // namespace heitml

@@ -159,7 +159,7 @@ Value matchesPattern(Call& call) {
     return Value::boolean(Regex::Search(*regex, call.text(1), call.heap.budget).next(0, 0) > 0);
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto formTable = std::to_array<Builtin>({
     {"_become", "target, source", become},
     {"_shallowcopy", "o", shallowCopy},
     {"_digestof", "value", digestOfValue},
@@ -170,7 +170,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable formFunctions() {
-    return functions;
+    return formTable;
 }
 
 } // namespace heitml

@@ -66,7 +66,7 @@ Value isResultWanted(Call& call) {
     return Value::boolean(call.machine.frame().caller->caller->waiting->flag);
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto libraryTable = std::to_array<Builtin>({
     {"_enclosing", "classname, level?", findEnclosing},
     {"_language", "", [](Call& call) { return makeString(call.heap, servicesOf(call).config.language); }},
     {"_callpath", "", nameCallPath},
@@ -77,7 +77,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable libraryFunctions() {
-    return functions;
+    return libraryTable;
 }
 
 } // namespace heitml

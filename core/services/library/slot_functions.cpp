@@ -64,7 +64,7 @@ Value clearSlot(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto slotTable = std::to_array<Builtin>({
     {"_insertintoslot", "name", insertIntoSlot},
     {"_showslot", "name, before, after", showSlot},
     {"_clearslot", "name", clearSlot},
@@ -73,7 +73,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable slotFunctions() {
-    return functions;
+    return slotTable;
 }
 
 } // namespace heitml

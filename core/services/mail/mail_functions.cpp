@@ -165,7 +165,7 @@ Value joinAddress(Call& call) {
     return makeString(call.heap, *mailbox);
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto mailTable = std::to_array<Builtin>({
     {"<mail>", "to, subject?, from?, cc?, bcc?, replyto?, attachments?, html?", mail},
     {"mailaddress", "name, address", joinAddress},
     {"_ismailaddress", "text", [](Call& call) { return Value::boolean(isInternetAddress(call.text(0))); }},
@@ -174,7 +174,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable mailFunctions() {
-    return functions;
+    return mailTable;
 }
 
 } // namespace heitml

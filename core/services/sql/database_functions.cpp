@@ -161,7 +161,7 @@ Value describeFailure(Call& call) {
     return result;
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto databaseTable = std::to_array<Builtin>({
     {"<dbquery>", "", query},
     {"<dbupdate>", "", update},
     {"<dbdatabase>", "dbsys?, dbname?, user?, passwd?, dbhost?, dbport?", switchDatabase},
@@ -175,7 +175,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable databaseFunctions() {
-    return functions;
+    return databaseTable;
 }
 
 } // namespace heitml

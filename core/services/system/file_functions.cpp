@@ -167,7 +167,7 @@ Value setTimes(Call& call) {
     return succeed(call, utimensat(AT_FDCWD, path.c_str(), times.data(), 0), path);
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto fileTable = std::to_array<Builtin>({
     {"directory", "path, filter?", listDirectory},
     {"stat", "path", statusOf},
     {"readfile", "path", readWhole},
@@ -182,7 +182,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable fileFunctions() {
-    return functions;
+    return fileTable;
 }
 
 } // namespace heitml

@@ -85,12 +85,12 @@ Value shell(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({{"<shell>", "mayfail, input?", shell}});
+constexpr auto shellTable = std::to_array<Builtin>({{"<shell>", "mayfail, input?", shell}});
 
 } // namespace
 
 BuiltinTable shellFunctions() {
-    return functions;
+    return shellTable;
 }
 
 } // namespace heitml

@@ -95,12 +95,12 @@ Value writeFile(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({{"<writefile>", "path, append?, allowcode?", writeFile}});
+constexpr auto writefileTable = std::to_array<Builtin>({{"<writefile>", "path, append?, allowcode?", writeFile}});
 
 } // namespace
 
 BuiltinTable writefileFunctions() {
-    return functions;
+    return writefileTable;
 }
 
 } // namespace heitml

@@ -148,7 +148,7 @@ Value logMessage(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto requestTable = std::to_array<Builtin>({
     {"<server>", "name", readServerVariable},
     {"<setserver>", "name, value", writeServerVariable},
     {"<preset>", "name", readPresetVariable},
@@ -161,7 +161,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable requestFunctions() {
-    return functions;
+    return requestTable;
 }
 
 } // namespace heitml

@@ -231,7 +231,7 @@ Value setCookie(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto responseTable = std::to_array<Builtin>({
     {"setstatus", "code", setStatus},
     {"setheader", "name, value", putHeader<replaceHeader>},
     {"addheader", "name, value", putHeader<addHeader>},
@@ -244,7 +244,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable responseFunctions() {
-    return functions;
+    return responseTable;
 }
 
 } // namespace heitml

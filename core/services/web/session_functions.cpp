@@ -59,7 +59,7 @@ Value detachBeforeSaving(Call& call) {
     return {};
 }
 
-constexpr auto functions = std::to_array<Builtin>({
+constexpr auto sessionTable = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
     {"sessionrenew", "", renewSession, true},
     {"sessionend", "", endSession, true},
@@ -74,7 +74,7 @@ constexpr auto functions = std::to_array<Builtin>({
 } // namespace
 
 BuiltinTable sessionFunctions() {
-    return functions;
+    return sessionTable;
 }
 
 } // namespace heitml

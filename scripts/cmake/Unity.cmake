@@ -1,0 +1,17 @@
+# Has the target's sources compiled in one piece for each folder. Most of a file's time goes into the standard headers, so
+# that takes a third as long. Names in the unnamed namespaces of one folder must then differ.
+function(heitml_unite target)
+  if(NOT HEITML_UNITY)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(name ${folder} NAME)
+    get_source_file_property(options ${source} COMPILE_OPTIONS)
+    if(NOT options AND NOT folder STREQUAL CMAKE_CURRENT_BINARY_DIR)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${name})
+    endif()
+  endforeach()
+endfunction()
