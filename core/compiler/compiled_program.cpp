@@ -15,8 +15,10 @@ struct DefinedFunction : Function {
     const Definition* definition = nullptr;
 };
 
-void declareParameters(Function& function, const Definition& definition, Arena& arena) {
+void declare(Function& function, const Definition& definition, Arena& arena) {
     using Mode = FormalParameter::Mode;
+    function.variables = definition.isDeferred ? arena.copyArray(definition.variables) : definition.variables;
+    function.takesExtras = definition.takesExtras;
     const std::span<Parameter> parameters = arena.makeArray<Parameter>(definition.parameters.size());
     std::size_t count = 0;
     for (const FormalParameter& formal : definition.parameters) {
@@ -63,6 +65,7 @@ CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader&
     heap.edition = options.edition;
     compile(std::move(file), &loader, budget);
     tree.arena.billTo(nullptr);
+    tree.nodes.billTo(nullptr);
 }
 
 CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader* loader, CompiledProgram& parent,
@@ -88,12 +91,12 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
 
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
     tree.arena.billTo(&budget);
+    tree.nodes.billTo(&budget);
     const ParseOptions parsing = parseOptions(loader, file->isLibrary);
     parse(tree, std::move(file), parsing);
-    functions_.resize(tree.definitions.size());
-    classes_.resize(tree.classScopes.size());
     isCompiling_ = true;
-    for (const Definition* definition : tree.definitions)
+    // Making code may read classes of the library, which adds definitions.
+    for (const Definition* definition : std::vector(tree.definitions))
         if (definition->callable == definition && !definition->isDeferred &&
             (!definition->isLibrary || options.isChecking))
             if (Function& function = functionOf(*definition); function.code.empty())
@@ -116,14 +119,21 @@ void CompiledProgram::reachThroughPage(std::string_view method) {
         if (const Scope::Symbol* const symbol = tree.topLevel.find(method); symbol != nullptr && (*symbol)->isDeferred)
             functionOf(**symbol);
     } else if (!std::exchange(hasComputedCall_, true)) {
-        for (const Definition* definition : tree.definitions)
+        for (const Definition* definition : std::vector(tree.definitions))
             if (definition->isDeferred && !definition->isLibrary)
                 functionOf(*definition);
     }
 }
 
 void CompiledProgram::generate(Function& function) {
-    Generator(*this, *static_cast<DefinedFunction&>(function).definition, function).run();
+    // The tree owns its definitions, and hands them out as constant.
+    auto& definition = const_cast<Definition&>(*static_cast<DefinedFunction&>(function).definition);
+    const NodeLoan loan(definition, tree);
+    if (definition.isDeferred) {
+        parseDeferred(tree, definition, Extent::Whole, parseOptions(nullptr, definition.isLibrary));
+        declare(function, definition, tree.arena);
+    }
+    Generator(*this, definition, function).run();
 }
 
 void CompiledProgram::reset() {
@@ -147,26 +157,26 @@ CompiledProgram& CompiledProgram::ownerOf(const SyntaxTree* ownTree) {
 
 Function& CompiledProgram::functionOf(const Definition& definition) {
     CompiledProgram& owner = ownerOf(definition.tree);
-    Function*& known = owner.functions_[definition.number];
-    if (known != nullptr)
+    owner.functions_.resize(owner.tree.definitions.size());
+    if (Function* const known = owner.functions_[definition.number])
         return *known;
     mayUseSession = mayUseSession || definition.usesSession;
     DefinedFunction& function = *owner.tree.arena.make<DefinedFunction>();
-    if (definition.isDeferred) {
-        parseDeferred(owner.tree, definition, parseOptions(nullptr, definition.isLibrary));
-        if (owner.isCompiling_ && !definition.isLibrary)
-            owner.waiting_.push_back(&function);
-    }
     function.definition = &definition;
     function.name = definition.name;
     function.program = &owner;
-    function.variables = definition.variables;
     function.isEnvironment = definition.isEnvironment;
     function.isConstructor = definition.members != nullptr;
     function.isLibrary = definition.isLibrary;
-    function.takesExtras = definition.takesExtras;
-    declareParameters(function, definition, owner.tree.arena);
-    return *(known = &function);
+    // A caller needs only the parameters, and many calls never run.
+    const NodeLoan loan(const_cast<Definition&>(definition), owner.tree);
+    if (definition.isDeferred)
+        parseDeferred(owner.tree, const_cast<Definition&>(definition), Extent::Parameters,
+                      parseOptions(nullptr, definition.isLibrary));
+    declare(function, definition, owner.tree.arena);
+    if (definition.isDeferred && !definition.isLibrary && owner.isCompiling_)
+        owner.waiting_.push_back(&function);
+    return *(owner.functions_[definition.number] = &function);
 }
 
 Function& CompiledProgram::functionOf(const Builtin& builtin) {
@@ -189,10 +199,16 @@ Method CompiledProgram::methodOf(const Definition& definition) {
 
 const ScriptClass& CompiledProgram::classOf(const Scope& scope) {
     CompiledProgram& owner = ownerOf(scope.tree);
-    std::unique_ptr<ScriptClass>& known = owner.classes_[scope.number];
-    if (known == nullptr)
-        known = std::make_unique<ScriptClass>(owner, scope);
-    return *known;
+    if (scope.number < owner.classes_.size() && owner.classes_[scope.number] != nullptr)
+        return *owner.classes_[scope.number];
+    auto made = std::make_unique<ScriptClass>(owner, scope);
+    owner.classes_.resize(owner.tree.classScopes.size());
+    return *(owner.classes_[scope.number] = std::move(made));
+}
+
+void CompiledProgram::read(const Scope& scope) const {
+    if (scope.definition != nullptr && scope.definition->isUnread)
+        readClass(*scope.definition, parseOptions(nullptr, true));
 }
 
 const Class& CompiledProgram::pageClass() {
@@ -212,11 +228,16 @@ const Class* CompiledProgram::findClass(std::string_view key) {
         return &pageClass();
     const std::string_view path = key.substr(0, key.find('@'));
     const std::string_view name = path.substr(path.rfind('.') + 1);
+    // A nested class or a variant may stand in a class of the library that has not been read.
+    if (path != name || key.find("@(library)/") != std::string_view::npos)
+        for (std::size_t index = 0; index < tree.classScopes.size(); ++index)
+            read(*tree.classScopes[index]);
     // From the end, because the last definition of a name wins.
-    const auto found = std::find_if(tree.classScopes.rbegin(), tree.classScopes.rend(), [&](const auto& scope) {
-        return sameName(ScriptClass::nameOf(*scope), name) && sameName(classOf(*scope).key, key);
-    });
-    return found != tree.classScopes.rend() ? &classOf(**found) : nullptr;
+    for (std::size_t index = tree.classScopes.size(); index-- > 0;)
+        if (const Scope& scope = *tree.classScopes[index];
+            sameName(ScriptClass::nameOf(scope), name) && sameName(classOf(scope).key, key))
+            return &classOf(scope);
+    return nullptr;
 }
 
 std::string CompiledProgram::suggestFunction(std::string_view name) {

@@ -72,6 +72,8 @@ public:
     Function& functionOf(const Builtin& builtin);
     Method methodOf(const Definition& definition);
     const ScriptClass& classOf(const Scope& scope);
+    /// Completes a class of the library.
+    void read(const Scope& scope) const;
     std::string suggestFunction(std::string_view name);
     const Value& constant(Value value);
     const Value& constant(std::string_view text) { return constant(makeString(heap, text)); }

@@ -14,10 +14,12 @@
 namespace heitml {
 namespace {
 
-/// Only scripts and markup matter here.
+/// Only markup, scripts and CSV matter here.
 Language languageOf(std::string_view type) {
     if (type.ends_with("html") || type == "application/xhtml+xml" || type == "image/svg+xml")
         return Language::Html;
+    if (type.ends_with("/csv"))
+        return Language::Csv;
     return type.ends_with("json") || type.ends_with("script") ? Language::Script : Language::Plain;
 }
 
@@ -91,12 +93,14 @@ private:
         const Context& context = document_.context;
         const bool isByPlace = !options_.isClassic && isEscapedByPlace(print);
         const bool isScript = context.language == Language::Script || context.isInScript();
-        const bool isJson = value.kind == NodeKind::Call && equalsIgnoringCase(value.text, "tojson") &&
-                            tree_.findTopLevel(value.text, false) == nullptr;
+        const bool isJson = isBuiltinCall(value, "tojson");
         // JSON.parse() is the one place that wants the string.
         if (isByPlace && isJson && isScript && !context.isInScriptString() && !followsJsonParse(print))
             tree_.warn(print.position, "a value is written as JSON here anyway, so tojson() makes it a quoted string",
                        "leave out tojson(), and print the value itself");
+        if (isByPlace && context.language == Language::Csv && isBuiltinCall(value, "tocsv"))
+            tree_.warn(print.position, "a value is one cell here, so all that tocsv() gives is quoted as one",
+                       "write <? tocsv(rows) html>");
         const std::string_view change = document_.watch.takeValue();
         if (changes_ != nullptr && isByPlace && !change.empty())
             tree_.noteChange(print.position, change,
@@ -106,6 +110,11 @@ private:
         if (changes_ != nullptr && showsNull)
             changes_->notePrinted(print);
         document_.context = advance(context, "0", options_.edition);
+    }
+
+    [[nodiscard]] bool isBuiltinCall(const Node& value, std::string_view name) const {
+        return value.kind == NodeKind::Call && equalsIgnoringCase(value.text, name) &&
+               tree_.findTopLevel(name, false) == nullptr;
     }
 
     [[nodiscard]] bool followsJsonParse(const Node& print) const {

@@ -30,6 +30,7 @@ ScriptClass::ScriptClass(CompiledProgram& program, const Scope& scope)
             continue;
         if (order_.size() > deepestNesting + 1)
             failLimit(concat("a class cannot have more than ", deepestNesting, " superclasses"));
+        program.read(*next);
         order_.push_back(next);
         inheritsPage_ = inheritsPage_ || next->inheritsPage;
         for (const Scope::Symbol* base : next->bases)

@@ -95,7 +95,7 @@ CompiledProgram& PageCache::get(const Request& request, const Config& config, co
                 std::move(loader.dependencies), std::move(loader.plainPaths)};
     if (sound.hasLearned())
         disk.store(sound.entries());
-    entry.size = entry.program->tree.arena.size();
+    entry.size = entry.program->tree.arena.size() + entry.program->tree.nodes.size();
     entry.isReusable = !request.source &&
                        std::none_of(entry.dependencies.begin(), entry.dependencies.end(),
                                     [](const Dependency& dependency) { return dependency.stamp.isTooFreshToTrust(); });

@@ -4,6 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
+#include "syntax/library_layout.hpp"
 #include "syntax/sound_definitions.hpp"
 #include "syntax/warnings.hpp"
 
@@ -34,7 +35,7 @@ public:
 
     void finish(const Node* body) {
         state_.definition->body = body;
-        state_.definition->variables = state_.tree.arena.copyArray(variables_.names());
+        state_.definition->variables = state_.tree.nodes.copyArray(variables_.names());
     }
 
 private:
@@ -82,26 +83,6 @@ bool callsByBareName(std::string_view text, std::string_view name) {
     return false;
 }
 
-/// The offset of the library definition's own end tag, or npos if it holds a definition or a modifier.
-std::size_t plainBodyEnd(std::string_view text, std::size_t start) {
-    for (std::size_t offset = start; offset < text.size(); ++offset) {
-        if (text[offset] != ';' && text[offset] != '<')
-            continue;
-        const std::size_t word = skipBlank(text, offset + 1);
-        const std::string_view rest = text.substr(word);
-        if (rest.starts_with("/def"))
-            return word;
-        offset = word - 1;
-        if (!rest.starts_with("def") && !rest.starts_with("in") && !rest.starts_with('_') &&
-            !rest.starts_with("session"))
-            continue;
-        const BuiltinTag* const builtin = findBuiltinTag(rest.substr(0, identifierEnd(rest, 0)));
-        if (builtin != nullptr && builtin->tag != Tag::DefBody && builtin->tag != Tag::Collect)
-            break;
-    }
-    return std::string_view::npos;
-}
-
 } // namespace
 
 void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile) {
@@ -137,22 +118,21 @@ Node* Parser::parseDefinition(const Head& head) {
     Definition& definition =
         *tree_.arena.make<Definition>(name, lexer_.position(), head.tag == Tag::DefEnv, isLibrary_);
     definition.owner = ownerFor(name, definition.isEnvironment);
-    if (head.tag == Tag::DefClass) {
-        definition.members = &tree_.makeScope(definition.owner, definition.position);
-        definition.members->definition = &definition;
-    } else {
+    if (head.tag == Tag::DefClass)
+        makeClass(definition);
+    else
         definition.callable = &definition;
-    }
     tree_.arena.account(symbolBytes);
     tree_.addDefinition(definition);
     enter(definition);
     ++state_.entanglements;
 
     // A CGI request compiles its page each time, and needs few of the definitions in its includes.
-    const bool mayDefer = head.tag != Tag::DefClass && !state_.options.wantsWarnings;
-    if (mayDefer && isLibrary_ && skipLibraryBody(definition))
+    const bool mayDefer = !state_.options.wantsWarnings;
+    if (mayDefer && isLibrary_ && skipLibraryBody(definition, head))
         return nullptr;
-    if (!mayDefer || isLibrary_ || definition.owner != nullptr || !lexer_.file().includedAt)
+    if (!mayDefer || isLibrary_ || definition.owner != nullptr || !lexer_.file().includedAt ||
+        head.tag == Tag::DefClass)
         parseFormalsAndBody(definition, head);
     else if (!skipSoundBody(definition))
         parseAndForget(definition, head);
@@ -173,16 +153,28 @@ void Parser::enter(Definition& definition) {
     definition.replaced = std::exchange(scope.symbols[name], &definition);
 }
 
-/// The library has no errors to find, so only its end tag is looked for.
-bool Parser::skipLibraryBody(Definition& definition) {
-    const std::size_t end = plainBodyEnd(lexer_.text(), lexer_.token().end);
-    if (end == std::string_view::npos)
+/// The library has no errors to find, so only the end tag is looked for.
+bool Parser::skipLibraryBody(Definition& definition, const Head& head) {
+    const LibraryExtent extent = findLibraryExtent(lexer_.text(), head.position - lexer_.file().base);
+    const bool isClass = head.tag == Tag::DefClass || extent.modifier == Tag::Inherit;
+    if (extent.end == std::string_view::npos ||
+        (isClass ? definition.owner != nullptr : extent.holdsDefinitions || extent.modifier != Tag::None))
         return false;
-    definition.isDeferred = true;
-    lexer_.seek(end + 1);
+    if (isClass)
+        makeClass(definition);
+    definition.isUnread = isClass;
+    definition.isDeferred = !isClass;
+    lexer_.seek(extent.end + 1);
     lexer_.advance();
     endStatement();
     return true;
+}
+
+void Parser::makeClass(Definition& definition) {
+    if (definition.members != nullptr)
+        return;
+    definition.members = &tree_.makeScope(definition.owner, definition.position);
+    definition.members->definition = &definition;
 }
 
 bool Parser::skipSoundBody(Definition& definition) {
@@ -201,23 +193,18 @@ bool Parser::skipSoundBody(Definition& definition) {
     return true;
 }
 
-/// Reads the definition for its errors, and gives its nodes back, since fresh memory costs more than reading twice.
+/// Reads the definition for its errors, and keeps it only if it reaches beyond itself.
 void Parser::parseAndForget(Definition& definition, const Head& head) {
     // Far too short to run out of registers, which only making its code would show.
     constexpr std::size_t longestForgotten = 16384;
-    const Arena::Mark mark = tree_.arena.mark();
+    const NodeLoan loan(definition, tree_);
     const std::size_t entanglements = state_.entanglements;
     const bool wasInEscape = scanner_.isInEditorEscape();
     parseFormalsAndBody(definition, head);
     if (state_.entanglements != entanglements || wasInEscape || scanner_.isInEditorEscape() ||
         definition.members != nullptr || lexer_.position() - definition.position > longestForgotten)
         return;
-    tree_.arena.rewind(mark);
     definition.isDeferred = true;
-    definition.takesExtras = false;
-    definition.parameters = {};
-    definition.variables = {};
-    definition.body = nullptr;
     if (SoundDefinitions* const sound = state_.soundDefinitions()) {
         const auto flag = [](bool isSet, std::uint64_t bit) { return isSet ? bit : 0; };
         sound->add(definition.position, isInBrackets_ ? lexer_.token().start : textOffset_,
@@ -226,11 +213,20 @@ void Parser::parseAndForget(Definition& definition, const Head& head) {
     }
 }
 
-void Parser::parseDeferred(Definition& definition) {
-    definition.isDeferred = false;
+void Parser::parseDeferred(Definition& definition, Extent extent) {
     isInBrackets_ = true;
-    parseFormalsAndBody(definition,
-                        {.name = definition.isEnvironment ? "defenv" : "def", .position = definition.position});
+    if (extent == Extent::Parameters) {
+        DefinitionScope reading(state_, definition);
+        lexer_.seek(definition.position - lexer_.file().base + definition.name.size());
+        parseFormals(definition);
+        return reading.finish(nullptr);
+    }
+    const bool isPlainClass = definition.callable != &definition;
+    parseFormalsAndBody(definition, {.tag = isPlainClass ? Tag::DefClass : Tag::Def,
+                                     .name = isPlainClass               ? "defclass"
+                                             : definition.isEnvironment ? "defenv"
+                                                                        : "def",
+                                     .position = definition.position});
 }
 
 void Parser::parseFormalsAndBody(Definition& definition, const Head& head) {
@@ -283,8 +279,14 @@ Scope* Parser::ownerFor(std::string_view name, bool isEnvironment) {
     if (block.overrides == nullptr) {
         block.overrides = &tree_.makeScope(state_.definition->innerScope(), block.position);
         block.overrides->inherit(*block.constructed);
-        block.overrides->variantLabel = block.label;
-        block.overrides->variantNumber = ++variantCounts_[block.name][block.label];
+        // The library's classes are read in any order, so a count through the file would not tell its variants apart.
+        const std::string_view label =
+            !isLibrary_ ? block.label
+            : state_.definition->owner != nullptr && state_.definition->owner->definition != nullptr
+                ? state_.definition->owner->definition->name
+                : state_.definition->name;
+        block.overrides->variantLabel = label;
+        block.overrides->variantNumber = ++variantCounts_[block.name][label];
     }
     return block.overrides;
 }
@@ -309,7 +311,7 @@ void Parser::parseFormals(Definition& definition) {
     }
     if (isBracketed)
         lexer_.expect(TokenKind::CloseParenthesis, "')'");
-    definition.parameters = tree_.arena.copyArray(formals);
+    definition.parameters = tree_.nodes.copyArray(formals);
 }
 
 FormalParameter Parser::parseFormal() {
@@ -349,10 +351,7 @@ void Parser::parseModifier(const Head& head) {
 }
 
 void Parser::parseInherit(Definition& definition) {
-    if (definition.members == nullptr) {
-        definition.members = &tree_.makeScope(definition.owner, definition.position);
-        definition.members->definition = &definition;
-    }
+    makeClass(definition);
     do {
         const Token name = lexer_.expect(TokenKind::Name, "a class's name");
         const Scope::Symbol* base = nullptr;
@@ -362,6 +361,7 @@ void Parser::parseInherit(Definition& definition) {
         if (base != nullptr && *base == &definition)
             lexer_.failAt(name.start, concat("the class ", quote(name.text), " cannot inherit from itself"));
         if (base != nullptr && (*base)->members != nullptr) {
+            readClass(**base, state_.options);
             definition.members->inherit(*base);
             tree_.arena.account(definition.members->ancestors.size() * sizeof(void*));
             if (definition.callable != &definition && (*base)->callable != nullptr)

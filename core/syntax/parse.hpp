@@ -5,6 +5,7 @@
 #include "syntax/source.hpp"
 #include "syntax/tree.hpp"
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string_view>
@@ -27,7 +28,10 @@ struct ParseOptions {
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options);
-/// Completes a deferred definition, when it is first needed.
-void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options);
+enum class Extent : std::uint8_t { Parameters, Whole };
+/// Parses a deferred definition, in the life of a NodeLoan.
+void parseDeferred(SyntaxTree& tree, Definition& definition, Extent extent, const ParseOptions& options);
+/// Gives a class its methods, superclasses and constructor, unless it has them. This adds definitions to its tree.
+void readClass(const Definition& definition, const ParseOptions& options);
 
 } // namespace heitml

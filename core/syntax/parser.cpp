@@ -51,7 +51,7 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
         claimReleasedNames(tree, source);
     state.startups.push_back(body);
     tree.main.body = state.startups.size() == 1 ? body : tree.make(NodeKind::Block, source.base, state.startups);
-    tree.main.variables = tree.arena.copyArray(variables.names());
+    tree.main.variables = tree.nodes.copyArray(variables.names());
     tree.main.callable = &tree.main;
     if (options.wantsWarnings) {
         warnings.noteFirstLine(source);
@@ -59,12 +59,22 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
     }
 }
 
-void parseDeferred(SyntaxTree& tree, const Definition& definition, const ParseOptions& options) {
+void parseDeferred(SyntaxTree& tree, Definition& definition, Extent extent, const ParseOptions& options) {
     ParseState state{tree, options, nullptr, nullptr, nullptr};
     if (definition.owner == nullptr)
         state.horizon = definition.number;
-    // The tree owns its definitions, and hands them out as constant.
-    Parser(tree.sources.fileAt(definition.position), state).parseDeferred(const_cast<Definition&>(definition));
+    Parser(tree.sources.fileAt(definition.position), state).parseDeferred(definition, extent);
+}
+
+void readClass(const Definition& definition, const ParseOptions& options) {
+    if (!definition.isUnread)
+        return;
+    // A tree owns its definitions, and hands them and itself out as constant.
+    auto& tree = const_cast<SyntaxTree&>(*definition.tree);
+    auto& unread = const_cast<Definition&>(definition);
+    unread.isUnread = false;
+    ++tree.classesRead;
+    parseDeferred(tree, unread, Extent::Whole, options);
 }
 
 Parser::Parser(const SourceFile& file, ParseState& state)

@@ -22,7 +22,7 @@ public:
     /// The whole file, as a Block.
     Node* parseFile();
     /// The parameters and body of a definition in this file that parseFile() passed over or did not keep.
-    void parseDeferred(Definition& definition);
+    void parseDeferred(Definition& definition, Extent extent);
 
     [[nodiscard]] bool isTag(std::string_view name) const override;
     [[nodiscard]] bool isUserTag(std::string_view name) const override;
@@ -113,7 +113,7 @@ private:
     Node* parseDefinition(const Head& head);
     void parseFormalsAndBody(Definition& definition, const Head& head);
     void enter(Definition& definition);
-    bool skipLibraryBody(Definition& definition);
+    bool skipLibraryBody(Definition& definition, const Head& head);
     bool skipSoundBody(Definition& definition);
     void parseAndForget(Definition& definition, const Head& head);
     [[nodiscard]] bool isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const;
@@ -121,6 +121,7 @@ private:
     void parseFormals(Definition& definition);
     FormalParameter parseFormal();
     void parseModifier(const Head& head);
+    void makeClass(Definition& definition);
     void parseInherit(Definition& definition);
     void checkDefinition(const Definition& definition) const;
     Node* parseStartup(const Head& head);

@@ -23,6 +23,7 @@ std::string_view firstString(const Node& call) {
 
 Node* Parser::parseTagCall(const Head& head) {
     const Definition& definition = **head.symbol;
+    readClass(definition, state_.options);
     const Definition& callee = definition.callable != nullptr ? *definition.callable : definition;
     const std::size_t first = state_.pending.size();
     if (definition.isHtml || callee.isHtml) {

@@ -59,13 +59,13 @@ SyntaxTree::SyntaxTree(const SyntaxTree* parentTree) : parent(parentTree) {
 }
 
 Node* SyntaxTree::make(NodeKind kind, Position position, std::span<Node* const> children) {
-    Node* const node = arena.make<Node>();
+    Node* const node = nodes.make<Node>();
     node->kind = kind;
     node->position = position;
     node->mayAssign = kind == NodeKind::Assign || kind == NodeKind::Collect;
     if (children.empty())
         return node;
-    node->firstChild = arena.copyArray(children).data();
+    node->firstChild = nodes.copyArray(children).data();
     node->childCount = static_cast<std::uint32_t>(children.size());
     for (const Node* child : children) {
         if (child == nullptr)
@@ -145,6 +145,17 @@ void SyntaxTree::noteChange(Position position, std::string_view whatEdition2Does
 bool SyntaxTree::isHiddenFromPage(const Definition& method) const {
     const Scope::Symbol* const own = method.isLibrary ? findTopLevel(method.name, false) : nullptr;
     return own != nullptr && !(*own)->isLibrary && !isReleasedMethod(method.name);
+}
+
+NodeLoan::~NodeLoan() {
+    if (!definition_.isDeferred)
+        return;
+    if (tree_.classesRead == classesRead_) // Or else a class's nodes lie among them.
+        tree_.nodes.rewind(mark_);
+    definition_.takesExtras = false;
+    definition_.parameters = {};
+    definition_.variables = {};
+    definition_.body = nullptr;
 }
 
 bool SyntaxTree::hasIncluded(const std::string& identity) const {

@@ -45,8 +45,10 @@ struct Definition {
     bool isStartup = false;
     /// A page that calls it may use the session. For the library, whose code is made too late to show that.
     bool usesSession = false;
-    /// Only its name and kind are known, until parseDeferred.
+    /// Its parameters and body are not kept. parseDeferred() gives them for as long as they are needed.
     bool isDeferred = false;
+    /// A class of the library of which only the name is known, until readClass().
+    bool isUnread = false;
     bool takesExtras = false;
     std::span<const FormalParameter> parameters{};
     /// The names of its local variables, by slot.
@@ -143,6 +145,9 @@ public:
 
     const SyntaxTree* const parent;
     Arena arena;
+    /// For nodes and the lists of a definition, which NodeLoan may give back.
+    Arena nodes;
+    std::size_t classesRead = 0;
     SourceSet sources;
     Definition main;
     Scope topLevel;
@@ -160,6 +165,22 @@ public:
 
 private:
     Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion);
+};
+
+/// Gives back the nodes that a deferred definition gets while this lives, since fresh memory costs more than parsing.
+class NodeLoan {
+public:
+    NodeLoan(Definition& definition, SyntaxTree& tree)
+        : definition_(definition), tree_(tree), mark_(tree.nodes.mark()), classesRead_(tree.classesRead) {}
+    NodeLoan(const NodeLoan&) = delete;
+    NodeLoan& operator=(const NodeLoan&) = delete;
+    ~NodeLoan();
+
+private:
+    Definition& definition_;
+    SyntaxTree& tree_;
+    const Arena::Mark mark_;
+    const std::size_t classesRead_;
 };
 
 } // namespace heitml

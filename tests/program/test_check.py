@@ -89,6 +89,10 @@ class Warnings(Findings):
                            "<script>JSON.parse(<? tojson(1)>); JSON.parse('<? tojson(1)>')</script>",
                            "<script><assign a><? tojson(1)></assign></script>"])
 
+    def test_a_table_written_as_one_cell(self):
+        self.assert_each_gets("tocsv()", ['<let contenttype("text/csv")><? tocsv([[1]])>'])
+        self.assert_clean(['<let contenttype("text/csv")><? tocsv([[1]]) html>'])
+
     def test_a_tag_whose_library_is_not_included(self):
         for tag, file in [("stdins", "std.hei"), ("fieldtext", "formfields.hei"), ("sessionForm", "sesfield.hei")]:
             self.assert_each_gets("is not defined", [f"<{tag}>"])
