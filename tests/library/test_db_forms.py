@@ -248,6 +248,16 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
         self.assertEqual(self.show('<dbform relation="t" key=tuple(note="kept")/>').press("Save", name="Ann").messages, SAVED)
         self.assertEqual(self.show('<dbform relation="t"/>').press("Save", name="Bob").messages, CREATED)
 
+    def test_a_file_is_stored_and_kept(self):
+        self.sql("create table t (id {key}, name text, photo blob); insert into t values (1, 'a', null)")
+        screen = self.show('<dbform oid="my form" relation="t" key=1><dbfield "name"><dbfield "photo"><dbsavebutton/><dbnewbutton/></dbform>')
+        parts = [f'name="{one["name"]}"\r\n\r\n{one["value"]}'.encode() for one in screen.all("input") if one["type"] != "file"]
+        parts.append(b'name="my-form.photo"; filename="p"\r\n\r\n\xff\x00')
+        body = b"".join(b"--B\r\nContent-Disposition: form-data; " + part + b"\r\n" for part in parts) + b"--B--\r\n"
+        self.site.request("page.hei", "", body, CONTENT_TYPE="multipart/form-data; boundary=B")
+        screen = self.show().press("Save", name="b")
+        self.assertEqual((self.stored("select name, hex(photo) from t"), screen.press("New").values["name"]), (["b|FF00"], ""))
+
     def test_german_and_a_site_s_own_text(self):
         self.sql(CLUB)
         self.configure("language = de")
@@ -267,6 +277,12 @@ class Postgres(Forms, Indexes, OnPostgres, unittest.TestCase):
 
 
 class Mariadb(Forms, OnMariadb, unittest.TestCase):
+    def test_a_key_that_comes_from_a_default(self):
+        self.sql("create table t (id char(36) default (uuid()) primary key, age integer check (age > 0))")
+        screen = self.show('<dbform relation="t"><dbconstrain "age" 65 "<"><dbfield "age"></dbform>')
+        self.assertEqual([screen.press("Save", age=age).messages == CREATED for age in ["0", "70", "7"]], [False, False, True])
+        self.assertEqual(self.stored("select age from t"), ["7"])
+
     def test_the_server_judges_its_own_types(self):
         self.sql("create table t (id {key}, few tinyint unsigned, size enum('small', 'it''s, large') not null default 'small')")
         screen = self.show('<dbform relation="t"/>')

@@ -27,7 +27,7 @@ def walk(screen, direction):
     while screen.link(direction):
         screen = screen.follow(direction)
         pages.append(screen.rows)
-    return [row for rows in (pages if direction == "Next" else reversed(pages)) for row in rows]
+    return [row for rows in (reversed(pages) if direction == "Previous" else pages) for row in rows]
 
 
 def first_cells(rows):
@@ -170,7 +170,7 @@ class Lists:
         self.sql(CLUB)
         source = ('<dbcontainer relation="members" key=tuple(id=ff.id)><dbconstrain "city" "Lyon"><dfield "name">'
                   '<def onquery row><let gl.seen = row.name></def><def onempty>none</def></dbcontainer>|<? default(gl.seen, "")>')
-        self.assertEqual([self.show(source, f"id={key}").text for key in ["4", "5", "9", "x"]], ["Dora|Dora", "none|", "none|", "none|"])
+        self.assertEqual([self.show(source, query).text for query in ["id=4", "id=5", "id=9", "id=x", "id.a=4"]], ["Dora|Dora", *["none|"] * 4])
 
     def test_a_container_reads_again_when_asked(self):
         self.sql(CLUB)
@@ -203,6 +203,12 @@ class Sqlite(Lists, OnSqlite, unittest.TestCase):
         screen = self.show('<dbscroller relation="t" number=1/>')
         self.assertEqual([row[1] for row in walk(screen, "Next")], ["1", "two", "3.5", "4"])
         self.assertEqual([row[1] for row in walk(screen.follow("N"), "Next")], ["1", "3.5", "4", "two"])
+
+    def test_hooks_replace_the_search_box_and_the_page_links(self):
+        self.sql(CLUB)
+        screen = self.show('<dbscroller relation="members" number=1 search="city"><def searchbox name><input type="search" name="<? name>"></def>'
+                           '<def pagelinks urls><if urls.next != null><a href="<? urls.next>">More</a></if></def></dbscroller>')
+        self.assertEqual((screen.all("button", "nav"), first_cells(walk(screen.search("lyon"), "More"))), ([], ["1", "4"]))
 
     def test_dbs_pages_through_a_stored_result(self):
         self.sql(CLUB)
@@ -238,6 +244,16 @@ class Postgres(Lists, OnPostgres, unittest.TestCase):
 
 
 class Mariadb(Lists, OnMariadb, unittest.TestCase):
+    def test_the_server_counts_no_query_for_each_row(self):
+        self.sql(CLUB)
+        counts = []
+        for number in [1, 5]:
+            before = int(self.server.sql("show global status like 'Com_select'").split()[1])
+            self.assertEqual(self.show(f'<dbscroller relation="members" number={number}/>').rows[-1][4], "Wrens")
+            counts.append(int(self.server.sql("show global status like 'Com_select'").split()[1]) - before)
+        self.assertEqual(counts[0], counts[1])
+        self.assertGreater(counts[0], 0)
+
     def test_an_enum_pages_whole(self):
         self.sql("create table t (id {key}, size enum('small', 'large')); insert into t (size) values ('small'), ('large'), ('small')")
         screen = self.show('<dbscroller relation="t" number=1 order="size"/>')
