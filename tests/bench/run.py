@@ -1,4 +1,4 @@
-"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload]"""
+"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload] [components]"""
 import contextlib
 import glob
 import pathlib
@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 
+from bench.components import components
 from bench.measuring import Command, measure, print_table, require_same
 from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
 from support.servers import SERVER_USER, give_to_server, running
@@ -177,7 +178,7 @@ def upload(site):
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload, components]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:
