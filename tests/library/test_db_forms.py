@@ -248,6 +248,41 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
         self.assertEqual(self.show('<dbform relation="t" key=tuple(note="kept")/>').press("Save", name="Ann").messages, SAVED)
         self.assertEqual(self.show('<dbform relation="t"/>').press("Save", name="Bob").messages, CREATED)
 
+    def test_a_value_that_is_no_choice_survives(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform relation="members" key=1><dbfield "name"><fieldselect name="city" options=tuple("Rome")></dbform>')
+        screen = screen.press("Save", name="Ann2")
+        self.assertEqual(self.people()[0], "Ann2|Lyon")
+        screen.press("Save", city="Rome").press("Save", city="")
+        self.assertEqual(self.people()[0], "Ann2|")
+
+    def test_a_hook_that_redirects_leaves_no_password_in_the_session(self):
+        self.sql("create table t (id {key}, hash text)")
+        self.show('<dbform oid="f" relation="t"><fieldtext name="typed" password=true><def process><let redirect("page.hei")></def>'
+                  "<def checkrecord><return tuple(hash=toupper(this.ff.typed))></def></dbform>").press("Save", typed="open-sesame")
+        self.assertEqual(self.stored("select hash from t"), ["OPEN-SESAME"])
+        self.assertNotIn(b"sesame", b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/*")).lower())
+
+    def test_edition_2_classic_escaping_and_a_strict_table(self):
+        self.sql("create table members (id {key}, name text not null, city text, loud text generated always as (upper(name))) strict")
+        for number, option in enumerate(["edition = 2", "escaping = classic"]):
+            self.site.configure(option)
+            screen = self.show(FIVE_LINES).press("Save", name="a'<i>").follow("Open", number).press("Save", city="x").search("'")
+            self.assertEqual((screen.rows[number][1:4], list(screen.values)), (["a'<i>", "x", "A'<I>"], ["name", "city"]))
+
+    def test_after_the_session_has_ended_nothing_is_stored_and_the_text_is_shown(self):
+        self.sql(CLUB)
+        screen = self.show(FIVE_LINES).follow("Open")
+        self.site.cookies.clear()
+        self.assertIn("Typed", screen.press("Save", name="Typed").reply.text)
+        self.assertEqual(self.people("name"), ["Ann", "Bob"])
+
+    def test_a_form_inside_a_container(self):
+        self.sql(CLUB)
+        screen = self.show('<dbcontainer relation="teams" key=2><dbform oid=form relation="members">'
+                           '<dbconstrain "team_id" panelfield(1).id></dbform></dbcontainer><dbcontainer relation="members" key=3/>')
+        self.assertEqual(screen.press("Save", name="Cy").rows, [["3"], ["Cy"], [""], ["Bonn"], [""], ["2"]])
+
     def test_a_file_is_stored_and_kept(self):
         self.sql("create table t (id {key}, name text, photo blob); insert into t values (1, 'a', null)")
         screen = self.show('<dbform oid="my form" relation="t" key=1><dbfield "name"><dbfield "photo"><dbsavebutton/><dbnewbutton/></dbform>')
