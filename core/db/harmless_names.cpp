@@ -3,6 +3,20 @@
 #include "db/statement_analysis.hpp"
 
 namespace heitml::db {
+namespace {
+
+/// A server that will not answer costs the page only time.
+bool areHarmless(std::string_view list, const HarmlessNames::Ask& ask) {
+    try {
+        return ask(list);
+    } catch (const Failure& failure) {
+        if (failure.isLimit)
+            throw;
+        return false;
+    }
+}
+
+} // namespace
 
 bool HarmlessNames::cover(const Statement& statement, std::initializer_list<std::string_view> suspects,
                           const Ask& ask) {
@@ -20,7 +34,7 @@ bool HarmlessNames::cover(const Statement& statement, std::initializer_list<std:
     constexpr std::size_t mostEntries = 5000;
     if (refused_.contains(list) || harmless_.size() + refused_.size() >= mostEntries)
         return false;
-    if (!ask(list)) {
+    if (!areHarmless(list, ask)) {
         refused_.insert(std::move(list));
         return false;
     }

@@ -61,6 +61,7 @@ class AnySystem:
         self.assertFails('<dbquery q>select n from t order by <? "n"></dbquery>', 'format "A"')
         self.assertFails('<dbquery q>select n from t order by s, <? "n"> desc</dbquery>', 'format "A"')
         self.assertFails('<dbquery q>select 1 -- <? "x">\n</dbquery>', "comment")
+        self.assertFails(f"<dbquery q>select {'$1' if 'postgres' in self.config else '?'}</dbquery>", "placeholder")
         self.assertFails("<dbquery q>select <? tuple(1)></dbquery>", "separator")
 
     def test_a_formatted_number_is_a_number_unless_it_is_padded(self):

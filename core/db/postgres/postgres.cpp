@@ -61,6 +61,8 @@ public:
             // Its tables may have changed since. It only reads, so another try does no harm.
             if (wasPrepared && state() == State::Idle && link_.codeOf(answer.error) != queryCancelled)
                 return run(statement, parameters, rows);
+            if (link_.codeOf(answer.error) == wrongNumberOfValues && statement.sql.find('$') != std::string::npos)
+                failOwnPlaceholder();
             violation = violationOf(link_, answer.error);
             if (link_.codeOf(answer.error) == syntaxError)
                 failSyntax(statement, link_.messageOf(answer.error));
@@ -123,6 +125,7 @@ public:
 private:
     static constexpr std::size_t mostPrepared = 256;
     static constexpr std::string_view syntaxError = "42601";
+    static constexpr std::string_view wrongNumberOfValues = "08P01";
     static constexpr std::string_view queryCancelled = "57014";
 
     /// What the runs of one statement, with values of the same types, have taught.
@@ -140,8 +143,7 @@ private:
 
     static std::string keyOf(const Statement& statement, Parameters parameters) {
         std::string key = statement.sql + '\0';
-        for (std::size_t index = 0; index < parameters.size(); ++index) {
-            const Parameter& parameter = parameters[index];
+        for (const Parameter& parameter : parameters) {
             const bool isUsual = std::in_range<std::int32_t>(parameter.integer) && std::isfinite(parameter.real);
             key += isUsual ? static_cast<char>(parameter.kind) : toUpper(static_cast<char>(parameter.kind));
         }
