@@ -4,6 +4,7 @@
 #include "support/data_directory.hpp"
 #include "support/database_system.hpp"
 #include "support/failure.hpp"
+#include "support/file_identity.hpp"
 #include "support/files.hpp"
 #include "support/unicode.hpp"
 
@@ -11,13 +12,6 @@
 
 namespace heitml {
 namespace {
-
-bool isSameFile(const std::string& first, const std::string& second) {
-    struct stat one {};
-    struct stat other {};
-    return stat(first.c_str(), &one) == 0 && stat(second.c_str(), &other) == 0 && one.st_ino == other.st_ino &&
-           one.st_dev == other.st_dev;
-}
 
 void refuseUnfitTarget(const std::string& source, const std::string& target) {
     constexpr std::string_view signature = "SQLite format 3";

@@ -154,6 +154,11 @@ class AnyServer(AnySystem):
                                      "cast(<? fromjson('123456789012345678901234567890')> as decimal(40)) as long_one"
                                      "<dbrow><? q 'A'></dbquery>"), '(w=5, d="5.00", long_one="123456789012345678901234567890")')
 
+    def test_in_edition_2_a_real_is_an_exact_decimal(self):
+        self.site.configure(self.config + "edition=2")
+        self.assertEqual(self.output("<dbquery q>select round(10 * <? 1.19>, 2) as a, round(<? 2.5>) as b, <? 0.1> + <? 0.2> as c"
+                                     "<dbrow><? q 'A'></dbquery>"), '(a="11.90", b=3, c="0.3")')
+
     def test_a_refused_or_missing_server_gives_500_without_the_password(self):
         for change, cause in [("passwd=wr0ng-Pw", "heitml"), (f"dbport={databases.free_port()}", "127.0.0.1")]:
             self.site.configure(self.config + change)

@@ -323,7 +323,7 @@ private:
     /// Nothing after an error.
     std::optional<Outcome> execute(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Rows& rows,
                                    bool comparesText) {
-        MysqlParameters bound(statement, parameters, comparesText);
+        MysqlParameters bound(statement, parameters, rows.heap.edition, comparesText);
         if ((!parameters.empty() && client_.mysql_stmt_bind_param(prepared, bound.binds()) != 0) ||
             link_.await(*budget, client_.mysql_stmt_execute_start, client_.mysql_stmt_execute_cont, prepared) != 0)
             return std::nullopt;

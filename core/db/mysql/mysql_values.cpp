@@ -15,6 +15,11 @@ void bindString(MYSQL_BIND& bind, enum_field_types type, std::string_view text) 
     bind.buffer_length = text.size();
 }
 
+/// As a literal, a number with an exponent is a double, and any other an exact decimal.
+bool isDecimal(std::string_view digits) {
+    return digits.find_first_not_of("-.0123456789") == std::string_view::npos;
+}
+
 enum class ColumnKind : std::uint8_t { Integer, Double, Float, Decimal, String };
 
 ColumnKind kindOf(const MYSQL_FIELD& field) {
@@ -121,7 +126,7 @@ Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
 
 } // namespace
 
-MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, bool comparesText)
+MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, Edition edition, bool comparesText)
     : binds_(parameters.size()), digits_(parameters.size()) {
     using Kind = Parameter::Kind;
     for (std::size_t index = 0; index < parameters.size(); ++index) {
@@ -136,6 +141,9 @@ MysqlParameters::MysqlParameters(const Statement& statement, Parameters paramete
             bindString(bind, MYSQL_TYPE_STRING, digits_[index] = parameter.toText());
         } else if (parameter.kind == Kind::Digits) {
             bindString(bind, MYSQL_TYPE_NEWDECIMAL, parameter.text);
+        } else if (parameter.kind == Kind::Real && edition != Edition::First &&
+                   isDecimal(digits_[index] = parameter.toText())) {
+            bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits_[index]);
         } else if (parameter.kind == Kind::Real) {
             bind.buffer_type = MYSQL_TYPE_DOUBLE;
             bind.buffer = const_cast<double*>(&parameter.real);

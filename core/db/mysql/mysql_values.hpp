@@ -2,8 +2,10 @@
 #pragma once
 
 #include "db/mysql/mysql_link.hpp"
+#include "support/edition.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,7 +16,7 @@ namespace heitml::db {
 class MysqlParameters {
 public:
     /// With `comparesText`, so does a number that has any other part in a comparison.
-    MysqlParameters(const Statement& statement, Parameters parameters, bool comparesText);
+    MysqlParameters(const Statement& statement, Parameters parameters, Edition edition, bool comparesText);
 
     [[nodiscard]] MYSQL_BIND* binds() { return binds_.data(); }
 

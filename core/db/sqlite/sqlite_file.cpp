@@ -2,6 +2,7 @@
 
 #include "db/connection.hpp"
 #include "support/failure.hpp"
+#include "support/file_identity.hpp"
 #include "support/lock_wait.hpp"
 
 #include <fcntl.h>
@@ -35,18 +36,8 @@ bool makeFile(const std::string& path) {
 
 /// The byte of a log that stands for the database which has that name now.
 std::optional<off_t> markOf(const std::string& path) {
-    struct stat status {};
-    return stat(path.c_str(), &status) == 0 ? std::optional(static_cast<off_t>(status.st_ino % (ino_t{1} << 62U)))
-                                            : std::nullopt;
-}
-
-/// A length of 0 reaches to the end.
-bool isMarked(const Descriptor& log, off_t start, off_t length) {
-    struct flock range {};
-    range.l_type = F_WRLCK;
-    range.l_start = start;
-    range.l_len = length;
-    return fcntl(log.get(), F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK;
+    const std::optional<FileIdentity> identity = FileIdentity::of(path);
+    return identity ? std::optional(static_cast<off_t>(identity->inode % (ino_t{1} << 62U))) : std::nullopt;
 }
 
 Descriptor openLog(const std::string& path) {
@@ -56,14 +47,12 @@ Descriptor openLog(const std::string& path) {
 /// Takes the log's name away if a connection to another file has it open. That one can still finish its work with it.
 void discardForeignLog(const std::string& path, Budget& budget) {
     const Descriptor log = openLog(path);
-    const std::optional<off_t> mark = log && isMarked(log, 0, 0) ? markOf(path) : std::nullopt;
-    if (!mark || isMarked(log, *mark, 1) || !isMarked(log, 0, 0))
+    const std::optional<off_t> mark = log && isLocked(log) ? markOf(path) : std::nullopt;
+    if (!mark || isLocked(log, *mark, 1) || !isLocked(log))
         return;
     // Of several that get here at once, the later ones must not remove the log that the first has made since.
     waitForLock(budget, path, [&] { return flock(log.get(), LOCK_EX | LOCK_NB); });
-    struct stat opened {};
-    struct stat named {};
-    if (fstat(log.get(), &opened) == 0 && stat((path + "-wal").c_str(), &named) == 0 && opened.st_ino == named.st_ino) {
+    if (isSameFile(log, path + "-wal")) {
         unlink((path + "-shm").c_str());
         unlink((path + "-wal").c_str());
     }

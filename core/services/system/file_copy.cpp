@@ -3,36 +3,18 @@
 #include "db/sqlite/sqlite_copy.hpp"
 #include "services/system/file_replacement.hpp"
 #include "support/failure.hpp"
+#include "support/file_identity.hpp"
 #include "support/unicode.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 
 namespace heitml {
-namespace {
-
-bool isLocked(const Descriptor& file) {
-    struct flock range {};
-    range.l_type = F_WRLCK;
-    // Unlike F_GETLK, this also sees the locks of this process.
-    return fcntl(file.get(), F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK;
-}
-
-bool isFileAt(const Descriptor& file, const std::string& path) {
-    struct stat opened {};
-    struct stat named {};
-    return fstat(file.get(), &opened) == 0 && stat(path.c_str(), &named) == 0 && opened.st_ino == named.st_ino &&
-           opened.st_dev == named.st_dev;
-}
-
-} // namespace
 
 std::optional<FileContents> LockKeepingReader::read(const std::string& path, std::size_t limit) {
     std::erase_if(open_, [](const Descriptor& file) { return !isLocked(file); });
-    const auto known = std::ranges::find_if(open_, [&](const Descriptor& file) { return isFileAt(file, path); });
+    const auto known = std::ranges::find_if(open_, [&](const Descriptor& file) { return isSameFile(file, path); });
     if (known != open_.end() && lseek(known->get(), 0, SEEK_SET) == 0)
         return readFile(*known, path, limit);
     Descriptor file = openForReading(path);
