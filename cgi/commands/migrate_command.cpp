@@ -1,7 +1,7 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
-#include "cgi/request/gateway.hpp"
+#include "heitml/engine.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 
@@ -9,6 +9,7 @@
 
 #include <cstdlib>
 #include <limits>
+#include <utility>
 
 namespace heitml::cgi {
 
@@ -28,15 +29,20 @@ int migrateCommand(Arguments arguments, const std::string& program) {
                     " has no migrations; name their folder in its .heitml, as in: migrations = .migrations"));
     config.maxTime = std::numeric_limits<double>::max();
     config.maxMemory = std::numeric_limits<std::size_t>::max() / 4;
-    request.page = joinPath(request.documentRoot, "migrate");
+    const std::string page = request.page = joinPath(request.documentRoot, "migrate");
     request.source = "<dbquery row>select 1</dbquery>";
 
     const Response response = Engine().render(std::move(request), config);
+    // A place in that page would tell the user nothing.
+    for (const std::string& line : response.log)
+        writeAll(STDOUT_FILENO, line.substr(line.starts_with(page) ? line.find(' ', page.size()) + 1 : 0) + "\n");
     if (response.error) {
-        writeAll(STDERR_FILENO, logOf(response, wantsColour()));
-        return EXIT_FAILURE;
+        Failure failure(response.error->message, response.error->suggestion);
+        if (response.error->location.file != page)
+            failure.error.location = response.error->location;
+        throw std::move(failure);
     }
-    return writeAll(STDOUT_FILENO, logOf(response) + "The database is up to date.\n") ? EXIT_SUCCESS : EXIT_FAILURE;
+    return writeAll(STDOUT_FILENO, "The database is up to date.\n") ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 } // namespace heitml::cgi
