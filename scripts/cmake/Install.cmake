@@ -6,6 +6,8 @@ set(packaging ${PROJECT_SOURCE_DIR}/scripts/package)
 install(TARGETS heitml heitml-serve COMPONENT programs)
 install(FILES docs/heitml.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT programs)
 install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT programs PATTERN heitml.1 EXCLUDE)
+install(DIRECTORY scripts/editors DESTINATION ${CMAKE_INSTALL_DATADIR}/heitml COMPONENT programs
+        PATTERN node_modules EXCLUDE PATTERN .gitignore EXCLUDE)
 
 # find_package(heitml). The core is an archive, so its users must link the libraries that it was built against.
 set(packageDirectory ${CMAKE_INSTALL_LIBDIR}/cmake/heitml)
