@@ -128,7 +128,7 @@ Node* Parser::parseDefinition(const Head& head) {
     ++state_.entanglements;
 
     // A CGI request compiles its page each time, and needs few of the definitions in its includes.
-    const bool mayDefer = !state_.options.wantsWarnings;
+    const bool mayDefer = !state_.options.wantsWarnings && state_.options.listener == nullptr;
     if (mayDefer && isLibrary_ && skipLibraryBody(definition, head))
         return nullptr;
     if (!mayDefer || isLibrary_ || definition.owner != nullptr || !lexer_.file().includedAt ||

@@ -12,6 +12,8 @@
 
 namespace heitml {
 
+class ParseListener;
+
 struct ParseOptions {
     /// Null forbids includes.
     SourceLoader* loader = nullptr;
@@ -24,6 +26,8 @@ struct ParseOptions {
     /// Both count only with `wantsWarnings`.
     bool listsChanges = false;
     bool usesSqlite = false;
+    /// Takes the errors, after which the parser goes on. Only a limit still throws.
+    ParseListener* listener = nullptr;
 };
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.

@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "syntax/parse_listener.hpp"
 #include "syntax/sound_definitions.hpp"
 #include "syntax/warnings.hpp"
 
@@ -128,26 +129,32 @@ Node* Parser::parseBlock(OpenBlock& block) {
         guard.emplace(state_);
     block.outer = std::exchange(innermost_, &block);
     const std::size_t first = state_.pending.size();
-    for (;;) {
-        if (!hasHead_)
-            readHead(block.stop);
-        if (endsBlock(block))
-            break;
-        hasHead_ = false;
-        const Head head = head_;
-        if (isModifier(head.tag)) {
-            const auto before = std::span(state_.pending).subspan(first);
-            if (!block.acceptsModifiers || !std::all_of(before.begin(), before.end(), isBlankText))
-                tree_.sources.failAt(head.position,
-                                     concat("<", head.name, "> must directly follow the opening tag of a definition"));
-            state_.pending.resize(first);
-            parseModifier(head);
-        } else if (Node* const statement = parseStatement(head)) {
-            state_.pending.push_back(statement);
-        }
-    }
+    const bool isLenient = state_.options.listener != nullptr;
+    for (bool goesOn = true; goesOn;)
+        goesOn = isLenient ? takeStatementLeniently(block, first) : takeStatement(block, first);
     innermost_ = block.outer;
     return state_.finishNode(NodeKind::Block, block.position, first);
+}
+
+/// Adds a statement to the block's pending nodes, which start at `first`. False at the block's end.
+bool Parser::takeStatement(OpenBlock& block, std::size_t first) {
+    if (!hasHead_)
+        readHead(block.stop);
+    if (endsBlock(block))
+        return false;
+    hasHead_ = false;
+    const Head head = head_;
+    if (isModifier(head.tag)) {
+        const auto before = std::span(state_.pending).subspan(first);
+        if (!block.acceptsModifiers || !std::all_of(before.begin(), before.end(), isBlankText))
+            tree_.sources.failAt(head.position,
+                                 concat("<", head.name, "> must directly follow the opening tag of a definition"));
+        state_.pending.resize(first);
+        parseModifier(head);
+    } else if (Node* const statement = parseStatement(head)) {
+        state_.pending.push_back(statement);
+    }
+    return true;
 }
 
 /// The rest of the opening tag, the content and the end tag of a block without sections.
@@ -175,6 +182,7 @@ void Parser::readHead(char stop) {
     while (isInBrackets_ && lexer_.atStatementEnd())
         endStatement();
     if (!isInBrackets_) {
+        noteStretch(textOffset_, true);
         const TextScanner::Piece piece = scanner_.scan(textOffset_, stop);
         if (!piece.text.empty())
             state_.pending.push_back(tree_.makeNamed(NodeKind::Text, lexer_.positionOf(textOffset_), piece.text));
@@ -185,6 +193,7 @@ void Parser::readHead(char stop) {
         isInBrackets_ = head_.isFirstInBrackets = true;
         lexer_.seek(piece.statement);
     }
+    noteStretch(lexer_.token().start, false);
     head_.position = lexer_.position();
     head_.end = lexer_.token().end;
     if (lexer_.is(TokenKind::Question)) {
@@ -266,7 +275,9 @@ void Parser::closeBlock(const OpenBlock& block) {
         lexer_.seek(head_.end);
         endStatement();
     } else if (!block.isAutoClose) {
-        failUnexpectedHead(&block);
+        if (state_.options.listener == nullptr)
+            failUnexpectedHead(&block);
+        reportUnclosed(block);
     }
 }
 
@@ -451,6 +462,8 @@ Node* Parser::parseInclude(const Head& head) {
     try {
         file = state_.options.loader->load(name, lexer_.file());
         tree_.arena.spend(1000 + file->text.size());
+        if (state_.options.listener != nullptr)
+            state_.options.listener->noteInclude(head.position, *file);
         isRepeated = (head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity);
         if (!isRepeated)
             rejectCycle(tree_.sources, *file, head.position);

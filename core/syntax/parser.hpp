@@ -1,6 +1,7 @@
 // Statements, by recursive descent; one Parser reads one file. Text and tags form a single stream of statements, so a
 // block may open and close in different brackets. The parser tracks definitions as it goes, since they decide what is a
-// tag. Its parts: parser.cpp (the stream), control_tags.cpp, collecting_tags.cpp, definitions.cpp and tag_calls.cpp.
+// tag. Its parts: parser.cpp (the stream), control_tags.cpp, collecting_tags.cpp, definitions.cpp, tag_calls.cpp
+// and recovery.cpp.
 #pragma once
 
 #include "syntax/builtin_tags.hpp"
@@ -67,6 +68,7 @@ private:
 
     // parser.cpp
     Node* parseBlock(OpenBlock& block);
+    bool takeStatement(OpenBlock& block, std::size_t first);
     Node* parseContent(const Head& head);
     Node* parseContent(const Head& head, TextMode mode);
     void readHead(char stop);
@@ -133,6 +135,13 @@ private:
     void parseHtmlArguments(const Head& head);
     Node* parseHtmlValue(const Head& head, std::string_view name, std::size_t& offset);
 
+    // recovery.cpp
+    void noteStretch(std::size_t start, bool isText, std::string_view continuedTag = {});
+    bool takeStatementLeniently(OpenBlock& block, std::size_t first);
+    void rejectStrayHead(const OpenBlock& block) const;
+    void skipStretch();
+    void reportUnclosed(const OpenBlock& block) const;
+
     ParseState& state_;
     SyntaxTree& tree_;
     const bool isLibrary_;
@@ -147,6 +156,9 @@ private:
     bool hasHead_ = false;
     /// The latest `>` amid statements that was probably meant to compare, and so made text of the rest; or 0.
     Position doubtfulGreater_ = 0;
+    /// The latest statement or piece of text that was begun.
+    std::size_t stretchStart_ = 0;
+    bool isStretchText_ = true;
     OpenBlock* innermost_ = nullptr;
     /// By class and label.
     NameMap<NameMap<std::size_t>> variantCounts_;

@@ -134,6 +134,7 @@ Node* Parser::parseHtmlValue(const Head& head, std::string_view name, std::size_
     scanner_.mode = outer;
     isInBrackets_ = true;
     hasHead_ = false;
+    noteStretch(offset, false, head.name);
 
     const auto parts = content->children();
     const bool hasDoubleQuote = std::any_of(parts.begin(), parts.end(), [](const Node* part) {
