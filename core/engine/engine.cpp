@@ -17,25 +17,11 @@ void makePathsAbsolute(Request& request) {
     request.documentRoot = normalPath(request.documentRoot.empty() ? directoryOf(request.page) : request.documentRoot);
 }
 
-/// Compiles without running. Gives the error that stopped it, or else the warnings or the changes of edition 2.
 std::vector<Error> examine(Request request, const Config& config, const BuiltinLookup& builtins, bool listsChanges,
                            std::vector<std::string>* included) {
     makePathsAbsolute(request);
-    Budget budget(config.maxTime, config.maxMemory);
     Loader loader(config, request.documentRoot);
-    CompileOptions options = compileOptionsFor(request, config, builtins);
-    options.isChecking = true;
-    options.listsChanges = listsChanges;
-    options.usesSqlite = equalsIgnoringCase(config.dbSys, "sqlite");
-    std::vector<Error> findings;
-    try {
-        const auto program = compilePage(request, loader, std::move(options), budget);
-        findings = std::move(listsChanges ? program->tree.changes : program->tree.warnings);
-    } catch (Failure& failure) {
-        if (!failure.isLocated())
-            failure.error.location.file = request.page;
-        findings.push_back(std::move(failure.error));
-    }
+    std::vector<Error> findings = checkPage(request, config, builtins, loader, listsChanges);
     for (Dependency& file : loader.dependencies)
         if (included != nullptr && file.stamp.exists() && file.path != request.page)
             included->push_back(std::move(file.path));

@@ -38,6 +38,10 @@ bool isSymbolicLink(const std::string& path) {
 }
 
 std::unique_ptr<SourceFile> Loader::read(const std::string& path) {
+    if (std::unique_ptr<SourceFile> file = substitute ? substitute(path) : nullptr) {
+        dependencies.push_back({path, {}});
+        return file;
+    }
     std::optional<FileContents> contents = readFile(path, largestSource);
     dependencies.push_back({path, contents ? contents->stamp : FileStamp()});
     if (!contents)
@@ -97,7 +101,7 @@ void Loader::checkName(std::string_view name) const {
 
 std::unique_ptr<SourceFile> Loader::readFrom(std::string_view directory, std::string_view name) {
     const std::string path = joinPath(directory, name);
-    if (!FileStamp::of(path).exists()) {
+    if (!FileStamp::of(path).exists() && !(substitute && substitute(path))) {
         dependencies.push_back({path, {}});
         return nullptr;
     }

@@ -5,6 +5,8 @@
 #include "support/files.hpp"
 #include "syntax/source.hpp"
 
+#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -32,6 +34,8 @@ public:
     /// guessed and another file declares one, this takes that for all of them, and says that they must be read again.
     bool learnEncoding(std::string_view declaredElsewhere);
 
+    /// Gives what an editor holds in place of a file, or null.
+    std::function<std::unique_ptr<SourceFile>(const std::string& path)> substitute;
     std::vector<Dependency> dependencies;
     /// Paths that had to be no symbolic link.
     std::vector<std::string> plainPaths;

@@ -1,6 +1,7 @@
 #include "engine/page_cache.hpp"
 
 #include "engine/definition_cache.hpp"
+#include "support/ascii.hpp"
 #include "support/encoding.hpp"
 
 #include <algorithm>
@@ -64,6 +65,25 @@ std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loa
     if (loader.soundDefinitions != nullptr)
         loader.soundDefinitions->restart();
     return readAndCompile(request, loader, std::move(options), budget);
+}
+
+std::vector<Error> checkPage(const Request& request, const Config& config, const BuiltinLookup& builtins,
+                             Loader& loader, bool listsChanges) {
+    Budget budget(config.maxTime, config.maxMemory);
+    CompileOptions options = compileOptionsFor(request, config, builtins);
+    options.isChecking = true;
+    options.listsChanges = listsChanges;
+    options.usesSqlite = equalsIgnoringCase(config.dbSys, "sqlite");
+    std::vector<Error> findings;
+    try {
+        const auto program = compilePage(request, loader, std::move(options), budget);
+        findings = std::move(listsChanges ? program->tree.changes : program->tree.warnings);
+    } catch (Failure& failure) {
+        if (!failure.isLocated())
+            failure.error.location.file = request.page;
+        findings.push_back(std::move(failure.error));
+    }
+    return findings;
 }
 
 bool PageCache::Entry::isCurrent() const {

@@ -75,6 +75,10 @@ const BuiltinTag* findBuiltinTag(std::string_view name) {
     return nullptr;
 }
 
+std::span<const BuiltinTag> builtinTags() {
+    return tags;
+}
+
 void suggestBuiltinTags(NearestName& nearest) {
     for (const BuiltinTag& tag : tags)
         if (tag.standing != LibraryOnly)

@@ -4,6 +4,7 @@
 #include "support/names.hpp"
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 namespace heitml {
@@ -80,6 +81,7 @@ struct BuiltinTag {
 
 /// Case matters: built-in tags are lower case.
 const BuiltinTag* findBuiltinTag(std::string_view name);
+std::span<const BuiltinTag> builtinTags();
 void suggestBuiltinTags(NearestName& nearest);
 
 } // namespace heitml
