@@ -13,10 +13,12 @@
 int main(int count, char** words) {
     using namespace heitml;
     const std::string_view name = count > 0 ? words[0] : "";
-    const std::string_view tool = name == "heitml-test" ? "test" : "serve";
+    const std::string_view tool = name == "heitml-test" ? "test" : name == "heitml-lsp" ? "lsp" : "serve";
     try {
         const std::vector<std::string_view> arguments(words + std::min(count, 1), words + count);
         const std::string program = cgi::programPath(words[0]);
+        if (tool == "lsp")
+            return develop::runLanguageServer(arguments, program);
         return tool == "test" ? develop::runTests(arguments, program) : develop::runServer(arguments, program);
     } catch (const std::exception& error) {
         const auto* const failure = dynamic_cast<const Failure*>(&error);

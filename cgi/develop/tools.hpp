@@ -7,6 +7,7 @@
 
 namespace heitml::develop {
 
+int runLanguageServer(cgi::Arguments arguments, const std::string& program);
 int runServer(cgi::Arguments arguments, const std::string& program);
 int runTests(cgi::Arguments arguments, const std::string& program);
 

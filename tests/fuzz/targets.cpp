@@ -1,4 +1,5 @@
 #include "tests/fuzz/targets.hpp"
+#include "tests/fuzz/lsp_targets.hpp"
 #include "tests/fuzz/route_targets.hpp"
 #include "tests/fuzz/text_targets.hpp"
 
@@ -155,6 +156,8 @@ constexpr auto all = std::to_array<Target>({
     {"csv", readCsv},
     {"time", readTime},
     {"routes", findRoutes},
+    {"lsp", serveEditor},
+    {"typing", analysePage},
 });
 
 } // namespace

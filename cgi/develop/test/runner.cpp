@@ -1,11 +1,11 @@
 // `heitml test`: runs each tests/*.heitml of a site as a page that has the functions of prelude.hei.
 #include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/develop/test/prelude.hpp"
 #include "cgi/develop/test/scratch_data.hpp"
 #include "cgi/develop/test/visitor.hpp"
 #include "cgi/develop/tools.hpp"
 #include "support/ascii.hpp"
-#include "support/embedded_file.hpp"
 #include "support/failure.hpp"
 #include "support/files.hpp"
 
@@ -15,8 +15,6 @@
 #include <cstdlib>
 
 namespace heitml {
-
-std::span<const EmbeddedFile> testPrelude();
 
 namespace testing {
 namespace {
@@ -95,14 +93,9 @@ std::string runTest(const std::string& root, const std::string& name, Config con
     defineSteps(engine, visitor, expectations);
 
     Request request;
-    request.page = concat(root, "/tests/(heitml test)");
+    request.page = concat(root, "/tests/", testPageName);
     request.documentRoot = root;
-    request.source = concat(testPrelude().front().text, "<include name=\"");
-    for (const char character : name)
-        *request.source += character == '"' || character == '\\' || character == '&'
-                               ? concat("&#", static_cast<int>(character), ";")
-                               : std::string(1, character);
-    *request.source += "\">";
+    request.source = testPageFor(name);
     isolate(request, config);
     config.errorPage.clear();
     // Each page has the site's limit, and a test visits many.
