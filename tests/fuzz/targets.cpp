@@ -130,7 +130,7 @@ void readConfiguration(std::string_view input) {
 
 /// The input gets a valid head and checksum, or hardly any would get past them.
 void readSessionRecord(std::string_view input) {
-    std::string record = std::string(session::recordSignature) + session::secondVersion + std::string(input);
+    std::string record = std::string(session::recordSignature) + session::recordVersion + std::string(input);
     record += session::checksumOf(record);
     Heap heap;
     session::StoredClasses classes(heap.budget);
