@@ -6,7 +6,9 @@
 #include "support/names.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <map>
+#include <utility>
 
 namespace heitml::testing {
 namespace {
