@@ -1,6 +1,6 @@
 // Calls: what a name means, and how the arguments get to it.
 #include "compiler/generator.hpp"
-#include "runtime/binding.hpp"
+#include "runtime/machine_calls.hpp"
 
 #include <algorithm>
 

@@ -58,6 +58,7 @@ void Emitter::finish(Function& function) {
     function.registerCount = static_cast<std::uint32_t>(registerCount_);
     function.positions = arena_.copyArray(positions_);
     function.uses = arena_.copyArray(uses_);
+    fuseInstructions(code_);
     function.code = arena_.copyArray(code_);
 }
 

@@ -114,6 +114,10 @@ struct Instruction {
 };
 static_assert(sizeof(Instruction) <= 16);
 
+/// Gives the first of two instructions that often follow each other an opcode, past Halt, that runs both with one
+/// dispatch. All operands and the second instruction stay as they are, so jumps and errors find what they expect.
+void fuseInstructions(std::span<Instruction> code);
+
 /// Where the source reads a variable, at or shortly before that instruction.
 struct VariableUse {
     std::uint32_t instruction;

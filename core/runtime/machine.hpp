@@ -1,4 +1,4 @@
-// The register machine that runs one request. Its parts: interpreter.cpp is the dispatch loop with the fast paths,
+// The register machine that runs one request. Its parts: interpreter.hpp has the fast paths,
 // machine_calls.cpp the rest of calling, machine_numbers.cpp the rest of arithmetic, and machine.cpp the blocks and
 // what happens on an error.
 #pragma once

@@ -25,8 +25,6 @@ bool isInRange(const Value* loop, std::int64_t counter) {
 void Machine::calculate(Value& target, Arithmetic operation, const Value& left, const Value& right) {
     if (left.isInteger() && right.isInteger())
         target = calculateWhole(operation, left.asInteger(), right.asInteger());
-    else if (operation == Arithmetic::Add && left.isString() && right.isSmallInteger())
-        target = String::append(heap, left.asString(), NumberText(right.asSmallInteger()).view());
     else
         target = calculateMixed(heap, operation, left, right);
 }

@@ -66,7 +66,19 @@ Shape::Slot* Shape::findSpelling(std::string_view name) const {
     }
 }
 
+/// The common case, a short name spelled as the field is, makes no call.
 std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
+    if (slots_ != nullptr && !isExact_) {
+        for (std::uint32_t probe = hash; slots_[probe & (slotCount_ - 1)].hash != 0; ++probe) {
+            const Slot slot = slots_[probe & (slotCount_ - 1)];
+            if (slot.hash == hash && areSameShortBytes(names_[slot.place]->view(), name))
+                return slot.place - first_;
+        }
+    }
+    return findAny(name, hash);
+}
+
+[[gnu::noinline]] std::uint32_t Shape::findAny(std::string_view name, std::uint32_t hash) const {
     if (name.size() > longestSharedName) [[unlikely]]
         heap_->budget.spend(name.size()); // For hashing it, too.
     if (slots_ == nullptr) {
@@ -75,17 +87,10 @@ std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
                 return index;
         return notFound;
     }
-    if (isExact_ || hasTwins()) [[unlikely]] {
-        const Slot* slot = findSpelling(name);
-        slot = slot != nullptr || isExact_ ? slot : findFolded(name, hash);
-        return slot != nullptr ? slot->place - first_ : notFound;
-    }
-    // A field is often read and then written, and the second search need not repeat the first one's collisions.
-    if (const std::uint32_t index = recent_.place - first_;
-        recent_.hash == hash && nameAt(index) != nullptr && matches(*nameAt(index), name))
-        return index;
-    const Slot* const slot = findFolded(name, hash);
-    return slot != nullptr ? (recent_ = *slot).place - first_ : notFound;
+    const Slot* slot = isExact_ || hasTwins() ? findSpelling(name) : nullptr;
+    if (slot == nullptr && !isExact_)
+        slot = findFolded(name, hash);
+    return slot != nullptr ? slot->place - first_ : notFound;
 }
 
 bool Shape::isCaseSignificant(std::uint32_t index) const {
@@ -182,9 +187,14 @@ void Shape::growSlots() {
             enterName(place);
         return;
     }
-    for (const Slot slot : old)
-        if (slot.hash != 0)
-            enter(slot.hash, slot.place, slot.hasTwins != 0);
+    // Gathering the used slots first takes no branch, where half of all would be guessed wrong.
+    std::size_t used = 0;
+    for (const Slot slot : old) {
+        old[used] = slot;
+        used += slot.hash != 0 ? 1 : 0;
+    }
+    for (const Slot slot : old.first(used))
+        enter(slot.hash, slot.place, slot.hasTwins != 0);
     heap_->release(old.data(), old.size_bytes());
 }
 

@@ -69,6 +69,7 @@ private:
     explicit Shape(Heap& heap) : heap_(&heap) {}
     static Shape& makeEmpty(Heap& heap);
     [[nodiscard]] Shape& copy(bool isShared) const;
+    [[nodiscard]] std::uint32_t findAny(std::string_view name, std::uint32_t hash) const;
     [[nodiscard]] Slot* findFolded(std::string_view name, std::uint32_t hash) const;
     [[nodiscard]] Slot* findSpelling(std::string_view name) const;
     [[nodiscard]] Slot& slotOf(std::uint32_t place) const;
@@ -84,8 +85,6 @@ private:
     const String** names_ = nullptr;
     /// Null in a small shared shape.
     Slot* slots_ = nullptr;
-    /// The last one found. It may be out of date.
-    mutable Slot recent_{};
     /// The place of the first field in `names_`.
     std::uint32_t first_ = 0;
     std::uint32_t size_ = 0;

@@ -109,6 +109,10 @@ Value String::makeBlank(Heap& heap, std::size_t size, char*& bytes) {
 Value String::append(Heap& heap, const String& left, std::string_view right) {
     if (left.isInline() || left.attributeSize_ != 0)
         return join(heap, left.view(), right);
+    return appendToLong(heap, left, right);
+}
+
+[[gnu::noinline]] Value String::appendToLong(Heap& heap, const String& left, std::string_view right) {
     const std::size_t size = left.size_ + right.size();
     Buffer& buffer = left.buffer();
     if (buffer.owners == 1 && buffer.used != left.size_)

@@ -53,6 +53,7 @@ private:
     String(Heap& heap, const char* data, std::size_t size)
         : size_(static_cast<std::uint32_t>(size)), data_(data), heap_(&heap) {}
     static Value makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes);
+    static Value appendToLong(Heap& heap, const String& left, std::string_view right);
     [[nodiscard]] bool isInline() const { return size_ + std::size_t{attributeSize_} <= largestInline; }
     [[nodiscard]] Buffer& buffer() const;
 

@@ -1,4 +1,4 @@
-// Matches the arguments of a call with the parameters of its callee.
+// The part of calling that `heitml check` shares with the machine: matching arguments with parameters.
 #pragma once
 
 #include "runtime/bytecode.hpp"
