@@ -1,4 +1,4 @@
-"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload] [components]"""
+"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload] [typing] [components]"""
 import contextlib
 import glob
 import pathlib
@@ -12,6 +12,7 @@ import sys
 
 from bench.components import components
 from bench.measuring import Command, measure, print_table, require_same
+from bench.typing import typing
 from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
 from support.servers import SERVER_USER, give_to_server, running
 
@@ -178,7 +179,7 @@ def upload(site):
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload, components]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload, components, typing]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -193,6 +193,9 @@ class Completion(ServerTest):
         items = [item for item in self.items("<let a = 1; ‸") if "additionalTextEdits" not in item and item["label"] != "a"]
         self.assertGreater(len(items), 180)
         self.assertEqual([item["label"] for item in items if "documentation" not in item], [])
+        # A paragraph that only mentions a tag or a variable does not describe it, as a row of a table does.
+        self.assertEqual([item["label"] for item in items if item["kind"] in (6, 14)
+                          and not re.search(r"\*\w+:\* (?!See )", item["documentation"]["value"])], [])
 
     def test_the_manual_or_a_comment_describes_every_tag_of_the_library(self):
         self.assertEqual([item["label"] for item in self.items("<‸") if "documentation" not in item], [])
@@ -240,6 +243,7 @@ class Navigation(ServerTest):
     def test_hover_shows_the_manual(self):
         self.assertRegex(self.hover('<? subs‸tring("a", 1)>'), r"(?s)substring\(s, start, count\?\).*As much of that range")
         self.assertRegex(self.hover("<for‸in v ff></forin>"), r"(?s)<forin v OBJECT.*Visits each field")
+        self.assertIn("fields of the request", self.hover("<? f‸f.a>"))
         self.assertIn("client's address", self.hover("<? Srv‸IP>"))
         self.assertIn("a whole document", self.hover("<include stdlay.hei><std‸page>"))
         self.assertIn("<def substring>", self.hover("<def substring>x</def><? subs‸tring()>"))
