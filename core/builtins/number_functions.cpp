@@ -41,7 +41,7 @@ Value applyToTwo(Call& call) {
 /// A result that is too large for the edition's integers stays a real.
 template <double (*function)(double)>
 Value toWhole(Call& call) {
-    if (call[0].isInteger() || (call[0].isExactReal() && std::isfinite(call[0].asReal())))
+    if (call[0].isInteger() || isLongWholeNumber(call[0]))
         return call[0];
     const double number = function(call.number(0));
     const std::optional<std::int64_t> whole = truncateToInteger(number);
@@ -82,7 +82,7 @@ Value roundNumber(Call& call) {
     const double number = call.number(0);
     const auto digits = static_cast<int>(std::clamp<std::int64_t>(call.integer64(1), -mostDigits, mostDigits));
     // The result is a real, which must not round off digits that were to stay.
-    if (digits >= 0 && call[0].isCell() && std::fabs(number) >= static_cast<double>(largestExact))
+    if (digits >= 0 && isLongWholeNumber(call[0]) && std::fabs(number) >= static_cast<double>(largestExact))
         return makeExactReal(call.heap, textOfNumber(call[0]).view());
     return Value::real(roundToDigits(number, digits));
 }
@@ -129,17 +129,15 @@ struct Decimal {
 
 /// Integers, and the strings that databases give for decimals, never pass through a real.
 Decimal decimalArgument(const Call& call, int digits) {
-    std::optional<double> number;
-    if (call[0].isString()) {
-        const std::string_view text = trimUnicodeSpace(scannedArgument(call, 0));
-        if (std::optional<Decimal> exact = text.size() <= 2 * mostDigits ? Decimal::parse(text) : std::nullopt)
-            return std::move(*exact);
-        number = parseNumber(text);
-    } else if (call[0].isPlainReal()) {
-        number = call[0].asReal();
-    } else if (call[0].isNumber() && std::isfinite(call[0].asNumber())) {
+    if (call[0].isInteger())
         return Decimal::parse(textOfNumber(call[0]).view()).value_or(Decimal());
-    }
+    const std::string_view written = call[0].isString()      ? trimUnicodeSpace(scannedArgument(call, 0))
+                                     : call[0].isExactReal() ? call[0].asExactReal().text()
+                                                             : "";
+    if (std::optional<Decimal> exact =
+            written.size() <= std::size_t{2} * mostDigits ? Decimal::parse(written) : std::nullopt)
+        return std::move(*exact);
+    const std::optional<double> number = call[0].isReal() ? call[0].asReal() : parseNumber(written);
     if (!number || !std::isfinite(*number))
         call.reject(0, "a finite number, or a string that holds one");
     std::array<char, longestWholePart + mostDigits> text{};

@@ -162,6 +162,8 @@ Value slice(Call& call) {
 Value merge(Call& call) {
     Value merged = sliceOf(call.object(0), 0, call.object(0).size());
     merged.asObject().merge(walkedArgument(call, 1));
+    if (call.object(0).isJsonObject() && merged.asObject().size() == 0)
+        merged.asObject().markAsJsonObject();
     return merged;
 }
 

@@ -44,7 +44,7 @@ Value toInteger(Call& call) {
     if (call[0].isNull() || call[0].isInteger())
         return call[0];
     const std::optional<std::int64_t> whole = call[0].isPlainReal()   ? truncateToInteger(call[0].asReal())
-                                              : call[0].isExactReal() ? exactInteger(call[0])
+                                              : call[0].isExactReal() ? wholePartOf(call[0].asExactReal().text())
                                                                       : wholePartOf(numberArgument(call));
     if (Value integer = whole ? makeInteger(call.heap, *whole) : Value(); integer.isInteger())
         return integer;

@@ -13,7 +13,7 @@ namespace {
 
 /// Of a finite number past 2^53, which is always whole.
 std::string digitsOf(const Value& number) {
-    if (!number.isPlainReal())
+    if (isLongWholeNumber(number))
         return std::string(textOfNumber(number).view());
     std::array<char, longestWholePart> digits{};
     return {digits.data(),
@@ -39,6 +39,11 @@ Value makeExactReal(Heap& heap, std::string_view text) {
     return Value::adopt(cell);
 }
 
+bool isLongWholeNumber(const Value& value) {
+    return value.isWideInteger() ||
+           (value.isExactReal() && value.asExactReal().text().find_first_of(".eE") == std::string_view::npos);
+}
+
 std::optional<std::int64_t> exactInteger(const Value& value) {
     if (value.isInteger())
         return value.asInteger();
@@ -62,7 +67,7 @@ std::partial_ordering compareNumbers(const Value& left, const Value& right) {
 }
 
 NumberText textOfNumber(const Value& number) {
-    if (number.isExactReal())
+    if (number.isExactReal() && (isLongWholeNumber(number) || std::isinf(number.asReal())))
         return NumberText(number.asExactReal().text());
     return number.isInteger() ? NumberText(number.asInteger()) : NumberText(number.asReal());
 }

@@ -25,8 +25,12 @@ Value makeInteger(Heap& heap, std::int64_t number);
     return Value::adopt(new (heap.allocate(sizeof(WideInteger))) WideInteger{{}, number, &heap});
 }
 
-/// `text` is a number as JSON writes it: a whole one, or one that is too large for a real.
+/// `text` is a number as JSON writes it. Unless it is whole, or too large for a real, only JSON and formatnumber() use
+/// it.
 Value makeExactReal(Heap& heap, std::string_view text);
+
+/// Whether it is a whole number that is held in a cell, with digits that a real might round.
+bool isLongWholeNumber(const Value& value);
 
 /// Of an integer, or of a real that stands for one of 33 to 64 bits, as makeInteger() gives them in edition 1.
 std::optional<std::int64_t> exactInteger(const Value& value);

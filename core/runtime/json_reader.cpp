@@ -9,6 +9,7 @@
 #include <rapidjson/reader.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <string>
 #include <utility>
@@ -92,6 +93,30 @@ bool isHuge(std::string_view number) {
     const std::string_view exponent = number.substr(std::min(digits.size() + 1, number.size()));
     const double places = exponent.empty() ? 0 : parseNumber(exponent).value_or(exponent[0] == '-' ? -1e300 : 1e300);
     return point - static_cast<double>(digits.find_first_of("123456789")) + places > 0;
+}
+
+/// Without the sign, the point, the exponent, and the zeros at either end.
+std::string significantDigits(std::string_view number) {
+    std::string digits(number.substr(0, number.find_first_of("eE")));
+    std::erase_if(digits, [](char character) { return !isDigit(character); });
+    digits.erase(digits.find_last_not_of('0') + 1);
+    return digits.erase(0, digits.find_first_not_of('0'));
+}
+
+/// Whether the text is neither the shortest spelling of its nearest real, nor that real's own digits to some length.
+bool losesDigits(std::string_view text, double nearest) {
+    constexpr std::size_t safeDigits = 15;
+    constexpr std::size_t mostOwnDigits = 40;
+    const std::string digits = text.size() > safeDigits + 1 ? significantDigits(text) : "";
+    if (digits.size() <= safeDigits || digits.size() > mostOwnDigits)
+        return digits.size() > mostOwnDigits;
+    const auto spells = [&](auto... precision) {
+        std::array<char, 2 * mostOwnDigits> own{};
+        char* const end =
+            std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific, precision...).ptr;
+        return significantDigits({own.data(), end}) == digits;
+    };
+    return !spells() && !spells(static_cast<int>(digits.size()) - 1);
 }
 
 /// The code of the `\uXXXX` that starts the text, or 0.
@@ -224,7 +249,8 @@ Value readJsonNumber(Heap& heap, std::string_view text) {
         return error == std::errc() ? makeInteger(heap, whole) : makeExactReal(heap, text);
     double real = text.starts_with('-') ? -0.0 : 0.0;
     const bool isInRange = std::from_chars(text.data(), end, real).ec == std::errc();
-    return isInRange || !isHuge(text) ? Value::real(real) : makeExactReal(heap, text);
+    const bool isLost = isInRange ? losesDigits(text, real) : isHuge(text);
+    return isLost ? makeExactReal(heap, text) : Value::real(real);
 }
 
 Value readJson(Heap& heap, std::string_view text) {

@@ -13,7 +13,7 @@ namespace heitml {
 Value readJson(Heap& heap, std::string_view text);
 
 bool isJsonNumber(std::string_view text);
-/// A whole number keeps all its digits, and so does one that is too large for a real. The text must be a JSON number.
+/// A number keeps its text if a real would lose some of it. The text must be a JSON number.
 Value readJsonNumber(Heap& heap, std::string_view text);
 
 } // namespace heitml

@@ -142,6 +142,8 @@ public:
             sink_.commit(writeInteger(sink_.reserve(longestInteger), value.asSmallInteger()));
         else if (value.isPlainReal())
             appendReal(sink_, value.asPlainReal());
+        else if (value.isExactReal())
+            sink_.append(value.asExactReal().text());
         else if (value.isNumber())
             sink_.append(textOfNumber(value).view());
         else if (value.isObject())

@@ -5,7 +5,9 @@
 #include "runtime/string.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <span>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -18,6 +20,27 @@ namespace {
 /// A loop's registers are its counter, end and step.
 bool isInRange(const Value* loop, std::int64_t counter) {
     return loop[2].asInteger() > 0 ? counter <= loop[1].asInteger() : counter >= loop[1].asInteger();
+}
+
+struct OrderWarning final : Part {
+    bool isGiven = false;
+};
+
+/// A string and a number are ordered as text, by which the decimal "9.00" from a database is more than 1000.
+void warnIfNumbersDisagree(Machine& machine, Relation relation, const Value& left, const Value& right, bool outcome) {
+    const auto numberIn = [](const Value& value) -> std::optional<double> {
+        if (!value.isString())
+            return value.asNumber();
+        return value.asString().size() <= longestWholePart ? parseNumber(value.asString().view()) : std::nullopt;
+    };
+    const std::optional<double> first = numberIn(left);
+    const std::optional<double> second = numberIn(right);
+    if (!first || !second || holds(relation, *first, *second) == outcome ||
+        std::exchange(machine.host.state<OrderWarning>().isGiven, true))
+        return;
+    machine.host.warn(concat(mention(left), " and ", mention(right),
+                             " are compared as text, which gives another answer than their numbers would; convert the "
+                             "string with real() or integer()"));
 }
 
 } // namespace
@@ -60,8 +83,12 @@ Value Machine::negate(const Value& operand) {
 }
 
 bool Machine::test(Relation relation, const Value& left, const Value& right) {
-    if (relation != Relation::Equal)
-        return compare(heap, relation, left, right);
+    if (relation != Relation::Equal) {
+        const bool outcome = compare(heap, relation, left, right);
+        if (left.isString() != right.isString() && !frame_->function->isLibrary)
+            warnIfNumbersDisagree(*this, relation, left, right, outcome);
+        return outcome;
+    }
     if (isDebugging)
         warnIfOnlyTypesDiffer(left, right);
     return areEqual(heap, left, right);

@@ -14,11 +14,16 @@ namespace {
 
 constexpr std::string_view typeError = "Type error in expression: ";
 
+/// typeof() calls null `unknown`, which in a message would sound like a puzzle.
+std::string_view typeIn(const Value& value) {
+    return value.isNull() ? "null" : value.typeName();
+}
+
 [[noreturn]] void failOperands(std::string_view symbol, const Value& left, const Value& right) {
     declared(left);
     declared(right);
     const bool mixesNumberAndString = (left.isString() && right.isNumber()) || (left.isNumber() && right.isString());
-    fail(concat(typeError, "'", symbol, "' cannot take ", left.typeName(), " and ", right.typeName()),
+    fail(concat(typeError, "'", symbol, "' cannot take ", typeIn(left), " and ", typeIn(right)),
          mixesNumberAndString ? "integer() and real() read a number from a string" : "");
 }
 
@@ -51,7 +56,7 @@ Value calculateMixed(Heap& heap, Arithmetic operation, const Value& left, const 
 
 Value negateReal(const Value& operand) {
     if (!declared(operand).isReal())
-        fail(concat(typeError, "'-' cannot take ", operand.typeName()));
+        fail(concat(typeError, "'-' cannot take ", typeIn(operand)));
     return Value::real(-operand.asReal());
 }
 
@@ -94,9 +99,9 @@ void failNotBoolean(const Value& value, TruthUse use) {
     declared(value);
     if (use >= TruthUse::And) {
         const std::string_view symbol = use == TruthUse::And ? "&&" : use == TruthUse::Or ? "||" : "!";
-        fail(concat(typeError, "'", symbol, "' needs a Boolean, not ", value.typeName()));
+        fail(concat(typeError, "'", symbol, "' needs a Boolean, not ", typeIn(value)));
     }
-    const std::string message = concat(typeError, "a condition must be Boolean, not ", value.typeName());
+    const std::string message = concat(typeError, "a condition must be Boolean, not ", typeIn(value));
     if (use == TruthUse::ConditionBeforeGreater)
         fail(concat(message, "; '>' ends the tag, so to compare write &gt or use parentheses"));
     fail(message, "compare it with something, or use isempty() or isnull()");

@@ -94,9 +94,7 @@ std::optional<std::int64_t> integerIn(const Value& value) {
 
 /// Of a whole number that keeps more digits than a real does. Empty for any other value.
 std::string exactDigits(const Value& value) {
-    if (!value.isWideInteger() && !(value.isExactReal() && std::isfinite(value.asReal())))
-        return {};
-    return std::string(textOfNumber(value).view());
+    return std::string(isLongWholeNumber(value) ? textOfNumber(value).view() : "");
 }
 
 /// A negative integer shows its two's complement.

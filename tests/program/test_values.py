@@ -125,8 +125,25 @@ class Numbers(Case):
         self.assertEqual(log.count("warning"), 2)
         self.assertEqual(self.request(source, query="n=7").log, "")
 
+    def test_ordering_digits_as_text_is_logged_once_if_numbers_would_disagree(self):
+        reply = self.request('<? "1" < 2><? "a" < 2>\n<? "9.00" < 1000><? 20 < "100">')
+        self.assertEqual(reply.text, "truefalse\nfalsefalse")
+        self.assertRegex(reply.log, r"page.hei:2:11: warning: .*compared as text.*real\(\)")
+        self.assertEqual(reply.log.count("warning"), 1)
+
 
 class Json(Case):
+    def test_a_long_decimal_keeps_its_digits_and_acts_as_a_real(self):
+        self.check_lines([
+            ('<let se.x = fromjson("99999999999999.99")><? tojson(se.x)> <? formatnumber(se.x, 2)> <? se.x == 99999999999999.99>',
+             "99999999999999.99 99999999999999.99 true"),
+            ('<let pi = fromjson("3.14159265358979323846")><? pi> <? pi ".2f"> <? floor(pi)> <? integer(pi)> <? round(pi, 1)>',
+             "3.14159265358979 3.14 3 3 3.1"),
+            ('<? tojson(fromjson("[0.10000000000000001, 0.30000000000000004, 2.50000000000000000]"))>',
+             "[0.1,0.30000000000000004,2.5]"),
+            ("<? tojson(TuMerge({}, {}))>", "{}")])
+        self.assertEqual(self.output("<? tojson(se.x)>"), "99999999999999.99")
+
     def test_a_document_keeps_its_meaning(self):
         text = '{"all": [' + ",".join(random_document(self.chance) for _ in range(300)) + '], "ALL": {}}'
         expected = json.loads(text, object_pairs_hook=lambda pairs: ("object", list(dict(pairs).items())))
