@@ -6,8 +6,6 @@
 #include "syntax/parse_listener.hpp"
 #include "syntax/parser.hpp"
 
-#include <algorithm>
-
 namespace heitml {
 namespace {
 
@@ -92,7 +90,6 @@ void Parser::noteStretch(std::size_t start, bool isText, std::string_view contin
 
 /// As takeStatement(), but an error costs only the statement that holds it.
 bool Parser::takeStatementLeniently(OpenBlock& block, std::size_t first) {
-    const std::size_t pendingBefore = state_.pending.size();
     const TextMode modeBefore = scanner_.mode;
     try {
         if (!hasHead_)
@@ -106,7 +103,7 @@ bool Parser::takeStatementLeniently(OpenBlock& block, std::size_t first) {
             tree_.sources.place(failure.error, lexer_.positionOf(stretchStart_));
         state_.options.listener->noteError(failure.error);
     }
-    state_.pending.resize(std::min(pendingBefore, state_.pending.size()));
+    // The nodes that the statement left pending stay in the block, where its variables can still be found.
     scanner_.mode = modeBefore;
     innermost_ = &block;
     hasHead_ = false;
@@ -125,7 +122,8 @@ void Parser::rejectStrayHead(const OpenBlock& block) const {
         failUnexpectedHead(nullptr);
     }
     const Definition* const callee = head_.symbol != nullptr ? *head_.symbol : nullptr;
-    const bool isHtml = callee != nullptr && (callee->isHtml || (callee->callable && callee->callable->isHtml));
+    const bool isHtml =
+        callee != nullptr && (callee->isHtml || (callee->callable != nullptr && callee->callable->isHtml));
     const bool holdsExpressions = head_.kind != Head::Kind::EndOfText && !isEndTag && !isHtml &&
                                   !isSection(head_.tag) && !head_.name.starts_with("def") &&
                                   head_.tag != Tag::Include && head_.tag != Tag::IncludeOnce;

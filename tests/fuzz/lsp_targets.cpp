@@ -6,6 +6,7 @@
 #include "tests/unit/pages.hpp"
 #include "tooling/analysis.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -49,8 +50,7 @@ void serveEditor(std::string_view input) {
     server.receive(lsp::framed(R"({"id":0,"method":"initialize"})"));
     // A fuzzer seldom gets a length right, so a line that starts like JSON is framed for it.
     while (!input.empty()) {
-        const std::string_view line =
-            input.substr(0, input.find('\n') == input.npos ? input.npos : input.find('\n') + 1);
+        const std::string_view line = input.substr(0, std::min(input.find('\n'), input.size()) + 1);
         server.receive(line.starts_with('{') ? lsp::framed(line) : std::string(line));
         input.remove_prefix(line.size());
     }

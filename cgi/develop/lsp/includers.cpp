@@ -74,8 +74,8 @@ std::vector<std::string> findIncluders(const std::string& file, const std::strin
     }
     std::vector<std::string> found{file};
     std::set<std::string> seen{file};
-    for (std::size_t index = 0; index < found.size(); ++index)
-        if (const auto entry = includersByName.find(fileNameOf(found[index])); entry != includersByName.end())
+    for (std::size_t next = 0; next < found.size();) // The list grows meanwhile.
+        if (const auto entry = includersByName.find(fileNameOf(found[next++])); entry != includersByName.end())
             for (auto includer = entry->second.rbegin(); includer != entry->second.rend(); ++includer)
                 if (seen.insert(*includer).second)
                     found.push_back(*includer);

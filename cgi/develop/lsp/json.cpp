@@ -76,31 +76,34 @@ bool Given::isInteger() const {
 }
 
 std::string_view Given::string() const {
-    require(isString(), "a string");
+    if (value_ == nullptr || !value_->IsString())
+        reject("a string");
     return {value_->GetString(), value_->GetStringLength()};
 }
 
 std::int64_t Given::integer() const {
-    require(isInteger(), "an integer");
+    if (value_ == nullptr || !value_->IsInt64())
+        reject("an integer");
     return value_->GetInt64();
 }
 
 std::size_t Given::count() const {
-    require(isInteger() && integer() >= 0, "an integer from 0");
+    if (!isInteger() || integer() < 0)
+        reject("an integer from 0");
     return static_cast<std::size_t>(integer());
 }
 
 std::vector<Given> Given::elements() const {
-    require(value_ != nullptr && value_->IsArray(), "an array");
+    if (value_ == nullptr || !value_->IsArray())
+        reject("an array");
     std::vector<Given> elements;
     for (const rapidjson::Value& element : value_->GetArray())
         elements.emplace_back(&element, name_);
     return elements;
 }
 
-void Given::require(bool isRight, std::string_view expected) const {
-    if (!isRight)
-        throw ProtocolError(ProtocolError::InvalidParams, concat(quote(name_), " must be ", expected));
+void Given::reject(std::string_view expected) const {
+    throw ProtocolError(ProtocolError::InvalidParams, concat(quote(name_), " must be ", expected));
 }
 
 void parseMessage(std::string_view text, rapidjson::Document& document) {

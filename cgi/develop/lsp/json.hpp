@@ -67,7 +67,7 @@ public:
     [[nodiscard]] std::vector<Given> elements() const;
 
 private:
-    void require(bool isRight, std::string_view expected) const;
+    [[noreturn]] void reject(std::string_view expected) const;
 
     const rapidjson::Value* value_;
     std::string_view name_;
