@@ -110,13 +110,13 @@ bool losesDigits(std::string_view text, double nearest) {
     const std::string digits = text.size() > safeDigits + 1 ? significantDigits(text) : "";
     if (digits.size() <= safeDigits || digits.size() > mostOwnDigits)
         return digits.size() > mostOwnDigits;
-    const auto spells = [&](auto... precision) {
-        std::array<char, 2 * mostOwnDigits> own{};
-        char* const end =
-            std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific, precision...).ptr;
-        return significantDigits({own.data(), end}) == digits;
+    std::array<char, 2 * mostOwnDigits> own{};
+    const auto isSame = [&](std::to_chars_result written) {
+        return significantDigits({own.data(), written.ptr}) == digits;
     };
-    return !spells() && !spells(static_cast<int>(digits.size()) - 1);
+    const int precision = static_cast<int>(digits.size()) - 1;
+    return !isSame(std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific)) &&
+           !isSame(std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific, precision));
 }
 
 /// The code of the `\uXXXX` that starts the text, or 0.
