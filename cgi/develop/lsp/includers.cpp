@@ -66,7 +66,8 @@ std::vector<std::string> namesIncludedBy(std::string_view text) {
 
 std::vector<std::string> findIncluders(const std::string& file, const std::string& root,
                                        const std::function<const std::string*(const std::string&)>& unsavedText) {
-    std::map<std::string, std::set<std::string>, std::less<>> includersByName;
+    // Backwards, because the list is turned round at the end.
+    std::map<std::string, std::set<std::string, std::greater<>>, std::less<>> includersByName;
     for (const std::string& path : sourcesBelow(root)) {
         const std::string* const unsaved = unsavedText(path);
         for (const std::string& name : namesIncludedBy(unsaved != nullptr ? *unsaved : readIfPossible(path)))
@@ -76,9 +77,9 @@ std::vector<std::string> findIncluders(const std::string& file, const std::strin
     std::set<std::string> seen{file};
     for (std::size_t next = 0; next < found.size();) // The list grows meanwhile.
         if (const auto entry = includersByName.find(fileNameOf(found[next++])); entry != includersByName.end())
-            for (auto includer = entry->second.rbegin(); includer != entry->second.rend(); ++includer)
-                if (seen.insert(*includer).second)
-                    found.push_back(*includer);
+            for (const std::string& includer : entry->second)
+                if (seen.insert(includer).second)
+                    found.push_back(includer);
     return {found.rbegin(), found.rend() - 1};
 }
 
