@@ -132,6 +132,10 @@ std::optional<std::string> formatWallTime(Budget& budget, std::string_view forma
     return size > 0 ? std::optional(text.substr(1, size - 1)) : std::nullopt;
 }
 
+bool claimsUtc(std::string_view format) {
+    return endsWithWord(format, "Z") || endsWithWord(format, "GMT") || endsWithWord(format, "UTC");
+}
+
 std::optional<ScannedTime> scanTime(std::string_view text, std::string_view format) {
     ScannedTime time;
     std::tm fields = fieldsOf(0);
@@ -155,7 +159,7 @@ std::optional<ScannedTime> scanTime(std::string_view text, std::string_view form
         time.offset = static_cast<int>(fields.tm_gmtoff);
     } else if (endsWithWord(format, "Z") || parseZoneWord(time.zoneWord) == 0) {
         time.offset = 0;
-    } else if (endsWithWord(format, "GMT") || endsWithWord(format, "UTC")) {
+    } else if (claimsUtc(format)) {
         time.zoneWord = "UTC";
     }
     return time;

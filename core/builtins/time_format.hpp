@@ -15,6 +15,9 @@ namespace heitml {
 std::optional<std::string> formatWallTime(Budget& budget, std::string_view format, std::int64_t wallTime,
                                           const ClockSetting& setting);
 
+/// Whether its own text says so, as that of `%FT%TZ` or `%T GMT` does.
+bool claimsUtc(std::string_view format);
+
 /// What a format found in a text.
 struct ScannedTime {
     std::int64_t wallTime = 0;

@@ -190,7 +190,11 @@ Value formatFields(Call& call) {
 
 Value formatTime(Call& call) {
     const std::int64_t instant = secondsArgument(call, 0);
-    const ClockSetting setting = zoneArgument(call, 2).at(instant);
+    const bool isLabelledUtc = claimsUtc(call.text(1));
+    const ClockSetting setting =
+        isLabelledUtc && !call.has(2) ? ClockSetting{0, false, "UTC"} : zoneArgument(call, 2).at(instant);
+    if (isLabelledUtc && setting.offset != 0)
+        call.fail("the format ends with a word for UTC, but the zone is another", "write %:z or %Z for the zone's own");
     return makeFormatted(call, 1, instant + setting.offset, setting);
 }
 
@@ -230,6 +234,10 @@ std::optional<WrittenTime> parseByFormat(const Call& call, const TimeZone& zone)
         return std::nullopt;
     if (time->instant)
         return WrittenTime{*time->instant, 0};
+    // The C library would take the 26 of a spreadsheet's date for a year of antiquity.
+    if (const int year = fieldsOf(time->wallTime).tm_year + 1900;
+        year < 100 && call.text(0).find(concat("00", year / 10, year % 10)) == std::string_view::npos)
+        return std::nullopt;
     if (time->offset || time->zoneWord.empty())
         return WrittenTime{time->wallTime, time->offset};
     const std::optional<int> offset = offsetOfWord(zone, *time);
