@@ -32,8 +32,19 @@ std::optional<char> separatorArgument(const Call& call, std::size_t index) {
     return call.text(index).front();
 }
 
-/// Where text that was read as Windows-1252 stops looking like a Western language: at a control character, or at four
-/// different characters in a row that are not ASCII.
+/// Central European and Macintosh letters turn into signs and capitals inside a word, as in `Wa³êsa` and `MŸller`.
+bool isMisreadLetter(std::string_view text, std::size_t offset, Character character) {
+    const std::size_t end = offset + character.size;
+    const bool isWordBefore = offset > 0 && isLetter(text[offset - 1]);
+    const bool isWordAfter = end < text.size() && ((text[end] >= 'a' && text[end] <= 'z') || text[end] == '\xC3');
+    const bool isSign = std::u32string_view(U"¹³¿¾¼±¶").find(character.code) != std::u32string_view::npos;
+    const bool isCapital = std::u32string_view(U"ŸŠŽ").find(character.code) != std::u32string_view::npos;
+    // A unit such as `m³h` has one letter before its sign.
+    return isWordBefore && isWordAfter && (isCapital || (isSign && offset > 1 && isLetter(text[offset - 2])));
+}
+
+/// Where text that was read as Windows-1252 stops looking like a Western language: at a control character, a misread
+/// letter, or four different characters in a row that are not ASCII.
 std::size_t findGarbledText(std::string_view text) {
     constexpr std::size_t longestWesternRun = 3;
     std::size_t run = 0;
@@ -41,7 +52,8 @@ std::size_t findGarbledText(std::string_view text) {
     for (std::size_t offset = 0; offset < text.size();) {
         const Character character = decodeCharacter(text, offset);
         run = character.size == 1 ? 0 : run + (character.code != previous ? 1 : 0);
-        if (run > longestWesternRun || (character.code >= 0x80 && character.code < 0xA0))
+        if (run > longestWesternRun || (character.code >= 0x80 && character.code < 0xA0) ||
+            (run > 0 && isMisreadLetter(text, offset, character)))
             return offset;
         previous = character.code;
         offset += character.size;

@@ -45,7 +45,8 @@ class Reading(BatchTest):
         self.compare("fromcsv(base64decode(x))", [(base64.b64encode(file).decode(), ROWS) for file in files])
 
     def test_other_code_pages(self):
-        for name, encoding in [("Мария", "windows-1251"), ("王小明", "gbk"), ("やまだ", "shift_jis"), ("김민준", "euc-kr")]:
+        for name, encoding in [("Мария", "windows-1251"), ("王小明", "gbk"), ("やまだ", "shift_jis"), ("김민준", "euc-kr"),
+                               ("Wałęsa", "windows-1250"), ("Müller", "macintosh")]:
             file = base64.b64encode(f"id,name\n1,{name}\n".encode(encoding)).decode()
             self.compare(f'fromcsv(base64decode(x), encoding="{encoding}")', [(file, [{"id": "1", "name": name}])])
             self.assertIn("line 2: the encoding is neither", str(self.evaluate("fromcsv(base64decode(x))", [file])))
