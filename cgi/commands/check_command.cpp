@@ -82,7 +82,16 @@ private:
                 addFolder(path, root);
             else if (isNamedLikePage(path))
                 check({requestForFile(path, root), true});
+            else if (path.ends_with(".heitml") && !isInside(path, joinPath(normalPath(root), "tests")))
+                checkJobOrPart(path, root);
         }
+    }
+
+    /// It may be a job, or the part of a page that includes it while running. So its errors may be none.
+    void checkJobOrPart(const std::string& path, std::string_view root) {
+        check({requestForFile(path, root), true});
+        for (Error& finding : files_.back().findings)
+            finding.isWarning = true;
     }
 
     void check(CheckedFile file) {

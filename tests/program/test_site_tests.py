@@ -76,6 +76,25 @@ class Commands(unittest.TestCase):
             <newvisitor><visit "/count.hei"><expecttext "Visit 1"><expect visit("/none").status 404>
             <expect fromjson(visit("/echo.hei", method="PUT", json={n: 1}, fields={q: 2}).body).ff {q: "2", n: 1}>""")
 
+    def test_bodies_uploads_jobs_and_error_pages(self):
+        self.site.configure("errorpage = oops.heitml")
+        self.site.write("oops.heitml", "Sorry")
+        self.site.write("take.hei", "<? default(SrvBody, null)>|<? default(ff.f.contents, null)><? 1 / len(ff)>")
+        self.site.write("jobs/a.heitml", '<mail to="a@example.com">report</mail>done')
+        self.assertPasses("""<expect visit("/take.hei?a", method="PUT", body="a,b").text "a,b|null1">
+            <expect visit("/take.hei", method="POST", fields={f: {filename: "a", contents: "x"}}).text "null|x1">
+            <try><visit "/take.hei"></try><expect [lastpage().status, lastpage().text] expected=[500, "Sorry"]>
+            <expect runjob("jobs/a.heitml") + sentmail()[0].text "donereport">""")
+        self.site.write("tests/b.heitml", "<visit 1>")
+        self.assertEqual(self.heitml("test", "tests/a.heitml")[0], 0)
+        self.assertIn("error: the URL must be a string", self.heitml("test", "tests/b.heitml")[1])
+
+    def test_check_warns_of_a_broken_job_and_leaves_tests_alone(self):
+        self.site.write("tests/a.heitml", '<let visit("/")>')
+        self.site.write("jobs/a.heitml", "<if true>")
+        status, output = self.heitml("check", ".")
+        self.assertEqual((status, "jobs/a.heitml:1:" in output, "visit" in output), (0, True, False), output)
+
     def test_a_failure_shows_the_place_and_both_values(self):
         self.site.write("broken.hei", "\n\n<? 1 / 0>")
         self.assertFails("\n<expect 6 * 7 41>", "tests/a.heitml:2:", "expected 41, but got 42", "0 passed, 1 failed")

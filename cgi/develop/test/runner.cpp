@@ -23,44 +23,46 @@ namespace {
 using Arguments = std::vector<Data>;
 
 /// Null counts as an empty one.
-DataObject objectIn(const Data& data) {
-    return std::holds_alternative<std::nullptr_t>(data) ? DataObject() : std::get<DataObject>(data);
+DataObject objectIn(const Data& data, std::string_view what) {
+    if (!std::holds_alternative<std::nullptr_t>(data) && !std::holds_alternative<DataObject>(data))
+        fail(concat(what, " must be an object"));
+    return std::holds_alternative<DataObject>(data) ? std::get<DataObject>(data) : DataObject();
+}
+
+std::string stringIn(const Data& data, std::string_view what) {
+    if (!std::holds_alternative<std::string>(data))
+        fail(concat(what, " must be a string"));
+    return std::get<std::string>(data);
 }
 
 Submission requestFrom(const Arguments& arguments) {
-    enum Parameter : std::size_t { Url, Fields, Method, Json, Headers };
-    Submission request{upperCase(std::get<std::string>(arguments[Method])), std::get<std::string>(arguments[Url])};
-    for (const auto& [name, value] : objectIn(arguments[Headers]))
-        request.headers.emplace_back(name, std::get<std::string>(value));
-    std::vector<Request::Field> fields;
-    for (const auto& [name, value] : objectIn(arguments[Fields]))
-        fields.push_back({name, std::get<std::string>(value)});
-    if (const auto* const json = std::get_if<std::string>(&arguments[Json])) {
-        request.headers.emplace_back("Content-Type", "application/json");
-        request.body = *json;
-    } else if (request.method != "GET" && !fields.empty()) {
-        request.headers.emplace_back("Content-Type", "application/x-www-form-urlencoded");
-        request.body = urlEncoded(std::exchange(fields, {}));
-    }
-    if (!fields.empty())
-        request.url += concat(request.url.find('?') == std::string::npos ? "?" : "&", urlEncoded(fields));
+    enum Parameter : std::size_t { Url, Fields, Method, Content, Type, Headers };
+    Submission request{upperCase(stringIn(arguments[Method], "the method")), stringIn(arguments[Url], "the URL")};
+    for (const auto& [name, value] : objectIn(arguments[Headers], "'headers'"))
+        request.headers.emplace_back(name, stringIn(value, "a header"));
+    if (const auto* const type = std::get_if<std::string>(&arguments[Type]))
+        request.headers.emplace_back("Content-Type", *type);
+    if (!std::holds_alternative<std::nullptr_t>(arguments[Content]))
+        request.body = stringIn(arguments[Content], "the body");
+    addFields(request, objectIn(arguments[Fields], "'fields'"));
     return request;
 }
 
 void defineSteps(Engine& engine, Visitor& visitor, int& expectations) {
-    engine.define("testvisit", "url, fields, method, json, headers",
+    engine.define("testvisit", "url, fields, method, body, type, headers",
                   [&](const Arguments& arguments) { return visitor.go(requestFrom(arguments)); });
     engine.define("testclick", "link", [&](const Arguments& arguments) {
-        return visitor.go({"GET", visitor.document().linkTarget(std::get<std::string>(arguments[0]))});
+        return visitor.go({"GET", visitor.document().linkTarget(stringIn(arguments[0], "the link"))});
     });
     engine.define("testsubmit", "button, fields", [&](const Arguments& arguments) {
-        return visitor.go(submitForm(visitor.document(), std::get<std::string>(arguments[0]), objectIn(arguments[1])));
+        return visitor.go(
+            submitForm(visitor.document(), stringIn(arguments[0], "the button"), objectIn(arguments[1], "'fields'")));
     });
     engine.define("testforget", "", [&](const Arguments& /*none*/) {
         visitor.forget();
         return Data();
     });
-    engine.define("testtext", "", [&](const Arguments& /*none*/) { return visitor.text(); });
+    engine.define("testpage", "", [&](const Arguments& /*none*/) { return visitor.page(); });
     engine.define("testcount", "", [&](const Arguments& /*none*/) { return ++expectations; });
     engine.define("testmail", "", [&](const Arguments& /*none*/) {
         std::string list;
@@ -70,8 +72,12 @@ void defineSteps(Engine& engine, Visitor& visitor, int& expectations) {
     });
 }
 
-/// The prelude is no place that the test's author knows, so the test's own call takes its place.
+/// The prelude and the runner's functions are nothing that the test's author knows, so only the test's own call is
+/// named.
 Error seenFromTest(Error error, const std::string& prelude) {
+    if (const std::size_t colon = error.message.find(": ");
+        error.message.starts_with("test") && colon < error.message.find(' '))
+        error.message.erase(0, colon + 2);
     while (error.location.file == prelude && !error.notes.empty()) {
         error.location = error.notes.front().location;
         error.notes.erase(error.notes.begin());
@@ -92,6 +98,19 @@ std::string runTest(const std::string& root, const std::string& name, Config con
     int expectations = 0;
     Engine engine;
     defineSteps(engine, visitor, expectations);
+    engine.define("testjob", "file", [&](const Arguments& arguments) {
+        const std::string file = stringIn(arguments[0], "the job's file");
+        Request job = cgi::requestForFile(joinPath(root, file), root);
+        if (!FileStamp::of(job.page).exists())
+            fail(concat("there is no file ", job.page));
+        std::vector<std::string> warnings;
+        Config usual = cgi::configForCommand(job, program, warnings);
+        isolate(job, usual);
+        usual.errorPage.clear();
+        const Response response = Engine().render(std::move(job), usual);
+        visitor.observe(response, file);
+        return std::string(response.body.view());
+    });
 
     Request request;
     request.page = concat(root, "/tests/", testPageName);
@@ -127,13 +146,18 @@ int develop::runTests(cgi::Arguments arguments, const std::string& program) {
     const cgi::Options options(arguments);
     if (options.operands().size() > 1)
         throw cgi::UsageError("only one site can be tested");
-    Request site = cgi::requestForFolder(options.operands().empty() ? "." : options.operands().front());
+    const std::string path = normalPath(options.operands().empty() ? "." : options.operands().front());
+    const bool isOneTest = FileStamp::of(path).exists();
+    if (isOneTest && fileNameOf(directoryOf(path)) != "tests")
+        throw cgi::UsageError(concat(path, " is neither a site's folder nor a file in its folder tests"));
+    Request site = cgi::requestForFolder(isOneTest ? directoryOf(directoryOf(path)) : path);
     std::vector<std::string> warnings;
     const Config config = cgi::configForCommand(site, program, warnings);
     for (const std::string& warning : warnings)
         writeAll(STDERR_FILENO, warning + "\n");
 
-    const std::vector<std::string> names = testing::testsIn(site.documentRoot + "/tests");
+    const std::vector<std::string> names =
+        isOneTest ? std::vector{std::string(fileNameOf(path))} : testing::testsIn(site.documentRoot + "/tests");
     std::size_t failures = 0;
     for (const std::string& name : names) {
         const std::string report = testing::runTest(site.documentRoot, name, config, program);

@@ -58,6 +58,20 @@ const std::string& textIn(const Data& value, std::string_view name) {
     return std::get<std::string>(value);
 }
 
+void addUploads(std::vector<Field>& fields, const std::string& name, const Data* value) {
+    if (value == nullptr)
+        return fields.push_back({name, "", Field::Upload{"", "application/octet-stream"}});
+    for (const Data& upload : itemsOf(*value)) {
+        const std::string* const contents = member(upload, "contents");
+        const std::string* const filename = member(upload, "filename");
+        const std::string* const type = member(upload, "Content-Type");
+        if (contents == nullptr || filename == nullptr)
+            fail(concat("the field ", quote(name), " takes an object with 'filename' and 'contents'"));
+        fields.push_back(
+            {name, *contents, Field::Upload{*filename, type != nullptr ? *type : "application/octet-stream"}});
+    }
+}
+
 /// A check box, a radio button or an option.
 struct Choice {
     std::string value;
@@ -210,20 +224,6 @@ private:
                 fields.push_back({name, choice.value});
     }
 
-    static void addUploads(std::vector<Field>& fields, const std::string& name, const Data* value) {
-        if (value == nullptr)
-            return fields.push_back({name, "", Field::Upload{"", "application/octet-stream"}});
-        for (const Data& upload : itemsOf(*value)) {
-            const std::string* const contents = member(upload, "contents");
-            const std::string* const filename = member(upload, "filename");
-            const std::string* const type = member(upload, "Content-Type");
-            if (contents == nullptr || filename == nullptr)
-                fail(concat("the field ", quote(name), " takes an object with 'filename' and 'contents'"));
-            fields.push_back(
-                {name, *contents, Field::Upload{*filename, type != nullptr ? *type : "application/octet-stream"}});
-        }
-    }
-
     std::vector<Element> all_;
     Element button_ = all_.front();
     Element form_ = all_.front();
@@ -261,14 +261,40 @@ std::string multipart(const std::vector<Field>& fields, std::string_view boundar
     return concat(body, "--", boundary, "--\r\n");
 }
 
-} // namespace
-
 std::string urlEncoded(const std::vector<Field>& fields) {
     std::string text;
     for (const auto& [name, value, upload] : fields)
         text += concat(text.empty() ? "" : "&", percentEncoded(name, isLetterOrDigit), "=",
                        percentEncoded(upload ? upload->filename : value, isLetterOrDigit));
     return text;
+}
+
+void setBody(Submission& request, const std::vector<Field>& fields, bool isMultipart) {
+    const std::string boundary = hexadecimalOf(randomBytes(16));
+    request.headers.emplace_back("Content-Type", isMultipart ? "multipart/form-data; boundary=" + boundary
+                                                             : "application/x-www-form-urlencoded");
+    request.body = isMultipart ? multipart(fields, boundary) : urlEncoded(fields);
+}
+
+} // namespace
+
+void addFields(Submission& request, const DataObject& given) {
+    std::vector<Field> fields;
+    for (const auto& [name, value] : given) {
+        for (const Data& item : itemsOf(value)) {
+            if (std::holds_alternative<DataObject>(item))
+                addUploads(fields, name, &item);
+            else
+                fields.push_back({name, textIn(item, name)});
+        }
+    }
+    if (fields.empty())
+        return;
+    if (request.method == "GET" || !request.body.empty())
+        request.url += concat(request.url.find('?') == std::string::npos ? "?" : "&", urlEncoded(fields));
+    else
+        setBody(request, fields,
+                std::ranges::any_of(fields, [](const Field& field) { return field.upload.has_value(); }));
 }
 
 Submission submitForm(const Document& document, std::string_view button, const DataObject& typed) {
@@ -282,11 +308,9 @@ Submission submitForm(const Document& document, std::string_view button, const D
     const std::string action = form.setting("action");
     if (!equalsIgnoringCase(form.setting("method"), "post"))
         return {"GET", concat(action.substr(0, action.find_first_of("?#")), "?", urlEncoded(fields))};
-    if (!equalsIgnoringCase(form.setting("enctype"), "multipart/form-data"))
-        return {"POST", action, {{"Content-Type", "application/x-www-form-urlencoded"}}, urlEncoded(fields)};
-    const std::string boundary = hexadecimalOf(randomBytes(16));
-    return {
-        "POST", action, {{"Content-Type", "multipart/form-data; boundary=" + boundary}}, multipart(fields, boundary)};
+    Submission request{"POST", action};
+    setBody(request, fields, equalsIgnoringCase(form.setting("enctype"), "multipart/form-data"));
+    return request;
 }
 
 } // namespace heitml::testing

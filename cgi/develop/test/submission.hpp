@@ -23,6 +23,7 @@ struct Submission {
 /// string, a truth value for a check box, an upload, or a list of strings or of uploads.
 Submission submitForm(const Document& document, std::string_view button, const DataObject& typed);
 
-std::string urlEncoded(const std::vector<Request::Field>& fields);
+/// Sends the fields without a form: in the query for GET, and else as the body. They hold strings, uploads or lists.
+void addFields(Submission& request, const DataObject& given);
 
 } // namespace heitml::testing

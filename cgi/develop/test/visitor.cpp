@@ -57,6 +57,11 @@ Data Visitor::go(Submission request) {
             request = {"GET", ""};
         request.url = *header("Location");
     }
+    return page();
+}
+
+Data Visitor::page() const {
+    const Document& shown = document();
     DataObject headers;
     for (const auto& [name, value] : response_.headers)
         headers.push_back({name, value});
@@ -64,7 +69,7 @@ Data Visitor::go(Submission request) {
                       {"url", url_},
                       {"headers", std::move(headers)},
                       {"body", std::string(response_.body.view())},
-                      {"text", text()}};
+                      {"text", isHtml() ? shown.root().text() : std::string(response_.body.view())}};
 }
 
 void Visitor::fetch(const Submission& request) {
@@ -79,17 +84,25 @@ void Visitor::fetch(const Submission& request) {
     for (const auto& [name, value] : response_.headers)
         if (equalsIgnoringCase(name, "Set-Cookie"))
             keepCookie(value);
-    for (Response::Step& step : response_.trace)
+    document_.emplace(isHtml() ? std::string(response_.body.view()) : "");
+    observe(response_, concat(request.method, " ", url_));
+}
+
+void Visitor::observe(const Response& response, std::string_view what) {
+    for (const Response::Step& step : response.trace)
         if (step.kind == "mail")
-            mail.push_back(std::move(step.text));
-    for (const std::string& line : response_.log)
+            mail.push_back(step.text);
+    for (const std::string& line : response.log)
         log += line + "\n";
-    const std::string* const type = header("Content-Type");
-    document_.emplace(type != nullptr && mediaTypeIn(*type) == "text/html" ? std::string(response_.body.view()) : "");
-    if (response_.error && response_.status >= 500) {
-        log += response_.error->describe();
-        fail(concat(request.method, " ", url_, " failed: ", response_.error->message));
+    if (response.error && response.status >= 500) {
+        log += response.error->describe();
+        fail(concat(what, " failed: ", response.error->message));
     }
+}
+
+bool Visitor::isHtml() const {
+    const std::string* const type = header("Content-Type");
+    return type != nullptr && mediaTypeIn(*type) == "text/html";
 }
 
 void Visitor::keepCookie(std::string_view header) {
@@ -111,12 +124,6 @@ const Document& Visitor::document() const {
     if (!document_)
         fail("no page has been visited yet");
     return *document_;
-}
-
-std::string Visitor::text() const {
-    const std::string words = document().root().text();
-    const std::string* const type = header("Content-Type");
-    return type != nullptr && mediaTypeIn(*type) == "text/html" ? words : std::string(response_.body.view());
 }
 
 void Visitor::forget() {

@@ -21,8 +21,10 @@ public:
     Data go(Submission request);
     /// Fails before the first visit.
     [[nodiscard]] const Document& document() const;
-    /// The words of an HTML page, or else the body.
-    [[nodiscard]] std::string text() const;
+    /// The present page, as an object for the test.
+    [[nodiscard]] Data page() const;
+    /// Keeps the response's mail and log. Fails when it is that of a page that failed.
+    void observe(const Response& response, std::string_view what);
     void forget();
 
     /// Each as JSON, the oldest first.
@@ -32,6 +34,7 @@ public:
 
 private:
     void fetch(const Submission& request);
+    [[nodiscard]] bool isHtml() const;
     void keepCookie(std::string_view header);
     [[nodiscard]] const std::string* header(std::string_view name) const;
 
