@@ -22,8 +22,13 @@ constexpr std::size_t longestHead = 65536;
 
 std::string_view fieldName(const Call& call, Parameter parameter, std::uint32_t index) {
     const Object& fields = call.object(parameter);
-    if (fields.nameAt(index) == nullptr || fields[index].isObject())
-        call.reject(parameter, "an object of named strings and numbers");
+    const std::string_view holder = parameter == Headers ? "headers" : "body";
+    if (fields.nameAt(index) == nullptr)
+        call.fail(concat("field ", index, " of '", holder, "' needs a name"));
+    if (fields[index].isObject())
+        call.fail(concat("the field ", quote(fields.nameAt(index)->view()), " of '", holder,
+                         "' is an object, and must be a string or a number"),
+                  parameter == Headers ? "" : "json= sends nested values");
     return fields.nameAt(index)->view();
 }
 
