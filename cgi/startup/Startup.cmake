@@ -1,8 +1,6 @@
 # What shortens the start of the statically linked program. docs/performance.md has the figures.
 target_sources(heitml PRIVATE startup/lazy_math.cpp startup/no_streams.cpp)
 set_source_files_properties(startup/lazy_math.cpp PROPERTIES COMPILE_OPTIONS -fno-builtin)
-# libc has ldexp and modf too. Naming it first keeps them from tying the program to libm.
-target_link_libraries(heitml PRIVATE c)
 target_link_options(heitml PRIVATE LINKER:--wrap=_ZNSt8ios_base4InitC1Ev,--wrap=_ZNSt8ios_base4InitD1Ev)
 
 # scripts/order-functions writes the list.

@@ -61,6 +61,16 @@ extern "C" double frexp(double x, int* exponent) {
     return function(x, exponent);
 }
 
+extern "C" double modf(double x, double* whole) {
+    static auto* const function = load<double(double, double*)>("modf");
+    return function(x, whole);
+}
+
+extern "C" double ldexp(double x, int exponent) {
+    static auto* const function = load<double(double, int)>("ldexp");
+    return function(x, exponent);
+}
+
 extern "C" int fegetround() {
     static auto* const function = load<int()>("fegetround");
     return function();
