@@ -1,4 +1,7 @@
-"""The benchmark: see docs/performance.md. usage: run.py [startup] [rendering] [fastcgi] [growth] [upload] [typing] [components]"""
+"""The benchmark: see docs/performance.md.
+
+usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing]
+"""
 import contextlib
 import glob
 import pathlib
