@@ -12,8 +12,11 @@ import sqlite3
 import statistics
 import subprocess
 import sys
+import time
 
+from bench import large_site
 from bench.components import components
+from bench.databases import databases as database_pages
 from bench.measuring import Command, measure, print_table, require_same
 from bench.typing import typing
 from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
@@ -32,13 +35,16 @@ def startup(site):
     commands = {
         "empty C program": cgi(site, "hello.hei", BUILD / "empty"),
         "hello": cgi(site, "hello.hei"),
+        "400 tags included, ten used": cgi(site, large_site.write(site.root).name),
         "form page, first visit": cgi(site, FORM_PAGE),
     }
+    time.sleep(2)  # Files are trusted only once they are a little old.
+    commands["400 tags included, ten used"].cgi_body()
     site.request(FORM_PAGE)
     commands["form page, with a session"] = cgi(site, FORM_PAGE)
     php = cgi(site, "hello.php", tool("php-cgi"))
     require_same("hello", {"heitml": commands["hello"].cgi_body(), "php-cgi": php.cgi_body()})
-    for name in list(commands)[2:]:
+    for name in list(commands)[3:]:
         if b"<form" not in commands[name].cgi_body():
             raise SystemExit(f"{FORM_PAGE} shows no form")
     # php-cgi empties the CPU's caches, which would slow whichever command came next, so it has a run of its own.
@@ -52,28 +58,33 @@ def startup(site):
 def rendering(site):
     php = [tool("php"), "-d", "opcache.enable_cli=1"]
     engines = {
-        "heitml": ("hei", [HEITML, "run"]),
-        "PHP": ("php", php),
-        "PHP JIT": ("php", [*php, "-d", "opcache.jit=tracing", "-d", "opcache.jit_buffer_size=64M"]),
-        "Lua 5.4": ("lua", [tool("lua5.4")]),
-        "LuaJIT": ("lua", [tool("luajit")]),
+        "edition 1": ("hei", [HEITML, "run"], {}),
+        "edition 2": ("hei", [HEITML, "run"], {"HEITML_EDITION": "2"}),
+        "PHP": ("php", php, {}),
+        "PHP JIT": ("php", [*php, "-d", "opcache.jit=tracing", "-d", "opcache.jit_buffer_size=64M"], {}),
+        "Lua 5.4": ("lua", [tool("lua5.4")], {}),
+        "LuaJIT": ("lua", [tool("luajit")], {}),
     }
 
     def times(workload, rounds):
-        commands = {name: Command(*words, WORKLOADS / f"{workload}.{ending}", variables={"HEITML_CONFIG": site.config})
-                    for name, (ending, words) in engines.items()}
+        commands = {name: Command(*words, path, variables={"HEITML_CONFIG": site.config} | variables)
+                    for name, (ending, words, variables) in engines.items()
+                    if (path := WORKLOADS / f"{workload}.{ending}").exists()}
         require_same(workload, {name: command.output() for name, command in commands.items()})
         return {name: cost.milliseconds for name, cost in measure(rounds, commands).items()}
 
-    start, rows, ratios = times("hello", 31), [], {}
-    for workload in ["table", "components", "calls", "loops", "objects", "words"]:
-        net = {name: time - start[name] for name, time in times(workload, 7).items()}
-        ratios[workload] = min(net["PHP"], net["Lua 5.4"]) / net["heitml"]
-        rows.append([workload, f"{net['heitml']:.0f}",
-                     *(f"{net[name]:.0f} ({net[name] / net['heitml']:.2f}×)" for name in list(engines)[1:])])
-    print_table(["ms (times heitml's)", *engines], *rows)
-    mean = statistics.geometric_mean(list(ratios.values())[2:])
-    print(f"\nOn the last four, against the faster of PHP and Lua 5.4: geometric mean {mean:.2f}×")
+    start, rows, ratios = times("hello", 31), [], []
+    computing = ["calls", "loops", "objects", "words"]
+    for workload in ["table", "components", "shop", *computing, "reals", "lines", "tojson", "fromjson", "removal"]:
+        net = {name: whole - start[name] for name, whole in times(workload, 5).items()}
+        ours = max(net["edition 1"], net["edition 2"])
+        if workload in computing:
+            ratios.append(min(net["PHP"], net["Lua 5.4"]) / ours)
+        rows.append([workload, f"{net['edition 1']:.0f}", f"{net['edition 2']:.0f}",
+                     *(f"{net[name]:.0f} ({net[name] / ours:.2f}×)" if name in net else "" for name in list(engines)[2:])])
+    print_table(["ms (times the slower edition's)", *engines], *rows)
+    print(f"\nOn {', '.join(computing)}, against the faster of PHP and Lua 5.4: "
+          f"geometric mean {statistics.geometric_mean(ratios):.2f}×")
 
 
 def fill_database(site):
@@ -133,6 +144,10 @@ def fastcgi(site):
         print(f"\nOne worker: {before:.2f} MB resident, and {worker_megabytes(web):.2f} MB after {count} more requests")
 
 
+def databases(site):
+    database_pages(site, load, php_fpm)
+
+
 def growth(site):
     def rows(count):
         site.write(f"rows{count}.hei", f'<let rows = array(0); for i=1 to={count}; '
@@ -182,7 +197,7 @@ def upload(site):
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, growth, upload, components, typing]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:
