@@ -40,6 +40,8 @@ struct Statement {
         Matched,
         /// It has some other part in a comparison.
         Compared,
+        /// It is a number of rows, as in `limit ?`.
+        RowCount,
     };
     struct Slot {
         /// Of its `?` in `sql`.

@@ -40,6 +40,9 @@ public:
             --depth;
         const std::string_view before = tokens_[index - extent];
         const std::string_view after = tokens_[index + extent];
+        if (isAnyOf(before, {"limit", "offset"}) || isAnyOf(tokens_[index - extent - 1], {"fetch"}) ||
+            (before == "," && isAnyOf(tokens_[index - extent - 2], {"limit"})))
+            return Role::RowCount;
         const bool startsRow = after == "," && brackets_[depth].isGrouping;
         if (lead_ == Lead::Condition && endsOperand(after) && !startsRow)
             return Role::Condition;

@@ -2,6 +2,7 @@
 // Anything else runs in the transaction and calls for a reset, which also ends the prepared statements.
 #include "db/harmless_names.hpp"
 #include "db/mysql/mysql_link.hpp"
+#include "db/mysql/mysql_operands.hpp"
 #include "db/mysql/mysql_values.hpp"
 #include "db/mysql/mysql_violation.hpp"
 #include "db/socket_wait.hpp"
@@ -13,8 +14,10 @@
 #include <mysqld_error.h>
 
 #include <algorithm>
+#include <span>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 namespace heitml::db {
 namespace {
@@ -78,6 +81,8 @@ public:
             forgetCatalogue();
         }
         refuseIfTooLarge(statement, parameters);
+        refuseBadRowCounts(statement, parameters);
+        findOperands(statement, parameters);
         const bool wasKept = reset_ == Reset::None && cache_.find(statement.sql) != nullptr;
         isInStatement_ = true;
         MYSQL_STMT* const prepared = prepare(statement);
@@ -94,7 +99,7 @@ public:
             failIn(prepared, statement);
         if (link_.warningCount() > 0) {
             reset_ = std::max(reset_, Reset::Session); // SHOW WARNINGS would tell the next request.
-            refuseTextReadAsNumber(prepared, statement, parameters, rows.heap);
+            refuseMisreadTexts(prepared, statement, parameters, rows.heap);
         }
         return *outcome;
     }
@@ -135,8 +140,10 @@ public:
     }
     bool resume() override {
         isKept_ = true;
-        if (harmlessNames_.areOutOfDate())
+        if (harmlessNames_.areOutOfDate()) {
             harmlessNames_.forget();
+            knownOperands_.forget();
+        }
         if (std::exchange(reset_, Reset::None) == Reset::None)
             return isQuiet(client_.mysql_get_socket(link_.get()));
         try {
@@ -210,6 +217,7 @@ private:
 
     void forgetCatalogue() {
         harmlessNames_.forget();
+        knownOperands_.forget();
         cache_.clear();
     }
 
@@ -234,31 +242,93 @@ private:
              "raise max_allowed_packet in the server's configuration, or keep large data in files");
     }
 
-    /// How many texts the last statement has read as numbers though they are none.
-    std::size_t countMisreadTexts() {
-        const unsigned total = link_.warningCount();
-        const std::string warnings = ask("SHOW WARNINGS");
-        const bool hasAny = warnings.find("incorrect DOUBLE value") != std::string::npos ||
-                            warnings.find("incorrect DECIMAL value") != std::string::npos;
-        return hasAny ? total : 0;
+    void findOperands(const Statement& statement, Parameters parameters) {
+        operands_ = {};
+        if (!statement.isAboutRows || client_.mariadb_connection(link_.get()) == 0)
+            return;
+        operands_ = knownOperands_.of(statement, parameters, [&](const std::string& sql) { return errorOf(sql); });
+        for (std::size_t index = 0; index < operands_.size(); ++index)
+            if (operands_[index] == Operand::Number && isComparedWord(parameters[index], statement.slots[index].role))
+                failNoNumber(parameters[index]);
     }
 
-    /// For `word <= 0` and the like, which hold for every word. A column of digits is rightly compared with a number,
-    /// so only the server's warnings tell the two apart.
-    void refuseTextReadAsNumber(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Heap& heap) {
+    /// What the server says about the types in a statement, without running it. Empty when they fit.
+    std::string errorOf(const std::string& sql) {
+        const Prepared trial(client_.mysql_stmt_init(link_.get()), client_.mysql_stmt_close);
+        if (trial == nullptr)
+            budget->failMemory();
+        isInStatement_ = true;
+        const bool isRefused = link_.await(*budget, client_.mysql_stmt_prepare_start, client_.mysql_stmt_prepare_cont,
+                                           trial.get(), sql.data(), sql.size()) != 0;
+        const unsigned code = client_.mysql_stmt_errno(trial.get());
+        // These say nothing about the statement, so no answer may be remembered.
+        if (isRefused && ((code >= CR_MIN_ERROR && code <= CR_MAX_ERROR) || code == ER_LOCK_DEADLOCK ||
+                          code == ER_LOCK_WAIT_TIMEOUT || code == ER_QUERY_INTERRUPTED || isTimeOut(code)))
+            fail(recover(code, client_.mysql_stmt_error(trial.get())));
+        isInStatement_ = false;
+        return isRefused ? client_.mysql_stmt_error(trial.get()) : "";
+    }
+
+    [[noreturn]] void failNoNumber(const Parameter& parameter) {
+        violation = Violation{"value"};
+        fail(concat("MySQL: the string ", quote(parameter.text), " is no number, but is compared with one"),
+             "check the value first, or convert it, as in <? integer(value)>");
+    }
+
+    struct Warnings {
+        /// Whether the server has read a text that starts so as a number, though it is none.
+        [[nodiscard]] bool tellOfMisread(std::string_view start = "") const {
+            return text.find(concat("incorrect double value: '", lowerCase(start))) != std::string::npos ||
+                   text.find(concat("incorrect decimal value: '", lowerCase(start))) != std::string::npos;
+        }
+
+        unsigned count = 0;
+        /// In lower case.
+        std::string text;
+    };
+
+    Warnings warnings() { return {link_.warningCount(), lowerCase(ask("SHOW WARNINGS"))}; }
+
+    Warnings warningsOfAnotherRun(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Heap& heap,
+                                  bool comparesText) {
+        Rows ignored(heap, 0);
+        isInStatement_ = true;
+        if (!execute(prepared, statement, parameters, ignored, comparesText))
+            failIn(prepared, statement);
+        return warnings();
+    }
+
+    /// For `word <= 0`, which holds for every word, and for `id = trim('1x')`. A column of digits is rightly compared
+    /// with a number, so only the server's warnings tell. Their cause may lie elsewhere, as in `order by name + 0`, so
+    /// a read is run again with other values, to see whether the warnings follow them.
+    void refuseMisreadTexts(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Heap& heap) {
         bool comparesNumber = false;
-        for (std::size_t index = 0; index < parameters.size(); ++index)
+        std::vector<std::size_t> words;
+        for (std::size_t index = 0; index < parameters.size(); ++index) {
             comparesNumber |= parameters[index].isNumeric() && statement.slots[index].role == Statement::Role::Compared;
-        const std::size_t count = comparesNumber ? countMisreadTexts() : 0;
-        if (count == 0)
+            if (isComparedWord(parameters[index], statement.slots[index].role))
+                words.push_back(index);
+        }
+        const Warnings first = comparesNumber || !words.empty() ? warnings() : Warnings{};
+        if (!first.tellOfMisread())
             return;
-        // The cause may lie elsewhere, as in `order by name + 0`. Then as many warnings come without our numbers.
+        for (const std::size_t index : words) {
+            constexpr std::size_t surelyQuoted = 60;
+            constexpr std::string_view marker = "heitml marker";
+            const std::string_view text = parameters[index].text;
+            if (!first.tellOfMisread(concat(text, "'").substr(0, surelyQuoted)))
+                continue;
+            std::vector<Parameter> marked(parameters.begin(), parameters.end());
+            marked[index].text = marker;
+            if (!statement.isPlainRead ||
+                warningsOfAnotherRun(prepared, statement, marked, heap, false).tellOfMisread(marker))
+                failNoNumber(parameters[index]);
+        }
+        if (!comparesNumber)
+            return;
         if (statement.isPlainRead) {
-            Rows ignored(heap, 0);
-            isInStatement_ = true;
-            if (!execute(prepared, statement, parameters, ignored, true))
-                failIn(prepared, statement);
-            if (countMisreadTexts() >= count)
+            const Warnings second = warningsOfAnotherRun(prepared, statement, parameters, heap, true);
+            if (second.tellOfMisread() && second.count >= first.count)
                 return;
         }
         violation = Violation{"value"};
@@ -323,7 +393,7 @@ private:
     /// Nothing after an error.
     std::optional<Outcome> execute(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Rows& rows,
                                    bool comparesText) {
-        MysqlParameters bound(statement, parameters, rows.heap.edition, comparesText);
+        MysqlParameters bound(statement, parameters, operands_, rows.heap.edition, comparesText);
         if ((!parameters.empty() && client_.mysql_stmt_bind_param(prepared, bound.binds()) != 0) ||
             link_.await(*budget, client_.mysql_stmt_execute_start, client_.mysql_stmt_execute_cont, prepared) != 0)
             return std::nullopt;
@@ -390,6 +460,9 @@ private:
     StatementCache<Prepared> cache_;
     Prepared uncached_{nullptr, nullptr};
     HarmlessNames harmlessNames_;
+    MysqlOperands knownOperands_;
+    /// Of the running statement.
+    std::span<const Operand> operands_;
     Reset reset_ = Reset::None;
     /// It has outlived a request, so what it learns will pay.
     bool isKept_ = false;

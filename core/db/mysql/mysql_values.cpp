@@ -1,9 +1,11 @@
 #include "db/mysql/mysql_values.hpp"
 
+#include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <span>
 
 namespace heitml::db {
@@ -15,9 +17,27 @@ void bindString(MYSQL_BIND& bind, enum_field_types type, std::string_view text) 
     bind.buffer_length = text.size();
 }
 
-/// As a literal, a number with an exponent is a double, and any other an exact decimal.
+constexpr std::size_t longestDecimal = 65;
+
+/// As a literal, a number with an exponent or too many digits is a double, and any other an exact decimal.
 bool isDecimal(std::string_view digits) {
-    return digits.find_first_not_of("-.0123456789") == std::string_view::npos;
+    return digits.size() <= longestDecimal && digits.find_first_not_of("+-.0123456789") == std::string_view::npos;
+}
+
+/// `real` is room for a double.
+void bindNumber(MYSQL_BIND& bind, std::string_view digits, double& real) {
+    if (isDecimal(digits))
+        return bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits);
+    real = parseNumber(digits).value_or(0);
+    bind.buffer_type = MYSQL_TYPE_DOUBLE;
+    bind.buffer = &real;
+}
+
+/// The digits of a string or a real that is tested for equality with a number. Text that is no number gets the largest
+/// decimal, which equals nothing and, unlike NULL, differs from everything.
+std::string digitsToMatch(const Parameter& parameter) {
+    const std::string text = parameter.toText();
+    return parseNumber(text) ? std::string(trimSpace(text)) : std::string(longestDecimal, '9');
 }
 
 enum class ColumnKind : std::uint8_t { Integer, Double, Float, Decimal, String };
@@ -126,8 +146,9 @@ Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
 
 } // namespace
 
-MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, Edition edition, bool comparesText)
-    : binds_(parameters.size()), digits_(parameters.size()) {
+MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
+                                 Edition edition, bool comparesText)
+    : binds_(parameters.size()), digits_(parameters.size()), reals_(operands.size()) {
     using Kind = Parameter::Kind;
     for (std::size_t index = 0; index < parameters.size(); ++index) {
         const Parameter& parameter = parameters[index];
@@ -135,6 +156,9 @@ MysqlParameters::MysqlParameters(const Statement& statement, Parameters paramete
         MYSQL_BIND& bind = binds_[index];
         if (parameter.kind == Kind::Null) {
             bind.buffer_type = MYSQL_TYPE_NULL;
+        } else if (!operands.empty() && operands[index] == Operand::EqualNumber &&
+                   (parameter.kind == Kind::String || parameter.kind == Kind::Real)) {
+            bindNumber(bind, digits_[index] = digitsToMatch(parameter), reals_[index]);
         } else if (parameter.kind == Kind::String) {
             bindString(bind, isValidUtf8(parameter.text) ? MYSQL_TYPE_STRING : MYSQL_TYPE_LONG_BLOB, parameter.text);
         } else if (role == Statement::Role::Matched || (comparesText && role == Statement::Role::Compared)) {
@@ -188,6 +212,17 @@ std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows) {
             });
         });
     return isRead ? std::optional(count) : std::nullopt;
+}
+
+void refuseBadRowCounts(const Statement& statement, Parameters parameters) {
+    for (std::size_t index = 0; index < parameters.size(); ++index) {
+        if (statement.slots[index].role != Statement::Role::RowCount)
+            continue;
+        const std::string text = parameters[index].toText();
+        if (const std::optional<double> count = parseNumber(text); !count || *count < 0 || *count != std::floor(*count))
+            fail(concat("MySQL: LIMIT and OFFSET need a whole number that is not negative, but got ",
+                        parameters[index].kind == Parameter::Kind::Null ? "null" : quote(text)));
+    }
 }
 
 } // namespace heitml::db

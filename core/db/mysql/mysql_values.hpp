@@ -2,10 +2,12 @@
 #pragma once
 
 #include "db/mysql/mysql_link.hpp"
+#include "db/mysql/mysql_operands.hpp"
 #include "support/edition.hpp"
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -15,18 +17,23 @@ namespace heitml::db {
 /// therefore travels as its digits, which the server still compares with a numeric column as a number.
 class MysqlParameters {
 public:
-    /// With `comparesText`, so does a number that has any other part in a comparison.
-    MysqlParameters(const Statement& statement, Parameters parameters, Edition edition, bool comparesText);
+    /// With `comparesText`, so does a number that has any other part in a comparison. `operands` may be empty.
+    MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
+                    Edition edition, bool comparesText);
 
     [[nodiscard]] MYSQL_BIND* binds() { return binds_.data(); }
 
 private:
     std::vector<MYSQL_BIND> binds_;
     std::vector<std::string> digits_;
+    std::vector<double> reals_;
 };
 
 /// These read a result to its end, and give the number of its rows, or nothing after an error.
 std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepared, Rows& rows);
 std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows);
+
+/// Fails on a value that the server would silently take for some other number of rows.
+void refuseBadRowCounts(const Statement& statement, Parameters parameters);
 
 } // namespace heitml::db
