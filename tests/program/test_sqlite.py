@@ -30,6 +30,15 @@ class Sqlite(SiteTest):
         return subprocess.run([HEITML, "backup", target], cwd=self.site.root, env={"HEITML_CONFIG": self.site.config},
                               capture_output=True, text=True, timeout=60)
 
+    def test_nothing_is_appended_to_a_database_in_use(self):
+        process = self.enterContext(worker(self.site))
+        process.output(ADD)
+        for ending in ["", "-shm", "-wal"]:
+            self.assertIn("database in use", process.output(
+                f'<try><writefile "{self.file}{ending}" append=true allowcode=true>x</writefile><catch e><? e.message></try>'))
+            self.assertEqual(self.output(COUNT), "1")
+            self.assertTrue(os.path.exists(f"{self.file}-wal"), ending)
+
     def test_the_file_functions_keep_the_locks_and_so_the_log(self):
         process = self.enterContext(worker(self.site))
         process.output(ADD)

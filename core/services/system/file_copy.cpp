@@ -12,15 +12,30 @@
 
 namespace heitml {
 
-std::optional<FileContents> LockKeepingReader::read(const std::string& path, std::size_t limit) {
+const Descriptor& LockKeepingReader::open(const std::string& path, Descriptor& own) {
     std::erase_if(open_, [](const Descriptor& file) { return !isLocked(file); });
     const auto known = std::ranges::find_if(open_, [&](const Descriptor& file) { return isSameFile(file, path); });
     if (known != open_.end() && lseek(known->get(), 0, SEEK_SET) == 0)
-        return readFile(*known, path, limit);
-    Descriptor file = openForReading(path);
+        return *known;
+    own = openForReading(path);
+    return own && isLocked(own) ? open_.emplace_back(std::move(own)) : own;
+}
+
+std::optional<FileContents> LockKeepingReader::read(const std::string& path, std::size_t limit) {
+    Descriptor own;
+    const Descriptor& file = open(path, own);
     if (!file)
         return std::nullopt;
-    return readFile(isLocked(file) ? open_.emplace_back(std::move(file)) : file, path, limit);
+    return readFile(file, path, limit);
+}
+
+bool LockKeepingReader::isLockedBySqlite(const std::string& path) {
+    if (access(path.c_str(), R_OK) != 0)
+        return false;
+    Descriptor own;
+    const Descriptor& file = open(path, own);
+    // It locks single bytes and never the first, whereas a program that writes a log locks all of the file.
+    return file && isLocked(file) && !isLocked(file, 0, 1);
 }
 
 bool hasWriteAheadLog(const std::string& path) {

@@ -1,5 +1,6 @@
 // <writefile>: stores its content in a file, so that a reader finds all of it or none.
 #include "services/services.hpp"
+#include "services/system/file_copy.hpp"
 #include "services/system/file_replacement.hpp"
 #include "services/system/groups.hpp"
 #include "support/ascii.hpp"
@@ -32,8 +33,9 @@ bool mayBeCode(std::string_view path) {
 
 class FileCollector final : public Collector {
 public:
-    FileCollector(Heap& requestHeap, std::string path, bool appends, bool allowsCode)
-        : Collector(requestHeap, Language::Plain), path_(std::move(path)), appends_(appends), allowsCode_(allowsCode) {}
+    FileCollector(Services& services, std::string path, bool appends, bool allowsCode)
+        : Collector(services.heap, Language::Plain), services_(services), path_(std::move(path)), appends_(appends),
+          allowsCode_(allowsCode) {}
 
     Value finish() override {
         heap.budget.checkTime();
@@ -56,6 +58,9 @@ private:
     }
 
     void append() {
+        // Closing the file would drop the database's locks.
+        if (services_.kept<LockKeepingReader>().isLockedBySqlite(path_))
+            fail(concat("<writefile>: cannot append to ", printable(path_), ", which belongs to a database in use"));
         // The name says nothing about what a link leads to.
         const Descriptor file(
             open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK | (allowsCode_ ? 0 : O_NOFOLLOW),
@@ -74,13 +79,14 @@ private:
         }
     }
 
+    Services& services_;
     std::string path_;
     bool appends_;
     bool allowsCode_;
 };
 
 Value writeFile(Call& call) {
-    const Services& services = servicesOf(call);
+    Services& services = servicesOf(call);
     services.refuseIfSecure("<writefile>");
     const std::string_view path = call.text(0);
     const bool allowsCode = call.has(2) && call.boolean(2);
@@ -90,7 +96,7 @@ Value writeFile(Call& call) {
         call.fail(concat(
             quote(path),
             " is refused: without allowcode=true, a path cannot name a .hei, .heitml or dot file, or contain '..'"));
-    call.machine.beginCollecting(std::make_unique<FileCollector>(call.heap, services.pathFromPage(path),
+    call.machine.beginCollecting(std::make_unique<FileCollector>(services, services.pathFromPage(path),
                                                                  call.has(1) && call.boolean(1), allowsCode));
     return {};
 }
