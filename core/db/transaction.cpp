@@ -144,6 +144,10 @@ Outcome Transaction::run(const Script& script, Rows& rows, std::size_t tryDepth)
     Statement statement;
     std::size_t count = 0;
     for (; reader.read(statement); ++count) {
+        if (statement.command == "delimiter")
+            fail(
+                "DELIMITER is a command of the mysql client, and no SQL; leave it out, and end each statement with ';'",
+                "a ';' between BEGIN and END does not end a trigger or a routine");
         const Outcome outcome = runStatement(statement, bindings.first(statement.slots.size()), script, rows, tryDepth);
         bindings = bindings.subspan(statement.slots.size());
         total.rows += outcome.rows;

@@ -90,6 +90,11 @@ class AnySystem:
             "values (2, 2), (<? 1>, 3) returning id</dbupdate><catch e><? e.message>\n</try></for>"), "(?i)^(.*(unique|duplicate).*\n){2}$")
         self.assertEqual(self.column(), "1")
 
+    def test_dbfailure_tells_a_duplicate_from_other_errors(self):
+        self.assertEqual(self.output(
+            "<forin sql tuple('insert into t (id) values (1), (1)', 'wrong')><try><dbupdate><? sql 'A'></dbupdate>"
+            "<catch><? default(dbfailure().kind, 'other')>,</try></forin>"), "unique,other,")
+
     def test_queries_in_turn_keep_their_own_columns(self):
         self.assertEqual(self.output(
             "<forin names tuple('1 as a, 2 as b', '3 as a, 4 as b', '5 as a, 6 as c', '7 as a, 8 as a', '7 as a, 8 as a', '9 as A')>"
@@ -158,6 +163,7 @@ class AnyServer(AnySystem):
         self.site.configure(self.config + "edition=2")
         self.assertEqual(self.output("<dbquery q>select round(10 * <? 1.19>, 2) as a, round(<? 2.5>) as b, <? 0.1> + <? 0.2> as c"
                                      "<dbrow><? q 'A'></dbquery>"), '(a="11.90", b=3, c="0.3")')
+        self.assertEqual(self.output('<dbquery q>select round(2.50 * <? 1.19 ".2f">, 2) as a<dbrow><? q.a></dbquery>'), "2.98")
 
     def test_a_refused_or_missing_server_gives_500_without_the_password(self):
         for change, cause in [("passwd=wr0ng-Pw", "heitml"), (f"dbport={databases.free_port()}", "127.0.0.1")]:
@@ -236,6 +242,62 @@ class Mariadb(AnyServer, SiteTest):
             "<dbquery q>select e from t where s > <? 5> and flag = <? true> and json_extract('[10]', '$[0]') > <? 5> "
             "and json_extract('[10]', '$[0]') = <? 10><dbrow><? q.e></dbquery>"
             "<dbquery q>select e from t where n > <? 0> order by concat(e, 'x') + 0 limit <? 1><dbrow><? q.e></dbquery>"), "bb")
+
+    def fill_numbers(self):
+        self.output("<dbupdate>alter table t add k int, add d decimal(8, 2), add f double, add paid boolean, add day date, add key (k);"
+                    "insert into t (id, n, k, d, f, paid, s, day) values (1, 0, 0, 0, 0, false, 'true', '2020-01-01'), "
+                    "(2, 1, 1, 1, 1, true, '1 or x', '2020-01-02'), (3, 9007199254740997, 7, 1.4, 1.4, null, 'c', null)</dbupdate>")
+
+    def ids_where(self, condition):
+        return f"<dbquery q>select id from t where {condition} order by id<dbrow><? q.id></dbquery>"
+
+    def test_text_that_is_no_number_equals_no_number(self):
+        self.fill_numbers()
+        for column in ["id", "n", "k", "d", "f", "paid"]:
+            for condition in ["# = @", "@ = #", "# in (@, @, 99)", "(#, 1) = (@, 1)", "case # when @ then 1 end = 1",
+                              "# is not null and not # <> @", "day > <? '2019-01-01'> and s <> @ and # = @"]:
+                condition = condition.replace("#", column).replace("@", "<? text>")
+                with self.subTest(condition):
+                    self.assertEqual(self.output(
+                        "<forin text tuple('1 or x', 'true', '', '1e', '9007199254740997abc')>" + self.ids_where(condition)
+                        + f"<dbupdate>delete from t where {condition}</dbupdate></forin>" + self.ids_where("true")), "123")
+
+    def test_text_still_meets_text_and_its_own_number(self):
+        self.fill_numbers()
+        for condition, expected in [
+            ("id = <? 'true'> or s = <? 'true'>", "1"), ("k <> <? 'x'>", "123"), ("k not in (<? 'x'>, <? '1'>)", "13"),
+            ("n in (<? 'x'>, <? '9007199254740997'>)", "3"), ("n in (<? 'x'>, <? '9007199254740996'>)", ""),
+            ("k = <? '1.4'> ", ""), ("k = <? 1.4>", ""), ("k = <? '14e-1'>", ""), ("id = <? '1.4'>", ""), ("k = <? ' 1.0 '>", "2"),
+            ("d = <? '1.40'> and f = <? '1.4'> and d = <? 1.4> and f = <? 1.4>", "3"), ("k = <? '+7.'>", "3"),
+            ("day in (<? '2020-01-02'>, <? '2020-01-03'>)", "2"), ("s = coalesce(<? 'c'>, 0)", "3"), ("s = <? 'c'> and s + 0 = 0", "3"),
+        ]:
+            with self.subTest(condition):
+                self.assertEqual(self.output(self.ids_where(condition)), expected)
+
+    def test_text_that_is_no_number_has_no_other_part_in_a_comparison_with_one(self):
+        self.fill_numbers()
+        for condition in ["k >= @", "k between @ and 9", "@ in (k, s)", "k + @ = 2", "k = coalesce(@, k)", "d = trim(@)", "k in (select @)"]:
+            condition = condition.replace("@", "<? '1x'>")
+            with self.subTest(condition):
+                self.assertFails(self.ids_where(condition), "is no number")
+                self.assertEqual(self.output(f"<try><dbupdate>delete from t where {condition}</dbupdate><catch>"
+                                             "<? dbfailure().kind></try>" + self.ids_where("true")), "value123")
+
+    def test_a_number_of_rows_is_whole_and_not_negative(self):
+        self.fill_numbers()
+        for clause, expected in [("limit @", "12"), ("limit 9 offset @", "3"), ("limit @, 9", "3"), ("limit 0, @", "12")]:
+            page = f"<dbquery q>select id from t order by id {clause}<dbrow><? q.id></dbquery>"
+            with self.subTest(clause):
+                for value in ["'abc'", "''", "-1", "'-1'", "1.5", "null"]:
+                    self.assertFails(page.replace("@", f"<? {value}>"), "whole number")
+                self.assertEqual(self.output("".join(page.replace("@", f"<? {value}>") for value in ["2", "'2'", "2.0"])), expected * 3)
+
+    def test_booleans_bits_and_strings_in_arithmetic(self):
+        self.assertEqual(self.output(
+            "<dbupdate>alter table t add paid boolean, add flag bit(1); insert into t set paid = true, flag = true</dbupdate>"
+            "<dbquery q>select paid, flag, flag + 0 as plain, round(2.50 * <? '1.19'>, 2) as rough, round(2.50 * cast(<? '1.19'> as "
+            "decimal(10, 2)), 2) as exact from t<dbrow><? q.paid> <? base64encode(q.flag)> <? q.plain> <? q.rough> <? q.exact></dbquery>"),
+            "1 AQ== 1 2.97 2.98")
 
     def test_a_limit_on_statements_does_not_cut_the_wait_for_a_lock_short(self):
         self.output("<dbupdate>insert into t (n) values (0)</dbupdate>")

@@ -72,7 +72,7 @@ class AnySystem:
     def test_the_command(self):
         done = self.migrate()
         self.assertEqual((done.returncode, done.stderr), (0, ""))
-        self.assertIn("1-first.sql", done.stdout)
+        self.assertEqual(done.stdout, "note: applied the migration 1-first.sql\nThe database is up to date.\n")
         self.assertEqual(self.migrate().stdout, "The database is up to date.\n")
         self.add("2-wrong.sql", "wrong")
         done = self.migrate()
@@ -154,6 +154,19 @@ class Postgres(AnyServer, SiteTest):
 
 class Mariadb(AnyServer, SiteTest):
     start = databases.mariadb
+
+    def test_a_trigger_needs_no_delimiter(self):
+        trigger = "create trigger twice before insert on t for each row begin set new.n = 2 * new.n; end"
+        self.add("2.sql", f"DELIMITER //\n{trigger}//\nDELIMITER ;\ninsert into t values (2);")
+        self.assertFails(NUMBERS, "2.sql:1:1: error: the migration 2.sql failed: DELIMITER is a command of the mysql client")
+        self.add("2.sql", f"{trigger};\ninsert into t values (2);")
+        self.assertEqual(self.output(NUMBERS), "14")
+
+    def test_the_command_shows_no_page_for_a_refused_login(self):
+        self.site.configure(f"{self.config}migrations={self.site.root}/.migrations\npasswd=wrong")
+        done = self.migrate()
+        self.assertIn("Access denied", done.stderr)
+        self.assertNotRegex(done.stdout + done.stderr, "dbquery|migrate:1")
 
     def test_rows_that_a_failing_definition_has_committed_are_not_written_twice(self):
         start = "set @n = 2; insert into t values (@n);\n"

@@ -168,7 +168,9 @@ constexpr auto databaseTable = std::to_array<Builtin>({
     {"dbbegin", "", begin},
     {"dbcommit", "", endTransactions<&Databases::commitEarly>},
     {"dbrollback", "", endTransactions<&Databases::rollBack>},
+    {"dbfailure", "", describeFailure},
     {"_allrows", "", giveAllRows},
+    // For the library, since a page may have a dbfailure of its own.
     {"_dbfailure", "", describeFailure},
 });
 
