@@ -1,6 +1,7 @@
 #include "compiler/compiled_program.hpp"
 
 #include "compiler/generator.hpp"
+#include "compiler/output_marks.hpp"
 #include "compiler/output_review.hpp"
 #include "support/ascii.hpp"
 
@@ -92,7 +93,8 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
     tree.arena.billTo(&budget);
     tree.nodes.billTo(&budget);
-    const ParseOptions parsing = parseOptions(loader, file->isLibrary);
+    ParseOptions parsing = parseOptions(loader, file->isLibrary);
+    parsing.extents = options.extents;
     parse(tree, std::move(file), parsing);
     isCompiling_ = true;
     // Making code may read classes of the library, which adds definitions.
@@ -133,6 +135,8 @@ void CompiledProgram::generate(Function& function) {
         parseDeferred(tree, definition, Extent::Whole, parseOptions(nullptr, definition.isLibrary));
         declare(function, definition, tree.arena);
     }
+    if (options.marksOutput)
+        markOutput(tree, definition);
     Generator(*this, definition, function).run();
 }
 

@@ -40,6 +40,9 @@ struct CompileOptions {
     bool listsChanges = false;
     /// While checking.
     bool usesSqlite = false;
+    /// For `heitml serve --edit`: see output_marks.hpp, and ParseOptions.
+    bool marksOutput = false;
+    ExtentObserver* extents = nullptr;
 };
 
 class CompiledProgram final : public Program {

@@ -14,7 +14,8 @@ constexpr std::size_t largestCache = std::size_t{64} << 20U;
 /// Everything other than files that decides what a page compiles to.
 std::string settingsOf(const Request& request, const Config& config) {
     std::string settings{static_cast<char>(config.secure), static_cast<char>(config.includeAll),
-                         static_cast<char>(config.escaping), static_cast<char>(config.edition)};
+                         static_cast<char>(config.escaping), static_cast<char>(config.edition),
+                         static_cast<char>(request.inspection != nullptr)};
     settings += request.documentRoot;
     for (const std::string& directory : config.include)
         settings.append(1, '\0').append(directory);
@@ -46,7 +47,8 @@ CompileOptions compileOptionsFor(const Request& request, const Config& config, c
     return {.builtins = &builtins,
             .documentRoot = request.documentRoot,
             .isClassic = config.escaping == Config::Escaping::Classic,
-            .edition = editionNumbered(config.edition)};
+            .edition = editionNumbered(config.edition),
+            .marksOutput = request.inspection != nullptr};
 }
 
 std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,

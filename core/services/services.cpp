@@ -3,6 +3,7 @@
 #include "services/web/visitor.hpp"
 #include "support/data_directory.hpp"
 #include "support/files.hpp"
+#include "support/inspection.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
@@ -52,7 +53,10 @@ std::string Services::databaseFile(std::string_view name) {
 std::string Services::pathFromPage(std::string_view path) const {
     if (path.find('\0') != std::string_view::npos)
         fail(concat("the path ", quote(path), " contains a NUL byte"));
-    return joinPath(directoryOf(request.page), path);
+    std::string whole = joinPath(directoryOf(request.page), path);
+    if (request.inspection != nullptr) [[unlikely]]
+        request.inspection->namedFiles.insert(whole);
+    return whole;
 }
 
 void Services::refuseIfSecure(std::string_view what) const {

@@ -280,6 +280,11 @@ std::string_view declaredEncoding(std::string_view markup) {
     return charset != nullptr ? charset->name : "";
 }
 
+const char* iconvNameOf(std::string_view label) {
+    const Charset* const charset = findCharset(label);
+    return charset != nullptr && charset->iconvName != nullptr ? charset->iconvName : "CP1252";
+}
+
 bool isKnownEncoding(std::string_view label) {
     return findCharset(label) != nullptr;
 }

@@ -30,5 +30,7 @@ std::string decodeFile(std::string bytes);
 std::string_view declaredEncoding(std::string_view markup);
 /// Whether browsers know the label, as one of an encoding from before Unicode.
 bool isKnownEncoding(std::string_view label);
+/// For an encoding that isKnownEncoding().
+const char* iconvNameOf(std::string_view label);
 
 } // namespace heitml

@@ -12,6 +12,7 @@
 
 namespace heitml {
 
+class ExtentObserver;
 class ParseListener;
 
 struct ParseOptions {
@@ -28,6 +29,8 @@ struct ParseOptions {
     bool usesSqlite = false;
     /// Takes the errors, after which the parser goes on. Only a limit still throws.
     ParseListener* listener = nullptr;
+    /// It hears nothing of the library.
+    ExtentObserver* extents = nullptr;
 };
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.

@@ -151,7 +151,7 @@ bool Parser::takeStatement(OpenBlock& block, std::size_t first) {
                                  concat("<", head.name, "> must directly follow the opening tag of a definition"));
         state_.pending.resize(first);
         parseModifier(head);
-    } else if (Node* const statement = parseStatement(head)) {
+    } else if (Node* const statement = extents_ == nullptr ? parseStatement(head) : parseAndReport(head)) {
         state_.pending.push_back(statement);
     }
     return true;
@@ -183,7 +183,7 @@ void Parser::readHead(char stop) {
         endStatement();
     if (!isInBrackets_) {
         noteStretch(textOffset_, true);
-        const TextScanner::Piece piece = scanner_.scan(textOffset_, stop);
+        const TextScanner::Piece piece = extents_ == nullptr ? scanner_.scan(textOffset_, stop) : scanAndReport(stop);
         if (!piece.text.empty())
             state_.pending.push_back(tree_.makeNamed(NodeKind::Text, lexer_.positionOf(textOffset_), piece.text));
         textOffset_ = piece.end;

@@ -1,7 +1,7 @@
 // Statements, by recursive descent; one Parser reads one file. Text and tags form a single stream of statements, so a
 // block may open and close in different brackets. The parser tracks definitions as it goes, since they decide what is a
 // tag. Its parts: parser.cpp (the stream), control_tags.cpp, collecting_tags.cpp, definitions.cpp, tag_calls.cpp
-// and recovery.cpp.
+// and, for tools, extents.cpp and recovery.cpp.
 #pragma once
 
 #include "syntax/builtin_tags.hpp"
@@ -135,6 +135,10 @@ private:
     void parseHtmlArguments(const Head& head);
     Node* parseHtmlValue(const Head& head, std::string_view name, std::size_t& offset);
 
+    // extents.cpp
+    TextScanner::Piece scanAndReport(char stop);
+    Node* parseAndReport(const Head& head);
+
     // recovery.cpp
     void noteStretch(std::size_t start, bool isText, std::string_view continuedTag = {});
     bool takeStatementLeniently(OpenBlock& block, std::size_t first);
@@ -145,6 +149,7 @@ private:
     ParseState& state_;
     SyntaxTree& tree_;
     const bool isLibrary_;
+    ExtentObserver* const extents_ = isLibrary_ ? nullptr : state_.options.extents;
     Lexer lexer_;
     TextScanner scanner_;
     ExpressionParser expressions_;

@@ -38,6 +38,8 @@ Node* Parser::parseTagCall(const Head& head) {
     }
     Node* const call = state_.finishNode(NodeKind::Call, head.position, first);
     call->text = head.name;
+    if (extents_ != nullptr)
+        extents_->noteCall(lexer_.file(), definition, *call, lexer_.token().start);
     const bool isEmpty = endStatement();
     if (!callee.isEnvironment)
         return call;

@@ -72,6 +72,8 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
             joined_ += text_.substr(runStart, offset - runStart);
             if (character == '/' || text_.substr(offset).starts_with("<!---"))
                 keepApart(offset, end);
+            if (resumptions != nullptr)
+                resumptions->push_back({end, joined_.size()});
             runStart = end;
             offset = end - 1;
             continue;

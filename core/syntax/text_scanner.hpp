@@ -5,6 +5,7 @@
 #include "support/arena.hpp"
 #include "support/ascii.hpp"
 #include "support/edition.hpp"
+#include "syntax/extent_observer.hpp"
 #include "syntax/lexer.hpp"
 #include "syntax/script_text.hpp"
 
@@ -12,6 +13,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace heitml {
 
@@ -76,6 +78,8 @@ public:
     TextMode mode;
     /// Null unless the page is being checked.
     TextObserver* observer = nullptr;
+    /// If set, gets an entry for each comment and escape that is dropped.
+    std::vector<Resumption>* resumptions = nullptr;
 
 private:
     [[nodiscard]] std::size_t statementAfter(std::size_t bracket) const;

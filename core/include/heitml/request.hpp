@@ -9,6 +9,8 @@
 
 namespace heitml {
 
+struct Inspection;
+
 /// One request for one page. Only `page` is needed.
 struct Request {
     /// A decoded form field. Dots in its name nest it in `ff`.
@@ -58,6 +60,8 @@ struct Request {
     std::vector<std::string> warnings{};
     /// The root that the site would have without `root = on`, where that is another. Its database may be the live one.
     std::string formerRoot{};
+    /// For `heitml serve --edit` alone. Other programs leave it null.
+    Inspection* inspection = nullptr;
 };
 
 } // namespace heitml

@@ -8,11 +8,12 @@
 namespace heitml {
 
 BuiltinTable componentFunctions();
+BuiltinTable editingFunctions();
 BuiltinTable formFunctions();
 BuiltinTable libraryFunctions();
 BuiltinTable slotFunctions();
 
 inline constexpr auto libraryGroups =
-    std::to_array<BuiltinGroup>({componentFunctions, formFunctions, libraryFunctions, slotFunctions});
+    std::to_array<BuiltinGroup>({componentFunctions, editingFunctions, formFunctions, libraryFunctions, slotFunctions});
 
 } // namespace heitml

@@ -33,6 +33,8 @@ public:
 
     Value finish() override {
         insertion_.text = makeString(heap, sink.view());
+        if (auto* const origins = services_.findPart<Origins>())
+            insertion_.origins = origins->take(sink);
         services_.part<Slots>().insert(std::move(insertion_));
         return Value::null();
     }

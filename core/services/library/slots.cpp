@@ -70,25 +70,35 @@ void Slots::leaveTry(std::size_t depth, bool hasFailed) {
 void Slots::fill(Sink& sink, const Slot& slot) const {
     bool hasContent = false;
     char delimiter = '\0';
+    auto* const origins = services_.findPart<Origins>();
+    const auto noteCopy = [&](const Origins::Pieces& from, std::size_t start, std::size_t end) {
+        if (origins != nullptr)
+            origins->copy(from, start, end, sink);
+    };
     for (const Insertion& insertion : insertions_) {
         sink.budget().spend(4);
         if (!insertion.name.asString().isSameName(slot.name.asString()))
             continue;
         if (!std::exchange(hasContent, true)) {
             sink.write(slot.before.asString().view());
+            noteCopy({}, 0, 0);
             delimiter = sink.context.delimiter;
         }
         const std::string_view text = insertion.text.asString().view();
         std::size_t done = 0;
         for (const Printed& printed : insertion.values) {
             writeOwnText(sink, text.substr(done, printed.offset - done), delimiter);
+            noteCopy(insertion.origins, done, printed.offset);
             printValue(sink, printed.value, printed.format);
             done = printed.offset + 1;
+            noteCopy(insertion.origins, printed.offset, done);
         }
         writeOwnText(sink, text.substr(done), delimiter);
+        noteCopy(insertion.origins, done, text.size());
     }
     if (hasContent)
         sink.write(slot.after.asString().view());
+    noteCopy({}, 0, 0);
 }
 
 void Slots::prepare() {
@@ -98,11 +108,17 @@ void Slots::prepare() {
     Reservation memory(sink.budget());
     memory.add(sink.size());
     const Body page = sink.release();
+    auto* const origins = services_.findPart<Origins>();
+    const Origins::Pieces pieces = origins != nullptr ? origins->take(sink) : Origins::Pieces();
     std::size_t done = 0;
+    const auto copyUpTo = [&](std::size_t end) {
+        sink.append(page.view().substr(done, end - done));
+        if (origins != nullptr)
+            origins->copy(pieces, done, end, sink);
+        done = end;
+    };
     for (const Slot& slot : slots_) {
-        const std::size_t offset = std::clamp(slot.offset, done, page.view().size());
-        sink.append(page.view().substr(done, offset - done));
-        done = offset;
+        copyUpTo(std::clamp(slot.offset, done, page.view().size()));
         sink.context = slot.context;
         fill(sink, slot);
         // The values after the slot were escaped as if it were empty.
@@ -110,7 +126,7 @@ void Slots::prepare() {
             fail(concat("<stdins>: the content for the slot ", quote(slot.name.asString().view()),
                         " leaves a tag, a string or a comment open, or closes one round the slot"));
     }
-    sink.append(page.view().substr(done));
+    copyUpTo(page.view().size());
 }
 
 } // namespace heitml

@@ -2,6 +2,7 @@
 // apart from its text, and are escaped when the slots are filled at the page's end.
 #pragma once
 
+#include "services/editing/origins.hpp"
 #include "services/services.hpp"
 
 #include <cstddef>
@@ -24,6 +25,8 @@ public:
         Value name;
         Value text;
         std::vector<Printed> values;
+        /// Who wrote the text, if the request is inspected.
+        Origins::Pieces origins;
         std::size_t tryDepth = 0;
     };
     struct Slot {

@@ -1,5 +1,6 @@
 // The functions that set the response's status, headers and cookies, or end it.
 #include "output/escapers.hpp"
+#include "services/editing/origins.hpp"
 #include "services/library/slots.hpp"
 #include "services/web/groups.hpp"
 #include "support/ascii.hpp"
@@ -60,6 +61,8 @@ void dropOutput(const Call& call, Language language, bool keepsSlots) {
     call.machine.restartPageOutput(language);
     if (auto* const slots = servicesOf(call).findPart<Slots>())
         slots->restart(keepsSlots);
+    if (auto* const origins = servicesOf(call).findPart<Origins>())
+        origins->take(call.machine.pageOutput().sink);
 }
 
 /// SVG and XHTML can run scripts, so they are followed as HTML is.
