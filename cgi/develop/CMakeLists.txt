@@ -2,6 +2,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/develop/main\\.cpp$")
 add_library(heitml_develop STATIC ${sources})
+heitml_embed(heitml_develop editorFiles editor/browser *.js *.css)
 heitml_embed(heitml_develop manualPages ../../docs *.md)
 heitml_embed(heitml_develop testPrelude test *.hei)
 heitml_unite(heitml_develop)

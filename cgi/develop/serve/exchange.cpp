@@ -103,8 +103,10 @@ MHD_Result Exchange::proceed(const RequestLine& line, std::string_view data) {
     }
     const Answer reply = answer(line);
     const auto milliseconds = (std::chrono::steady_clock::now() - start_) / std::chrono::milliseconds(1);
-    writeAll(STDERR_FILENO, concat(reply.log, printable(line.method), " ", printable(target_), " ", reply.status, " ",
-                                   milliseconds, " ms\n"));
+    // The tool bar asks for news several times a second.
+    if (!site_.editor || !target_.starts_with(editor::Editor::address))
+        writeAll(STDERR_FILENO, concat(reply.log, printable(line.method), " ", printable(target_), " ", reply.status,
+                                       " ", milliseconds, " ms\n"));
     return MHD_queue_response(connection_, static_cast<unsigned>(reply.status), reply.response.get());
 }
 
@@ -114,8 +116,15 @@ Exchange::Answer Exchange::answer(const RequestLine& line) const {
     cgi::HttpRequest request{std::string(line.method), target_, {}, bodySize_, std::string(line.protocol)};
     MHD_get_connection_values(connection_, MHD_HEADER_KIND, addHeader, &request.headers);
     FileBody body(body_.get());
-    const cgi::FolderServer::Answer given =
-        cgi::FolderServer(site_.root, site_.port, site_.program, adjustForDevelopment).answer(request, body);
+    const auto serve = [&](const cgi::Gateway::Adjustment& adjustFurther) {
+        const auto adjust = [&](Request& page, Config& config) {
+            adjustForDevelopment(page, config);
+            if (adjustFurther)
+                adjustFurther(page, config);
+        };
+        return cgi::FolderServer(site_.root, site_.port, site_.program, adjust).answer(request, body);
+    };
+    const cgi::FolderServer::Answer given = site_.editor ? site_.editor->answer(request, body, serve) : serve({});
     return given.file.empty() ? sendPage(line, given.response) : sendFile(given.file);
 }
 

@@ -1,6 +1,7 @@
 // One HTTP request to the development server, from its first line to its response and its line in the log.
 #pragma once
 
+#include "cgi/develop/editor/editor.hpp"
 #include "cgi/request/folder_server.hpp"
 
 #include <chrono>
@@ -16,6 +17,8 @@ struct Site {
     std::string root;
     int port = 0;
     std::string program;
+    /// Null without `--edit`.
+    std::unique_ptr<editor::Editor> editor{};
 };
 
 class Exchange {

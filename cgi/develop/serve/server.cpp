@@ -44,6 +44,7 @@ Descriptor listenOnLoopback(int& port) {
 Site siteFrom(cgi::Arguments arguments, std::string program) {
     cgi::Options options(arguments);
     const std::optional<std::string_view> port = options.take("--port");
+    const bool edits = options.takeFlag("--edit");
     const cgi::Arguments folders = options.operands();
     if (folders.size() > 1)
         throw cgi::UsageError("only one folder can be served");
@@ -51,6 +52,8 @@ Site siteFrom(cgi::Arguments arguments, std::string program) {
               port ? cgi::parseNumber("--port", *port, 0, 65535) : defaultPort, std::move(program)};
     if (struct stat status{}; stat(site.root.c_str(), &status) != 0 || !S_ISDIR(status.st_mode))
         throw cgi::UsageError(concat(site.root, " is not a folder"));
+    if (edits)
+        site.editor = std::make_unique<editor::Editor>(site.root);
     return site;
 }
 

@@ -1,0 +1,175 @@
+#include "cgi/develop/editor/arguments.hpp"
+
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+#include "support/http.hpp"
+#include "support/names.hpp"
+#include "support/references.hpp"
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+namespace heitml::editor {
+namespace {
+
+using Kind = tooling::Literal::Kind;
+
+std::string quotedText(std::string_view text) {
+    const bool holdsReference = decodeReferences(text) != text;
+    std::string source = "\"";
+    for (const char character : text) {
+        if (const std::size_t index = std::string_view("\"\\\n\r\t").find(character); index != std::string_view::npos)
+            source += {'\\', "\"\\nrt"[index]};
+        else if (character == '&' && holdsReference)
+            source += "&amp;";
+        else
+            source += character;
+    }
+    return source + '"';
+}
+
+/// The value is read as the page's text is, so nothing in it may start a tag, a comment or an editor escape.
+std::string quotedAttribute(std::string_view text) {
+    std::string source = "\"";
+    for (const char character : text) {
+        switch (character) {
+        case '"':
+            source += "&quot;";
+            break;
+        case '&':
+            source += "&amp;";
+            break;
+        case '<':
+            source += "&lt;";
+            break;
+        case '>':
+            source += "&gt;";
+            break;
+        case '\n':
+        case '\r':
+            source += concat("&#", static_cast<int>(character), ';');
+            break;
+        default:
+            source += character;
+        }
+    }
+    return source + '"';
+}
+
+bool isNumeral(std::string_view text) {
+    text.remove_prefix(text.starts_with('-') ? 1 : 0);
+    return !text.empty() && text.find_first_not_of("0123456789.eE+-") == std::string_view::npos && isDigit(text.back());
+}
+
+std::string sourceOf(const Setting& setting, bool isHtmlStyle) {
+    const auto& [kind, value] = setting.literal;
+    if (kind == Kind::Text)
+        return isHtmlStyle ? quotedAttribute(value) : quotedText(value);
+    if (kind == Kind::Number && !isNumeral(value))
+        refuse(422, concat(setting.name, ": ", quote(value), " is not a number"));
+    if (kind == Kind::Boolean && value != "true" && value != "false")
+        refuse(422, concat(setting.name, ": ", quote(value), " is neither true nor false"));
+    return isHtmlStyle && kind != Kind::Computed ? concat('(', value, ')') : value;
+}
+
+std::string withKeyword(const Setting& setting, bool isHtmlStyle) {
+    const auto isFit = [](char character) {
+        return isLetterOrDigit(character) || !isAscii(character) ||
+               std::string_view("_$-:.@").find(character) != std::string_view::npos;
+    };
+    if (setting.name.empty() || !std::ranges::all_of(setting.name, isFit))
+        refuse(422, concat(quote(setting.name), " cannot name a parameter"));
+    return concat(setting.name, '=', sourceOf(setting, isHtmlStyle));
+}
+
+Settings::const_iterator findSetting(const Settings& settings, std::string_view name) {
+    return std::ranges::find_if(settings, [&](const Setting& setting) { return sameName(setting.name, name); });
+}
+
+} // namespace
+
+Settings settingsOf(const tooling::WrittenCall& call) {
+    const auto& parameters = call.signature->parameters;
+    Settings settings;
+    std::size_t position = 0;
+    for (const tooling::WrittenArgument& argument : call.arguments) {
+        Setting& setting = settings.emplace_back(Setting{argument.keyword, argument.literal});
+        position += argument.keyword.empty() ? 1U : 0U;
+        if (argument.keyword.empty())
+            setting.name = position <= parameters.size() ? parameters[position - 1].name : concat(position);
+        if (setting.literal.kind == Kind::Computed)
+            setting.literal.value = withPlainLineEnds(setting.literal.value);
+    }
+    return settings;
+}
+
+Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, const Settings& changes) {
+    const bool isHtmlStyle = call.signature->isHtmlStyle;
+    const Settings present = settingsOf(call);
+    Settings result;
+    bool hasGap = false;
+    std::size_t end = call.listStart;
+    for (std::size_t index = 0; index < present.size(); ++index) {
+        const tooling::WrittenArgument& argument = call.arguments[index];
+        const auto change = findSetting(changes, present[index].name);
+        const Setting wanted{present[index].name, change != changes.end() ? change->literal : present[index].literal};
+        const std::size_t previousEnd = std::exchange(end, argument.end);
+        if (wanted.literal.kind == Kind::Absent) {
+            // With the separator before it, or if nothing is left there, the one after it.
+            const bool leads = result.empty() && index + 1 < present.size();
+            const bool followsRemoved = result.empty() && index > 0;
+            rewrite.replace({leads || followsRemoved ? argument.start : previousEnd,
+                             leads ? call.arguments[index + 1].start : argument.end},
+                            {});
+            hasGap = hasGap || argument.keyword.empty();
+            continue;
+        }
+        result.push_back(wanted);
+        // Without its name, it would move up into the gap.
+        if (hasGap && argument.keyword.empty())
+            rewrite.replace({argument.start, argument.start}, {wanted.name + '='});
+        if (wanted == present[index])
+            continue;
+        const bool lacksSign = rewrite.source.text.find('=', argument.start) >= argument.end && isHtmlStyle;
+        rewrite.retype({argument.valueStart, argument.end},
+                       concat(lacksSign ? "=" : "", sourceOf(wanted, isHtmlStyle)));
+    }
+    for (const Setting& change : changes) {
+        if (change.literal.kind == Kind::Absent || findSetting(present, change.name) != present.end())
+            continue;
+        const std::string_view separator = !call.isParenthesised ? " " : result.empty() ? "" : ", ";
+        rewrite.replace({end, end}, {concat(separator, withKeyword(change, isHtmlStyle))});
+        result.push_back(change);
+    }
+    return result;
+}
+
+std::string startTagOf(const tooling::Signature& signature, const Settings& settings) {
+    std::string source = '<' + signature.name;
+    for (const Setting& setting : settings)
+        if (setting.literal.kind != Kind::Absent)
+            source += ' ' + withKeyword(setting, signature.isHtmlStyle);
+    return source + '>';
+}
+
+void requireSettings(const tooling::WrittenCall& call, Settings expected) {
+    std::erase_if(expected, [](const Setting& setting) { return setting.literal.kind == Kind::Absent; });
+    const Settings found = settingsOf(call);
+    for (std::size_t index = 0; index < expected.size(); ++index) {
+        const Setting& setting = expected[index];
+        // Source may turn out to be a constant, so it is compared by its extent.
+        const bool isRead =
+            index < found.size() && sameName(found[index].name, setting.name) &&
+            (setting.literal.kind == Kind::Computed && found[index].literal.kind != Kind::Computed
+                 ? call.arguments[index].end - call.arguments[index].valueStart == setting.literal.value.size()
+                 : found[index].literal == setting.literal);
+        if (!isRead)
+            refuse(422, concat("the value of ", quote(setting.name), " would not be read as that one value; ",
+                               "an expression may need parentheses"));
+    }
+    if (found.size() != expected.size())
+        refuse(422, "the tag would get other parameters than these; an expression may need parentheses");
+}
+
+} // namespace heitml::editor

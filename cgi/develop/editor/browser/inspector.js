@@ -1,0 +1,118 @@
+// The panel for the selected tag: its parameters, its source, and what can be done with it.
+import { button, element, fill, icon, listen, prose, titleOf } from "./dom.js";
+import { ParameterForm } from "./form.js";
+
+/** @typedef {import("./workbench.js").Workbench} Workbench */
+/** @typedef {import("./types.js").Details} Details */
+
+/**
+ * The way from the page's file down to what was clicked.
+ * @param {Workbench} bench
+ * @param {import("./outline.js").Outline} preview
+ */
+function trailOf(bench, preview) {
+  const steps = bench.owners.chainOf(bench.innermost || 0).reverse();
+  const links = steps.map((number) => {
+    const node = bench.opening.nodes[number];
+    const attributes = { class: node.kind, "aria-current": number === bench.selected && "true" };
+    const link = button(attributes, () => bench.select(number), node.name);
+    link.title = `${node.file}:${node.line}`;
+    listen(link, "pointermove", () => preview.show(number === bench.selected ? 0 : number));
+    return link;
+  });
+  return element("nav", { class: "trail", "aria-label": "Enclosing tags" }, ...links);
+}
+
+/**
+ * @param {Workbench} bench
+ * @param {number} number
+ * @param {Details} details
+ */
+function actionsOf(bench, number, { canGoUp, canGoDown, obstacle }) {
+  /** @type {(action: string, title: string, isPossible: boolean, picture: Node) => Node} */
+  const saving = (action, title, isPossible, picture) =>
+    button({ title, class: action, disabled: !isPossible || obstacle !== "" }, () => bench.save(action, number), picture);
+  return element(
+    "div",
+    { class: "actions" },
+    saving("up", "Move up", canGoUp, icon("up")),
+    saving("down", "Move down", canGoDown, icon("down")),
+    saving("delete", "Delete", bench.opening.nodes[number].standsAlone, icon("trash")),
+  );
+}
+
+/**
+ * @param {Workbench} bench
+ * @param {number} number
+ * @param {Details} details
+ * @param {boolean} asSource
+ * @returns {HTMLElement}
+ */
+function formOf(bench, number, details, asSource) {
+  const submit = element("button", { class: "primary", disabled: true }, "Save");
+  const revert = button({ class: "revert", disabled: true }, () => replaceBy(asSource), "Revert");
+  const refresh = () => {
+    revert.disabled = !bench.isDirty();
+    submit.disabled = revert.disabled || details.obstacle !== "";
+  };
+  const parameters = !asSource && details.signature && new ParameterForm(details.signature, details.values, refresh);
+  const source = element("textarea", { class: "source whole", spellcheck: "false", wrap: "off", "aria-label": "Source" });
+  source.value = details.source;
+  listen(source, "input", refresh);
+  bench.isDirty = () => (parameters ? parameters.changes().length > 0 : source.value !== details.source);
+
+  /** @type {(label: string, isSource: boolean) => Node} */
+  const tab = (label, isSource) => {
+    const change = () => (bench.isDirty() ? bench.notify("Save or revert your changes first.", true) : replaceBy(isSource));
+    return button({ class: label.toLowerCase(), "aria-pressed": String(isSource === asSource) }, change, label);
+  };
+  const form = element(
+    "form",
+    {},
+    details.signature && element("div", { class: "choice" }, tab("Parameters", false), tab("Source", true)),
+    element("div", { class: "scroller" }, parameters ? parameters.element : source),
+    details.obstacle && element("p", { class: "obstacle" }, `It cannot be saved here: ${details.obstacle}.`),
+    element("footer", {}, actionsOf(bench, number, details), revert, submit),
+  );
+  /** @param {boolean} isSource */
+  function replaceBy(isSource) {
+    form.replaceWith(formOf(bench, number, details, isSource));
+  }
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (submit.disabled) return;
+    if (parameters) bench.save("parameters", number, { values: parameters.changes() });
+    else bench.save("source", number, { text: source.value });
+  });
+  listen(form, "keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || (event.key !== "s" && event.key !== "Enter")) return;
+    event.preventDefault();
+    form.requestSubmit();
+  });
+  return form;
+}
+
+/**
+ * @param {Workbench} bench
+ * @param {import("./outline.js").Outline} preview
+ * @returns {import("./panel.js").Sheet}
+ */
+export function inspector(bench, preview) {
+  const number = bench.selected || 0;
+  const node = bench.opening.nodes[number];
+  const body = element("div", { class: "sheet" }, trailOf(bench, preview));
+  bench.server.ask("node", { node: number }).then(
+    (/** @type {Details} */ details) => {
+      if (!body.isConnected) return;
+      const { signature } = details;
+      fill(
+        body,
+        body.children[0],
+        signature && signature.description && element("p", { class: "about" }, ...prose(signature.description)),
+        formOf(bench, number, details, !signature),
+      );
+    },
+    (error) => bench.notify(error.message, true),
+  );
+  return { title: element("code", { class: node.kind }, titleOf(node)), subtitle: `${node.file}:${node.line}`, body };
+}

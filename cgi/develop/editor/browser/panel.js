@@ -1,0 +1,48 @@
+// The floating panel, which shows one sheet at a time.
+import { button, element, fill, icon } from "./dom.js";
+import { inspector } from "./inspector.js";
+import { Palette } from "./palette.js";
+import { reportSheet } from "./reports.js";
+
+/** @typedef {{title: Node | string, subtitle: string, body: HTMLElement}} Sheet */
+
+/**
+ * @param {import("./workbench.js").Workbench} bench
+ * @param {import("./outline.js").Outline} preview
+ */
+export function makePanel(bench, preview) {
+  const panel = element("aside", { class: "panel", hidden: true, "aria-label": "heitml editor" });
+  /** @type {Palette | undefined} */
+  let palette;
+
+  /** @returns {Sheet | undefined} */
+  function currentSheet() {
+    palette = bench.panel === "insert" ? new Palette(bench) : undefined;
+    if (palette) return { title: "Insert", subtitle: "A tag of the site or the library", body: palette.body };
+    if (bench.panel === "tag") return inspector(bench, preview);
+    return bench.panel === "" || bench.panel === "insert" ? undefined : reportSheet(bench.panel, bench.opening.requests);
+  }
+
+  function changeSide() {
+    bench.isOnLeft = panel.classList.toggle("left");
+    bench.remember().catch((error) => bench.notify(error.message, true));
+  }
+
+  bench.observers.push(() => {
+    if (palette && bench.panel === "insert") return palette.refresh();
+    bench.isDirty = () => false;
+    const sheet = currentSheet();
+    panel.hidden = !sheet;
+    panel.classList.toggle("left", bench.isOnLeft);
+    if (!sheet) return fill(panel);
+    const header = element(
+      "header",
+      {},
+      element("div", {}, element("h2", {}, sheet.title), element("small", {}, sheet.subtitle)),
+      button({ title: "Move to the other side" }, changeSide, icon("sides")),
+      button({ title: "Close", class: "close" }, () => bench.show(""), icon("close")),
+    );
+    fill(panel, header, sheet.body);
+  });
+  return panel;
+}

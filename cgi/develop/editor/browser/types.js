@@ -1,0 +1,93 @@
+// The shapes that the modules share. Those from the server are written in descriptions.cpp and markup.cpp.
+
+/**
+ * @typedef {object} Boot
+ * @property {string} address The editor's folder on the server.
+ * @property {string} secret
+ * @property {number} visit
+ * @property {typeof fetch} fetch As it was before the page could wrap it.
+ * @property {(event: Event) => void} onEvent
+ */
+
+/**
+ * A tag, element or text in a source, as it ran in one chain of calls. Node 0 is the page's file.
+ * @typedef {object} SourceNode
+ * @property {number} parent
+ * @property {"file" | "call" | "statement" | "definition" | "element" | "text"} kind
+ * @property {string} name
+ * @property {string} file
+ * @property {number} line
+ * @property {number} start
+ * @property {boolean} isDetail Pointing at it means its parent.
+ * @property {boolean} standsAlone
+ * @property {boolean} hasContent
+ */
+
+/** @typedef {[sample: string, parts: [length: number, owner: number][]]} TextBone */
+/** @typedef {[name: string, id: string, owner: number, children: (ElementBone | TextBone)[]]} ElementBone */
+
+/** @typedef {{text: string, microseconds: number, place: string}} Step */
+/**
+ * @typedef {object} Report
+ * @property {string} method
+ * @property {string} target
+ * @property {number} status
+ * @property {string} [error]
+ * @property {string[]} log
+ * @property {Step[]} sql
+ * @property {number} sqlCount
+ * @property {number} sqlMicroseconds
+ * @property {Step[]} mail
+ */
+
+/**
+ * @typedef {object} Opening
+ * @property {string} page
+ * @property {ElementBone} [skeleton] Missing when the page is too large.
+ * @property {SourceNode[]} nodes
+ * @property {number} [home] Where a new tag goes when nothing is selected.
+ * @property {Report[]} requests The redirects that led to the page, and then the page's own.
+ * @property {boolean} showsHandles
+ * @property {boolean} hasToolBar
+ * @property {string} undo
+ * @property {string} redo
+ * @property {string} view
+ */
+
+/** @typedef {"absent" | "text" | "number" | "boolean" | "source"} Kind */
+/** @typedef {{name: string, kind: Kind, value: string}} Setting */
+/** @typedef {{name: string, isRequired: boolean, isOutput: boolean, fallback: Setting}} Parameter */
+/**
+ * @typedef {object} Signature
+ * @property {string} name
+ * @property {string} description
+ * @property {string} place
+ * @property {Parameter[]} parameters
+ * @property {boolean} hasContent
+ * @property {boolean} takesExtras
+ */
+
+/**
+ * @typedef {object} Details
+ * @property {string} source
+ * @property {Signature} [signature]
+ * @property {Setting[]} values
+ * @property {boolean} canGoUp
+ * @property {boolean} canGoDown
+ * @property {string} obstacle Why the file cannot be written, or nothing.
+ */
+
+/** @typedef {{tags: {group: string, signature: Signature}[], tables: string[], databaseProblem: string}} Offers */
+/** @typedef {"" | "tag" | "insert" | "warnings" | "sql" | "mail"} PanelName */
+
+/**
+ * What outlives a reload.
+ * @typedef {object} View
+ * @property {string} page
+ * @property {PanelName} panel
+ * @property {boolean} [isOnLeft]
+ * @property {{file: string, start: number}} [selected]
+ * @property {string} [notice]
+ */
+
+export {};

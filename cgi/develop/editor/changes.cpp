@@ -1,0 +1,185 @@
+#include "cgi/develop/editor/changes.hpp"
+
+#include "cgi/develop/editor/arguments.hpp"
+#include "cgi/develop/editor/descriptions.hpp"
+#include "cgi/develop/editor/offers.hpp"
+#include "cgi/develop/editor/placement.hpp"
+#include "cgi/develop/editor/rewrite.hpp"
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+#include "support/failure.hpp"
+#include "support/http.hpp"
+#include "support/names.hpp"
+
+#include <algorithm>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace heitml::editor {
+namespace {
+
+using tooling::Item;
+using tooling::SourceText;
+
+Side sideFrom(const Given& word) {
+    if (word.string() != "before" && word.string() != "after" && word.string() != "inside")
+        refuse(400, "a side is before, after or inside");
+    return word.string() == "before" ? Side::Before : word.string() == "after" ? Side::After : Side::Inside;
+}
+
+Settings settingsFrom(const Given& values) {
+    Settings settings;
+    for (const Given& value : values.elements()) {
+        const auto* const name = std::ranges::find(literalKinds, value["kind"].string());
+        if (name == literalKinds.end())
+            refuse(400, concat(quote(value["kind"].string()), " is no kind of value"));
+        const auto kind = static_cast<tooling::Literal::Kind>(name - literalKinds.begin());
+        const std::string_view typed = value["value"].string();
+        settings.push_back({std::string(value["name"].string()),
+                            {kind, std::string(kind == tooling::Literal::Kind::Text ? typed : trimSpace(typed))}});
+    }
+    return settings;
+}
+
+std::ptrdiff_t countCalls(const SourceText& source) {
+    return std::ranges::count(source.items, Item::Kind::Call, &Item::kind);
+}
+
+class Attempt {
+public:
+    Attempt(const Visit& visit, const Given& order)
+        : visit_(visit), order_(order), source_(*visit.node(order["node"]).source),
+          item_(*visit.node(order["node"]).item), bytes_(readUnchanged(visit, source_)), rewrite_(source_) {}
+
+    Change run() {
+        const std::string_view action = order_["action"].string();
+        if (action == "parameters")
+            return setParameters();
+        if (action == "source")
+            return setSource();
+        if (action == "delete")
+            return remove();
+        if (action == "insert")
+            return insert();
+        if (action == "up" || action == "down")
+            return step(action == "up" ? Side::Before : Side::After);
+        if (action != "move")
+            refuse(400, concat("there is no action ", quote(action)));
+        const Node& target = visit_.node(order_["target"]);
+        if (target.source != &source_)
+            refuse(422, "a tag moves only within its own file");
+        return move({*target.item, sideFrom(order_["side"])});
+    }
+
+private:
+    Change setParameters() {
+        if (!item_.call)
+            refuse(400, concat(quote(item_.name), " has no form"));
+        rewrite_.focusAt(item_.start);
+        const Settings expected = changeArguments(rewrite_, *item_.call, settingsFrom(order_["values"]));
+        Change change = draft("Change", item_.name);
+        requireSettings(callInFocus(change, item_.name), expected);
+        return change;
+    }
+
+    Change setSource() {
+        rewrite_.focusAt(item_.start);
+        rewrite_.retype({item_.start, item_.end}, order_["text"].string());
+        return draft("Edit", item_.name);
+    }
+
+    Change remove() {
+        removeItem(rewrite_, item_);
+        Change change = draft("Delete", item_.name);
+        change.focus.reset();
+        const auto isKept = [&](const Item& item) {
+            return item.call && (item.start < item_.start || item.start >= item_.end);
+        };
+        requireCalls(std::ranges::count_if(source_.items, isKept));
+        return change;
+    }
+
+    Change step(Side side) {
+        const std::optional<Spot> spot = nextSpot(source_, item_, side);
+        if (!spot)
+            refuse(422, "the tag has no neighbour there");
+        return move(*spot);
+    }
+
+    Change move(Spot spot) {
+        moveItem(rewrite_, item_, spot);
+        Change change = draft("Move", item_.name);
+        requireCalls(countCalls(source_));
+        return change;
+    }
+
+    Change insert() {
+        const std::vector<Offer> offers = offersFor(visit_);
+        const std::string_view name = order_["tag"].string();
+        const auto offer = std::ranges::find_if(offers, [&](const Offer& one) { return one.signature->name == name; });
+        if (offer == offers.end())
+            refuse(422, concat("there is no tag ", quote(name), " to insert"));
+        const Settings settings = settingsFrom(order_["values"]);
+        std::string text = startTagOf(*offer->signature, settings);
+        if (offer->signature->hasContent)
+            text += concat(order_["content"].exists() ? order_["content"].string() : "", "</", name, '>');
+        if (!offer->include.empty())
+            addInclude(rewrite_, offer->include);
+        // Not at the top: a submission is carried out at that tag, so it must follow the page's checks of rights.
+        insertAt(rewrite_, {item_, sideFrom(order_["side"])}, std::move(text),
+                 offer->needsSession && !visit_.sources.hasSessionTag ? "<session>" : "");
+        Change change = draft("Insert", name);
+        requireSettings(callInFocus(change, name), settings);
+        return change;
+    }
+
+    /// Compiles the page with the rewritten file. Errors that it had before do not count, so that they can be mended
+    /// one at a time; but they must not keep it from being read.
+    Change draft(std::string_view verb, std::string_view name) {
+        Rewrite::Outcome outcome = rewrite_.applyTo(bytes_, visit_.sources.declaredEncoding);
+        const tooling::Draft file{source_.path, std::move(outcome.bytes)};
+        drafted_ = tooling::readPageSources(visit_.run, visit_.documentRoot, visit_.config, &file);
+        const auto found = drafted_.files.find(source_.path);
+        for (const Error& error : drafted_.errors) {
+            if (found != drafted_.files.end() &&
+                std::ranges::count(drafted_.errors, error.message, &Error::message) <=
+                    std::ranges::count(visit_.sources.errors, error.message, &Error::message))
+                continue;
+            refuse(422, concat("the page would not compile: ", describeError(visit_, error)));
+        }
+        if (found == drafted_.files.end() || found->second.text != outcome.text)
+            refuse(422, "after this change the page would no longer read the file as that text");
+        return {{concat(verb, ' ', name), source_.path, bytes_, file.bytes}, outcome.focus};
+    }
+
+    /// A name that is no tag where it stands compiles well, and is sent to the browser as it is.
+    [[nodiscard]] const tooling::WrittenCall& callInFocus(const Change& change, std::string_view name) const {
+        const SourceText& source = drafted_.files.at(source_.path);
+        const Item& item = source.items[source.itemAt(change.focus.value_or(0))];
+        if (!item.call || item.start != change.focus || !sameName(item.name, name))
+            refuse(422, concat(quote(name), " would be no tag at that place; a tag is defined before its use"));
+        return *item.call;
+    }
+
+    void requireCalls(std::ptrdiff_t count) const {
+        if (countCalls(drafted_.files.at(source_.path)) != count)
+            refuse(422, "that would turn a tag into text, or text into a tag; a tag is defined before its use");
+    }
+
+    const Visit& visit_;
+    const Given& order_;
+    const SourceText& source_;
+    const Item& item_;
+    const std::string bytes_;
+    Rewrite rewrite_;
+    tooling::PageSources drafted_;
+};
+
+} // namespace
+
+Change prepareChange(const Visit& visit, const Given& order) {
+    return Attempt(visit, order).run();
+}
+
+} // namespace heitml::editor

@@ -1,0 +1,24 @@
+// Turns what the script asks for into a revision of one file, after proving on a draft that the page still compiles
+// and says what was meant.
+#pragma once
+
+#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/editor/source_files.hpp"
+#include "cgi/develop/editor/visit.hpp"
+
+#include <cstddef>
+#include <optional>
+
+namespace heitml::editor {
+
+struct Change {
+    Revision revision;
+    /// Where the changed item starts in the new text, unless it is gone.
+    std::optional<std::size_t> focus;
+};
+
+/// The order has an `action` and a `node`: `parameters` with `values`; `source` with `text`; `delete`; `up`; `down`;
+/// `move` with `target` and `side`; or `insert` with `side`, `tag`, `values` and perhaps `content`.
+Change prepareChange(const Visit& visit, const Given& order);
+
+} // namespace heitml::editor

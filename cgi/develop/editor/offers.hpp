@@ -1,0 +1,27 @@
+// What the insert menu offers: the site's tags, the library's, and the tables of the database.
+#pragma once
+
+#include "cgi/develop/editor/visit.hpp"
+#include "tooling/page_sources.hpp"
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace heitml::editor {
+
+struct Offer {
+    std::shared_ptr<const tooling::Signature> signature;
+    /// The file that defines it, or the library's subject.
+    std::string group;
+    /// What the page must include first, or nothing.
+    std::string include{};
+    bool needsSession = false;
+};
+
+/// No name comes twice, and one that the page can call already means what it does there.
+std::vector<Offer> offersFor(const Visit& visit);
+/// Fails when the database cannot be asked.
+std::vector<std::string> tablesOf(const Visit& visit);
+
+} // namespace heitml::editor

@@ -1,0 +1,104 @@
+#include "cgi/develop/editor/source_files.hpp"
+
+#include "services/system/file_replacement.hpp"
+#include "support/concat.hpp"
+#include "support/encoding.hpp"
+#include "support/failure.hpp"
+#include "support/http.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <optional>
+#include <system_error>
+
+namespace heitml::editor {
+namespace {
+
+constexpr std::size_t mostRevisions = 100;
+/// Above the engine's limit for a source.
+constexpr std::size_t largestFile = std::size_t{32} << 20U;
+
+/// Empty when nothing is there.
+std::string withoutLinks(const std::string& path) {
+    std::error_code ignored;
+    return std::filesystem::canonical(path, ignored).string();
+}
+
+std::string obstacleAt(const std::string& folder, const std::string& path) {
+    const std::string target = withoutLinks(path);
+    if (target.empty())
+        return "the file is gone";
+    if (!isInside(path, folder) || !isInside(target, withoutLinks(folder)))
+        return "the file is outside the served folder";
+    if (!tooling::isNamedLikePageSource(path) || !tooling::isNamedLikePageSource(target))
+        return "the file is not named like a page or an include";
+    struct stat status {};
+    if (stat(target.c_str(), &status) != 0 || (status.st_mode & 0222U) == 0 || access(target.c_str(), W_OK) != 0)
+        return "the file is read-only";
+    return {};
+}
+
+std::string readWritable(const std::string& folder, const std::string& path) {
+    std::optional<FileContents> contents = readFile(path, largestFile);
+    if (!contents)
+        refuse(409, concat(fileNameOf(path), " was removed from the disk meanwhile"));
+    if (const std::string obstacle = obstacleAt(folder, path); !obstacle.empty())
+        refuse(403, concat("cannot write ", fileNameOf(path), ": ", obstacle));
+    return std::move(contents->bytes);
+}
+
+[[noreturn]] void refuseAsChanged(const std::string& path) {
+    refuse(409, concat(fileNameOf(path), " changed on disk meanwhile, so nothing was written"));
+}
+
+} // namespace
+
+std::string obstacleToWriting(const Visit& visit, const tooling::SourceText& source) {
+    return obstacleAt(visit.folder, source.path);
+}
+
+std::string readUnchanged(const Visit& visit, const tooling::SourceText& source) {
+    std::string bytes = readWritable(visit.folder, source.path);
+    if (const DecodedText now = decodeDocument(bytes, source.encoding);
+        now.text != source.text || now.encoding != source.encoding)
+        refuseAsChanged(source.path);
+    return bytes;
+}
+
+void History::exchange(const std::string& path, const std::string& expected, const std::string& bytes) const {
+    if (readWritable(folder_, path) != expected)
+        refuseAsChanged(path);
+    // A link stays a link.
+    if (!replaceFile(withoutLinks(path), bytes))
+        failSystem(concat("cannot write ", fileNameOf(path)));
+}
+
+void History::carryOut(Revision revision) {
+    if (revision.before == revision.after)
+        return;
+    exchange(revision.path, revision.before, revision.after);
+    undone_.clear();
+    done_.push_back(std::move(revision));
+    if (done_.size() > mostRevisions)
+        done_.pop_front();
+}
+
+void History::undo() {
+    if (done_.empty())
+        refuse(409, "there is nothing to undo");
+    exchange(done_.back().path, done_.back().after, done_.back().before);
+    undone_.push_back(std::move(done_.back()));
+    done_.pop_back();
+}
+
+void History::redo() {
+    if (undone_.empty())
+        refuse(409, "there is nothing to redo");
+    exchange(undone_.back().path, undone_.back().before, undone_.back().after);
+    done_.push_back(std::move(undone_.back()));
+    undone_.pop_back();
+}
+
+} // namespace heitml::editor

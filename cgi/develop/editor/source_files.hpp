@@ -1,0 +1,48 @@
+// The only code of the editor that writes, and the history that lets it take a change back.
+#pragma once
+
+#include "cgi/develop/editor/visit.hpp"
+#include "tooling/page_sources.hpp"
+
+#include <cstddef>
+#include <deque>
+#include <string>
+#include <utility>
+
+namespace heitml::editor {
+
+/// Why the editor will not write that source, or nothing.
+std::string obstacleToWriting(const Visit& visit, const tooling::SourceText& source);
+/// The file's bytes. Refuses unless it may be written, and still holds the text that the visit saw.
+std::string readUnchanged(const Visit& visit, const tooling::SourceText& source);
+
+struct Revision {
+    /// What was done, for the undo button.
+    std::string label;
+    std::string path;
+    std::string before;
+    std::string after;
+};
+
+class History {
+public:
+    explicit History(std::string folder) : folder_(std::move(folder)) {}
+
+    /// Each refuses when the file holds other bytes than the revision expects.
+    void carryOut(Revision revision);
+    void undo();
+    void redo();
+
+    /// Empty when there is none.
+    [[nodiscard]] std::string labelToUndo() const { return done_.empty() ? "" : done_.back().label; }
+    [[nodiscard]] std::string labelToRedo() const { return undone_.empty() ? "" : undone_.back().label; }
+
+private:
+    void exchange(const std::string& path, const std::string& expected, const std::string& bytes) const;
+
+    std::string folder_;
+    std::deque<Revision> done_;
+    std::deque<Revision> undone_;
+};
+
+} // namespace heitml::editor

@@ -1,0 +1,53 @@
+// One page as a browser was given it: the sources that it came from, and the files whose change outdates it.
+#pragma once
+
+#include "cgi/develop/editor/json.hpp"
+#include "heitml/config.hpp"
+#include "support/files.hpp"
+#include "support/inspection.hpp"
+#include "tooling/page_sources.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace heitml::editor {
+
+using Stamps = std::map<std::string, FileStamp>;
+
+/// An item, as it ran in one chain of calls. The script names it by its index.
+struct Node {
+    std::size_t parent = 0;
+    const tooling::SourceText* source = nullptr;
+    const tooling::Item* item = nullptr;
+    /// Pointing at its output means the node round it: it is the inside of a definition, or just text.
+    bool isDetail = false;
+};
+
+struct Visit {
+    /// The folder that is served.
+    std::string folder;
+    std::string documentRoot;
+    Config config;
+    Inspection::Run run;
+    tooling::PageSources sources;
+    /// The first is the page's file. Empty if that does not compile.
+    std::vector<Node> nodes;
+
+    /// Refuses a number that names none.
+    [[nodiscard]] const Node& node(const Given& number) const;
+    /// From the served folder, if the file is in it.
+    [[nodiscard]] std::string shortName(const std::string& path) const;
+};
+
+/// The clock that stamps files.
+std::int64_t fileClockNow();
+/// The files that a request used, which began at that time. A source that changed while it ran gets a stamp that fits
+/// no file, since nothing tells which version ran.
+Stamps filesUsedBy(const Visit& visit, const Inspection& inspection, std::int64_t startTime);
+/// The first that has changed, or nothing.
+std::string findChanged(const Stamps& stamps);
+
+} // namespace heitml::editor
