@@ -1,0 +1,244 @@
+"""The server's half of `heitml serve --edit`: who wrote what, and what a save writes."""
+import html
+import random
+import shutil
+import sqlite3
+import unittest
+
+from support.editor import Visit, editing, values
+from support.program import PROJECT, Site, folder, wait_until
+from support.servers import running
+
+CARD = '<def card id title="" size=1><div id="<? id>"><h2><? title></h2></div></def>\n'
+FRAGMENT = {"Sec-Fetch-Dest": "empty"}
+
+
+class Editing(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.site = Site(cls.enterClassContext(folder()), "secure=off")
+        cls.web = cls.enterClassContext(editing(cls.site))
+        cls.site.write("card.heitml", CARD)
+
+    def visit(self, source=None):
+        self.page = self.site.root / "p.hei" if source is None else self.site.write("p.hei", source)
+        return Visit(self.web, "/p.hei")
+
+    def saved(self, source, action, name, index=0, **order):
+        visit = self.visit(source)
+        visit.ask("save", action=action, node=visit.node(name, index), **order)
+        return self.page.read_bytes() if isinstance(source, bytes) else self.page.read_bytes().decode()
+
+    def assert_refused(self, visit, status, words, command="save", **order):
+        before = self.page.read_bytes()
+        given, answer = visit.send(command, **order)
+        self.assertEqual(given, status, answer)
+        self.assertIn(words, answer.get("error", ""))
+        self.assertEqual(self.page.read_bytes(), before)
+
+
+class Owners(Editing):
+    def test_calls_content_includes_and_plain_html(self):
+        self.site.write("part.hei", '\n<p id="part">x</p>')
+        self.site.write("late.hei", '<card "late">')
+        visit = self.visit('<include card.heitml><defenv box><section id="box"><defbody></section></defenv>\n'
+                           '<box>\n/* <p> */ <p id="plain">a</p>\n<card "inner"></box>\n<include part.hei>\n'
+                           '<include>late.hei</include>\n<? "<i id=\'printed\'></i>" html>')
+        self.assertEqual(visit.owners(), {"box": "box p.hei:2", "plain": "p p.hei:3", "inner": "card p.hei:4",
+                                          "part": "p part.hei:2", "late": "card late.hei:1", "printed": "? p.hei:7"})
+
+    def test_output_that_is_dropped_held_back_or_moved(self):
+        visit = self.visit('<include card.heitml><include std.hei>\n<stdloc "top">\n'
+                           '<try><card "lost" "a long title that is rolled back"><? 1/0><catch>\n<card "caught"></try>\n'
+                           '<assign held html><card "held"></assign>\n'
+                           '<stdins "top"><? "<&>">\n<card "slotted" "&"></stdins>\n<? held html>\n<card "last">')
+        self.assertEqual(visit.owners(), {"caught": "card p.hei:4", "held": "card p.hei:5", "slotted": "card p.hei:7",
+                                          "last": "card p.hei:9"})
+
+    def test_the_fields_of_a_form(self):
+        owners = self.visit('<include sesform.hei><session>\n<sesform oid="f">\n<fieldtext name="a">\n<p id="own">x</p>\n'
+                            '<fieldcheckbox name="c" value=1 id="one">\n<fieldcheckbox name="c" value=2 id="two">\n'
+                            '<formbutton id="go"> <b id="label">Go</b> </formbutton></sesform>').owners()
+        self.assertEqual([owners[name] for name in ["f-a", "own", "one", "two", "go", "label"]],
+                         ["fieldtext p.hei:3", "p p.hei:4", "fieldcheckbox p.hei:5", "fieldcheckbox p.hei:6",
+                          "formbutton p.hei:7", "b p.hei:7"])
+
+    def test_what_a_page_tells_the_editor(self):
+        source = ('<include component.hei><include card.heitml><def price><inherit SimpleComponent>'
+                  '<p id="outside"><_marker><b id="marked">1</b></_marker></p></def>'
+                  '<def pair><nocompedit><card "hidden" iscompediting()></nocompedit><card "shown" iscompediting()></def>\n'
+                  '<price>\n<pair><RADpageLink>edit</RADpageLink><RADpageDocumentationLink>help</RADpageDocumentationLink>'
+                  '<singlecompedit>')
+        visit = self.visit(source)
+        self.assertEqual(visit.owners(), {"outside": None, "marked": "price p.hei:2", "hidden": "pair p.hei:3",
+                                          "shown": "card p.hei:1"})
+        self.assertRegex(visit.html, rb'false.*true.*>edit</a><a href="/.heitml-edit/manual/editing.md">help</a>$')
+        self.assertIn("--edit", self.web.request("/.heitml-edit/manual/editing.md").text)
+        visit.ask("hide-handles")
+        self.addCleanup(visit.ask, "show-handles")
+        self.assertRegex(self.visit().html, rb"false.*false.*edit")
+        self.assertRegex(self.site.request("p.hei").text, r"false.*false</h2></div>$")
+
+
+class Responses(Editing):
+    def test_only_the_script_is_added_and_only_with_edit(self):
+        pages = [path for path in sorted((PROJECT / "tests/language").glob("*/*.hei"))
+                 if path.with_suffix(".out").exists() and b"include" not in path.read_bytes()]
+        with running("serve", self.site.root, self.site.config) as plain:
+            for page in random.Random(20).sample(pages, 60):
+                with self.subTest(page.name):
+                    shutil.copy(page, self.site.root / "p.hei")
+                    expected = plain.request("/p.hei")
+                    self.assertNotIn(b"heitml-edit", expected.body)
+                    self.assertEqual(self.web.request("/p.hei", headers=FRAGMENT).body, expected.body)
+                    if "text/html" in expected.header("Content-Type"):
+                        self.assertEqual(self.visit().html, expected.body)
+            self.assertEqual(plain.request("/.heitml-edit/start.js").status, 403)
+
+    def test_other_types_get_no_script(self):
+        self.site.write("p.hei", '<let contenttype("text/plain")><head>')
+        self.assertEqual(self.web.request("/p.hei").text, "<head>")
+
+    def test_the_files_that_a_page_used_are_watched(self):
+        self.site.write("sub/p.hei", '<include card.heitml><include>dynamic.hei</include><? readfile("data.txt")>'
+                                     '<writefile "count.txt">1</writefile>')
+        for name in ["sub/dynamic.hei", "sub/data.txt", "style.css"]:
+            self.site.write(name, "")
+        for name in ["sub/dynamic.hei", "sub/data.txt", "style.css", "sub/.heitml", "sub/card.heitml"]:
+            def is_quiet():
+                nonlocal visit
+                visit = Visit(self.web, "/sub/p.hei")
+                self.web.request("/style.css")
+                return visit.ask("poll", resources=["/style.css"])["changed"] == ""
+            visit = None
+            wait_until(is_quiet, "the files are at rest", 10)
+            self.site.write("unused.hei", name)
+            self.site.write("sub/count.txt", name)
+            self.assertEqual(visit.ask("poll", resources=["/style.css"])["changed"], "")
+            self.site.write(name, "\n")
+            self.assertEqual(visit.ask("poll", resources=["/style.css"])["changed"], name)
+
+
+class Saving(Editing):
+    def test_only_the_changed_arguments_are_rewritten(self):
+        for call, changes, expected in [
+            ("<card  'a' /* why */ title = 'old'>", values(title="new"), "<card  'a' /* why */ title = \"new\">"),
+            ('<card "a" "b" 3>', values(title=None), '<card "a" size=3>'),
+            ('<card ("a") (1 + 2)/>', values(size=("number", "-1.5")), '<card ("a") (1 + 2) size=-1.5/>'),
+            ('<card("a", "b")>', values(title=("source", "1 > 2"), size=("boolean", "true")), '<card("a", 1 > 2, size=true)>'),
+            ('<card size=2, title="t", id="a">', values(size=None, title=None), '<card id="a">'),
+            ('<let x=1; card "a" x; x=2>', values(title="x"), '<let x=1; card "a" "x"; x=2>'),
+        ]:
+            with self.subTest(call):
+                self.assertEqual(self.saved(CARD + call, "parameters", "card", values=changes), CARD + expected)
+
+    def test_typed_text_stays_text(self):
+        pieces = ['"', "'", "\\", "\\n", "\n", "\r", "<? 1/0>", ">", ";", "&amp;", "&#65;", "&", "/*", "// ", "<%", "%>",
+                  "<!--- ", "é😀", " ", "<shell>"]
+        chance = random.Random(7)
+        for definition in ["<def say text>", "<def say text><defhtml>"]:
+            self.visit(definition + '<p><? text></p></def><say text="x">')
+            for _ in range(25):
+                text = "".join(chance.choices(pieces, k=6))
+                with self.subTest(text):
+                    visit = self.visit()
+                    visit.ask("save", action="parameters", node=visit.node("say"), values=values(text=text))
+                    self.assertEqual(html.unescape(self.visit().html.decode()[3:-4]), text)
+
+    def test_the_encoding_and_the_line_ends_stay(self):
+        for label, codec, mark, word in [("", "utf-8", "\ufeff", "é😀"), ("", "utf-16-le", "\ufeff", "é😀"),
+                                         ("", "utf-16-be", "\ufeff", "é😀"), ("", "cp1252", "", "é€"),
+                                         ("koi8-r", "koi8-r", "", "чай"), ("shift_jis", "cp932", "", "表示")]:
+            for end in ["\r\n", "\r"]:
+                with self.subTest(codec=codec, end=end):
+                    def source(title):
+                        text = f'{mark}{f"<meta charset={label}>" * bool(label)}{word}\n{CARD}<card "a"{title}>\n{word}\n'
+                        return text.replace("\n", end).encode(codec)
+                    self.assertEqual(self.saved(source(""), "source", "card", text=f'<card "a"\n"{word}">'),
+                                     source(f'\n"{word}"'))
+
+    def test_stray_bytes_and_declared_encodings(self):
+        mixed = "äöü".encode() + b"\xe9\n<p>\xe9</p>\r\n<hr>\n"
+        self.assertEqual(self.saved(mixed, "down", "p"), "äöü".encode() + b"\xe9\n<hr>\n<p>\xe9</p>\n")
+        self.assertEqual(self.saved(b"<meta charset=latin2><p>a</p>", "source", "p", text="<p>ł</p>"),
+                         b"<meta charset=latin2><p>\xb3</p>")
+        visit = self.visit()
+        self.assert_refused(visit, 422, "&#8364;", action="source", node=visit.node("p"), text="€")
+
+    def test_moving_deleting_and_undoing(self):
+        before = CARD + '<div>\r\n  <card "a">\r\n  <if true>x<else>y</if>\r\n</div>\r\n<p>one <card "b"></p>'
+        self.assertEqual(self.saved(before, "down", "card"), before.replace(
+            '<card "a">\r\n  <if true>x<else>y</if>', '<if true>x<else>y</if>\r\n  <card "a">'))
+        self.assertEqual(self.saved(before, "delete", "card"), before.replace('  <card "a">\r\n', ""))
+        visit = self.visit(before)
+        visit.ask("save", action="move", node=visit.node("card", 1), target=visit.node("div", 1), side="inside")
+        moved = before.replace('<card "b">', "").replace("</if>\r\n", '</if>\r\n  <card "b">\r\n')
+        for command, expected in [("redo", None), ("undo", before), ("redo", moved)]:
+            self.assertEqual(visit.send(command)[0], 200 if expected else 409)
+            self.assertEqual(self.page.read_bytes().decode(), expected or moved)
+        self.page.write_text("changed")
+        self.assert_refused(visit, 409, "changed on disk", "undo")
+
+    def test_inserting_brings_the_include_and_the_session(self):
+        with sqlite3.connect(self.site.data / "site.db") as database:
+            database.execute("create table teas (id integer primary key, name text)")
+        database.close()
+        offers = self.visit("<p>a</p>").ask("offers")
+        self.assertEqual(offers["tables"], ["teas"])
+        self.assertLessEqual({"card", "dbform", "dbscroller", "fieldtext", "olMenu"},
+                             {tag["signature"]["name"] for tag in offers["tags"]})
+        self.assertEqual(self.saved("<p>a</p>\n", "insert", "p", side="after", tag="dbform", values=values(relation="teas")),
+                         '<include dbform.hei><p>a</p>\n<session><dbform relation="teas"></dbform>\n')
+        self.assertIn(b"<form", self.visit().html)
+        self.assertEqual(self.saved("", "insert", "p.hei", side="inside", tag="card", values=values(id="a")),
+                         '<include card.heitml><card id="a">\n')
+
+    def test_a_change_that_breaks_the_page_is_refused(self):
+        visit = self.visit("<p>a</p>\n" + CARD + '<card "a">')
+        card = visit.node("card")
+        self.assert_refused(visit, 422, "p.hei:3: <if> is never closed", action="source", node=card, text="<if true>")
+        self.assert_refused(visit, 422, "needs the parameter", action="parameters", node=card, values=values(id=None))
+        self.assert_refused(visit, 422, "that one value", action="parameters", node=card, values=values(id=("source", "1><p")))
+        self.assert_refused(visit, 422, "not a number", action="parameters", node=card, values=values(size=("number", "f()")))
+        self.assert_refused(visit, 422, "before its use", action="up", node=card)
+        self.assert_refused(visit, 422, "before its use", action="insert", node=visit.node("p"), side="before", tag="card",
+                            values=values(id="b"))
+        self.site.write("part.hei", "<b>x</b>")
+        for include in ["<include part.hei>", "<include>part.hei</include>"]:
+            visit = self.visit(include)
+            self.page = self.site.root / "part.hei"
+            self.assert_refused(visit, 422, "would not compile: part.hei:1", action="source", node=visit.node("b"), text="<? (>")
+
+    def test_a_file_that_changed_meanwhile_is_not_written(self):
+        visit = self.visit("<p>a</p>")
+        self.page.write_text("<p>b</p>")
+        self.assert_refused(visit, 409, "changed on disk", action="delete", node=visit.node("p"))
+
+    def test_writing_needs_the_secret_the_origin_and_the_host(self):
+        visit = self.visit("<p>a</p>")
+        order = {"action": "delete", "node": visit.node("p")}
+        for headers in [{"Heitml-Secret": None}, {"Heitml-Secret": "0" * 32}, {"Origin": None}, {"Origin": "null"},
+                        {"Origin": "http://127.0.0.1:1"}, {"Host": "site.example", "Origin": "http://site.example"}]:
+            with self.subTest(headers):
+                self.assert_refused(visit, 403, "", headers=headers, **order)
+        for wrong in [{"node": 99}, {"node": "x"}, {"action": "format"}]:
+            self.assert_refused(visit, 400, "", **order | wrong)
+        visit.ask("save", **order)
+        self.assertEqual(self.page.read_text(), "")
+
+    def test_only_page_sources_in_the_folder_are_written(self):
+        outside = self.site.root.parent / "outside.hei"
+        outside.write_text("<b>x</b>")
+        (self.site.root / "link.hei").symlink_to(outside)
+        (self.site.root / "alias.hei").symlink_to(self.site.write("notes.txt", "<b>x</b>"))
+        self.site.write("locked.hei", "<b>x</b>").chmod(0o444)
+        for name, words in [("../outside.hei", "outside"), ("link.hei", "outside"), ("notes.txt", "not named"),
+                            ("alias.hei", "not named"), ("locked.hei", "read-only")]:
+            with self.subTest(name):
+                visit = self.visit(f"<include {name}>")
+                self.page = self.site.root / name
+                self.assert_refused(visit, 403, words, action="delete", node=visit.node("b"))
+        target = self.site.write("target.hei", "<b>x</b>")
+        (self.site.root / "near.hei").symlink_to(target)
+        self.saved("<include near.hei>", "source", "b", text="y")
+        self.assertEqual((target.read_text(), (self.site.root / "near.hei").is_symlink()), ("y", True))
