@@ -65,7 +65,8 @@ std::string panelOf(const Findings& findings) {
 void showInBrowser(Response& response, const Request& request, const Findings& findings) {
     if (findings.warnings.empty() && findings.report.empty())
         return;
-    if (findings.endsInMarkup && isShownAsPage(response) && !isForScript(request))
+    const bool isLeftToEditor = request.inspection != nullptr && findings.report.empty(); // Its tool bar has warnings.
+    if (!isLeftToEditor && findings.endsInMarkup && isShownAsPage(response) && !isForScript(request))
         response.body = Body(concat(response.body.view(), panelOf(findings)));
     addHeaders(response, findings.warnings);
 }

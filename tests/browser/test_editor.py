@@ -97,7 +97,7 @@ class Editor(unittest.TestCase):
         self.assertEqual(own_text(".pointed .label"), "<card> index.hei:4")
         for side, margin in {"x": -3, "y": -3, "width": 6, "height": 6}.items():
             self.assertAlmostEqual(own(".pointed .frame").rect[side], card.rect[side] + margin, delta=1)
-        for offset, label in [(-190, "<p> index.hei:5"), (-120, "<? …> index.hei:5"), (-60, "<p> index.hei:5")]:
+        for offset, label in [(-190, "<p> index.hei:5"), (-120, "<? …> index.hei:5"), (-25, "<p> index.hei:5")]:
             point(browser.one("p")).move_by_offset(offset, 0).perform()
             self.assertEqual(own_text(".pointed .label"), label)
         browser.follow("a")
@@ -219,7 +219,7 @@ class Editor(unittest.TestCase):
 
     def test_a_content_security_policy_lets_it_in_and_nothing_else(self):
         for policy in ["default-src 'none'; require-trusted-types-for 'script'", "script-src 'nonce-a' 'strict-dynamic'"]:
-            for way in [f'<let header("Content-Security-Policy", "{policy}"); header("Referrer-Policy", "no-referrer")>',
+            for way in [f'<let setheader("Content-Security-Policy", "{policy}"); setheader("Referrer-Policy", "no-referrer")>',
                         f'<meta http-equiv="Content-Security-Policy" content="{policy}">']:
                 with self.subTest(way):
                     self.open(way + "<p>a</p><hr><script>window.hasRun = true</script>")
@@ -234,9 +234,11 @@ class Editor(unittest.TestCase):
         point(browser.one("#entry-name")).key_down(Keys.ALT).click().key_up(Keys.ALT).perform()
         self.assertEqual(own("#parameter-name").get_property("value"), "name")
         picture("field")
+        press(".toolbar .warnings")
+        picture("notes")
         self.open((PROJECT / "examples/index.hei").read_text())
         point(browser.one(".card h2")).key_down(Keys.ALT).click().key_up(Keys.ALT).perform()
         own(".panel form")
-        point(browser.one(".lead")).perform()
+        point(browser.one(".card:nth-child(5)")).perform()
         picture("editing")
         self.assertEqual(own("#parameter-title").get_property("value"), "Take the tour")

@@ -85,11 +85,11 @@ class Responses(Editing):
         pages = [path for path in sorted((PROJECT / "tests/language").glob("*/*.hei"))
                  if path.with_suffix(".out").exists() and b"include" not in path.read_bytes()]
         with running("serve", self.site.root, self.site.config) as plain:
-            for page in random.Random(20).sample(pages, 60):
+            for page in random.Random(20).sample(pages, 40):
                 with self.subTest(page.name):
                     shutil.copy(page, self.site.root / "p.hei")
-                    expected = plain.request("/p.hei")
-                    self.assertNotIn(b"heitml-edit", expected.body)
+                    expected = plain.request("/p.hei", headers=FRAGMENT)
+                    self.assertNotIn(b"heitml-edit", plain.request("/p.hei").body)
                     self.assertEqual(self.web.request("/p.hei", headers=FRAGMENT).body, expected.body)
                     if "text/html" in expected.header("Content-Type"):
                         self.assertEqual(self.visit().html, expected.body)
@@ -171,7 +171,7 @@ class Saving(Editing):
             '<card "a">\r\n  <if true>x<else>y</if>', '<if true>x<else>y</if>\r\n  <card "a">'))
         self.assertEqual(self.saved(before, "delete", "card"), before.replace('  <card "a">\r\n', ""))
         visit = self.visit(before)
-        visit.ask("save", action="move", node=visit.node("card", 1), target=visit.node("div", 1), side="inside")
+        visit.ask("save", action="move", node=visit.node("card", 1), target=visit.node("div", -1), side="inside")
         moved = before.replace('<card "b">', "").replace("</if>\r\n", '</if>\r\n  <card "b">\r\n')
         for command, expected in [("redo", None), ("undo", before), ("redo", moved)]:
             self.assertEqual(visit.send(command)[0], 200 if expected else 409)

@@ -35,7 +35,8 @@ std::size_t Ownership::nodeAt(std::size_t outer, const tooling::SourceText& sour
     if (own.kind == Kind::File || own.kind == Kind::Definition)
         return outer;
     const std::size_t parent = nodeAt(outer, source, own.parent);
-    if (own.call && own.call->signature->isLibrary && own.call->signature->name == "nocompedit")
+    if (own.call && own.call->signature->isLibrary &&
+        (own.call->signature->name == "nocompedit" || own.call->signature->name == "_marker"))
         return parent;
     const auto [entry, isNew] = known_.try_emplace({parent, &own}, nodes_.size());
     if (isNew) {

@@ -148,6 +148,11 @@ bool Origins::retraceAltered(std::string_view printed, const Sink& sink) {
     const std::string_view text = lastCollected_->first;
     if (trimSpace(text).substr(0, sameStart) != trimSpace(printed).substr(0, sameStart))
         return false;
+    if (trimSpace(text) == printed) {
+        const std::size_t lead = text.find(printed);
+        copy(lastCollected_->second, lead, lead + printed.size(), sink);
+        return true;
+    }
     Pieces& pieces = outputs_[&sink];
     const std::size_t base = endOf(pieces);
     std::size_t start = 0;

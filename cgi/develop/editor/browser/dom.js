@@ -78,11 +78,11 @@ export function icon(name) {
 }
 
 /**
- * A description, in which Markdown's code spans are kept and its links and emphasis are dropped.
+ * A description, with Markdown's code spans. Of a row in the manual's tables, only the last cell is told.
  * @param {string} text
  */
 export function prose(text) {
-  const plain = text.replace(/\[([^\]]*)\]\([^)]*\)/g, "$1").replace(/\*\*/g, "");
+  const plain = text.replace(/^[^]*\*[\w ]+:\* /, "").replace(/\[([^\]]*)\]\([^)]*\)/g, "$1").replace(/\*\*/g, "");
   return plain.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 }
 

@@ -7,7 +7,7 @@ import { button, element, fill, icon, listen } from "./dom.js";
 
 const kindNames = { text: "Text", number: "Number", boolean: "Yes or no", source: "Source" };
 /** Further optional parameters that have no value are folded away. */
-const fieldsAtFirst = 5;
+const fieldsAtFirst = 3;
 
 /**
  * @param {string} name

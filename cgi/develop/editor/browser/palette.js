@@ -7,6 +7,8 @@ import { ParameterForm } from "./form.js";
 
 /** What each table is offered as. */
 const tableTags = { dbform: "Form", dbscroller: "List" };
+/** The library's tags that are needed least. */
+const lastGroup = "Page";
 
 export class Palette {
   /** @param {import("./workbench.js").Workbench} bench */
@@ -74,7 +76,8 @@ export class Palette {
       for (const { group, signature } of offers.tags) {
         if (signature.place.startsWith("(library)") !== ofLibrary) continue;
         if (!`${signature.name} ${group}`.toLowerCase().includes(wanted)) continue;
-        const about = element("span", {}, ...prose(signature.description));
+        const names = signature.parameters.map(({ name }) => name).join(" ");
+        const about = element("span", {}, ...prose(signature.description || names));
         const choose = () => this.showForm(offers, signature, []);
         add(group, button({ class: "offer", "data-tag": signature.name }, choose, element("code", {}, signature.name), about));
       }
@@ -86,7 +89,8 @@ export class Palette {
     if (offers.databaseProblem) add("Tables", element("p", { class: "quiet" }, offers.databaseProblem));
     addTags(true);
     if (groups.size === 0) return [element("p", { class: "quiet" }, "No tag or table has that name.")];
-    return [...groups].map(([group, rows]) => element("section", {}, element("h3", {}, group), ...rows));
+    const ordered = [...groups].sort(([one], [other]) => Number(one === lastGroup) - Number(other === lastGroup));
+    return ordered.map(([group, rows]) => element("section", {}, element("h3", {}, group), ...rows));
   }
 
   /**

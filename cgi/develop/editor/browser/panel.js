@@ -6,6 +6,9 @@ import { reportSheet } from "./reports.js";
 
 /** @typedef {{title: Node | string, subtitle: string, body: HTMLElement}} Sheet */
 
+/** With its margin, as in style.css. */
+const panelWidth = 388;
+
 /**
  * @param {import("./workbench.js").Workbench} bench
  * @param {import("./outline.js").Outline} preview
@@ -33,8 +36,11 @@ export function makePanel(bench, preview) {
     bench.isDirty = () => false;
     const sheet = currentSheet();
     panel.hidden = !sheet;
-    panel.classList.toggle("left", bench.isOnLeft);
     if (!sheet) return fill(panel);
+    // It steps aside when it would hide the whole selection.
+    const [box] = bench.selected ? bench.owners.boxesOf(bench.selected) : [];
+    const hides = box && (bench.isOnLeft ? box.right < panelWidth : box.left > innerWidth - panelWidth);
+    panel.classList.toggle("left", bench.isOnLeft !== Boolean(hides));
     const header = element(
       "header",
       {},

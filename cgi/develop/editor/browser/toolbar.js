@@ -11,7 +11,7 @@ const noticeMilliseconds = 2500;
 export function makeToolBar(bench) {
   const { page, requests, showsHandles, undo, redo, nodes } = bench.opening;
   const total = (/** @type {(report: Report) => number} */ count) => requests.reduce((sum, one) => sum + count(one), 0);
-  const warnings = total(({ log, error }) => log.length + (error ? 1 : 0));
+  const warnings = total(({ log, error }) => log.filter((line) => !line.includes(": note: ")).length + (error ? 1 : 0));
   const statements = total(({ sqlCount }) => sqlCount);
   const letters = total(({ mail }) => mail.length);
   const sqlTime = durationOf(total(({ sqlMicroseconds }) => sqlMicroseconds));

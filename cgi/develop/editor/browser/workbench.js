@@ -68,6 +68,7 @@ export class Workbench {
    * @param {number} [innermost]
    */
   select(number, innermost = this.innermost) {
+    if (this.isBusy) return;
     if (this.panel === "tag" && this.isDirty()) return this.notify("Save or revert your changes first.", true);
     this.selected = number;
     this.innermost = innermost !== undefined && this.owners.chainOf(innermost).includes(number) ? innermost : number;
