@@ -43,13 +43,15 @@ Parameter Parameter::of(const Value& value, Statement::Role role) {
         return {Kind::Integer, *whole};
     if (value.isExactReal() && value.asExactReal().text().find_first_of(".eE") == std::string_view::npos)
         return {Kind::Digits, 0, 0, value.asExactReal().text()};
+    if (value.isExactReal() && value.asExactReal().text().find_first_of("eE") == std::string_view::npos)
+        return {Kind::Real, 0, value.asReal(), value.asExactReal().text()};
     return value.isReal() ? Parameter{Kind::Real, 0, value.asReal()} : Parameter{};
 }
 
 std::string Parameter::toText() const {
     if (kind == Kind::Boolean || kind == Kind::Integer)
         return concat(integer);
-    if (kind != Kind::Real)
+    if (kind != Kind::Real || !text.empty())
         return std::string(text);
     std::array<char, 32> digits{};
     return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), real).ptr};

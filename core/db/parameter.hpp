@@ -12,7 +12,7 @@
 namespace heitml::db {
 
 struct Parameter {
-    /// `Digits` is a whole number past 64 bits, in `text`.
+    /// `Digits` is a whole number past 64 bits, in `text`. A `Real` has the digits there that a double would round.
     enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
 
     /// It must not outlive the value. Fails on a string that stands as a condition and is none.

@@ -164,6 +164,8 @@ class AnyServer(AnySystem):
         self.assertEqual(self.output("<dbquery q>select round(10 * <? 1.19>, 2) as a, round(<? 2.5>) as b, <? 0.1> + <? 0.2> as c"
                                      "<dbrow><? q 'A'></dbquery>"), '(a="11.90", b=3, c="0.3")')
         self.assertEqual(self.output('<dbquery q>select round(2.50 * <? 1.19 ".2f">, 2) as a<dbrow><? q.a></dbquery>'), "2.98")
+        self.assertEqual(self.output("<dbquery q>select <? fromjson('12345678901234567.89')> as a<dbrow><? q.a></dbquery>"),
+                         "12345678901234567.89")
 
     def test_a_refused_or_missing_server_gives_500_without_the_password(self):
         for change, cause in [("passwd=wr0ng-Pw", "heitml"), (f"dbport={databases.free_port()}", "127.0.0.1")]:
