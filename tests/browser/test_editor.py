@@ -234,8 +234,6 @@ class Editor(unittest.TestCase):
         point(browser.one("#entry-name")).key_down(Keys.ALT).click().key_up(Keys.ALT).perform()
         self.assertEqual(own("#parameter-name").get_property("value"), "name")
         picture("field")
-        press(".toolbar .warnings")
-        picture("notes")
         self.open((PROJECT / "examples/index.hei").read_text())
         point(browser.one(".card h2")).key_down(Keys.ALT).click().key_up(Keys.ALT).perform()
         own(".panel form")

@@ -82,7 +82,10 @@ export function icon(name) {
  * @param {string} text
  */
 export function prose(text) {
-  const plain = text.replace(/^[^]*\*[\w ]+:\* /, "").replace(/\[([^\]]*)\]\([^)]*\)/g, "$1").replace(/\*\*/g, "");
+  const plain = text
+    .replace(/^[^]*\*[\w ]+:\* /, "")
+    .replace(/\[([^\]]*)\]\([^)]*\)/g, "$1")
+    .replace(/\*\*/g, "");
   return plain.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 }
 

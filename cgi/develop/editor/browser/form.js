@@ -127,7 +127,9 @@ export class ParameterForm {
     this.fields = [...signature.parameters, ...extras.map((value) => extraParameter(value.name))].map(
       (parameter) => new Field(parameter, values.find(isNamed(parameter.name)), onChange),
     );
-    const shown = this.fields.filter((field, index) => field.given || field.parameter.isRequired || index < fieldsAtFirst);
+    const shown = this.fields.filter(
+      (field, index) => field.given || field.parameter.isRequired || index < fieldsAtFirst,
+    );
     const folded = this.fields.filter((field) => !shown.includes(field));
     const list = element("div", { class: "fields" }, ...shown.map((field) => field.element));
 

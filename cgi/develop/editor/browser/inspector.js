@@ -31,7 +31,11 @@ function trailOf(bench, preview) {
 function actionsOf(bench, number, { canGoUp, canGoDown, obstacle }) {
   /** @type {(action: string, title: string, isPossible: boolean, picture: Node) => Node} */
   const saving = (action, title, isPossible, picture) =>
-    button({ title, class: action, disabled: !isPossible || obstacle !== "" }, () => bench.save(action, number), picture);
+    button(
+      { title, class: action, disabled: !isPossible || obstacle !== "" },
+      () => bench.save(action, number),
+      picture,
+    );
   return element(
     "div",
     { class: "actions" },
@@ -56,14 +60,20 @@ function formOf(bench, number, details, asSource) {
     submit.disabled = revert.disabled || details.obstacle !== "";
   };
   const parameters = !asSource && details.signature && new ParameterForm(details.signature, details.values, refresh);
-  const source = element("textarea", { class: "source whole", spellcheck: "false", wrap: "off", "aria-label": "Source" });
+  const source = element("textarea", {
+    class: "source whole",
+    spellcheck: "false",
+    wrap: "off",
+    "aria-label": "Source",
+  });
   source.value = details.source;
   listen(source, "input", refresh);
   bench.isDirty = () => (parameters ? parameters.changes().length > 0 : source.value !== details.source);
 
   /** @type {(label: string, isSource: boolean) => Node} */
   const tab = (label, isSource) => {
-    const change = () => (bench.isDirty() ? bench.notify("Save or revert your changes first.", true) : replaceBy(isSource));
+    const change = () =>
+      bench.isDirty() ? bench.notify("Save or revert your changes first.", true) : replaceBy(isSource);
     return button({ class: label.toLowerCase(), "aria-pressed": String(isSource === asSource) }, change, label);
   };
   const form = element(

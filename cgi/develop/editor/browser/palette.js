@@ -47,7 +47,12 @@ export class Palette {
     fill(
       this.placing,
       element("div", { class: "choice" }, ...sides),
-      element("p", {}, element("code", {}, titleOf(node)), ` in ${node.file}:${node.line}. Click the page for another place.`),
+      element(
+        "p",
+        {},
+        element("code", {}, titleOf(node)),
+        ` in ${node.file}:${node.line}. Click the page for another place.`,
+      ),
     );
   }
 
@@ -79,7 +84,10 @@ export class Palette {
         const names = signature.parameters.map(({ name }) => name).join(" ");
         const about = element("span", {}, ...prose(signature.description || names));
         const choose = () => this.showForm(offers, signature, []);
-        add(group, button({ class: "offer", "data-tag": signature.name }, choose, element("code", {}, signature.name), about));
+        add(
+          group,
+          button({ class: "offer", "data-tag": signature.name }, choose, element("code", {}, signature.name), about),
+        );
       }
     };
     addTags(false);
@@ -100,10 +108,17 @@ export class Palette {
   tableRow(offers, table) {
     const choices = Object.entries(tableTags).map(([name, label]) => {
       const offer = offers.tags.find(({ signature }) => signature.name === name);
-      const choose = () => offer && this.showForm(offers, offer.signature, [{ name: "relation", kind: "text", value: table }]);
+      const choose = () =>
+        offer && this.showForm(offers, offer.signature, [{ name: "relation", kind: "text", value: table }]);
       return offer && button({ class: name, title: `A ${name} for ${table}` }, choose, label);
     });
-    return element("div", { class: "table", "data-table": table }, icon("database"), element("code", {}, table), ...choices);
+    return element(
+      "div",
+      { class: "table", "data-table": table },
+      icon("database"),
+      element("code", {}, table),
+      ...choices,
+    );
   }
 
   /**
@@ -123,7 +138,12 @@ export class Palette {
         { class: "scroller" },
         parameters.element,
         signature.hasContent &&
-          element("div", { class: "field content" }, element("label", { for: "content" }, "Content, as source"), content),
+          element(
+            "div",
+            { class: "field content" },
+            element("label", { for: "content" }, "Content, as source"),
+            content,
+          ),
       ),
       this.placing,
       element(

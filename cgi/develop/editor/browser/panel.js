@@ -23,7 +23,9 @@ export function makePanel(bench, preview) {
     palette = bench.panel === "insert" ? new Palette(bench) : undefined;
     if (palette) return { title: "Insert", subtitle: "A tag of the site or the library", body: palette.body };
     if (bench.panel === "tag") return inspector(bench, preview);
-    return bench.panel === "" || bench.panel === "insert" ? undefined : reportSheet(bench.panel, bench.opening.requests);
+    return bench.panel === "" || bench.panel === "insert"
+      ? undefined
+      : reportSheet(bench.panel, bench.opening.requests);
   }
 
   function changeSide() {

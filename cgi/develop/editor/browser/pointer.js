@@ -122,10 +122,23 @@ export class Pointer {
     if (!target || boxes.length === 0) return undefined;
     const box = boxes.find((candidate) => y <= candidate.bottom) || boxes[0];
     const own = owners.boxesOf(this.selected.node)[0];
-    const isInRow = own && own.top < box.bottom && box.top < own.bottom && (own.right <= box.left || box.right <= own.left);
+    const isInRow =
+      own && own.top < box.bottom && box.top < own.bottom && (own.right <= box.left || box.right <= own.left);
     const isBefore = isInRow ? x < box.left + box.width / 2 : y < box.top + box.height / 2;
-    if (isInRow) place(this.dropLine, { left: isBefore ? box.left - 6 : box.right + 2, top: box.top, width: 4, height: box.height });
-    else place(this.dropLine, { left: box.left, top: isBefore ? box.top - 6 : box.bottom + 2, width: box.width, height: 4 });
+    if (isInRow)
+      place(this.dropLine, {
+        left: isBefore ? box.left - 6 : box.right + 2,
+        top: box.top,
+        width: 4,
+        height: box.height,
+      });
+    else
+      place(this.dropLine, {
+        left: box.left,
+        top: isBefore ? box.top - 6 : box.bottom + 2,
+        width: box.width,
+        height: 4,
+      });
     return { target, side: isBefore ? "before" : "after" };
   }
 }

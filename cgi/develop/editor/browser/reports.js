@@ -16,8 +16,9 @@ function warningsOf({ error, log }) {
     const [, place, level, message] = /^(.*?): (warning|note|error): ([^]*)$/.exec(line) || ["", "", "warning", line];
     return { place, level, message };
   });
-  return [...(error ? [{ place: "", level: "error", message: error }] : []), ...lines].map(({ place, level, message }) =>
-    element("article", { class: level }, element("p", {}, message), place && element("small", {}, place)),
+  return [...(error ? [{ place: "", level: "error", message: error }] : []), ...lines].map(
+    ({ place, level, message }) =>
+      element("article", { class: level }, element("p", {}, message), place && element("small", {}, place)),
   );
 }
 
@@ -72,7 +73,11 @@ function letterOf({ text, place }) {
 const topics = {
   warnings: { title: "Warnings", nothing: "The request gave no warnings.", rowsOf: warningsOf },
   sql: { title: "SQL", nothing: "The request ran no SQL.", rowsOf: statementsOf },
-  mail: { title: "Mail", nothing: "The request sent no mail.", rowsOf: (/** @type {Report} */ { mail }) => mail.map(letterOf) },
+  mail: {
+    title: "Mail",
+    nothing: "The request sent no mail.",
+    rowsOf: (/** @type {Report} */ { mail }) => mail.map(letterOf),
+  },
 };
 
 /**
@@ -86,7 +91,9 @@ export function reportSheet(name, reports) {
   const sections = reports
     .map((report) => ({ report, rows: rowsOf(report) }))
     .filter(({ rows }) => rows.length > 0)
-    .map(({ report, rows }) => element("section", {}, reports.length > 1 && element("h3", {}, lineOf(report)), ...rows));
+    .map(({ report, rows }) =>
+      element("section", {}, reports.length > 1 && element("h3", {}, lineOf(report)), ...rows),
+    );
   const content = sections.length ? sections : [element("p", { class: "quiet" }, nothing)];
   const body = element("div", { class: "sheet" }, element("div", { class: `scroller reports ${name}` }, ...content));
   return { title, subtitle: lineOf(reports[reports.length - 1]), body };

@@ -24,7 +24,11 @@ export function makeToolBar(bench) {
    * @param {import("./dom.js").Child[]} children
    */
   function opener(panel, attributes, ...children) {
-    const made = button({ class: panel, ...attributes }, () => bench.show(bench.panel === panel ? "" : panel), ...children);
+    const made = button(
+      { class: panel, ...attributes },
+      () => bench.show(bench.panel === panel ? "" : panel),
+      ...children,
+    );
     openers.set(panel, made);
     return made;
   }
@@ -44,7 +48,11 @@ export function makeToolBar(bench) {
       element("span", { class: "name" }, page),
     ),
     element("hr"),
-    button({ ...handles, "aria-pressed": String(showsHandles) }, () => bench.setHandles(!showsHandles), icon("pointer")),
+    button(
+      { ...handles, "aria-pressed": String(showsHandles) },
+      () => bench.setHandles(!showsHandles),
+      icon("pointer"),
+    ),
     opener("insert", { title: "Insert a tag", disabled: !isEditable }, icon("plus")),
     button({ class: "undo", title: `Undo ${undo}`.trim(), disabled: !undo }, () => bench.travel("undo"), icon("undo")),
     button({ class: "redo", title: `Redo ${redo}`.trim(), disabled: !redo }, () => bench.travel("redo"), icon("redo")),
