@@ -6,8 +6,11 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <cstdlib>
+#include <new>
+#include <utility>
 
 namespace heitml::cgi {
 namespace {
@@ -34,21 +37,57 @@ public:
     }
 };
 
+/// Joins small pieces, so that a short response takes one system call.
+class JoiningWriter final : public TextWriter { // NOLINT(cppcoreguidelines-pro-type-member-init): filled before read
+public:
+    explicit JoiningWriter(int descriptor) : descriptor_(descriptor) {}
+
+    void put(std::string_view piece) override {
+        if (piece.size() > buffer_.size() - size_)
+            flush();
+        if (piece.size() > buffer_.size())
+            isSent_ = isSent_ && writeAll(descriptor_, piece);
+        else
+            size_ += piece.copy(buffer_.data() + size_, piece.size());
+    }
+    /// Gives whether all pieces so far were written.
+    bool flush() {
+        const std::string_view held(buffer_.data(), std::exchange(size_, 0));
+        return isSent_ = isSent_ && writeAll(descriptor_, held);
+    }
+
+private:
+    int descriptor_;
+    bool isSent_ = true;
+    std::size_t size_ = 0;
+    std::array<char, 4096> buffer_;
+};
+
+bool send(const Response& response) {
+    JoiningWriter log(STDERR_FILENO);
+    putLog(response, log);
+    log.flush();
+    JoiningWriter output(STDOUT_FILENO);
+    putHead(response, output);
+    output.put(response.body.view());
+    return output.flush();
+}
+
 } // namespace
 
 void answerCgi(const std::string& program) {
-    StandardInput input;
-    Gateway gateway(program);
-    const Response response = gateway.answer(Variables(environ), input);
-    writeAll(STDERR_FILENO, logOf(response));
-    constexpr std::size_t longestJoined = 4096;
-    const std::string_view body = response.body.view();
-    const std::string_view joined = body.substr(0, body.size() <= longestJoined ? body.size() : 0);
-    const bool isSent =
-        writeAll(STDOUT_FILENO, headOf(response).append(joined)) && writeAll(STDOUT_FILENO, body.substr(joined.size()));
-    gateway.closeConnections();
-    // The system frees the rest faster than destructors would.
-    _exit(isSent ? EXIT_SUCCESS : EXIT_FAILURE);
+    try {
+        StandardInput input;
+        Gateway gateway(program);
+        const Response response = gateway.answer(Variables(environ), input);
+        const bool isSent = send(response);
+        gateway.closeConnections();
+        // The system frees the rest faster than destructors would.
+        _exit(isSent ? EXIT_SUCCESS : EXIT_FAILURE);
+    } catch (const std::bad_alloc&) {
+        writeAll(STDERR_FILENO, logWithoutMemory);
+        _exit(writeAll(STDOUT_FILENO, responseWithoutMemory) ? EXIT_SUCCESS : EXIT_FAILURE);
+    }
 }
 
 } // namespace heitml::cgi

@@ -92,6 +92,7 @@ int Handover::take() const {
 
 Connections::Connections(int listener, const Handover& handover)
     : listener_(listener), handover_(handover), poller_(epoll_create1(EPOLL_CLOEXEC)) {
+    idle_.reserve(mostIdle);
     const sigset_t signals = stopSignals();
     stopSignal_ = Descriptor(signalfd(-1, &signals, SFD_CLOEXEC));
     // Exclusive, so that a new connection wakes one worker and not all.
@@ -198,8 +199,12 @@ void Connections::park(int connection) {
         idle_.erase(idle_.begin());
     }
     idle_.push_back(connection);
-    if (!sharer_.joinable())
-        sharer_ = std::thread(&Connections::shareWhileBusy, this);
+    try {
+        if (!sharer_.joinable())
+            sharer_ = std::thread(&Connections::shareWhileBusy, this);
+    } catch (const std::exception&) {
+        // Without the thread, requests only wait longer. The next idle connection tries again.
+    }
 }
 
 void Connections::shareWhileBusy() {

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <new>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -24,8 +25,14 @@ constexpr auto restartPause = 100ms;
 /// For running requests at shutdown: the default `maxtime`, and a little more.
 constexpr auto grace = 35s;
 
-void report(std::string_view message) {
-    writeAll(STDERR_FILENO, concat("heitml fcgi: ", message, '\n'));
+/// The supervisor has to outlive a shortage of memory, which may be just what ended a worker.
+template <class... Parts>
+void report(const Parts&... parts) {
+    try {
+        writeAll(STDERR_FILENO, concat("heitml fcgi: ", parts..., '\n'));
+    } catch (const std::bad_alloc&) {
+        writeAll(STDERR_FILENO, "heitml fcgi: the system has no more memory\n");
+    }
 }
 
 class Supervisor {
@@ -38,6 +45,7 @@ public:
     }
 
     void run(std::size_t count, const std::function<void()>& work) {
+        workers_.reserve(count);
         Clock::time_point nextStart = Clock::now();
         do {
             reap(true);
@@ -67,7 +75,7 @@ private:
         if (worker > 0)
             workers_.push_back(worker);
         else if (worker < 0)
-            report(concat("cannot start a worker: ", std::strerror(errno)));
+            report("cannot start a worker: ", std::strerror(errno));
         else
             becomeWorker(supervisor, work);
     }
@@ -91,10 +99,10 @@ private:
         int status = 0;
         for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;)
             if (std::erase(workers_, ended) > 0 && isUnexpected)
-                report(concat("worker ", ended, " ended with ",
-                              WIFSIGNALED(status) ? concat("signal ", WTERMSIG(status))
-                                                  : concat("status ", WEXITSTATUS(status)),
-                              "; starting another"));
+                report("worker ", ended, " ended with ",
+                       WIFSIGNALED(status) ? concat("signal ", WTERMSIG(status))
+                                           : concat("status ", WEXITSTATUS(status)),
+                       "; starting another");
     }
 
     /// False when a child ended or the time came first.

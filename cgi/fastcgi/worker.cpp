@@ -10,6 +10,8 @@
 #include <algorithm>
 #include <cerrno>
 #include <csignal>
+#include <new>
+#include <optional>
 
 namespace heitml::cgi {
 namespace {
@@ -37,11 +39,46 @@ private:
     const FCGX_Request& request_;
 };
 
-void put(std::string_view bytes, FCGX_Stream* stream) {
-    constexpr std::size_t piece = std::size_t{1} << 20U;
-    for (std::size_t done = 0; done < bytes.size(); done += piece)
-        if (FCGX_PutStr(bytes.data() + done, static_cast<int>(std::min(piece, bytes.size() - done)), stream) < 0)
-            return;
+class StreamWriter final : public TextWriter {
+public:
+    explicit StreamWriter(FCGX_Stream* stream) : stream_(stream) {}
+
+    void put(std::string_view piece) override {
+        constexpr std::size_t most = std::size_t{1} << 20U;
+        for (std::size_t done = 0; done < piece.size(); done += most)
+            if (FCGX_PutStr(piece.data() + done, static_cast<int>(std::min(most, piece.size() - done)), stream_) < 0)
+                return;
+    }
+
+private:
+    FCGX_Stream* stream_;
+};
+
+class Measurer final : public TextWriter {
+public:
+    void put(std::string_view piece) override { size += piece.size(); }
+
+    std::size_t size = 0;
+};
+
+void putResponse(const std::optional<Response>& response, TextWriter& log, TextWriter& output) {
+    if (response) {
+        putLog(*response, log);
+        putHead(*response, output);
+        output.put(response->body.view());
+    } else {
+        log.put(logWithoutMemory);
+        output.put(responseWithoutMemory);
+    }
+}
+
+/// Nothing when there is no memory for a response.
+std::optional<Response> answer(Gateway& gateway, const FCGX_Request& request, StreamBody& body) {
+    try {
+        return gateway.answer(Variables(request.envp), body);
+    } catch (const std::bad_alloc&) {
+        return std::nullopt;
+    }
 }
 
 /// Gives whether the connection is still open, for another request.
@@ -56,21 +93,21 @@ bool serve(int connection, Connections& connections, Gateway& gateway) {
         return false;
     }
     StreamBody body(request);
-    const Response response = gateway.answer(Variables(request.envp), body);
+    const std::optional<Response> response = answer(gateway, request, body);
     // The empty record that ends the input must not be taken for the next request's, or be left unread at closing.
     while (FCGX_GetChar(request.in) != EOF) {
     }
     if (body.hasWaited)
         limitSilence(connection, usualSilence);
-    const std::string log = logOf(response);
-    const std::string head = headOf(response);
+    Measurer whole;
+    putResponse(response, whole, whole);
     // A new socket's buffer takes this much at once.
     constexpr std::size_t sureToFit = 4096;
-    if (log.size() + head.size() + response.body.view().size() > sureToFit)
+    if (whole.size > sureToFit)
         connections.expectToWait(connection);
-    put(log, request.err);
-    put(head, request.out);
-    put(response.body.view(), request.out);
+    StreamWriter log(request.err);
+    StreamWriter output(request.out);
+    putResponse(response, log, output);
     // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
     const bool isKept = std::exchange(request.keepConnection, 1) != 0;
     FCGX_Finish_r(&request);

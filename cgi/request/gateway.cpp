@@ -11,6 +11,7 @@
 #include "support/http.hpp"
 
 #include <cstdlib>
+#include <new>
 
 namespace heitml::cgi {
 namespace {
@@ -35,6 +36,13 @@ void requireRunnable(const Request& request, const Site& site) {
     if (site.config.prettyUrls && hasPattern(std::string_view(request.page).substr(site.folder.size())))
         refuse(404, "a page with a pattern in its path runs only under its clean URL");
 }
+
+class StringWriter final : public TextWriter {
+public:
+    void put(std::string_view piece) override { text += piece; }
+
+    std::string text;
+};
 
 } // namespace
 
@@ -82,6 +90,8 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
         return engine_.render(std::move(request), site.config);
     } catch (Failure& failure) {
         return refused(std::move(failure));
+    } catch (const std::bad_alloc&) {
+        return refused(Failure("the system has no more memory"));
     } catch (const std::exception& exception) {
         return refused(Failure(exception.what()));
     }
@@ -106,20 +116,47 @@ Response Gateway::refuseWith(Failure failure, Request request, Config config) {
     return response;
 }
 
-std::string headOf(const Response& response) {
+void putHead(const Response& response, TextWriter& writer) {
     // Without a Status line, Apache can answer a conditional request by itself.
-    std::string head =
-        response.status == 200 ? "" : concat("Status: ", response.status, " ", reasonPhrase(response.status), "\r\n");
-    for (const auto& [name, value] : response.headers)
-        head.append(name).append(": ").append(value).append("\r\n");
-    return head.append("\r\n");
+    if (response.status != 200) {
+        writer.put(concat("Status: ", response.status, " ")); // Short enough to stay inside the string.
+        writer.put(reasonPhrase(response.status));
+        writer.put("\r\n");
+    }
+    for (const auto& [name, value] : response.headers) {
+        writer.put(name);
+        writer.put(": ");
+        writer.put(value);
+        writer.put("\r\n");
+    }
+    writer.put("\r\n");
+}
+
+std::string headOf(const Response& response) {
+    StringWriter writer;
+    putHead(response, writer);
+    return std::move(writer.text);
+}
+
+void putLog(const Response& response, TextWriter& writer, bool colour) {
+    for (const std::string& line : response.log) {
+        writer.put(line);
+        writer.put("\n");
+    }
+    if (!response.error)
+        return;
+    try {
+        writer.put(response.error->describe(colour));
+    } catch (const std::bad_alloc&) {
+        writer.put(response.error->message);
+        writer.put("\n");
+    }
 }
 
 std::string logOf(const Response& response, bool colour) {
-    std::string text;
-    for (const std::string& line : response.log)
-        text.append(line).append("\n");
-    return response.error ? text + response.error->describe(colour) : text;
+    StringWriter writer;
+    putLog(response, writer, colour);
+    return std::move(writer.text);
 }
 
 } // namespace heitml::cgi

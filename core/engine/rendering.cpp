@@ -12,10 +12,17 @@
 
 #include <algorithm>
 #include <iterator>
+#include <new>
 #include <utility>
 
 namespace heitml {
 namespace {
+
+bool asksForHeadOnly(const Request& request) {
+    return std::ranges::any_of(request.variables, [](const auto& variable) {
+        return variable.first == "REQUEST_METHOD" && variable.second == "HEAD";
+    });
+}
 
 class Rendering final : public Services {
 public:
@@ -38,16 +45,25 @@ public:
         if (program.tree.hasSessionTag)
             restorePage(*this);
         machine.run();
-        for (const auto step : {&RequestPart::prepare, &RequestPart::commit, &RequestPart::publish})
-            parts_.forEach([&](RequestPart& part) { (part.*step)(); });
+        parts_.forEach([](RequestPart& part) { part.prepare(); });
         Sink& sink = machine.pageOutput().sink;
         const Context& end = sink.context;
         endsInMarkup = end.language == Language::Html && end.state == HtmlState::Data && end.foreignDepth == 0;
         response.body = sink.release();
+        // What could fail for want of memory comes before the commit, or a visitor would be told of an error when the
+        // work is done. Only the debug panel and the error page still add to a response.
+        const bool isFinal = !isDebugging && reportedError == nullptr;
+        if (isFinal)
+            finishHeaders(response, asksForHeadOnly(request));
+        for (const auto step : {&RequestPart::commit, &RequestPart::publish})
+            parts_.forEach([&](RequestPart& part) { (part.*step)(); });
+        isFinished = isFinal;
     }
 
     /// Whether an element could follow the body.
     bool endsInMarkup = true;
+    /// The response is fit to send.
+    bool isFinished = false;
 
 private:
     const Class* findClass(std::string_view key) override {
@@ -74,6 +90,7 @@ struct Attempt {
     Response response;
     std::vector<std::string> warnings;
     bool endsInMarkup = true;
+    bool isFinished = false;
 };
 
 void setFailure(Response& response, Failure failure, const std::string& page) {
@@ -92,6 +109,8 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
     Attempt attempt;
     Response& response = attempt.response;
     response.status = reported != nullptr ? reported->status : response.status;
+    if (reported == nullptr)
+        response.log = request.warnings;
     Heap heap(Budget(config.maxTime, config.maxMemory));
     heap.edition = editionNumbered(config.edition);
     UnitCompiler units(heap, config);
@@ -102,8 +121,11 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
             refuse(request.refusal->status, request.refusal->message);
         rendering.run(builtins);
         attempt.endsInMarkup = rendering.endsInMarkup;
+        attempt.isFinished = rendering.isFinished;
     } catch (Failure& failure) {
         setFailure(response, std::move(failure), request.page);
+    } catch (const std::bad_alloc&) {
+        setFailure(response, Failure("the system has no more memory"), request.page);
     } catch (const std::exception& exception) {
         setFailure(response, Failure(exception.what()), request.page);
     }
@@ -152,6 +174,8 @@ bool answerWithErrorPage(Attempt& failed, Request& request, const Config& config
 Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
     Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
     Response& response = attempt.response;
+    if (attempt.isFinished)
+        return std::move(response);
     const bool isDebugging = isDebuggingAllowed(request, config);
     const bool isPagesFault = response.status >= 500;
     const bool isExplained =
@@ -164,14 +188,11 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
     if (!hasErrorPage || !isPagesFault)
         report.clear();
 
-    response.log.insert(response.log.begin(), request.warnings.begin(), request.warnings.end());
     if (isDebugging) {
         attempt.warnings.insert(attempt.warnings.begin(), request.warnings.begin(), request.warnings.end());
         showInBrowser(response, request, {attempt.warnings, report, attempt.endsInMarkup});
     }
-    finishHeaders(response, std::ranges::any_of(request.variables, [](const auto& variable) {
-                      return variable.first == "REQUEST_METHOD" && variable.second == "HEAD";
-                  }));
+    finishHeaders(response, asksForHeadOnly(request));
     return std::move(response);
 }
 

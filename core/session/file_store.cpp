@@ -11,6 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <new>
+
 namespace heitml::session {
 namespace {
 
@@ -86,7 +88,11 @@ public:
             failSystem(concat("cannot save the session in ", directory_));
         written_ = Descriptor();
         loaded_ = Descriptor();
-        sweepIfDue();
+        try {
+            sweepIfDue();
+        } catch (const std::bad_alloc&) {
+            // The request's work is done, and a later one will sweep.
+        }
     }
 
 private:
