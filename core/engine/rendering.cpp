@@ -4,9 +4,11 @@
 #include "engine/debug_panel.hpp"
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
+#include "services/editing/origins.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
 #include "services/web/visitor_session.hpp"
+#include "support/ascii.hpp"
 #include "support/files.hpp"
 #include "support/http.hpp"
 
@@ -31,6 +33,8 @@ public:
         : Services(theRequest, theConfig, theResponse, theHeap, workspace.kept), units_(units), workspace_(workspace) {}
 
     void run(const BuiltinLookup& builtins) {
+        if (request.inspection != nullptr) [[unlikely]]
+            startInspection();
         CompiledProgram& program = workspace_.pages.get(request, config, builtins, heap.budget);
         for (const Error& warning : program.tree.warnings)
             warn(warning);
@@ -66,12 +70,27 @@ public:
     bool isFinished = false;
 
 private:
+    void startInspection() {
+        request.inspection->runs.push_back({request.page});
+        part<Origins>().start(*request.inspection, [](const Program& program, Position position) {
+            const SourceFile& file = static_cast<const CompiledProgram&>(program).tree.sources.fileAt(position);
+            return Origins::Place{file.name, position - file.base, file.includedAt};
+        });
+    }
+    void noteUnit(std::string_view name, const SourceSet& sources, Position position) {
+        Inspection::Unit unit{std::string(trimSpace(name)), sources.fileAt(position).name, sources.fileAt(0).name};
+        if (std::vector<Inspection::Unit>& units = request.inspection->runs.back().units;
+            std::ranges::count(units, unit) == 0)
+            units.push_back(std::move(unit));
+    }
     const Class* findClass(std::string_view key) override {
         const Class* const own = machine().program.findClass(key);
         return own != nullptr ? own : units_.findClass(key);
     }
     Value openSession() override { return openSessionObject(*this); }
     std::shared_ptr<Program> compileInclude(std::string_view name, Program& from, Position position) override {
+        if (request.inspection != nullptr) [[unlikely]]
+            noteUnit(name, static_cast<CompiledProgram&>(from).tree.sources, position);
         std::shared_ptr<Program> unit = units_.compileInclude(name, static_cast<CompiledProgram&>(from), position);
         for (const Error& warning : std::exchange(units_.warnings, {}))
             warn(warning);
