@@ -28,25 +28,29 @@ void require(bool holds, const char* property) {
 }
 
 /// Secure mode, under small limits. Mail goes nowhere.
-Response render(Request request, bool checksToo = false) {
+Response render(Request request, bool checksToo = false, int edition = 1) {
     static const test::Folder data;
     static Engine engine;
     Config config;
+    config.edition = edition;
     config.dataDir = data.path;
     config.dbName = ":memory:";
     config.sendmailProg = data.path + "/no-sendmail";
     config.maxTime = 0.02;
     config.maxMemory = std::size_t{4} << 20U;
-    if (checksToo)
+    if (checksToo && edition == 2)
+        engine.checkForEdition2(request, config);
+    else if (checksToo)
         engine.check(request, config);
     return engine.render(std::move(request), config);
 }
 
+template <int edition>
 void runSource(std::string_view input) {
     Request request = test::requestFor(std::string(input));
     request.fields = {{"a", "<'\"&>"}, {"o.b", "javascript:1"}};
     request.debug = input.size() % 2 == 0;
-    const Response response = render(std::move(request), input.size() % 3 == 0);
+    const Response response = render(std::move(request), input.size() % 3 == 0, edition);
     require(!response.error || !response.error->location.file.empty(), "an error names its file");
     require(!response.error || response.error->describe().find('\x1b') == std::string::npos,
             "a description sends no control sequence to a terminal");
@@ -146,7 +150,8 @@ void readSessionRecord(std::string_view input) {
 }
 
 constexpr auto all = std::to_array<Target>({
-    {"source", runSource},
+    {"source", runSource<1>},
+    {"edition2", runSource<2>},
     {"format", printWithFormat},
     {"html", trackHtml},
     {"sql", trackSql},
