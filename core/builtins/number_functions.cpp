@@ -1,9 +1,9 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
+#include "output/decimal_digits.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
-#include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/unicode.hpp"
 
@@ -59,18 +59,29 @@ Value absolute(Call& call) {
     return makeInteger(call.heap, std::abs(call[0].asInteger()));
 }
 
-/// Halves go away from zero, judged on the digits that the number prints with: 1.005 is a little less as a real.
-double roundToDigits(double number, int digits) {
+/// Halves go away from zero, judged on the digits that the number prints with: 170 * 0.35 is a little less than 59.5.
+double roundAsPrinted(double number) {
     constexpr int significantDigits = 15;
-    const double scale = std::pow(10.0, std::abs(digits));
-    double scaled = digits >= 0 ? number * scale : number / scale;
-    if (!(std::fabs(scaled) < 1e15))
-        return number;
+    /// From here on, none of those digits stands after the point.
+    constexpr double withoutDecimals = 1e14;
+    const double rounded = std::round(number);
+    const double size = std::fabs(number);
+    const bool isNearHalf = 0.5 - std::fabs(number - rounded) <= size / withoutDecimals;
+    if (!isNearHalf || size >= withoutDecimals)
+        return rounded;
     std::array<char, 32> text{};
     std::from_chars(text.data(),
-                    std::to_chars(text.begin(), text.end(), scaled, std::chars_format::general, significantDigits).ptr,
-                    scaled);
-    const double rounded = std::round(scaled);
+                    std::to_chars(text.begin(), text.end(), number, std::chars_format::general, significantDigits).ptr,
+                    number);
+    return std::round(number);
+}
+
+double roundToDigits(double number, int digits) {
+    const double scale = std::pow(10.0, std::abs(digits));
+    const double scaled = digits >= 0 ? number * scale : number / scale;
+    if (digits != 0 && !(std::fabs(scaled) < 1e15))
+        return number;
+    const double rounded = roundAsPrinted(scaled);
     return rounded == 0 ? 0 : digits >= 0 ? rounded / scale : rounded * scale;
 }
 
@@ -78,7 +89,7 @@ constexpr int mostDigits = 400;
 
 Value roundNumber(Call& call) {
     if (!call.has(1))
-        return toWhole<std::round>(call);
+        return toWhole<roundAsPrinted>(call);
     const double number = call.number(0);
     const auto digits = static_cast<int>(std::clamp<std::int64_t>(call.integer64(1), -mostDigits, mostDigits));
     // The result is a real, which must not round off digits that were to stay.
@@ -87,55 +98,15 @@ Value roundNumber(Call& call) {
     return Value::real(roundToDigits(number, digits));
 }
 
-/// A number in decimal notation, as digits before and after the point.
-struct Decimal {
-    bool isNegative = false;
-    std::string whole;
-    std::string fraction;
-
-    /// Nothing unless the text has just that form.
-    static std::optional<Decimal> parse(std::string_view text) {
-        const bool isNegative = text.starts_with('-');
-        text.remove_prefix(isNegative || text.starts_with('+') ? 1 : 0);
-        const std::string_view whole = text.substr(0, text.find('.'));
-        const std::string_view fraction = text.substr(std::min(whole.size() + 1, text.size()));
-        if (whole.size() + fraction.size() == 0 || !std::ranges::all_of(whole, isDigit) ||
-            !std::ranges::all_of(fraction, isDigit))
-            return std::nullopt;
-        return Decimal{isNegative, std::string(whole), std::string(fraction)};
-    }
-
-    /// To that many digits after the point, or with a negative count before it. Halves go away from zero.
-    void round(int count) {
-        const auto places = static_cast<std::size_t>(std::max(count, 0));
-        const auto zeros = static_cast<std::size_t>(std::max(-count, 0));
-        fraction.resize(places + 1, '0');
-        std::string digits = concat(std::string(zeros + 1, '0'), whole, fraction);
-        const std::size_t kept = digits.size() - zeros - 1;
-        if (digits[kept] >= '5') {
-            const std::size_t raised = digits.find_last_not_of('9', kept - 1);
-            ++digits[raised];
-            digits.resize(raised + 1);
-        }
-        digits.resize(std::min(digits.size(), kept));
-        digits.resize(kept + zeros, '0');
-        const std::size_t point = digits.size() - places;
-        const std::size_t first = digits.find_first_not_of('0');
-        isNegative = isNegative && first != std::string::npos;
-        whole = first < point ? digits.substr(first, point - first) : "0";
-        fraction = digits.substr(point);
-    }
-};
-
 /// Integers, and the strings that databases give for decimals, never pass through a real.
-Decimal decimalArgument(const Call& call, int digits) {
+DecimalDigits decimalArgument(const Call& call, int digits) {
     if (call[0].isInteger())
-        return Decimal::parse(textOfNumber(call[0]).view()).value_or(Decimal());
+        return DecimalDigits::parse(textOfNumber(call[0]).view()).value_or(DecimalDigits());
     const std::string_view written = call[0].isString()      ? trimUnicodeSpace(scannedArgument(call, 0))
                                      : call[0].isExactReal() ? call[0].asExactReal().text()
                                                              : "";
-    if (std::optional<Decimal> exact =
-            written.size() <= std::size_t{2} * mostDigits ? Decimal::parse(written) : std::nullopt)
+    if (std::optional<DecimalDigits> exact =
+            written.size() <= std::size_t{2} * mostDigits ? DecimalDigits::parse(written) : std::nullopt)
         return std::move(*exact);
     const std::optional<double> number = call[0].isReal() ? call[0].asReal() : parseNumber(written);
     if (!number || !std::isfinite(*number))
@@ -143,7 +114,7 @@ Decimal decimalArgument(const Call& call, int digits) {
     std::array<char, longestWholePart + mostDigits> text{};
     char* const end =
         std::to_chars(text.begin(), text.end(), roundToDigits(*number, digits), std::chars_format::fixed).ptr;
-    return Decimal::parse({text.data(), end}).value_or(Decimal());
+    return DecimalDigits::parse({text.data(), end}).value_or(DecimalDigits());
 }
 
 Value formatNumber(Call& call) {
@@ -153,7 +124,7 @@ Value formatNumber(Call& call) {
         call.reject(1, concat("from ", -mostDigits, " to ", mostDigits));
     const std::string_view point = call.has(2) ? scannedArgument(call, 2) : ".";
     const std::string_view separator = call.has(3) ? scannedArgument(call, 3) : "";
-    Decimal number = decimalArgument(call, digits);
+    DecimalDigits number = decimalArgument(call, digits);
     number.round(digits);
     Sink text(call.heap.budget, Language::Plain);
     text.append(number.isNegative ? "-" : "");

@@ -184,7 +184,8 @@ void Generator::calculate(const Node& node, Register target, Register left) {
         code_.add(node.position, offsetFrom(Opcode::AddInteger, node.operation), target, left).operands.number =
             static_cast<std::int32_t>(right.integer);
     else
-        code_.add(node.position, offsetFrom(Opcode::Add, node.operation), target, left, operand(right));
+        code_.add(node.position, offsetFrom(Opcode::Add, node.operation), target, left, operand(right)).flag =
+            node.kind == NodeKind::Assign; // The machine warns of a `+=` that joins digits.
 }
 
 void Generator::literal(const Node& node, Register target) {

@@ -43,13 +43,31 @@ void warnIfNumbersDisagree(Machine& machine, Relation relation, const Value& lef
                              "string with real() or integer()"));
 }
 
+struct JoinWarning final : Part {
+    bool isGiven = false;
+};
+
+/// A total that starts as 0 and gets the decimal "19.99" from a database becomes the string "019.99".
+void warnIfDigitsAreJoined(Machine& machine, const Value& total, const Value& text) {
+    if (text.asString().size() > longestWholePart || !parseNumber(text.asString().view()) ||
+        std::exchange(machine.host.state<JoinWarning>().isGiven, true))
+        return;
+    machine.host.warn(concat("'+=' joins ", mention(total), " and ", mention(text),
+                             " as text; to add them, convert the string with real() or integer()"));
+}
+
 } // namespace
 
 void Machine::calculate(Value& target, Arithmetic operation, const Value& left, const Value& right) {
-    if (left.isInteger() && right.isInteger())
+    if (left.isInteger() && right.isInteger()) {
         target = calculateWhole(operation, left.asInteger(), right.asInteger());
-    else
-        target = calculateMixed(heap, operation, left, right);
+        return;
+    }
+    // The instruction's flag tells `+=` from `+`.
+    if (right.isString() && left.isNumber() && operation == Arithmetic::Add && frame_->waiting->flag &&
+        !frame_->function->isLibrary)
+        warnIfDigitsAreJoined(*this, left, right);
+    target = calculateMixed(heap, operation, left, right);
 }
 
 void Machine::calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right) {

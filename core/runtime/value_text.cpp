@@ -1,5 +1,6 @@
 #include "runtime/value_text.hpp"
 
+#include "output/decimal_digits.hpp"
 #include "runtime/class.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
@@ -119,6 +120,18 @@ std::string wholeDigits(const Value& value, const Format& format, Edition editio
                          '0');
 }
 
+/// Of a string or a number from JSON, if that takes more digits than a real holds. Nothing for any other value.
+std::optional<std::string> longDecimalDigits(const Value& value, std::size_t precision) {
+    std::optional<DecimalDigits> number = DecimalDigits::parse(value.isString() ? trimSpace(value.asString().view())
+                                                               : value.isExactReal() ? value.asExactReal().text()
+                                                                                     : "");
+    if (!number || number->countSignificant(precision) <= std::numeric_limits<double>::digits10)
+        return std::nullopt;
+    const std::string_view sign = number->isNegative ? "-" : "";
+    number->round(static_cast<int>(precision));
+    return concat(sign, number->whole, precision > 0 ? "." : "", number->fraction);
+}
+
 std::string realDigits(const Value& value, const Format& format) {
     const std::optional<double> number = numberIn(value);
     if (!number)
@@ -129,6 +142,8 @@ std::string realDigits(const Value& value, const Format& format) {
                                                                        : std::chars_format::fixed;
     if (const std::string exact = exactDigits(value); !exact.empty() && notation == std::chars_format::fixed)
         return precision == 0 ? exact : concat(exact, ".", std::string(precision, '0'));
+    if (const auto exact = notation == std::chars_format::fixed ? longDecimalDigits(value, precision) : std::nullopt)
+        return *exact;
     std::string digits(longestWholePart + precision, '\0');
     char* const start = digits.data();
     digits.resize(static_cast<std::size_t>(

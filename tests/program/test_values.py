@@ -112,6 +112,40 @@ class Numbers(Case):
             pairs.append((f'<? formatnumber({written}, {digits}, thousands=",")>', f"{rounded:z,f}"))
         self.check_lines(pairs)
 
+    def test_round_agrees_with_the_decimal_that_is_printed(self):
+        products = [("170", "0.35"), ("1.005", "100"), ("-1.005", "100"), ("0.499999999999999", "1"),
+                    ("100000000000000.5", "1"), ("1000000000000000.5", "1")]
+        products += [(str(self.chance.randint(-9999, 9999) * 10), f"0.{self.chance.randrange(5, 100, 10):02}")
+                     for _ in range(500)]
+        products += [(f"{self.chance.randint(-999, 999)}.{self.chance.randrange(1000):03}", "100") for _ in range(500)]
+        pairs = []
+        for left, right in products:
+            whole = int((decimal.Decimal(left) * decimal.Decimal(right)).quantize(1, decimal.ROUND_HALF_UP))
+            pairs.append((f"<let x = {left} * {right}><? round(x)> <? round(x, 0) == round(x)> <? formatnumber(x, 0)>",
+                          f"{whole} true {whole}"))
+        self.check_lines(pairs, "edition = 2")
+
+    def test_the_letter_f_keeps_the_digits_of_a_long_decimal(self):
+        pairs = [('<? "99999999999999.99" ".2f"> <? fromjson("99999999999999.99") ".2f">', "99999999999999.99 " * 2),
+                 ('<? " 99999999999999.995" "+020.2f"> <? "0.1" ".20f">', "+0100000000000000.00 0.1" + "0" * 19),
+                 ('<? "0.125" ".2f"> <? "0.12500000000000000000" ".2f"> <? "1e3" ".1f">', "0.12 0.12 1000.0")]
+        pairs = [(source, expected.strip()) for source, expected in pairs]
+        for _ in range(500):
+            digits = self.chance.randrange(6)
+            written = f"{self.chance.choice('+-')}{self.chance.randrange(10 ** 15, 10 ** 25)}.{self.chance.randrange(9999)}"
+            rounded = decimal.Decimal(written).quantize(decimal.Decimal(1).scaleb(-digits), decimal.ROUND_HALF_UP,
+                                                        decimal.Context(prec=99))
+            pairs.append((f'<? "{written}" ".{digits}f">', f"{rounded:f}"))
+        self.check_lines(pairs)
+
+    def test_a_total_that_joins_digits_is_logged_once(self):
+        for total in "t", "gl.t", "gl['t']":
+            reply = self.request(f'<let {total} = 0>\n<let {total} += "19.99"; u = 1.5; u += "0.10"><? {total}>')
+            self.assertEqual(reply.text.strip(), "019.99")
+            self.assertRegex(reply.log, r"page.hei:2:\d+: warning: '\+=' joins .*'19.99'.*real\(\)")
+            self.assertEqual(reply.log.count("warning"), 1)
+        self.assertEqual(self.request('<let a = 1; a += " cup"; b = "1"; b += "2"; b += 3><? 1 + "2">').log, "")
+
     def test_only_the_first_wrap_is_logged_with_its_place_and_cure(self):
         log = self.request("<? 5 + 1>\n<? 2147483647 + 1><? 65536 * 65536>").log
         self.assertRegex(log, r"page.hei:2:15: warning: .*2147483647 \+ 1.*edition = 2")
