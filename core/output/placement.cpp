@@ -3,6 +3,7 @@
 #include "output/csv_cell.hpp"
 #include "output/html_escape.hpp"
 #include "output/inner_document.hpp"
+#include "output/repair.hpp"
 #include "output/trackers.hpp"
 #include "output/url_placement.hpp"
 #include "support/ascii.hpp"
@@ -130,6 +131,7 @@ void protectFirstLineBreak(Sink& sink, std::string_view text) {
 
 void writeInner(Sink& sink, std::string_view text) {
     Context& context = sink.context;
+    noteEmptySegment(context, text);
     if (!context.isInValue())
         return sink.write(text);
     if (text.empty() && context.state == HtmlState::BeforeValue)

@@ -6,12 +6,20 @@
 
 namespace heitml {
 
+void noteEmptySegment(Context& context, std::string_view value) {
+    // The same mark serves as for a scheme: in both, the text after the value decides where the URL leads.
+    if (followsLeadingSlash(context) && value.find_first_not_of(ignoredInUrl) == std::string_view::npos)
+        context.previous = Previous::ValueInScheme;
+}
+
 std::string_view repairBefore(Context context, std::string_view text) {
     if (context.state == HtmlState::AfterEmptyValue && !text.empty())
         return isSpace(text.front()) || text.front() == '>' || text.starts_with("/>") ? "\"\"" : "";
     for (std::size_t offset = 0; context.previous == Previous::ValueInScheme && offset < text.size(); ++offset) {
         const bool isHarmless = isHarmlessScheme(context);
         context = advance(context, text.substr(offset, 1));
+        if (context.inner == Inner::UrlBeforeHost)
+            return "."; // A browser reads `/./a` as `/a`.
         if (context.inner == Inner::UrlAfterScheme || context.inner == Inner::UrlHost || context.isInScript())
             return isHarmless ? "" : invalidUrl;
     }

@@ -58,9 +58,21 @@ std::string_view delimitersAt(const Context& context, std::string_view text) {
     return context.phase == Phase::SingleQuoted || context.phase == Phase::DoubleQuoted ? "\"'" : "";
 }
 
+/// Encodes a slash that would join the author's to start a host, and gives the text after it.
+std::string_view appendFirstSlash(Sink& target, std::string_view text) {
+    const std::size_t first = text.find_first_not_of(ignoredInUrl);
+    if (first == std::string_view::npos || (text[first] != '/' && text[first] != '\\'))
+        return text;
+    escapeUrlPart(target, text.substr(0, first + 1));
+    return text.substr(first + 1);
+}
+
 void appendEncoded(Sink& target, const Context& context, Edition edition, std::string_view text) {
     if (context.inner == Inner::UrlQuery)
         return escapeUrlPart(target, text);
+    // In a URL that loads code, a value that names a host is refused as a whole.
+    if (followsLeadingSlash(context) && context.attribute != Attribute::CodeUrl)
+        text = appendFirstSlash(target, text);
     const bool isPiece = isPathPiece(context, edition);
     const std::string_view delimiters = delimitersAt(context, text);
     if (!isPiece && delimiters.empty())
@@ -80,11 +92,13 @@ void writeInUrl(Sink& sink, const Context& context, std::string_view text) {
     appendEncoded(encoded, context, sink.edition, text);
     sink.budget().spend(encoded.size());
     const std::string_view url = suppliesOrigin(context, encoded.view()) ? invalidUrl : encoded.view();
-    if (context.element == Element::Style && !context.isInValue())
+    if (context.element == Element::Style && !context.isInValue()) {
+        noteEmptySegment(sink.context, url);
         // In SVG and XHTML, a style sheet's references are decoded.
         sink.writeWith([&] { appendReplacing(sink, url, '&', "\\26 "); });
-    else
+    } else {
         writeInner(sink, url);
+    }
     sink.context.hasAuthoredPath = sink.context.hasAuthoredPath && hadAuthoredPath;
     if (sink.context.inner == Inner::UrlScheme && !text.empty())
         sink.context.previous = Previous::ValueInScheme;
