@@ -76,6 +76,19 @@ NodeKind kindOfName(std::string_view name) {
     return findServerVariable(name) ? NodeKind::ServerVariable : NodeKind::Variable;
 }
 
+/// A keyword may be an attribute's name, such as `hx-on::after-request` or `x-model.lazy`. A plain `a.b` is a field.
+std::size_t keywordEnd(std::string_view text, std::size_t start) {
+    std::size_t end = joinedNameEnd(text, start, "-:");
+    if (text.substr(end).starts_with("::"))
+        end = joinedNameEnd(text, end + 2, "-:");
+    if (text.substr(start, end - start).find_first_of("-:") == std::string_view::npos)
+        return end;
+    while (text.substr(end).starts_with('.') && end + 1 < text.size() && isLetterOrDigit(text[end + 1]))
+        for (++end; end < text.size() && (isLetterOrDigit(text[end]) || text[end] == '-');)
+            ++end;
+    return end;
+}
+
 } // namespace
 
 Node* ExpressionParser::parseIn(Surroundings surroundings, Node* (ExpressionParser::*parser)()) {
@@ -417,6 +430,10 @@ void ExpressionParser::parseArguments(bool isBracketed) {
     const std::size_t first = state_.pending.size();
     while (!lexer_.atStatementEnd() && !(isBracketed && lexer_.is(TokenKind::CloseParenthesis))) {
         const Position position = lexer_.position();
+        if (!isBracketed && lexer_.is(TokenKind::Colon) && lexer_.token().followsSpace &&
+            isLetter(lexer_.at(lexer_.token().end)))
+            lexer_.failExpecting("an expression", "a parameter's name cannot start with ':'; write the attribute's "
+                                                  "long form, such as x-bind:class or v-bind:class");
         const std::string_view keyword = acceptKeyword();
         Node* const value = parseIn({.isBracketed = isBracketed, .isListItem = true}, &ExpressionParser::parseValue);
         state_.pending.push_back(keyword.empty() ? value
@@ -430,7 +447,7 @@ std::string_view ExpressionParser::acceptKeyword() {
     if (!lexer_.is(TokenKind::Name))
         return {};
     const std::size_t start = lexer_.token().start;
-    const std::size_t end = joinedNameEnd(lexer_.text(), start, "-");
+    const std::size_t end = keywordEnd(lexer_.text(), start);
     const std::size_t sign = skipBlank(lexer_.text(), end);
     if (lexer_.at(sign) != '=' || lexer_.at(sign + 1) == '=')
         return {};
