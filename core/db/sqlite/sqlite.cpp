@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <climits>
 #include <cstring>
+#include <new>
 #include <thread>
 
 namespace heitml::db {
@@ -42,6 +43,14 @@ bool takesSubject(std::string_view pragma) {
                             "integrity_check", "quick_check", "table_info", "table_list", "table_xinfo"});
 }
 
+/// Null is all that SQLite says when it has no memory for a text.
+template <class Text>
+const Text* present(const Text* text) {
+    if (text == nullptr)
+        throw std::bad_alloc();
+    return text;
+}
+
 Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
     sqlite3_value* const cell = sqlite3_column_value(prepared, column);
     switch (sqlite3_value_type(cell)) {
@@ -53,7 +62,7 @@ Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
         return Value::real(sqlite3_value_double(cell));
     default:
         const void* const bytes =
-            sqlite3_value_type(cell) == SQLITE_TEXT ? sqlite3_value_text(cell) : sqlite3_value_blob(cell);
+            sqlite3_value_type(cell) == SQLITE_TEXT ? present(sqlite3_value_text(cell)) : sqlite3_value_blob(cell);
         if (bytes == nullptr)
             return makeString(rows.heap, "");
         return makeString(rows.heap,
@@ -128,8 +137,9 @@ public:
         int code = sqlite3_step(prepared);
         // Only now are the columns certain: a step prepares again when the schema has changed.
         if (const int width = sqlite3_column_count(prepared); width > 0)
-            rows.start(static_cast<std::uint32_t>(width),
-                       [&](std::uint32_t column) { return sqlite3_column_name(prepared, static_cast<int>(column)); });
+            rows.start(static_cast<std::uint32_t>(width), [&](std::uint32_t column) {
+                return present(sqlite3_column_name(prepared, static_cast<int>(column)));
+            });
         while (code == SQLITE_ROW &&
                rows.addRow([&](std::uint32_t column) { return cellOf(prepared, static_cast<int>(column), rows); }))
             code = sqlite3_step(prepared);
@@ -200,7 +210,7 @@ private:
         return made;
     }
 
-    [[nodiscard]] std::string message() const { return concat("SQLite: ", printable(sqlite3_errmsg(handle_))); }
+    [[nodiscard]] std::string message() const { return concat("SQLite: ", printable(lastSqliteError(handle_))); }
 
     void check(int code) {
         if (code != SQLITE_OK) [[unlikely]]
@@ -214,7 +224,9 @@ private:
         if (code == SQLITE_BUSY && budget->timeLeft().count() == 0)
             budget->failWaiting("another request's lock on the database");
         budget->checkTime();
-        if (code == SQLITE_INTERRUPT || code == SQLITE_TOOBIG || code == SQLITE_NOMEM)
+        if (code == SQLITE_NOMEM)
+            failLimit("the system has no more memory for SQLite");
+        if (code == SQLITE_INTERRUPT || code == SQLITE_TOOBIG)
             budget->failMemory();
         if (code == SQLITE_AUTH && isSecure_)
             fail(concat(message(), ": SQL cannot reach other files while the option secure is on"));

@@ -19,7 +19,7 @@ void copySqlite(const std::string& source, const std::string& target, Budget& bu
     const auto check = [&](bool isDone, sqlite3* handle) {
         budget.checkTime();
         if (!isDone)
-            fail(concat("cannot copy the database ", printable(source), ": ", sqlite3_errmsg(handle)));
+            fail(concat("cannot copy the database ", printable(source), ": ", lastSqliteError(handle)));
     };
     const auto run = [&](sqlite3* handle, const char* sql) {
         check(sqlite3_exec(handle, sql, nullptr, nullptr, nullptr) == SQLITE_OK, handle);

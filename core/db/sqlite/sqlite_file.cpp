@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <new>
 #include <optional>
 #include <tuple>
 
@@ -62,6 +63,8 @@ void discardForeignLog(const std::string& path, Budget& budget) {
 
 SqliteFile::SqliteFile(std::string path, Budget& budget)
     : path_(std::move(path)), isNew_(!isInMemory() && makeFile(path_)), handle_(openHandle(path_), sqlite3_close_v2) {
+    if (sqlite3_errcode(get()) == SQLITE_NOMEM)
+        throw std::bad_alloc();
     if (sqlite3_errcode(get()) != SQLITE_OK) {
         const int cause = sqlite3_system_errno(get());
         fail(
@@ -106,6 +109,11 @@ bool SqliteFile::hasMoved() const {
     int hasMoved = 0;
     sqlite3_file_control(get(), "main", SQLITE_FCNTL_HAS_MOVED, &hasMoved);
     return hasMoved != 0;
+}
+
+std::string lastSqliteError(sqlite3* handle) {
+    const int cause = sqlite3_errcode(handle) == SQLITE_IOERR ? sqlite3_system_errno(handle) : 0;
+    return cause != 0 ? concat(sqlite3_errmsg(handle), ": ", std::strerror(cause)) : sqlite3_errmsg(handle);
 }
 
 } // namespace heitml::db

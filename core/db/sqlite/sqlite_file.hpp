@@ -40,4 +40,7 @@ private:
     std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
 };
 
+/// SQLite's words for its last error, and the system's for an I/O error, which may be no more than a full disk.
+std::string lastSqliteError(sqlite3* handle);
+
 } // namespace heitml::db

@@ -45,7 +45,14 @@ bool hasWriteAheadLog(const std::string& path) {
 
 void copyDatabase(const std::string& source, const std::string& target, unsigned permissionsIfNew, Budget& budget) {
     const auto fill = [&](const Descriptor& /*file*/, const std::string& draft) {
-        db::copySqlite(source, draft, budget);
+        try {
+            db::copySqlite(source, draft, budget);
+        } catch (...) {
+            // SQLite leaves these behind when it cannot close the draft in order, as on a full disk.
+            for (const char* const ending : {"-wal", "-shm", "-journal"})
+                unlink((draft + ending).c_str());
+            throw;
+        }
         return true;
     };
     if (!replaceFile(target, fill, permissionsIfNew))
