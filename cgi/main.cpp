@@ -83,9 +83,9 @@ int dispatch(Arguments arguments, const std::string& program) {
 int main(int count, char** words) {
     using namespace heitml;
     try {
-        const std::string program = cgi::programPath(words[0]);
         if (std::getenv("GATEWAY_INTERFACE") != nullptr)
-            cgi::answerCgi(program);
+            cgi::answerCgi(words[0]);
+        const std::string program = cgi::programPath(words[0]);
         return cgi::dispatch(std::vector<std::string_view>(words + std::min(count, 1), words + count), program);
     } catch (const cgi::UsageError& error) {
         writeAll(STDERR_FILENO, concat("heitml: ", error.what(), "\n\n", cgi::usage));

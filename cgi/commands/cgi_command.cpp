@@ -1,5 +1,6 @@
 // One request from the environment and standard input.
 #include "cgi/commands/commands.hpp"
+#include "cgi/process.hpp"
 #include "cgi/request/gateway.hpp"
 #include "support/files.hpp"
 
@@ -9,6 +10,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdlib>
+#include <exception>
 #include <new>
 #include <utility>
 
@@ -73,20 +75,30 @@ bool send(const Response& response) {
     return output.flush();
 }
 
+[[noreturn]] void answerWithoutMemory() {
+    writeAll(STDERR_FILENO, logWithoutMemory);
+    _exit(writeAll(STDOUT_FILENO, responseWithoutMemory) ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
 } // namespace
 
-void answerCgi(const std::string& program) {
+void answerCgi(const char* firstArgument) {
+    // A process that never got any memory has none to throw an exception with, and the runtime ends it instead.
+    static const std::terminate_handler usual = std::set_terminate([] {
+        if (errno == ENOMEM && !std::current_exception())
+            answerWithoutMemory();
+        usual();
+    });
     try {
         StandardInput input;
-        Gateway gateway(program);
+        Gateway gateway(programPath(firstArgument));
         const Response response = gateway.answer(Variables(environ), input);
         const bool isSent = send(response);
         gateway.closeConnections();
         // The system frees the rest faster than destructors would.
         _exit(isSent ? EXIT_SUCCESS : EXIT_FAILURE);
     } catch (const std::bad_alloc&) {
-        writeAll(STDERR_FILENO, logWithoutMemory);
-        _exit(writeAll(STDOUT_FILENO, responseWithoutMemory) ? EXIT_SUCCESS : EXIT_FAILURE);
+        answerWithoutMemory();
     }
 }
 

@@ -16,8 +16,9 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-/// `program` is the interpreter's own file. This one ends the process itself.
-[[noreturn]] void answerCgi(const std::string& program);
+/// Takes `argv[0]`, and ends the process itself.
+[[noreturn]] void answerCgi(const char* firstArgument);
+/// `program` is the interpreter's own file.
 int runCommand(Arguments arguments, const std::string& program);
 int checkCommand(Arguments arguments, const std::string& program);
 int newCommand(Arguments arguments);
