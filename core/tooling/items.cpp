@@ -117,7 +117,7 @@ void addSection(SourceText& source, std::span<const Segment> segments, std::size
 }
 
 /// An element must start and end in one branch of one statement, or moving it would tear that statement apart.
-void addMarkup(SourceText& source, std::map<std::size_t, std::vector<Segment>> segmentsByParent) {
+void addMarkup(SourceText& source, std::map<std::size_t, std::vector<Segment>>& segmentsByParent) {
     std::size_t section = 0;
     for (auto& [parent, segments] : segmentsByParent) {
         std::ranges::stable_sort(segments, {}, &Segment::start);
@@ -164,7 +164,7 @@ void arrangeItems(SourceText& source, const Extents& extents) {
             runs.push_back({resumption.offset, resumption.textSize});
         segments[source.itemAt(text.start)].push_back({text.start, text.end, &text});
     }
-    addMarkup(source, std::move(segments));
+    addMarkup(source, segments);
     nest(source.items);
 }
 

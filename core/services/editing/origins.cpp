@@ -85,8 +85,8 @@ std::uint32_t Origins::stepOf(const Frame* innermost) {
         if (isPageCode(*frame))
             frames.push_back(frame);
     std::uint32_t step = 0;
-    for (auto frame = frames.rbegin(); frame != frames.rend(); ++frame)
-        step = addStep(step, **frame, positionOf(**frame));
+    for (; !frames.empty(); frames.pop_back())
+        step = addStep(step, *frames.back(), positionOf(*frames.back()));
     return step;
 }
 
