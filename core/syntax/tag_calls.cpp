@@ -1,6 +1,7 @@
 // Calls of user-defined tags, with heitml or HTML-style arguments.
 #include "syntax/parser.hpp"
 
+#include "output/context.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/references.hpp"
@@ -11,12 +12,23 @@
 namespace heitml {
 namespace {
 
-std::string_view firstString(const Node& call) {
-    for (const Node* argument : call.children())
-        if (const Node& value = argument->kind == NodeKind::Keyword ? (*argument)[0] : *argument;
-            value.kind == NodeKind::String)
+/// Stored sessions know a variant by this label, so which arguments count must never change.
+std::string_view firstString(const Node& call, bool isHtml) {
+    for (const Node* argument : call.children()) {
+        const Node& value = argument->kind == NodeKind::Keyword ? (*argument)[0] : *argument;
+        if (value.kind == NodeKind::String)
             return value.text;
+        const std::string_view name = argument->text;
+        if (value.kind == NodeKind::Attribute && !isHtml && !startsWithIgnoringCase(name, "on") &&
+            !equalsIgnoringCase(name, "style") && !equalsIgnoringCase(name, "href"))
+            return value[0].text;
+    }
     return {};
+}
+
+/// Whether an attribute of that name holds a script, a URL, a style or markup, and not plain text.
+bool isEscapedAsCode(std::string_view name, Edition edition) {
+    return advance(Context::startOf(Language::Html), concat("<a ", name, "="), edition).attribute != Attribute::Plain;
 }
 
 } // namespace
@@ -48,7 +60,7 @@ Node* Parser::parseTagCall(const Head& head) {
                     .position = head.position,
                     .isAutoClose = definition.isAutoClose || callee.isAutoClose,
                     .constructed = head.symbol,
-                    .label = firstString(*call)};
+                    .label = firstString(*call, definition.isHtml || callee.isHtml)};
     const TextMode outer = scanner_.mode;
     if (holdsCode(head.name))
         scanner_.mode = {TextMode::State::Script, '\0', head.name};
@@ -67,8 +79,7 @@ void Parser::markAuthoredCode(std::size_t firstArgument) {
     for (Node*& argument : std::span(state_.pending).subspan(firstArgument)) {
         const std::string_view name = argument->text;
         if (argument->kind != NodeKind::Keyword || (*argument)[0].kind != NodeKind::String ||
-            !(startsWithIgnoringCase(name, "on") || equalsIgnoringCase(name, "style") ||
-              equalsIgnoringCase(name, "href")))
+            !isEscapedAsCode(name, state_.options.edition))
             continue;
         std::string written = concat(name, "=\"");
         for (const char& character : (*argument)[0].text)
