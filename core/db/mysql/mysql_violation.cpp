@@ -36,8 +36,9 @@ std::optional<Violation> mysqlViolation(unsigned code, std::string_view message)
     case ER_ROW_IS_REFERENCED:
     case ER_ROW_IS_REFERENCED_2:
         return Violation{"foreign", nameAfterConstraint(message)};
+    case ER_NO_DEFAULT_FOR_FIELD: // An apostrophe follows the name.
+        return Violation{"null", "", {lastNameIn(message.substr(0, message.rfind(" doesn't")))}};
     case ER_BAD_NULL_ERROR:
-    case ER_NO_DEFAULT_FOR_FIELD:
         return Violation{"null", "", {lastNameIn(message)}};
     case ER_CONSTRAINT_FAILED: {
         // A column's own check is called `table.column`.
