@@ -60,6 +60,29 @@ class Fields(SiteTest):
                     "1 234,5": 1234.5, "1'234": 1234.0, "2e3": 2000.0},
                    {"1,500": "with a point", "1,2,3": "a number", "1e8": "at most", "1e999": "too large"})
 
+    def test_real_in_german(self):
+        self.site.configure("language=de")
+        self.check('<fieldreal "v">', {"1,5": 1.5, "1.5": 1.5, "0.125": 0.125, "1.500,25": 1500.25, "1.500.000": 1.5e6},
+                   {"1.500": "mehrdeutig", "-12.345": "mehrdeutig", "1,500": "mehrdeutig"})
+        page = self.form('<fieldreal "v" value=3.141>')
+        self.assertEqual(page.control("v")["value"], "3,1410")
+        self.assertRegex(self.post(page.filled()).reply.text, r"^3\.141\n")
+
+    def test_a_file_that_was_lost_is_asked_for_again(self):
+        page = self.form('<fieldtext "t" mandatory=true errmsg="No."><fieldfileupload "v" descr="V">')
+        again = "Please choose the file for V again."
+
+        def messages(filename, **values):
+            parts = [f'name="{name}"\r\n\r\n{value}' for name, value in page.filled(**values).items()]
+            parts.append(f'name="f.v"; filename="{filename}"\r\n\r\n{filename}')
+            body = "".join(f"--B\r\nContent-Disposition: form-data; {part}\r\n" for part in parts) + "--B--\r\n"
+            reply = self.site.request("page.hei", body=body.encode(), CONTENT_TYPE="multipart/form-data; boundary=B")
+            return Page(reply).messages
+
+        self.assertEqual([messages("a"), messages(""), messages("a", t="x"), messages("a", t="x")],
+                         [["No.", again], ["No."], [], ["This form has already been sent."]])
+        self.assertEqual(messages("a", t="y", _token="old")[1:], [again])
+
     def test_date(self):
         self.check('<fielddate "v">',
                    {"2026-12-20": "2026-12-20", " 20.12.2026": "2026-12-20", "1.2.2026": "2026-02-01",

@@ -102,11 +102,51 @@ class Submissions(SiteTest):
         self.assertEqual(page.all(tag="form")[0]["style"], "a:b;c:d")
         self.assertEqual([button["onclick"] for button in page.all(tag="button")], ['return ask("a&b")', '"go()"'])
 
+    def test_true_and_false_are_no_messages(self):
+        page = self.get(HEAD + "<sesform><formbutton><def process><return true></def></formbutton>"
+                               "<def process>[form]<return true></def></sesform>")
+        page = self.post(page.filled())
+        self.assertEqual((page.messages, page.reply.text[:6]), ([], "[form]"))
+        for hook, result in [("process", "false"), ("oncheck", "false"), ("oncheck", "true")]:
+            page = self.post(self.get(HEAD + f"<sesform><def {hook}><return {result}></def></sesform>").filled())
+            self.assertEqual(page.messages, ["What you sent was not accepted."])
+            self.assertIn(f"refused with {result}", page.reply.log)
+
     def test_reject_and_clear(self):
         page = self.get(HEAD + '<sesform><fieldtext "a"><def oncheck><if this.ff.a == "x"; reject("a", "Taken."); /if>'
                                "</def><def process><clear></def></sesform>")
         self.assertEqual(self.post(page.filled(a="x")).all(class_="field-message")[0]["text"], "Taken.")
         self.assertEqual(self.post(page.filled(a="y")).control("a")["value"], "")
+
+
+class Repeats(SiteTest):
+    def test_a_repeat_shows_its_own_values_and_does_not_keep_them(self):
+        for value in ["", 'value=default(se.q, "")']:
+            page = self.get(HEAD + f'(<? default(page.f.ff.q, "")>)<sesform oid="f"><fieldtext "q" {value}>'
+                                   "<def process values>[saved]<let se.q = values.q></def></sesform>(<? page.f.ff.q>)")
+            *_, repeat = [self.post(page.filled(q=text)) for text in ["one", "two", "one"]]
+            self.assertRegex(repeat.reply.text, r"(?s)^\(one\).*\(one\)$")
+            self.assertEqual((repeat.control("q")["value"], repeat.messages), ("one", ["This form has already been sent."]))
+            self.assertEqual(self.get().control("q")["value"], "two")
+
+    def test_only_a_repeat_of_the_latest_submission_is_quiet(self):
+        for other in ["", "repeatable=true"]:
+            page = self.get(HEAD + '<sesform oid="join" successuri="/in"><def process><let se.state = "in"></def></sesform>'
+                                   f'<sesform oid="leave" {other}><def process><let se.state = "out"></def></sesform>'
+                                   '(<? default(se.state, "")>)')
+            self.assertEqual([self.post(page.filled(0)).reply.status for _ in range(2)], [303, 303])
+            self.post(page.filled(1))
+            late = self.post(page.filled(0))
+            self.assertEqual((late.messages, late.reply.text[-5:]), (["This form has already been sent."], "(out)"))
+            self.post(late.filled(0))
+            self.assertIn("(in)", self.get().reply.text)
+
+    def test_a_repeatable_form_counts_each_time(self):
+        page = self.get(FORM % "repeatable=true")
+        self.assertNotIn("repeatable", page.reply.text)
+        for _ in range(2):
+            self.assertIn("[saved a]", self.post(page.filled(name="a")).reply.text)
+        self.assertFails(FORM % 'repeatable="false"', "repeatable must be true or false")
 
 
 class Identity(SiteTest):

@@ -36,6 +36,18 @@ class MailForm(SiteTest):
             self.assertEqual(self.post(self.get(FORM % "").filled(name=name, _button=button)).messages, messages)
         self.assertEqual(self.mailbox.messages, [])
 
+    def test_after_a_failed_delivery_the_text_is_kept_and_can_be_sent_again(self):
+        Mailbox(self.site.data, status=75)
+        page = self.get("<dbupdate>create table if not exists sent (n integer)</dbupdate>"
+                        + FORM % "<def process><dbupdate>insert into sent values (1)</dbupdate></def>"
+                        + "<dbquery q>select count(*) as n from sent<dbrow>(<? q.n>)</dbquery>")
+        page = self.post(page.filled(name="Ann", _button="send"))
+        self.assertEqual((page.messages, page.control("name")["value"]),
+                         (["Your message could not be sent. Please try again later."], "Ann"))
+        self.assertRegex(page.reply.log, "the message was not sent: .*75")
+        Mailbox(self.site.data)
+        self.assertRegex(self.post(page.filled(_button="send")).reply.text, r"(?s)has been sent.*\(1\)$")
+
     def test_a_plain_button_sends_and_a_hook_can_name_the_reply_address(self):
         page = self.post(self.get(
             '<include mform.hei><session><stdloc "top"><mailform to="a@example.com"><stdins "top">[top]</stdins><fieldemail "e">'
