@@ -25,6 +25,22 @@ RECIPES = r"""
 <expect visit("/api/teams", method="POST", json={name: 1}).status 422>
 <expect visit("/api/teams", method="DELETE").status 405>
 <expect trim(visit("/count", headers={"HX-Request": "true"}).body) "2 members">
+
+<visit "/notice"><dbupdate>update notices set body = 'At seven.', version = 2</dbupdate>
+<submit "Save" {body: "At eight."}><expecttext "Someone else has written: At seven.">
+<dbupdate>update notices set body = 'At nine.', version = 3</dbupdate>
+<submit "Save"><expecttext "Someone else has written: At nine.">
+<submit "Save"><dbquery q>select body from notices<dbrow><expect q.body "At eight."></dbquery>
+
+<expect visit("/teams").status 403><visit "/login"><expect visit("/teams").status 403>
+<dbupdate>insert into roles values (1, 'admin')</dbupdate>
+<visit "/teams"><submit "Add" {name: "Owls"}>
+<dbupdate>delete from roles</dbupdate><expect submit("Add", {name: "Crows"}).status 403>
+<dbquery q>select name from teams order by id desc limit 1<dbrow><expect q.name "Owls"></dbquery>
+
+<let bytes = base64decode("AP/+DQoAgA==")>
+<visit "/files"><submit "Upload" {file: {filename: "a.bin", contents: bytes}}>
+<expect click("a.bin").body == bytes><expect visit("/file/2").status 404>
 """
 
 
@@ -37,6 +53,7 @@ class Sites(unittest.TestCase):
                     site.write(word.removeprefix("file="), text)
         if test:
             site.write("tests/visit.heitml", test)
+            site.write("login.hei", "<session><let se.member = 1>")
         for command, expected in [("check", ""), ("test", "1 passed, 0 failed\n")]:
             done = subprocess.run([HEITML, command, site.root], env={"HEITML_CONFIG": site.config}, text=True,
                                   stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=120)
