@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(heitml VERSION 1.0.0 DESCRIPTION "The language that makes HTML programmable" LANGUAGES CXX)
+project(heitml VERSION 1.1.0 DESCRIPTION "The language that makes HTML programmable" LANGUAGES CXX)
 
 option(HEITML_STATIC "Link everything but glibc statically, which halves the start-up time of a CGI request" ON)
 option(HEITML_UNITY "Compile each folder in one piece, which is much faster for a whole build" ON)
