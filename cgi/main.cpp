@@ -2,8 +2,8 @@
 #include "cgi/commands/terminal.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
 #include "support/names.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
 #include "cgi/process.hpp"
 
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 

@@ -3,7 +3,7 @@
 #include "cgi/commands/terminal.hpp"
 #include "heitml/backup.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 

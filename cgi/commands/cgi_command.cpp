@@ -2,7 +2,7 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/process.hpp"
 #include "cgi/request/gateway.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <poll.h>
 #include <unistd.h>

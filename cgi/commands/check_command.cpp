@@ -3,7 +3,7 @@
 #include "cgi/commands/terminal.hpp"
 #include "heitml/engine.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <dirent.h>
 #include <sys/stat.h>

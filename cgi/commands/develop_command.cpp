@@ -1,7 +1,7 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 #include <vector>

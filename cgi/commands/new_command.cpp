@@ -4,7 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/embedded_file.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -4,8 +4,8 @@
 #include "cgi/request/gateway.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
-#include "support/header_text.hpp"
+#include "support/system/files.hpp"
+#include "support/web/header_text.hpp"
 
 #include <unistd.h>
 

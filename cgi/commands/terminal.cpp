@@ -2,7 +2,7 @@
 
 #include "cgi/config/configuration.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <unistd.h>

@@ -1,14 +1,14 @@
 #include "cgi/config/config_file.hpp"
 
-#include "support/address_range.hpp"
 #include "support/ascii.hpp"
 #include "support/database_system.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
-#include "support/header_text.hpp"
 #include "support/names.hpp"
 #include "support/numbers.hpp"
+#include "support/system/files.hpp"
+#include "support/web/address_range.hpp"
+#include "support/web/header_text.hpp"
 
 #include <algorithm>
 #include <array>

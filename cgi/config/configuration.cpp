@@ -2,7 +2,7 @@
 
 #include "cgi/config/config_file.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -7,6 +7,8 @@ heitml_embed(heitml_develop manualPages ../../docs *.md)
 heitml_embed(heitml_develop testPrelude test *.hei)
 heitml_unite(heitml_develop)
 heitml_warn(heitml_develop)
+# The tools spend their time in the core, and a newcomer waits for this build.
+target_compile_options(heitml_develop PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(heitml_develop PUBLIC heitml_frontend PRIVATE heitml::gumbo heitml::microhttpd heitml::rapidjson)
 
 add_executable(heitml-serve main.cpp)

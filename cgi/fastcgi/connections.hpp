@@ -6,7 +6,7 @@
 // only in a worker that has had an idle connection.
 #pragma once
 
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <array>
 #include <chrono>

@@ -2,7 +2,7 @@
 // a socket that is in use, and knows no IPv6.
 #pragma once
 
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <string>
 #include <string_view>

@@ -2,7 +2,7 @@
 
 #include "cgi/process.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <cerrno>
 #include <chrono>

@@ -6,9 +6,9 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
-#include "support/header_text.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
+#include "support/web/header_text.hpp"
+#include "support/web/http.hpp"
 
 #include <sys/stat.h>
 

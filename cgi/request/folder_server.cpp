@@ -5,7 +5,7 @@
 #include "cgi/request/routes.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/concat.hpp"
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -7,8 +7,8 @@
 #include "cgi/request/routes.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
+#include "support/web/http.hpp"
 
 #include <cstdlib>
 #include <new>

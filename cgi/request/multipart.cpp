@@ -3,7 +3,7 @@
 #include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <cstring>
 #include <optional>

@@ -2,8 +2,8 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
+#include "support/web/http.hpp"
 
 #include <sys/stat.h>
 

@@ -2,7 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -2,7 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <array>

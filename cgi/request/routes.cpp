@@ -4,7 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <dirent.h>
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
 #include "cgi/request/url_encoded.hpp"
 
 #include "support/ascii.hpp"
-#include "support/http.hpp"
 #include "support/replacing.hpp"
+#include "support/web/http.hpp"
 
 #include <cgicc/CgiInput.h>
 #include <cgicc/CgiUtils.h>

@@ -1,7 +1,7 @@
 // The collectors that give a string: for `assign`, and for an attribute with code in it in an HTML-style call.
 #include "builtins/groups.hpp"
 #include "runtime/machine.hpp"
-#include "support/references.hpp"
+#include "support/web/references.hpp"
 
 #include <array>
 

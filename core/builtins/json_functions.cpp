@@ -1,7 +1,7 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
-#include "runtime/json_reader.hpp"
-#include "runtime/json_writer.hpp"
+#include "runtime/json/json_reader.hpp"
+#include "runtime/json/json_writer.hpp"
 
 #include <array>
 

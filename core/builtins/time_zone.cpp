@@ -3,8 +3,8 @@
 #include "builtins/time_standards.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
 #include "support/names.hpp"
+#include "support/system/files.hpp"
 
 #include <absl/time/time.h>
 #include <sys/stat.h>

@@ -1,7 +1,7 @@
 // How a function starts and ends.
 #include "compiler/generator.hpp"
 #include "support/ascii.hpp"
-#include "support/server_variables.hpp"
+#include "support/web/server_variables.hpp"
 
 #include <algorithm>
 #include <array>

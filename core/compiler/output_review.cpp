@@ -5,7 +5,7 @@
 #include "output/edition_watch.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "syntax/sql_text.hpp"
+#include "syntax/checks/sql_text.hpp"
 
 #include <string>
 #include <string_view>

@@ -1,7 +1,7 @@
 #include "compiler/script_class.hpp"
 
 #include "compiler/compiled_program.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <algorithm>
 

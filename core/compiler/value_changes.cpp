@@ -1,7 +1,7 @@
 #include "compiler/value_changes.hpp"
 
 #include "support/ascii.hpp"
-#include "syntax/sql_text.hpp"
+#include "syntax/checks/sql_text.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,11 +1,11 @@
 #include "heitml/backup.hpp"
 
 #include "services/system/file_copy.hpp"
-#include "support/data_directory.hpp"
 #include "support/database_system.hpp"
 #include "support/failure.hpp"
-#include "support/file_identity.hpp"
-#include "support/files.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/file_identity.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <sys/stat.h>

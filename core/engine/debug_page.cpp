@@ -3,8 +3,8 @@
 #include "engine/loader.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/http.hpp"
 #include "support/unicode.hpp"
+#include "support/web/http.hpp"
 #include "syntax/lexer.hpp"
 
 #include <algorithm>

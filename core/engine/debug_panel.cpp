@@ -3,7 +3,7 @@
 #include "services/web/visitor.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 

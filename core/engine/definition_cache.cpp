@@ -1,8 +1,8 @@
 #include "engine/definition_cache.hpp"
 
 #include "support/concat.hpp"
-#include "support/data_directory.hpp"
-#include "support/files.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

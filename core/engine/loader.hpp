@@ -2,7 +2,7 @@
 #pragma once
 
 #include "heitml/config.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "syntax/source.hpp"
 
 #include <functional>

@@ -9,8 +9,8 @@
 #include "services/web/visitor.hpp"
 #include "services/web/visitor_session.hpp"
 #include "support/ascii.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <iterator>

@@ -3,7 +3,7 @@
 #include "output/repair.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/references.hpp"
+#include "support/web/references.hpp"
 
 #include <memory>
 #include <string>

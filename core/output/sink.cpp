@@ -2,7 +2,7 @@
 
 #include "output/inner_document.hpp"
 #include "output/repair.hpp"
-#include "support/huge_pages.hpp"
+#include "support/system/huge_pages.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "runtime/heap.hpp"
 
-#include "support/huge_pages.hpp"
+#include "support/system/huge_pages.hpp"
 
 #include <algorithm>
 #include <cstdlib>

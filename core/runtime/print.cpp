@@ -3,7 +3,7 @@
 #include "output/everyday_numbers.hpp"
 #include "output/html_escape.hpp"
 #include "output/placement.hpp"
-#include "runtime/json_writer.hpp"
+#include "runtime/json/json_writer.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
 #include "runtime/value_text.hpp"

@@ -1,7 +1,7 @@
 #include "runtime/trace.hpp"
 
 #include "runtime/value_text.hpp"
-#include "support/server_variables.hpp"
+#include "support/web/server_variables.hpp"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 #include "services/services.hpp"
 
 #include "services/web/visitor.hpp"
-#include "support/data_directory.hpp"
-#include "support/files.hpp"
 #include "support/inspection.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>

@@ -3,8 +3,8 @@
 #include "runtime/exact_numbers.hpp"
 #include "support/base64.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
-#include "support/lock_wait.hpp"
+#include "support/system/files.hpp"
+#include "support/system/lock_wait.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -1,9 +1,9 @@
 #include "session/file_store.hpp"
 
 #include "runtime/string.hpp"
-#include "support/data_directory.hpp"
-#include "support/files.hpp"
-#include "support/lock_wait.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/files.hpp"
+#include "support/system/lock_wait.hpp"
 
 #include <dirent.h>
 #include <fcntl.h>

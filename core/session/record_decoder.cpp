@@ -1,5 +1,5 @@
 #include "runtime/exact_numbers.hpp"
-#include "runtime/json_reader.hpp"
+#include "runtime/json/json_reader.hpp"
 #include "session/record.hpp"
 #include "support/concat.hpp"
 

@@ -1,8 +1,8 @@
 // if, while, for, forin and try.
 #include "syntax/parser.hpp"
 
-#include "syntax/greater_sign.hpp"
-#include "syntax/warnings.hpp"
+#include "syntax/checks/greater_sign.hpp"
+#include "syntax/checks/warnings.hpp"
 
 #include <array>
 #include <utility>

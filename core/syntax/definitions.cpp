@@ -3,10 +3,10 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
+#include "syntax/checks/warnings.hpp"
 #include "syntax/library_layout.hpp"
 #include "syntax/sound_definitions.hpp"
-#include "syntax/warnings.hpp"
 
 #include <algorithm>
 #include <utility>

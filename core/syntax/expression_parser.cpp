@@ -3,7 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
-#include "support/server_variables.hpp"
+#include "support/web/server_variables.hpp"
 
 #include <algorithm>
 #include <array>

@@ -3,8 +3,8 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/names.hpp"
-#include "support/references.hpp"
 #include "support/unicode.hpp"
+#include "support/web/references.hpp"
 
 #include <utf8proc.h>
 

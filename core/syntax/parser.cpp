@@ -2,9 +2,9 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "syntax/checks/warnings.hpp"
 #include "syntax/parse_listener.hpp"
 #include "syntax/sound_definitions.hpp"
-#include "syntax/warnings.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include "output/context.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/references.hpp"
+#include "support/web/references.hpp"
 
 #include <algorithm>
 #include <utility>

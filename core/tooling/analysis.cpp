@@ -3,7 +3,7 @@
 #include "engine/catalog.hpp"
 #include "engine/page_cache.hpp"
 #include "support/ascii.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "syntax/recovery.hpp"
 #include "tooling/survey.hpp"
 #include "tooling/symbols.hpp"

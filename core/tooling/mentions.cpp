@@ -1,8 +1,8 @@
 // What the name at a place means.
 #include "tooling/analysis.hpp"
 
-#include "support/files.hpp"
 #include "support/names.hpp"
+#include "support/system/files.hpp"
 #include "syntax/builtin_tags.hpp"
 #include "syntax/recovery.hpp"
 #include "tooling/cursor.hpp"

@@ -4,8 +4,8 @@
 
 #include "heitml/config.hpp"
 #include "heitml/error.hpp"
-#include "support/files.hpp"
 #include "support/inspection.hpp"
+#include "support/system/files.hpp"
 
 #include <cstddef>
 #include <cstdint>

@@ -3,7 +3,7 @@
 #include "engine/library.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "syntax/parse_state.hpp"
 #include "tooling/symbols.hpp"
 

@@ -2,9 +2,9 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/http.hpp"
 #include "support/names.hpp"
-#include "support/references.hpp"
+#include "support/web/http.hpp"
+#include "support/web/references.hpp"
 
 #include <algorithm>
 #include <string_view>

@@ -8,8 +8,8 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/failure.hpp"
-#include "support/http.hpp"
 #include "support/names.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <string>

@@ -12,8 +12,8 @@
 #include "support/digest.hpp"
 #include "support/embedded_file.hpp"
 #include "support/failure.hpp"
-#include "support/http.hpp"
 #include "support/unicode.hpp"
+#include "support/web/http.hpp"
 
 #include <rapidjson/document.h>
 

@@ -3,8 +3,8 @@
 #include "support/concat.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
-#include "support/http.hpp"
 #include "support/unicode.hpp"
+#include "support/web/http.hpp"
 
 #include <iconv.h>
 

@@ -4,7 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/encoding.hpp"
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,10 +1,10 @@
 #include "cgi/develop/editor/source_files.hpp"
 
-#include "services/system/file_replacement.hpp"
 #include "support/concat.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
-#include "support/http.hpp"
+#include "support/system/file_replacement.hpp"
+#include "support/web/http.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "cgi/develop/editor/visit.hpp"
 
-#include "support/http.hpp"
+#include "support/web/http.hpp"
 
 #include <ctime>
 

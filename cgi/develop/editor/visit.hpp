@@ -3,8 +3,8 @@
 
 #include "cgi/develop/editor/json.hpp"
 #include "heitml/config.hpp"
-#include "support/files.hpp"
 #include "support/inspection.hpp"
+#include "support/system/files.hpp"
 #include "tooling/page_sources.hpp"
 
 #include <cstddef>

@@ -3,7 +3,7 @@
 #include "cgi/develop/lsp/server.hpp"
 #include "cgi/develop/tools.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <poll.h>
 #include <pwd.h>

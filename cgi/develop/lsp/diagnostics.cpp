@@ -2,7 +2,7 @@
 
 #include "cgi/develop/lsp/positions.hpp"
 #include "support/concat.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <algorithm>
 #include <set>

@@ -1,7 +1,7 @@
 #include "cgi/develop/lsp/includers.hpp"
 
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <dirent.h>
 #include <sys/stat.h>

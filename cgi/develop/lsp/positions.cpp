@@ -1,7 +1,7 @@
 #include "cgi/develop/lsp/positions.hpp"
 
 #include "support/ascii.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 #include "cgi/develop/lsp/positions.hpp"
 #include "cgi/develop/test/prelude.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -7,9 +7,9 @@
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
+#include "support/web/http.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>

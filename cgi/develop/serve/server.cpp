@@ -5,7 +5,7 @@
 #include "cgi/develop/tools.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <arpa/inet.h>
 #include <cerrno>

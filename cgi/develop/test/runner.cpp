@@ -7,7 +7,7 @@
 #include "cgi/develop/tools.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 

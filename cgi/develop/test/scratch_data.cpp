@@ -3,7 +3,7 @@
 #include "heitml/engine.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <unistd.h>
 

@@ -3,8 +3,8 @@
 #include "cgi/develop/serve/media_types.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/files.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 

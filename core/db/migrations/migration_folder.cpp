@@ -3,7 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>

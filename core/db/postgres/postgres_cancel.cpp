@@ -1,7 +1,7 @@
 #include "db/postgres/postgres_cancel.hpp"
 
 #include "db/socket_wait.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <poll.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "db/connection.hpp"
-#include "support/shared_library.hpp"
+#include "support/system/shared_library.hpp"
 
 #include <libpq-fe.h>
 

@@ -2,8 +2,8 @@
 
 #include "db/connection.hpp"
 #include "support/failure.hpp"
-#include "support/file_identity.hpp"
-#include "support/lock_wait.hpp"
+#include "support/system/file_identity.hpp"
+#include "support/system/lock_wait.hpp"
 
 #include <fcntl.h>
 #include <sqlite3.h>

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "support/budget.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <memory>
 #include <string>

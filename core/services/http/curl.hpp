@@ -2,7 +2,7 @@
 #pragma once
 
 #include "support/budget.hpp"
-#include "support/shared_library.hpp"
+#include "support/system/shared_library.hpp"
 
 #define CURL_DISABLE_TYPECHECK
 #include <curl/curl.h>

@@ -1,13 +1,13 @@
 // httprequest(): from a page's values to an exchange, and back.
 #include "builtins/arguments.hpp"
-#include "runtime/json_writer.hpp"
+#include "runtime/json/json_writer.hpp"
 #include "runtime/operators.hpp"
 #include "services/http/groups.hpp"
 #include "services/http/http_client.hpp"
 #include "services/services.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
-#include "support/header_text.hpp"
+#include "support/web/header_text.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include "services/system/child_process.hpp"
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 namespace heitml {

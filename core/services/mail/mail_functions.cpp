@@ -1,5 +1,5 @@
 // <mail>, and the functions for addresses.
-#include "runtime/json_writer.hpp"
+#include "runtime/json/json_writer.hpp"
 #include "runtime/operators.hpp"
 #include "services/mail/delivery.hpp"
 #include "services/mail/groups.hpp"

@@ -5,9 +5,9 @@
 #include "support/base64.hpp"
 #include "support/concat.hpp"
 #include "support/digest.hpp"
-#include "support/header_text.hpp"
-#include "support/http.hpp"
 #include "support/unicode.hpp"
+#include "support/web/header_text.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 
 #include "services/sql/database_settings.hpp"
 #include "services/sql/migration_check.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 namespace heitml {
 namespace {

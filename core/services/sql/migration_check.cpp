@@ -2,10 +2,10 @@
 
 #include "db/migrations/migration_table.hpp"
 #include "db/migrations/migrator.hpp"
-#include "services/system/file_replacement.hpp"
-#include "support/data_directory.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/file_replacement.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <unistd.h>

@@ -2,7 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <fcntl.h>

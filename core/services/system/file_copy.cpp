@@ -1,9 +1,9 @@
 #include "services/system/file_copy.hpp"
 
 #include "db/sqlite/sqlite_copy.hpp"
-#include "services/system/file_replacement.hpp"
 #include "support/failure.hpp"
-#include "support/file_identity.hpp"
+#include "support/system/file_identity.hpp"
+#include "support/system/file_replacement.hpp"
 #include "support/unicode.hpp"
 
 #include <unistd.h>

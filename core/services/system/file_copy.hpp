@@ -3,7 +3,7 @@
 
 #include "runtime/parts.hpp"
 #include "support/budget.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <cstddef>
 #include <optional>

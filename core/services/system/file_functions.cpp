@@ -2,11 +2,11 @@
 #include "runtime/exact_numbers.hpp"
 #include "services/services.hpp"
 #include "services/system/file_copy.hpp"
-#include "services/system/file_replacement.hpp"
 #include "services/system/groups.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
-#include "support/files.hpp"
+#include "support/system/file_replacement.hpp"
+#include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <dirent.h>

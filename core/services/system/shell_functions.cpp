@@ -4,7 +4,7 @@
 #include "services/system/child_process.hpp"
 #include "services/system/groups.hpp"
 #include "services/system/shell_tracker.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <array>
 

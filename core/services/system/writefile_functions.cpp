@@ -1,11 +1,11 @@
 // <writefile>: stores its content in a file, so that a reader finds all of it or none.
 #include "services/services.hpp"
 #include "services/system/file_copy.hpp"
-#include "services/system/file_replacement.hpp"
 #include "services/system/groups.hpp"
 #include "support/ascii.hpp"
-#include "support/files.hpp"
-#include "support/lock_wait.hpp"
+#include "support/system/file_replacement.hpp"
+#include "support/system/files.hpp"
+#include "support/system/lock_wait.hpp"
 #include "support/unicode.hpp"
 
 #include <fcntl.h>

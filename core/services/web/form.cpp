@@ -1,10 +1,10 @@
 #include "services/web/form.hpp"
 
-#include "runtime/json_reader.hpp"
+#include "runtime/json/json_reader.hpp"
 #include "support/encoding.hpp"
-#include "support/http.hpp"
 #include "support/names.hpp"
 #include "support/unicode.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 

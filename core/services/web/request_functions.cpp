@@ -7,7 +7,7 @@
 #include "services/web/visitor.hpp"
 #include "support/encoding.hpp"
 #include "support/names.hpp"
-#include "support/server_variables.hpp"
+#include "support/web/server_variables.hpp"
 
 #include <array>
 #include <cstddef>

@@ -5,9 +5,9 @@
 #include "services/web/groups.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
-#include "support/header_text.hpp"
-#include "support/http.hpp"
 #include "support/unicode.hpp"
+#include "support/web/header_text.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <array>

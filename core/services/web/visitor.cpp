@@ -1,7 +1,7 @@
 #include "services/web/visitor.hpp"
 
-#include "support/address_range.hpp"
 #include "support/ascii.hpp"
+#include "support/web/address_range.hpp"
 
 #include <algorithm>
 #include <string>

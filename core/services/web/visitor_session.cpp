@@ -5,10 +5,10 @@
 #include "session/file_store.hpp"
 #include "session/record.hpp"
 #include "support/ascii.hpp"
-#include "support/data_directory.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
-#include "support/http.hpp"
+#include "support/system/data_directory.hpp"
+#include "support/system/files.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <vector>

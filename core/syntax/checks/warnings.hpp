@@ -1,7 +1,7 @@
 // Looks for likely slips in source that is valid. It exists only while a page is checked, so requests pay nothing.
 #pragma once
 
-#include "syntax/dropped_text.hpp"
+#include "syntax/checks/dropped_text.hpp"
 #include "syntax/lexer.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/tree.hpp"

@@ -1,7 +1,7 @@
 // Which file a name or a descriptor leads to, and whether anybody has locked it.
 #pragma once
 
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

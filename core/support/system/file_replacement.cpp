@@ -1,8 +1,8 @@
-#include "services/system/file_replacement.hpp"
+#include "support/system/file_replacement.hpp"
 
 #include "support/concat.hpp"
 #include "support/digest.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

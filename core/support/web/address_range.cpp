@@ -1,4 +1,4 @@
-#include "support/address_range.hpp"
+#include "support/web/address_range.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"

@@ -1,9 +1,9 @@
-#include "support/data_directory.hpp"
+#include "support/system/data_directory.hpp"
 
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <fcntl.h>
 #include <pwd.h>

@@ -1,4 +1,4 @@
-#include "support/huge_pages.hpp"
+#include "support/system/huge_pages.hpp"
 
 #include "support/sanitizer.hpp"
 

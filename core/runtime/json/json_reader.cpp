@@ -1,4 +1,4 @@
-#include "runtime/json_reader.hpp"
+#include "runtime/json/json_reader.hpp"
 
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"

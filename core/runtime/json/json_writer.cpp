@@ -1,4 +1,4 @@
-#include "runtime/json_writer.hpp"
+#include "runtime/json/json_writer.hpp"
 
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"

@@ -1,10 +1,10 @@
-#include "syntax/warnings.hpp"
+#include "syntax/checks/warnings.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/server_variables.hpp"
+#include "support/web/server_variables.hpp"
 #include "syntax/builtin_tags.hpp"
-#include "syntax/sql_text.hpp"
+#include "syntax/checks/sql_text.hpp"
 
 #include <algorithm>
 #include <array>

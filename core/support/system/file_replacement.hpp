@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/files.hpp"
+#include "support/system/files.hpp"
 
 #include <functional>
 #include <string>

@@ -1,4 +1,4 @@
-#include "syntax/sql_text.hpp"
+#include "syntax/checks/sql_text.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"

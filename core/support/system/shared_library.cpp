@@ -1,4 +1,4 @@
-#include "support/shared_library.hpp"
+#include "support/system/shared_library.hpp"
 
 #include "support/failure.hpp"
 

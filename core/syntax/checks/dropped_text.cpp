@@ -1,4 +1,4 @@
-#include "syntax/dropped_text.hpp"
+#include "syntax/checks/dropped_text.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"

@@ -1,4 +1,4 @@
-#include "support/references.hpp"
+#include "support/web/references.hpp"
 
 #include "support/ascii.hpp"
 #include "support/unicode.hpp"
