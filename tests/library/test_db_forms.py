@@ -1,7 +1,10 @@
 """dbform, on all three databases."""
 import concurrent.futures
+import re
+import time
 import unittest
 
+from support.program import PROJECT
 from support.tables import OnMariadb, OnPostgres, OnSqlite, Screen
 
 CLUB = """
@@ -47,7 +50,7 @@ class Forms:
         for field, text, message in [("name", " ", "Name is required."), ("name", "x" * 13, "Name can have at most 12 characters."),
                                      ("email", "bob@example.com", "Another record already has this value for Email."),
                                      ("age", "1.5", "Age must be a whole number."), ("age", "-1", "This value for Age is not allowed."),
-                                     ("age", "9" * 19, "Age is too large."), ("team_id", "3", "Team must be one of the choices.")]:
+                                     ("team_id", "3", "Team must be one of the choices.")]:
             for form in [screen, screen.follow("Open")]:
                 refused = form.press("Save", {"name": "Cy", "city": "typed"} | {field: text})
                 self.assertEqual((refused.messages, refused.message_at(field), refused.values["city"]), ([message], [message], "typed"))
@@ -166,6 +169,76 @@ class Forms:
                          ["9007199254740993|0.25|2026-12-20|14:30:00|2026-12-20 09:05:07"])
         self.assertEqual(self.stored("select note from t where ok and moment is not null"), ["only"])
 
+    def test_a_point_before_three_digits_is_doubted_where_the_column_has_fewer_places(self):
+        self.sql("create table t (id {key}, price decimal(8, 2), own numeric(10, 2), weight decimal(8, 3))")
+        screen = self.show('<dbform relation="t"><dbfield "price"><fieldreal name="own"><dbfield "weight"></dbform>')
+        for field, text in [("price", "1.500"), ("price", "-12,000"), ("own", "1.500")]:
+            refused = screen.press("Save", {field: text})
+            self.assertEqual(refused.values[field], text)
+            self.assertIn("1500, and decimals with fewer digits, as in 1.5.", refused.message_at(field)[0])
+        self.assertEqual(screen.press("Save", price="1.500,5", own="0.500", weight="1.500").messages, CREATED)
+        self.assertEqual(self.stored("select count(*), sum(case when price = 1500.5 and own = 0.5 and weight = 1.5 then 1 end) from t"), ["1|1"])
+
+    def test_in_german_three_places_are_doubted_but_a_stored_value_is_taken_back(self):
+        self.sql("create table t (id {key}, weight decimal(8, 3), note text); insert into t values (1, 1.5, null)")
+        self.configure("language = de")
+        screen = self.show('<dbform relation="t" key=1/>').press("Speichern", note="a")
+        self.assertEqual(self.stored("select note from t where weight = 1.5"), ["a"])
+        self.assertIn("1,2340", screen.press("Speichern", weight="1.234").message_at("weight")[0])
+        screen.press("Speichern", weight="1,2340")
+        self.assertEqual(self.stored("select weight from t"), ["1.234"])
+
+    def test_a_conflict_shows_decimals_with_their_places(self):
+        self.sql("create table t (id {key}, price decimal(8, 2)); insert into t values (1, 0.1)")
+        screen = self.show('<dbform relation="t" key=1/>')
+        self.assertEqual(screen.values, {"price": "0.10"})
+        self.sql("update t set price = 2.5")
+        screen = screen.press("Save", price="3.00")
+        self.assertEqual((screen.all(".db-conflict")[0].texts("td"), screen.values["price"]), (["2.50", "3.00"], "3.00"))
+
+    def test_an_integer_out_of_range_names_the_limit(self):
+        self.sql("create table t (id {key}, few smallint, some_more integer, big bigint)")
+        screen = self.show('<dbform relation="t"/>')
+        limits = {name: 2 ** (bits if self.server else 63) for name, bits in [("few", 15), ("some_more", 31), ("big", 63)]}
+        for beyond, inside, word in [(lambda n: n, lambda n: n - 1, "most"), (lambda n: -n - 1, lambda n: -n, "least")]:
+            refused = screen.press("Save", {name: beyond(limit) for name, limit in limits.items()})
+            self.assertEqual([message.partition(" must be ")[2] for message in refused.messages],
+                             [f"at {word} {inside(limit)}." for limit in limits.values()])
+            screen = screen.press("Save", {name: inside(limit) for name, limit in limits.items()})
+            self.assertEqual(self.stored("select few, some_more, big from t order by id")[-1],
+                             "|".join(str(inside(limit)) for limit in limits.values()))
+
+    def test_a_save_waits_for_a_page_that_reads_and_then_writes(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform relation="members" key=1/>')
+        signal = self.site.root / "has-read"
+        self.configure("secure = off")
+        self.site.write("slow.hei", f"""<let dbbegin()><dbquery row>select age from members where id = 1<dbrow>
+            <shell>touch {signal}; sleep 2</shell><dbupdate>update members set age = <? row.age + 1> where id = 1</dbupdate></dbquery>""")
+        with concurrent.futures.ThreadPoolExecutor(1) as pool:
+            slow = pool.submit(self.stranger().request, "slow.hei")
+            while not signal.exists() and not slow.done():
+                time.sleep(0.02)
+            screen = screen.press("Save", age="50")
+        self.assertEqual(slow.result().status, 200, slow.result().log)
+        self.assertEqual([table.texts("td") for table in screen.all(".db-conflict")], [["31", "50"]])
+
+    def test_a_key_that_is_no_number_is_no_record(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform relation="members" key=default(ff.id, null)/>', "id=abc")
+        self.assertEqual((screen.messages, screen.all("button")), (["This record does not exist, or has been deleted."], []))
+
+    def test_secret_columns_are_shown_only_by_name(self):
+        self.sql("create table t (id {key}, passenger text, password varchar(9) not null, api_key text, keywords text, token integer);"
+                 "insert into t values (1, 'Ann', 'hush', 'hush', 'tea', 7)")
+        screen = self.show('<dbscroller relation="t"/><dbcontainer relation="t" key=1/><dbform relation="t" key=1/>')
+        screen = screen.press("Save", passenger="Bob")
+        self.assertEqual((screen.rows[0], list(screen.values)), (["1", "Bob", "tea", "7"], ["passenger", "keywords", "token"]))
+        self.assertNotIn("hush", screen.reply.text)
+        self.assertEqual(self.show('<dbform relation="t"/>').press("Save").messages, ["Password is required."])
+        screen = self.show('<dbdisplay relation="t"><dbtextcolumn "password"/></dbdisplay><dbform relation="t" key=1><dbfield "api_key"></dbform>')
+        self.assertEqual((screen.rows, screen.values), ([["hush"]], {"api_key": "hush"}))
+
     def test_what_a_control_cannot_show_survives_a_save(self):
         self.sql("create table t (id {key}, name varchar(9), padded text, blank text, poem text, ratio double precision, ok boolean)")
         self.show("<dbupdate>insert into t values (1, 'a', ' x ', '', <? \"\\nb\\r\\nc\\n\">, <? 0.1 + 0.2>, null)</dbupdate>")
@@ -229,6 +302,27 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
         self.site.write("done.hei", "done")
         asking = self.show('<dbform relation="members" key=2 successuri="done.hei"><dbfield "name"><dbdeletebutton "Drop"/></dbform>').press("Drop")
         self.assertEqual((asking.press("Yes, delete").text, self.people("name")), ("done", ["Ann"]))
+
+    def test_a_time_is_written_like_those_beside_it(self):
+        self.sql("create table t (id {key}, short time, long time, moment datetime); insert into t values (1, '18:00', '18:00:00', '2026-12-20T18:00')")
+        screen = self.show('<dbform relation="t"><dbfield "short"><fieldtime name="long"><dbfield "moment"></dbform>')
+        screen.press("Save", short="19:00", long="19:00", moment="24.12.2026 18:00").press("Save", short="19:00:30")
+        self.assertEqual(self.stored("select short, long, moment from t where id > 1"), ["19:00|19:00:00|2026-12-24T18:00", "19:00:30||"])
+
+    def test_a_link_to_the_page_s_own_file_stays_on_a_clean_url(self):
+        self.sql(CLUB)
+        self.configure("prettyurls = on")
+        self.show(FIVE_LINES)
+        for path in ["/page/", "/page"]:
+            screen = Screen(self.site, path + "?list-search=bob").follow("Open")
+            self.assertEqual((screen.url.partition("?")[0], len(screen.rows), screen.values["name"]), (path, 1, "Bob"))
+
+    def test_both_languages_and_the_manual_have_the_same_keys(self):
+        english, german = (re.findall(r'^ +(\w+): "', part, re.M) for part in
+                           (PROJECT / "core/library/database/dbtexts.hei").read_text().split("def _german"))
+        manual = (PROJECT / "docs/components.md").read_text()
+        self.assertEqual((german, [key for key in english if f"`{key}`" not in manual]), (english, []))
+        self.assertIn("dbSave", english)
 
     def test_a_form_without_buttons_stores_nothing(self):
         self.sql(CLUB)
@@ -301,6 +395,16 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
 
 
 class Postgres(Forms, Indexes, OnPostgres, unittest.TestCase):
+    def test_a_timestamp_with_a_zone(self):
+        self.sql("create table t (id {key}, at timestamptz, note text); insert into t values (1, 'infinity', null)")
+        self.configure("timezone = Asia/Tokyo")
+        screen = self.show('<dbform relation="t" key=1/>').press("Save", note="a")
+        self.assertEqual((screen.messages, screen.control("at")["placeholder"]), (SAVED, "YYYY-MM-DD HH:MM"))
+        for typed, meant in [("05.12.2026 18:00", "2026-12-05 18:00"), ("24.12.2026 18:00 -05:00", "2026-12-24 23:00Z")]:
+            screen = screen.press("Save", at=typed)
+            self.assertEqual((screen.messages, self.stored(f"select count(*) from t where at = '{meant}'")), (SAVED, ["1"]))
+        self.assertIn("a date and a time, like", screen.press("Save", at="soon").message_at("at")[0])
+
     def test_the_server_judges_its_own_types(self):
         self.sql("create type size as enum ('small', 'it''s large');"
                  "create table t (id uuid primary key default gen_random_uuid(), data jsonb, code uuid unique, few smallint, size size)")
@@ -322,5 +426,6 @@ class Mariadb(Forms, OnMariadb, unittest.TestCase):
         self.sql("create table t (id {key}, few tinyint unsigned, size enum('small', 'it''s, large') not null default 'small')")
         screen = self.show('<dbform relation="t"/>')
         self.assertEqual((screen.texts("option")[-1], screen.values["size"]), ("it's, large", "small"))
-        self.assertEqual(len(screen.press("Save", few="300").message_at("few")), 1)
+        self.assertEqual(screen.press("Save", few="300").message_at("few"), ["Few must be at most 255."])
+        self.assertEqual(screen.press("Save", few="-1").message_at("few"), ["Few must be at least 0."])
         self.assertEqual(screen.press("Save", size="it's, large").messages, CREATED)

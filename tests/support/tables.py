@@ -47,7 +47,10 @@ class Screen(Element, html.parser.HTMLParser):
         for _ in range(2):
             parts = urllib.parse.urlsplit(url)
             self.site, self.url, self._open = site, url, self
-            self.reply = site.request(parts.path[1:], parts.query, body, REQUEST_URI=url)
+            # Apache hands a clean URL over with the name of its page.
+            route = None if ".hei" in parts.path else parts.path
+            page = route.strip("/") + ".hei" if route else parts.path[1:]
+            self.reply = site.request(page, parts.query, body, REQUEST_URI=url, REDIRECT_HEITML_ROUTE=route)
             if self.reply.status != 303:
                 break
             url, body = urllib.parse.urljoin(parts.path, self.reply.header("Location")), None
