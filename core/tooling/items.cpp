@@ -15,7 +15,7 @@
 namespace heitml::tooling {
 namespace {
 
-using Kind = Item::Kind;
+using ItemKind = Item::Kind;
 
 std::size_t trimBack(std::string_view text, std::size_t end, std::string_view characters = " \t\f\r\n") {
     return text.substr(0, end).find_last_not_of(characters) + 1;
@@ -31,13 +31,13 @@ std::optional<std::size_t> endTagIn(std::string_view text, const Item& item) {
 
 Item itemOf(std::string_view text, const ExtentObserver::Statement& statement, const Extents& extents) {
     using Ending = ExtentObserver::Statement::Ending;
-    Item item{Kind::Statement, std::string(statement.name), statement.start, statement.end};
+    Item item{ItemKind::Statement, std::string(statement.name), statement.start, statement.end};
     if (item.name == "def" || item.name == "defenv" || item.name == "defclass")
-        item.kind = Kind::Definition;
+        item.kind = ItemKind::Definition;
     else if (item.name.empty())
         item.name = text[item.start] == '?' ? "?" : "let";
     if (const auto call = extents.calls.find(item.start); call != extents.calls.end()) {
-        item.kind = Kind::Call;
+        item.kind = ItemKind::Call;
         item.call = call->second.written;
     }
     const std::string_view rest = text.substr(item.end);
@@ -145,7 +145,7 @@ void arrangeItems(SourceText& source, const Extents& extents) {
     for (const auto& [start, call] : extents.calls)
         for (std::size_t offset = start + 1; offset < call.argumentsEnd; ++offset)
             isInArguments[offset] = true;
-    source.items = {{Kind::File, std::string(fileNameOf(source.path)), extents.fileStart, source.text.size(),
+    source.items = {{ItemKind::File, std::string(fileNameOf(source.path)), extents.fileStart, source.text.size(),
                      source.text.size(), false}};
     for (const ExtentObserver::Statement& statement : extents.statements)
         if (!isInArguments[statement.start])

@@ -16,7 +16,7 @@
 namespace heitml::tooling {
 namespace {
 
-using Kind = Literal::Kind;
+using LiteralKind = Literal::Kind;
 
 const Definition& calleeOf(const Definition& definition) {
     return definition.callable != nullptr ? *definition.callable : definition;
@@ -29,17 +29,18 @@ bool isHtmlStyle(const Definition& definition) {
 Literal literalOf(const Node& node, std::string_view source) {
     switch (node.kind) {
     case NodeKind::Attribute:
-        return {Kind::Text, std::string(node[0].text)};
+        return {LiteralKind::Text, std::string(node[0].text)};
     case NodeKind::String:
-        return {Kind::Text, std::string(node.text)};
+        return {LiteralKind::Text, std::string(node.text)};
     case NodeKind::True:
     case NodeKind::False:
-        return {Kind::Boolean, node.kind == NodeKind::True ? "true" : "false"};
+        return {LiteralKind::Boolean, node.kind == NodeKind::True ? "true" : "false"};
     case NodeKind::Integer:
     case NodeKind::Real:
-        return {Kind::Number, std::string(source.starts_with('(') ? source.substr(1, source.size() - 2) : source)};
+        return {LiteralKind::Number,
+                std::string(source.starts_with('(') ? source.substr(1, source.size() - 2) : source)};
     default:
-        return {Kind::Computed, std::string(source)};
+        return {LiteralKind::Computed, std::string(source)};
     }
 }
 

@@ -13,7 +13,7 @@
 namespace heitml::editor {
 namespace {
 
-using Kind = tooling::Literal::Kind;
+using LiteralKind = tooling::Literal::Kind;
 
 std::string quotedText(std::string_view text) {
     const bool holdsReference = decodeReferences(text) != text;
@@ -64,13 +64,13 @@ bool isNumeral(std::string_view text) {
 
 std::string sourceOf(const Setting& setting, bool isHtmlStyle) {
     const auto& [kind, value] = setting.literal;
-    if (kind == Kind::Text)
+    if (kind == LiteralKind::Text)
         return isHtmlStyle ? quotedAttribute(value) : quotedText(value);
-    if (kind == Kind::Number && !isNumeral(value))
+    if (kind == LiteralKind::Number && !isNumeral(value))
         refuse(422, concat(setting.name, ": ", quote(value), " is not a number"));
-    if (kind == Kind::Boolean && value != "true" && value != "false")
+    if (kind == LiteralKind::Boolean && value != "true" && value != "false")
         refuse(422, concat(setting.name, ": ", quote(value), " is neither true nor false"));
-    return isHtmlStyle && kind != Kind::Computed ? concat('(', value, ')') : value;
+    return isHtmlStyle && kind != LiteralKind::Computed ? concat('(', value, ')') : value;
 }
 
 std::string withKeyword(const Setting& setting, bool isHtmlStyle) {
@@ -98,7 +98,7 @@ Settings settingsOf(const tooling::WrittenCall& call) {
         position += argument.keyword.empty() ? 1U : 0U;
         if (argument.keyword.empty())
             setting.name = position <= parameters.size() ? parameters[position - 1].name : concat(position);
-        if (setting.literal.kind == Kind::Computed)
+        if (setting.literal.kind == LiteralKind::Computed)
             setting.literal.value = withPlainLineEnds(setting.literal.value);
     }
     return settings;
@@ -115,7 +115,7 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
         const auto change = findSetting(changes, present[index].name);
         const Setting wanted{present[index].name, change != changes.end() ? change->literal : present[index].literal};
         const std::size_t previousEnd = std::exchange(end, argument.end);
-        if (wanted.literal.kind == Kind::Absent) {
+        if (wanted.literal.kind == LiteralKind::Absent) {
             // With the separator before it, or if nothing is left there, the one after it.
             const bool leads = result.empty() && index + 1 < present.size();
             const bool followsRemoved = result.empty() && index > 0;
@@ -136,7 +136,7 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
                        concat(lacksSign ? "=" : "", sourceOf(wanted, isHtmlStyle)));
     }
     for (const Setting& change : changes) {
-        if (change.literal.kind == Kind::Absent || findSetting(present, change.name) != present.end())
+        if (change.literal.kind == LiteralKind::Absent || findSetting(present, change.name) != present.end())
             continue;
         const std::string_view separator = !call.isParenthesised ? " " : result.empty() ? "" : ", ";
         rewrite.replace({end, end}, {concat(separator, withKeyword(change, isHtmlStyle))});
@@ -148,20 +148,20 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
 std::string startTagOf(const tooling::Signature& signature, const Settings& settings) {
     std::string source = '<' + signature.name;
     for (const Setting& setting : settings)
-        if (setting.literal.kind != Kind::Absent)
+        if (setting.literal.kind != LiteralKind::Absent)
             source += ' ' + withKeyword(setting, signature.isHtmlStyle);
     return source + '>';
 }
 
 void requireSettings(const tooling::WrittenCall& call, Settings expected) {
-    std::erase_if(expected, [](const Setting& setting) { return setting.literal.kind == Kind::Absent; });
+    std::erase_if(expected, [](const Setting& setting) { return setting.literal.kind == LiteralKind::Absent; });
     const Settings found = settingsOf(call);
     for (std::size_t index = 0; index < expected.size(); ++index) {
         const Setting& setting = expected[index];
         // Source may turn out to be a constant, so it is compared by its extent.
         const bool isRead =
             index < found.size() && sameName(found[index].name, setting.name) &&
-            (setting.literal.kind == Kind::Computed && found[index].literal.kind != Kind::Computed
+            (setting.literal.kind == LiteralKind::Computed && found[index].literal.kind != LiteralKind::Computed
                  ? call.arguments[index].end - call.arguments[index].valueStart == setting.literal.value.size()
                  : found[index].literal == setting.literal);
         if (!isRead)

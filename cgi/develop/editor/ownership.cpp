@@ -6,7 +6,7 @@
 namespace heitml::editor {
 namespace {
 
-using Kind = tooling::Item::Kind;
+using ItemKind = tooling::Item::Kind;
 using Piece = Inspection::Piece;
 
 } // namespace
@@ -32,7 +32,7 @@ Ownership::Ownership(Visit& visit, const Inspection& inspection) : nodes_(visit.
 
 std::size_t Ownership::nodeAt(std::size_t outer, const tooling::SourceText& source, std::size_t item) {
     const tooling::Item& own = source.items[item];
-    if (own.kind == Kind::File || own.kind == Kind::Definition)
+    if (own.kind == ItemKind::File || own.kind == ItemKind::Definition)
         return outer;
     const std::size_t parent = nodeAt(outer, source, own.parent);
     if (own.call && own.call->signature->isLibrary &&
@@ -41,10 +41,10 @@ std::size_t Ownership::nodeAt(std::size_t outer, const tooling::SourceText& sour
     const auto [entry, isNew] = known_.try_emplace({parent, &own}, nodes_.size());
     if (isNew) {
         const tooling::Item* around = &own;
-        while (around->kind != Kind::File && around->kind != Kind::Definition)
+        while (around->kind != ItemKind::File && around->kind != ItemKind::Definition)
             around = &source.items[around->parent];
-        const bool isInDefinition = around->kind == Kind::Definition && own.kind != Kind::Call;
-        nodes_.push_back({parent, &source, &own, isInDefinition || (own.kind == Kind::Text && own.parent != 0)});
+        const bool isInDefinition = around->kind == ItemKind::Definition && own.kind != ItemKind::Call;
+        nodes_.push_back({parent, &source, &own, isInDefinition || (own.kind == ItemKind::Text && own.parent != 0)});
     }
     return entry->second;
 }

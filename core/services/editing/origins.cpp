@@ -157,24 +157,26 @@ bool Origins::retraceAltered(std::string_view printed, const Sink& sink) {
     const std::size_t base = endOf(pieces);
     std::size_t start = 0;
     std::size_t done = 0;
-    std::optional<Piece> altered;
-    for (Piece piece : lastCollected_->second) {
+    const Piece* altered = nullptr;
+    for (const Piece& piece : lastCollected_->second) {
         const std::string_view bytes = text.substr(start, piece.end - start);
         start = piece.end;
-        const std::size_t shift = printed.substr(done, bytes.size() + (altered ? farthestShift : 0)).find(bytes);
+        const std::size_t shift =
+            printed.substr(done, bytes.size() + (altered != nullptr ? farthestShift : 0)).find(bytes);
         // A short piece would be found anywhere.
         if (shift == std::string_view::npos || (shift > 0 && bytes.size() < sameStart)) {
-            altered = altered.value_or(Piece{0, piece.step, piece.markers});
+            altered = altered != nullptr ? altered : &piece;
             continue;
         }
-        if (altered)
+        if (altered != nullptr)
             add(pieces, {base + done + shift, altered->step, altered->markers});
-        altered.reset();
+        altered = nullptr;
         done += shift + bytes.size();
-        piece.end = base + done;
-        add(pieces, piece);
+        Piece moved = piece;
+        moved.end = base + done;
+        add(pieces, moved);
     }
-    if (altered)
+    if (altered != nullptr)
         add(pieces, {sink.size(), altered->step, altered->markers});
     return endOf(pieces) == sink.size();
 }
