@@ -66,10 +66,15 @@ extern "C" double modf(double x, double* whole) {
     return function(x, whole);
 }
 
-extern "C" double ldexp(double x, int exponent) {
-    static auto* const function = load<double(double, int)>("ldexp");
-    return function(x, exponent);
-}
+// The linker asks for libm before it drops the code that calls these.
+#define HEITML_SCALING(Real, name)                                                                                     \
+    extern "C" Real name(Real x, int exponent) {                                                                       \
+        static auto* const function = load<Real(Real, int)>(#name);                                                    \
+        return function(x, exponent);                                                                                  \
+    }
+HEITML_SCALING(float, ldexpf)
+HEITML_SCALING(double, ldexp)
+HEITML_SCALING(long double, ldexpl)
 
 extern "C" int fegetround() {
     static auto* const function = load<int()>("fegetround");

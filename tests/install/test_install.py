@@ -99,7 +99,7 @@ class Package(unittest.TestCase):
         self.assertEqual(len(list(self.root.glob("var/lib/heitml/**/site.db"))), 1)
 
     def test_the_documented_step_enables_nginx(self):
-        [snippet] = re.findall(r"```nginx\ninclude (\S+);", (PROJECT / "docs/deployment.md").read_text())
+        [snippet] = set(re.findall(r"```nginx\ninclude (\S+);", (PROJECT / "docs/deployment.md").read_text()))
         self.assertEqual((self.root / "etc/nginx" / snippet).read_text(),
                          (PROJECT / "nginx-conf/heitml-fastcgi.conf").read_text())
         for kind in ["nginx-fastcgi", "nginx"]:
