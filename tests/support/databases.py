@@ -139,7 +139,7 @@ class Mariadb(Server):
 
 
 class Relay(contextlib.AbstractContextManager):
-    """Stands before a server, and counts how often a client speaks again after it was answered."""
+    """Stands before a server, and counts how often it answers. A goodbye gets no answer, so no count comes late."""
 
     def __init__(self, database):
         self.round_trips = 0
@@ -161,7 +161,7 @@ class Relay(contextlib.AbstractContextManager):
         with client, socket.create_connection(self._target) as upstream, contextlib.suppress(OSError):
             speaker = upstream
             while data := (source := select.select([client, upstream], [], [])[0][0]).recv(1 << 16):
-                self.round_trips += source is client and speaker is upstream
+                self.round_trips += source is upstream and speaker is client
                 speaker = source
                 (upstream if source is client else client).sendall(data)
 
