@@ -34,7 +34,9 @@ endforeach()
 add_executable(stopwatch EXCLUDE_FROM_ALL bench/stopwatch.cpp)
 add_executable(empty EXCLUDE_FROM_ALL bench/empty.cpp)
 
-# Only so that the linter knows how to compile it. The tests build it against an installed heitml.
+# Only so that the linter knows how to compile them. The tests build them by themselves.
+add_library(built-by-tests OBJECT EXCLUDE_FROM_ALL faults/failing_allocator.cpp released/embedding/main.cpp)
+target_link_libraries(built-by-tests PRIVATE heitml::core)
 add_executable(embedding-example EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/embedding/main.cpp)
 target_link_libraries(embedding-example PRIVATE heitml::core)
 

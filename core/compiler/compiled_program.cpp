@@ -234,6 +234,7 @@ const Class* CompiledProgram::findClass(std::string_view key) {
     const std::string_view name = path.substr(path.rfind('.') + 1);
     // A nested class or a variant may stand in a class of the library that has not been read.
     if (path != name || key.find("@(library)/") != std::string_view::npos)
+        // NOLINTNEXTLINE(modernize-loop-convert): reading a class may add others
         for (std::size_t index = 0; index < tree.classScopes.size(); ++index)
             read(*tree.classScopes[index]);
     // From the end, because the last definition of a name wins.

@@ -17,7 +17,7 @@ struct Inspection {
         /// In the file's decoded text.
         std::uint32_t offset = 0;
 
-        auto operator<=>(const Step&) const = default;
+        auto operator<=>(const Step&) const = default; // NOLINT(modernize-use-nullptr): it misreads the comparison
     };
     /// The output from the end of the piece before up to `end`.
     struct Piece {

@@ -115,7 +115,7 @@ const Scope::Symbol* SyntaxTree::findTopLevel(std::string_view name, bool fromLi
 }
 
 Error& SyntaxTree::addWarning(std::vector<Error>& list, Position position, std::string message,
-                              std::string suggestion) {
+                              std::string suggestion) const {
     Error& warning = list.emplace_back();
     warning.message = std::move(message);
     warning.suggestion = std::move(suggestion);

@@ -164,7 +164,7 @@ public:
     bool hasSessionTag = false;
 
 private:
-    Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion);
+    Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion) const;
 };
 
 /// Gives back the nodes that a deferred definition gets while this lives, since fresh memory costs more than parsing.

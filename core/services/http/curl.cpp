@@ -26,6 +26,7 @@ Url::Url() : handle_(library().curl_url(), library().curl_url_cleanup) {
         throw std::bad_alloc();
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): the handle is the address
 bool Url::moveTo(const std::string& text) {
     if (std::ranges::any_of(text, [](char character) { return isAscii(character) && character < ' '; }))
         return false;
