@@ -1,12 +1,12 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/folders.hpp"
 #include "heitml/engine.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 
 #include <dirent.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -29,8 +29,7 @@ public:
     Checker(const std::string& program, int edition) : program_(program), edition_(edition) {}
 
     void add(std::string_view path) {
-        struct stat status {};
-        if (stat(std::string(path).c_str(), &status) == 0 && S_ISDIR(status.st_mode))
+        if (isFolder(std::string(path)))
             addFolder(normalPath(path), path);
         else
             check({requestForFile(path)});
@@ -66,7 +65,7 @@ public:
     }
 
 private:
-    /// Dot files are never served, and a link to a folder could lead in a circle.
+    /// Dot files are never served.
     void addFolder(const std::string& folder, std::string_view root) {
         std::vector<std::string> paths;
         if (const auto listing = openFolder(folder); listing != nullptr) {
@@ -78,7 +77,7 @@ private:
         }
         std::ranges::sort(paths);
         for (const std::string& path : paths) {
-            if (struct stat status{}; lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode))
+            if (isFolderAndNoLink(path))
                 addFolder(path, root);
             else if (isNamedLikePage(path))
                 check({requestForFile(path, root), true});

@@ -1,16 +1,15 @@
 #include "cgi/request/clean_urls.hpp"
 
+#include "cgi/folders.hpp"
 #include "cgi/request/page_choice.hpp"
 #include "cgi/request/private_files.hpp"
 #include "cgi/request/routes.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/digest.hpp"
 #include "support/system/files.hpp"
 #include "support/web/header_text.hpp"
 #include "support/web/http.hpp"
-
-#include <sys/stat.h>
+#include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -37,8 +36,7 @@ Mount mountOf(std::string_view file, std::string_view url) {
 std::string deepestFolder(const std::string& root, std::string_view path) {
     std::string folder = root;
     for (std::size_t end = 0; (end = path.find('/', 1)) != std::string_view::npos; path.remove_prefix(end)) {
-        struct stat status {};
-        if (stat(concat(folder, path.substr(0, end)).c_str(), &status) != 0 || !S_ISDIR(status.st_mode))
+        if (!isFolder(concat(folder, path.substr(0, end))))
             break;
         folder += path.substr(0, end);
     }
@@ -160,13 +158,10 @@ std::string followCleanUrl(Request& request, std::string_view path, const SiteLo
 }
 
 std::string encodePath(std::string_view path) {
-    std::string link;
-    for (const char& character : path) {
-        const bool isPlain =
-            isLetterOrDigit(character) || std::string_view("/-._~!$()*+,:=@").find(character) != std::string_view::npos;
-        link += isPlain ? std::string(1, character) : "%" + upperCase(hexadecimalOf({&character, 1}));
-    }
-    return link;
+    return percentEncoded(path, [](char character) {
+        return isLetterOrDigit(character) ||
+               std::string_view("/-._~!$()*+,:=@").find(character) != std::string_view::npos;
+    });
 }
 
 } // namespace heitml::cgi

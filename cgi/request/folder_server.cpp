@@ -5,6 +5,7 @@
 #include "cgi/request/routes.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/concat.hpp"
+#include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
 #include <algorithm>
@@ -13,27 +14,22 @@
 namespace heitml::cgi {
 namespace {
 
-std::string_view pathOf(std::string_view target) {
-    return target.substr(0, target.find('?'));
-}
-
 Response plainAnswer(int status, std::string body, Request::Pairs headers = {}) {
     Response response{status, std::move(headers), Body(std::move(body)), {}, {}};
     finishHeaders(response, false);
     return response;
 }
 
-Response redirectToFolder(std::string_view target) {
+Response redirectToFolder(const HttpRequest& request) {
     // One leading slash only, or the rest would be a host.
-    const std::string_view path = pathOf(target);
+    const std::string_view path = request.path();
     const std::string_view name = path.substr(std::min(path.find_first_not_of("/\\"), path.size()));
-    return plainAnswer(307, "", {{"Location", concat("/", name, "/", target.substr(path.size()))}});
+    return plainAnswer(307, "", {{"Location", concat("/", name, "/", request.target.substr(path.size()))}});
 }
 
 /// Empty unless the response is the router's, and names a page.
 std::string routedPageIn(const Response& response) {
-    const auto found = std::ranges::find(response.headers, routedPageHeader, &Request::Pairs::value_type::first);
-    return !response.error && found != response.headers.end() ? found->second : "";
+    return std::string(response.error ? "" : headerIn(response.headers, routedPageHeader));
 }
 
 } // namespace
@@ -50,7 +46,7 @@ FolderServer::FolderServer(std::string folder, int port, std::string program, Ga
 
 FolderServer::Answer FolderServer::answer(const HttpRequest& request, BodySource& body) {
     using Kind = Route::Kind;
-    const std::string path = decodePercents(pathOf(request.target));
+    const std::string path = decodePercents(request.path());
     if (!path.starts_with('/') || path.find('\0') != std::string::npos)
         return {plainAnswer(400, plainNotice(400, "the address is not valid"))};
     const Route route = findFile(folder_, path);
@@ -59,7 +55,7 @@ FolderServer::Answer FolderServer::answer(const HttpRequest& request, BodySource
     if (route.kind == Kind::File && (request.method == "GET" || request.method == "HEAD"))
         return {{}, folder_ + route.name};
     if (route.kind == Kind::FolderWithoutSlash && findFile(folder_, path + "/").kind != Kind::Missing)
-        return {redirectToFolder(request.target)};
+        return {redirectToFolder(request)};
 
     const std::string refusal = concat("/", refusalStandIn);
     Response response =
@@ -85,7 +81,7 @@ Response FolderServer::call(const HttpRequest& request, BodySource& body, std::s
                              {"SERVER_PROTOCOL", request.protocol},
                              {"REQUEST_METHOD", request.method},
                              {"REQUEST_URI", target},
-                             {"QUERY_STRING", target.substr(std::min(pathOf(target).size() + 1, target.size()))},
+                             {"QUERY_STRING", target.substr(std::min(request.path().size() + 1, target.size()))},
                              {"DOCUMENT_ROOT", markedRoot.empty() ? folder_ : markedRoot},
                              {"SCRIPT_NAME", std::string(name)},
                              {"HEITML_PAGE", concat(folder_, name)},

@@ -19,6 +19,9 @@ struct HttpRequest {
     Request::Pairs headers{};
     std::size_t bodySize = 0;
     std::string protocol = "HTTP/1.1";
+
+    /// The target without its query.
+    [[nodiscard]] std::string_view path() const { return std::string_view(target).substr(0, target.find('?')); }
 };
 
 class FolderServer {

@@ -1,11 +1,11 @@
 #include "cgi/request/page_choice.hpp"
 
+#include "cgi/folders.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/system/file_identity.hpp"
 #include "support/system/files.hpp"
 #include "support/web/http.hpp"
-
-#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -21,22 +21,14 @@ std::string scriptFile(const Variables& variables) {
     return std::string(name);
 }
 
-bool isSameFile(const std::string& first, const std::string& second) {
-    struct stat left {};
-    struct stat right {};
-    return stat(first.c_str(), &left) == 0 && stat(second.c_str(), &right) == 0 && left.st_dev == right.st_dev &&
-           left.st_ino == right.st_ino;
-}
-
 /// The length of the path up to its first step that is no directory.
 std::size_t fileEnd(const std::string& path) {
-    struct stat status {};
-    if (stat(path.c_str(), &status) == 0)
+    if (FileIdentity::of(path))
         return path.size();
     std::size_t end = 0;
     do
         end = std::min(path.find('/', end + 1), path.size());
-    while (end < path.size() && stat(path.substr(0, end).c_str(), &status) == 0 && S_ISDIR(status.st_mode));
+    while (end < path.size() && isFolder(path.substr(0, end)));
     return end;
 }
 

@@ -1,5 +1,6 @@
 #include "cgi/request/routes.hpp"
 
+#include "cgi/folders.hpp"
 #include "cgi/request/private_files.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -110,11 +111,6 @@ private:
         return FileStamp::of(root_ + name).exists() ? std::optional(std::move(name)) : std::nullopt;
     }
 
-    [[nodiscard]] bool isFolder(const std::string& name) const {
-        struct stat status {};
-        return stat((root_ + name).c_str(), &status) == 0 && S_ISDIR(status.st_mode);
-    }
-
     [[nodiscard]] std::vector<Pattern> patternsIn(const std::string& folder) const {
         std::vector<Pattern> patterns;
         if (const auto listing = openFolder(root_ + folder); listing != nullptr)
@@ -132,13 +128,13 @@ private:
             return std::nullopt;
         if (steps.size() == 1)
             return ifPage(concat(name, pageEnding));
-        return isFolder(name) ? from(name, steps.subspan(1)) : std::nullopt;
+        return isFolder(root_ + name) ? from(name, steps.subspan(1)) : std::nullopt;
     }
 
     std::optional<std::string> follow(const std::string& folder, Steps steps, const Pattern& pattern) {
         const std::string name = concat(folder, "/", pattern.entry);
         if (pattern.form == Pattern::Form::Folder)
-            return isFolder(name) ? from(name, steps.subspan(1)) : std::nullopt;
+            return isFolder(root_ + name) ? from(name, steps.subspan(1)) : std::nullopt;
         return pattern.form == Pattern::Form::Remainder || steps.size() == 1 ? ifPage(name) : std::nullopt;
     }
 

@@ -7,8 +7,6 @@
 
 namespace heitml {
 
-using LibraryFile = EmbeddedFile;
-
 std::span<const EmbeddedFile> libraryFiles();
 
 } // namespace heitml

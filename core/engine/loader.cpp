@@ -15,7 +15,7 @@ namespace heitml {
 namespace {
 
 std::unique_ptr<SourceFile> readLibrary(std::string_view name) {
-    for (const LibraryFile& file : libraryFiles())
+    for (const EmbeddedFile& file : libraryFiles())
         if (file.name == name)
             return SourceFile::fromLibrary(concat("(library)/", name), file.text);
     return nullptr;
@@ -68,7 +68,7 @@ bool Loader::learnEncoding(std::string_view declaredElsewhere) {
 
 std::string_view Loader::libraryFileOf(std::string_view tag) const {
     // The library's top-level definitions start their lines.
-    for (const LibraryFile& file : libraryFiles()) {
+    for (const EmbeddedFile& file : libraryFiles()) {
         for (std::string_view rest = file.text; !rest.empty();) {
             std::string_view line = takeLine(rest);
             if (!line.starts_with("<def ") && !line.starts_with("<defenv "))
@@ -134,7 +134,7 @@ std::unique_ptr<SourceFile> Loader::load(std::string_view name, const SourceFile
             "cannot include ", quote(name), ": this library of the original heitml is not available; ",
             "use <dbscroller> from dbscroller.hei to list and search rows, and <dbform> from dbform.hei to edit them"));
     NearestName nearest(name);
-    for (const LibraryFile& file : libraryFiles())
+    for (const EmbeddedFile& file : libraryFiles())
         nearest.consider(file.name);
     fail(concat("cannot include ", quote(name),
                 ": there is no such file beside this one, in the include folders, in the ",

@@ -125,7 +125,7 @@ private:
 
     void addLibraryFiles() {
         const std::size_t start = cursor_.text.substr(0, offset_).find_last_of(" \t\r\n=") + 1;
-        for (const LibraryFile& file : libraryFiles())
+        for (const EmbeddedFile& file : libraryFiles())
             add({Kind::File, std::string(file.name)}, start);
     }
 

@@ -36,7 +36,7 @@ std::unique_ptr<SourceFile> fromEditor(const std::string& path, const std::strin
 
 std::optional<std::string_view> libraryText(std::string_view file) {
     if (file.starts_with(libraryPrefix))
-        for (const LibraryFile& shipped : libraryFiles())
+        for (const EmbeddedFile& shipped : libraryFiles())
             if (shipped.name == file.substr(libraryPrefix.size()))
                 return shipped.text;
     return std::nullopt;

@@ -121,7 +121,7 @@ std::vector<Symbol> listBuiltins() {
 
 std::vector<Symbol> listLibrary() {
     std::string includes;
-    for (const LibraryFile& file : libraryFiles())
+    for (const EmbeddedFile& file : libraryFiles())
         includes += concat("<include ", file.name, ">");
     const Config config;
     const std::string root;

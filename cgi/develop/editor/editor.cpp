@@ -13,6 +13,7 @@
 #include "support/embedded_file.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
+#include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
 #include <rapidjson/document.h>
@@ -37,17 +38,6 @@ constexpr std::size_t mostResources = 10'000;
 constexpr std::size_t mostRedirects = 10;
 /// A whole source, in JSON.
 constexpr std::size_t largestOrder = std::size_t{32} << 20U;
-
-std::string_view headerIn(const Request::Pairs& headers, std::string_view name) {
-    for (const auto& [key, value] : headers)
-        if (equalsIgnoringCase(key, name))
-            return value;
-    return {};
-}
-
-std::string_view pathOf(std::string_view target) {
-    return target.substr(0, target.find('?'));
-}
 
 Response responseOf(int status, std::string type, std::string text) {
     Response response;
@@ -117,7 +107,7 @@ Editor::Answer Editor::answer(const cgi::HttpRequest& request, cgi::BodySource& 
         return {responseOf(status, "application/json", Json::object({{"error", printable(message)}}).text())};
     };
     try {
-        return {request.method == "GET" ? embeddedFile(pathOf(request.target).substr(address.size()))
+        return {request.method == "GET" ? embeddedFile(request.path().substr(address.size()))
                                         : answerScript(request, body)};
     } catch (const Failure& failure) {
         return refusal(failure.status, failure.error.message);
@@ -153,7 +143,7 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
         stamps = filesUsedBy(*visit, inspection, startTime);
     }
     if (response.status == 404) { // It may be made next.
-        const std::string missing = normalPath(folder_ + cgi::decodePercents(pathOf(request.target)));
+        const std::string missing = normalPath(folder_ + cgi::decodePercents(request.path()));
         for (const std::string& path : {missing, missing + ".hei", joinPath(missing, "index.hei")})
             if (isInside(path, folder_))
                 stamps[path] = FileStamp::of(path);
@@ -174,7 +164,7 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
     }
     if (resources_.size() >= mostResources)
         resources_.clear();
-    resources_[std::string(pathOf(request.target))] = std::move(stamps);
+    resources_[std::string(request.path())] = std::move(stamps);
     return answer;
 }
 
@@ -212,9 +202,8 @@ void Editor::equip(Response& response, const cgi::HttpRequest& request, const st
                                       "\" data-secret=\"", secret_, "\" data-visit=\"", number, "\"></script>"),
                                permit));
     // A page from the browser's cache would name a visit that is long gone.
-    std::erase_if(response.headers, [](const auto& header) {
-        return equalsIgnoringCase(header.first, "Cache-Control") || equalsIgnoringCase(header.first, "Content-Length");
-    });
+    removeHeader(response.headers, "Cache-Control");
+    removeHeader(response.headers, "Content-Length");
     response.headers.emplace_back("Cache-Control", "no-store");
     for (auto& [name, value] : response.headers)
         if (isPolicyHeader(name))
@@ -233,7 +222,7 @@ Response Editor::answerScript(const cgi::HttpRequest& request, cgi::BodySource& 
     rapidjson::Document order;
     lsp::parseMessage(readOrder(request, body), order);
     return responseOf(200, "application/json",
-                      carryOut(pathOf(request.target).substr(address.size()), Given(&order, "the request")).text());
+                      carryOut(request.path().substr(address.size()), Given(&order, "the request")).text());
 }
 
 Editor::Tab& Editor::tabOf(const Given& order) {

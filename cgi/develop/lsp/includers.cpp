@@ -1,10 +1,10 @@
 #include "cgi/develop/lsp/includers.hpp"
 
+#include "cgi/folders.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 
 #include <dirent.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 #include <map>
@@ -18,7 +18,7 @@ constexpr std::size_t mostEntries = 20000;
 constexpr std::size_t mostBytesRead = std::size_t{16} << 20U;
 constexpr std::size_t longestTag = 1024;
 
-/// The nearest first. A link to a folder could lead in a circle.
+/// The nearest first.
 std::vector<std::string> sourcesBelow(const std::string& root) {
     std::vector<std::string> sources;
     std::vector<std::string> folders{root};
@@ -31,7 +31,7 @@ std::vector<std::string> sourcesBelow(const std::string& root) {
             if (name.starts_with('.') || name == "node_modules")
                 continue;
             const std::string path = joinPath(folders[index], name);
-            if (struct stat status{}; lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode))
+            if (cgi::isFolderAndNoLink(path))
                 folders.push_back(path);
             else if (isNamedLikePage(name) || name.ends_with(".heitml"))
                 sources.push_back(path);

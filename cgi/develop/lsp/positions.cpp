@@ -1,11 +1,12 @@
 #include "cgi/develop/lsp/positions.hpp"
 
+#include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
+#include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 namespace heitml::lsp {
 namespace {
@@ -29,30 +30,17 @@ Json positionAt(std::size_t line, std::size_t character) {
 } // namespace
 
 std::string uriOfPath(std::string_view path) {
-    constexpr std::string_view digits = "0123456789ABCDEF";
-    std::string uri = "file://";
-    for (const char character : path) {
-        const auto byte = static_cast<unsigned char>(character);
-        if (isLetterOrDigit(character) || std::string_view("/-._~").find(character) != std::string_view::npos)
-            uri += character;
-        else
-            uri += {'%', digits[byte >> 4U], digits[byte & 15U]};
-    }
-    return uri;
+    const auto isPlain = [](char character) {
+        return isLetterOrDigit(character) || std::string_view("/-._~").find(character) != std::string_view::npos;
+    };
+    return "file://" + percentEncoded(path, isPlain);
 }
 
 std::optional<std::string> pathOfUri(std::string_view uri) {
     for (const std::string_view start : {"file://localhost/", "file:///", "file:/"}) {
         if (!startsWithIgnoringCase(uri, start) || uri.substr(start.size()).starts_with('/'))
             continue;
-        std::string path = "/";
-        for (std::string_view rest = uri.substr(start.size()); !rest.empty();) {
-            unsigned char byte = 0;
-            const bool isEscape = rest.size() >= 3 && rest[0] == '%' &&
-                                  std::from_chars(rest.data() + 1, rest.data() + 3, byte, 16).ptr == rest.data() + 3;
-            path += isEscape ? static_cast<char>(byte) : rest[0];
-            rest.remove_prefix(isEscape ? 3 : 1);
-        }
+        const std::string path = "/" + cgi::decodePercents(uri.substr(start.size()));
         if (path.find('\0') == std::string::npos)
             return normalPath(path);
     }

@@ -3,6 +3,7 @@
 #include "cgi/commands/terminal.hpp"
 #include "cgi/develop/serve/exchange.hpp"
 #include "cgi/develop/tools.hpp"
+#include "cgi/folders.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
@@ -10,7 +11,6 @@
 #include <arpa/inet.h>
 #include <cerrno>
 #include <cstdlib>
-#include <sys/stat.h>
 #include <unistd.h>
 
 namespace heitml::serve {
@@ -50,7 +50,7 @@ Site siteFrom(cgi::Arguments arguments, std::string program) {
         throw cgi::UsageError("only one folder can be served");
     Site site{normalPath(folders.empty() ? "." : folders.front()),
               port ? cgi::parseNumber("--port", *port, 0, 65535) : defaultPort, std::move(program)};
-    if (struct stat status{}; stat(site.root.c_str(), &status) != 0 || !S_ISDIR(status.st_mode))
+    if (!cgi::isFolder(site.root))
         throw cgi::UsageError(concat(site.root, " is not a folder"));
     if (edits)
         site.editor = std::make_unique<editor::Editor>(site.root);

@@ -4,6 +4,7 @@
 #include "support/digest.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
+#include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
 #include <iterator>
@@ -230,13 +231,6 @@ private:
     std::vector<Element> controls_;
     std::map<std::string, Data> typed_;
 };
-
-std::string percentEncoded(std::string_view text, bool (*isPlain)(char)) {
-    std::string encoded;
-    for (const char& character : text)
-        encoded += isPlain(character) ? std::string(1, character) : "%" + upperCase(hexadecimalOf({&character, 1}));
-    return encoded;
-}
 
 std::string withBrowsersLineBreaks(std::string_view text) {
     std::string result;

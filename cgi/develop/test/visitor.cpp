@@ -4,6 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
 #include <algorithm>
@@ -30,8 +31,8 @@ std::optional<std::string> resolve(std::string_view base, std::string_view refer
         return concat(basePath, query);
     const std::string whole = concat(path.starts_with('/') ? "" : basePath.substr(0, basePath.rfind('/') + 1), path);
     const std::string normal = normalPath(whole);
-    const bool isFolder = whole.ends_with('/') || whole.ends_with("/.") || whole.ends_with("/..");
-    return concat(normal, isFolder && normal != "/" ? "/" : "", query);
+    const bool namesFolder = whole.ends_with('/') || whole.ends_with("/.") || whole.ends_with("/..");
+    return concat(normal, namesFolder && normal != "/" ? "/" : "", query);
 }
 
 Response responseWithFile(const std::string& path) {
@@ -51,11 +52,12 @@ Data Visitor::go(Submission request) {
             fail(concat("more than the limit of ", mostRedirects, " redirects, the last to ", *url));
         url_ = *url;
         fetch(request);
-        if (response_.status / 100 != 3 || header("Location") == nullptr)
+        const std::string* const location = findHeader(response_.headers, "Location");
+        if (response_.status / 100 != 3 || location == nullptr)
             break;
         if (response_.status < 307)
             request = {"GET", ""};
-        request.url = *header("Location");
+        request.url = *location;
     }
     return page();
 }
@@ -101,8 +103,7 @@ void Visitor::observe(const Response& response, std::string_view what) {
 }
 
 bool Visitor::isHtml() const {
-    const std::string* const type = header("Content-Type");
-    return type != nullptr && mediaTypeIn(*type) == "text/html";
+    return mediaTypeIn(headerIn(response_.headers, "Content-Type")) == "text/html";
 }
 
 void Visitor::keepCookie(std::string_view header) {
@@ -112,12 +113,6 @@ void Visitor::keepCookie(std::string_view header) {
         cookies_.erase(name);
     else
         cookies_[name] = pair.substr(std::min(name.size() + 1, pair.size()));
-}
-
-const std::string* Visitor::header(std::string_view name) const {
-    const auto found = std::ranges::find_if(response_.headers,
-                                            [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
-    return found != response_.headers.end() ? &found->second : nullptr;
 }
 
 const Document& Visitor::document() const {

@@ -36,7 +36,6 @@ private:
     void fetch(const Submission& request);
     [[nodiscard]] bool isHtml() const;
     void keepCookie(std::string_view header);
-    [[nodiscard]] const std::string* header(std::string_view name) const;
 
     cgi::FolderServer& server_;
     std::map<std::string, std::string> cookies_;

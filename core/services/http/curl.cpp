@@ -1,9 +1,9 @@
 #include "services/http/curl.hpp"
 
 #include "support/ascii.hpp"
-#include "support/digest.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
+#include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -33,13 +33,9 @@ bool Url::moveTo(const std::string& text) {
     // A request line takes no blank or accent. Those in a host's name are libcurl's to convert.
     const std::size_t slashes = text.find("//");
     const bool hasHost = slashes != std::string::npos && slashes == text.find_first_of("/?#");
-    std::string encoded = text.substr(0, hasHost ? text.find_first_of("/?#", slashes + 2) : 0);
-    for (const char& character : std::string_view(text).substr(encoded.size())) {
-        if (character == ' ' || !isAscii(character))
-            encoded += "%" + upperCase(hexadecimalOf({&character, 1}));
-        else
-            encoded += character;
-    }
+    const std::string origin = text.substr(0, hasHost ? text.find_first_of("/?#", slashes + 2) : 0);
+    const auto isPlain = [](char character) { return isAscii(character) && character != ' '; };
+    const std::string encoded = origin + percentEncoded(std::string_view(text).substr(origin.size()), isPlain);
     return library().curl_url_set(get(), CURLUPART_URL, encoded.c_str(), CURLU_NON_SUPPORT_SCHEME) == CURLUE_OK;
 }
 

@@ -26,12 +26,6 @@ void requireReachable(const curl::Url& url, const Config& config, bool isRedirec
              "add the host to httphosts in the configuration file");
 }
 
-const std::string* findHeader(const HttpHeaders& headers, std::string_view name) {
-    const auto found =
-        std::ranges::find_if(headers, [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
-    return found != headers.end() ? &found->second : nullptr;
-}
-
 void takeHeaderLine(HttpHeaders& headers, std::string_view line) {
     const std::size_t colon = line.find(':');
     if (line.starts_with("HTTP/")) // What came before was an interim answer, or a proxy's.

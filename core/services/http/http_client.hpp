@@ -3,17 +3,14 @@
 
 #include "heitml/config.hpp"
 #include "output/sink.hpp"
+#include "support/web/headers.hpp"
 
 #include <chrono>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
-#include <vector>
 
 namespace heitml {
-
-using HttpHeaders = std::vector<std::pair<std::string, std::string>>;
 
 struct HttpRequest {
     std::string url;

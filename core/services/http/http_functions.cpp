@@ -83,10 +83,8 @@ void addBody(const Call& call, HttpRequest& request, Sink& storage) {
     if (!call.has(Method))
         call.machine.host.warn("httprequest: a body is sent with GET, which most servers ignore; add method=\"POST\"");
     request.body = call.has(Json) || call[Content].isObject() ? storage.view() : call.text(Content);
-    if (std::ranges::none_of(request.headers,
-                             [](const auto& header) { return equalsIgnoringCase(header.first, "Content-Type"); }))
-        request.headers.emplace_back("Content-Type",
-                                     call.has(Json) ? "application/json" : "application/x-www-form-urlencoded");
+    addDefaultHeader(request.headers, "Content-Type",
+                     call.has(Json) ? "application/json" : "application/x-www-form-urlencoded");
 }
 
 std::chrono::milliseconds patienceOf(const Call& call) {

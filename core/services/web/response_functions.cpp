@@ -7,6 +7,7 @@
 #include "support/encoding.hpp"
 #include "support/unicode.hpp"
 #include "support/web/header_text.hpp"
+#include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
 #include <algorithm>
@@ -52,8 +53,7 @@ void addHeader(const Call& call, std::string_view name, std::string value) {
 }
 
 void replaceHeader(const Call& call, std::string_view name, std::string value) {
-    std::erase_if(servicesOf(call).response.headers,
-                  [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
+    removeHeader(servicesOf(call).response.headers, name);
     addHeader(call, name, std::move(value));
 }
 

@@ -4,10 +4,10 @@
 #include "session/database_store.hpp"
 #include "session/file_store.hpp"
 #include "session/record.hpp"
-#include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/system/data_directory.hpp"
 #include "support/system/files.hpp"
+#include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
 #include <algorithm>
@@ -218,9 +218,7 @@ void VisitorSession::addHeaders(bool remains) {
                              concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
                                     services_.isHttps() || needsSecure(cookieName) ? "; Secure" : ""));
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
-    if (std::ranges::none_of(headers,
-                             [](const auto& header) { return equalsIgnoringCase(header.first, "Cache-Control"); }))
-        headers.emplace_back("Cache-Control", "private, no-cache");
+    addDefaultHeader(headers, "Cache-Control", "private, no-cache");
 }
 
 void VisitorSession::publish() {

@@ -3,8 +3,8 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
+#include "support/web/headers.hpp"
 
-#include <algorithm>
 #include <array>
 
 namespace heitml {
@@ -73,19 +73,15 @@ void checkFieldCount(std::size_t count, std::size_t maxFields) {
 
 void finishHeaders(Response& response, bool isHead) {
     auto& headers = response.headers;
-    const auto has = [&](std::string_view name) {
-        return std::ranges::any_of(headers, [&](const auto& header) { return equalsIgnoringCase(header.first, name); });
-    };
     // With 200, Apache would serve the other page itself, under this one's address.
-    if (response.status == 200 && has("Location"))
+    if (response.status == 200 && findHeader(headers, "Location") != nullptr)
         response.status = 302;
     const bool hasContent = response.status != 204 && response.status != 304;
-    if (hasContent && !has("Content-Type"))
+    if (hasContent && findHeader(headers, "Content-Type") == nullptr)
         headers.emplace(headers.begin(), "Content-Type", "text/html; charset=utf-8");
     if (hasContent)
         headers.emplace_back("Content-Length", concat(response.body.view().size()));
-    if (!has("X-Content-Type-Options"))
-        headers.emplace_back("X-Content-Type-Options", "nosniff");
+    addDefaultHeader(headers, "X-Content-Type-Options", "nosniff");
     if (!hasContent || isHead)
         response.body = {};
 }
