@@ -55,10 +55,8 @@ public:
         message_.append(mailboxHeader("Reply-To", parseMailboxes(headerValue(call, ReplyTo))));
         if (const std::string subject = headerValue(call, Subject); !subject.empty())
             message_.append(subjectHeader(subject));
-        for (std::size_t index = To; const std::string_view name : {"to", "subject", "from", "cc", "bcc", "replyto"}) {
-            summary_.asObject().set(name, call.has(index) ? call[index] : Value::null());
-            ++index;
-        }
+        if (services_.request.trace)
+            startSummary(call);
         if (call.has(Html)) {
             memory_.add(3 * call.text(Html).size());
             content_.html = decodeText(std::string(call.text(Html)));
@@ -83,6 +81,14 @@ public:
     }
 
 private:
+    void startSummary(const Call& call) {
+        summary_ = makeObject(heap);
+        for (std::size_t index = To; const std::string_view name : {"to", "subject", "from", "cc", "bcc", "replyto"}) {
+            summary_.asObject().set(name, call.has(index) ? call[index] : Value::null());
+            ++index;
+        }
+    }
+
     /// As JSON, for the development tools: they have no use for MIME.
     void addToTrace(std::chrono::duration<double> time) {
         Object& summary = summary_.asObject();
@@ -144,7 +150,8 @@ private:
     Sink message_;
     Envelope envelope_;
     MailContent content_;
-    Value summary_ = makeObject(heap);
+    /// Made only when the request is traced.
+    Value summary_;
     /// The strings that the attachments point into, which the tag's content could drop.
     std::vector<Value> held_;
     Reservation memory_{heap.budget};
