@@ -2,6 +2,7 @@
 file(GLOB sources CONFIGURE_DEPENDS process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp)
 add_library(heitml_frontend STATIC ${sources})
 heitml_embed(heitml_frontend starterFiles commands/starter *)
+heitml_embed(heitml_frontend testPrelude commands/testing *.hei)
 heitml_unite(heitml_frontend)
 heitml_warn(heitml_frontend)
 # Beyond the public API, the front ends use only core/support: text, files and failures.

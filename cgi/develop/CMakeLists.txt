@@ -4,7 +4,6 @@ list(FILTER sources EXCLUDE REGEX "/develop/main\\.cpp$")
 add_library(heitml_develop STATIC ${sources})
 heitml_embed(heitml_develop editorFiles editor/browser *.js *.css)
 heitml_embed(heitml_develop manualPages ../../docs *.md)
-heitml_embed(heitml_develop testPrelude test *.hei)
 heitml_unite(heitml_develop)
 heitml_warn(heitml_develop)
 # The tools spend their time in the core, and a newcomer waits for this build.

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 using LiteralKind = tooling::Literal::Kind;
@@ -172,4 +172,4 @@ void requireSettings(const tooling::WrittenCall& call, Settings expected) {
         refuse(422, "the tag would get other parameters than these; an expression may need parentheses");
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

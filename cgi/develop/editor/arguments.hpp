@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 struct Setting {
     std::string name;
@@ -27,4 +27,4 @@ std::string startTagOf(const tooling::Signature& signature, const Settings& sett
 /// Refuses, unless the parser found just these settings in the call.
 void requireSettings(const tooling::WrittenCall& call, Settings expected);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

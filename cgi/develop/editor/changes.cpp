@@ -16,7 +16,7 @@
 #include <string_view>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 using tooling::Item;
@@ -182,4 +182,4 @@ Change prepareChange(const Visit& visit, const Given& order) {
     return Attempt(visit, order).run();
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

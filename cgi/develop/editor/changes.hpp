@@ -2,14 +2,14 @@
 // and says what was meant.
 #pragma once
 
-#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/editor/source_files.hpp"
 #include "cgi/develop/editor/visit.hpp"
 
 #include <cstddef>
 #include <optional>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 struct Change {
     Revision revision;
@@ -21,4 +21,4 @@ struct Change {
 /// `move` with `target` and `side`; or `insert` with `side`, `tag`, `values` and perhaps `content`.
 Change prepareChange(const Visit& visit, const Given& order);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -1,10 +1,10 @@
 #include "cgi/develop/editor/descriptions.hpp"
 
+#include "cgi/develop/common/manual.hpp"
 #include "cgi/develop/editor/arguments.hpp"
 #include "cgi/develop/editor/offers.hpp"
 #include "cgi/develop/editor/placement.hpp"
 #include "cgi/develop/editor/source_files.hpp"
-#include "cgi/develop/lsp/manual.hpp"
 #include "support/concat.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
@@ -14,7 +14,7 @@
 #include <cmath>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 /// In the order of tooling::Item::Kind.
@@ -44,8 +44,8 @@ Json describeSignature(const Visit& visit, const tooling::Signature& signature) 
                                            {"isRequired", parameter.isRequired},
                                            {"isOutput", parameter.isOutput},
                                            {"fallback", describeLiteral(parameter.name, parameter.fallback)}}));
-    const lsp::ManualEntry* const entry =
-        signature.isLibrary ? lsp::findInManual({tooling::Symbol::Kind::Environment, signature.name}) : nullptr;
+    const ManualEntry* const entry =
+        signature.isLibrary ? findInManual({tooling::Symbol::Kind::Environment, signature.name}) : nullptr;
     return Json::object({{"name", signature.name},
                          {"description", textOf(entry != nullptr ? entry->description : signature.comment)},
                          {"place", placeOf(visit, signature.file, signature.line)},
@@ -138,4 +138,4 @@ Json describeOffers(const Visit& visit) {
     return Json::object({{"tags", tags}, {"tables", tables}, {"databaseProblem", textOf(problem)}});
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -1,7 +1,7 @@
 // What the script is told. browser/types.js has the same shapes.
 #pragma once
 
-#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/editor/visit.hpp"
 #include "heitml/error.hpp"
 #include "heitml/response.hpp"
@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 /// In the order of tooling::Literal::Kind.
 inline constexpr auto literalKinds = std::to_array<std::string_view>({"absent", "text", "number", "boolean", "source"});
@@ -24,4 +24,4 @@ Json describeNodes(const Visit& visit);
 Json describeNode(const Visit& visit, const Node& node);
 Json describeOffers(const Visit& visit);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -1,5 +1,6 @@
 #include "cgi/develop/editor/editor.hpp"
 
+#include "cgi/develop/common/manual.hpp"
 #include "cgi/develop/editor/changes.hpp"
 #include "cgi/develop/editor/descriptions.hpp"
 #include "cgi/develop/editor/markup.hpp"
@@ -26,11 +27,10 @@
 namespace heitml {
 
 std::span<const EmbeddedFile> editorFiles();
-std::span<const EmbeddedFile> manualPages();
 
 } // namespace heitml
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 constexpr std::size_t mostTabs = 100;
@@ -111,7 +111,7 @@ Editor::Answer Editor::answer(const cgi::HttpRequest& request, cgi::BodySource& 
                                         : answerScript(request, body)};
     } catch (const Failure& failure) {
         return refusal(failure.status, failure.error.message);
-    } catch (const lsp::ProtocolError& error) {
+    } catch (const JsonError& error) {
         return refusal(400, error.what());
     }
 }
@@ -220,7 +220,7 @@ Response Editor::answerScript(const cgi::HttpRequest& request, cgi::BodySource& 
     if (digestOf(headerIn(request.headers, "Heitml-Secret")) != digestOf(secret_))
         refuse(403, "the secret is wrong; the server makes a new one at each start");
     rapidjson::Document order;
-    lsp::parseMessage(readOrder(request, body), order);
+    parseMessage(readOrder(request, body), order);
     return responseOf(200, "application/json",
                       carryOut(request.path().substr(address.size()), Given(&order, "the request")).text());
 }
@@ -275,4 +275,4 @@ Json Editor::carryOut(std::string_view command, const Given& order) {
     return Json::object({});
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -2,7 +2,7 @@
 // that script under an address of its own. Any thread may call it.
 #pragma once
 
-#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/editor/source_files.hpp"
 #include "cgi/develop/editor/visit.hpp"
 #include "cgi/request/folder_server.hpp"
@@ -17,7 +17,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 class Editor {
 public:
@@ -66,4 +66,4 @@ private:
     std::string view_;
 };
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -13,7 +13,7 @@
 #include <cstdint>
 #include <memory>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 constexpr std::string_view utf8Mark = "\xEF\xBB\xBF";
@@ -99,4 +99,4 @@ std::string FileEncoding::encode(std::string_view text) const {
     return bytes;
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 class FileEncoding {
 public:
@@ -30,4 +30,4 @@ private:
     std::string_view name_;
 };
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

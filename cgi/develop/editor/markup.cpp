@@ -1,26 +1,20 @@
 #include "cgi/develop/editor/markup.hpp"
 
+#include "cgi/develop/common/html_tree.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
-#include <span>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 /// Browsers nest no deeper.
 constexpr unsigned deepestElement = 512;
 /// Enough to tell a text from its neighbours. The script's `sampleSize` is the same.
 constexpr std::size_t sampleSize = 24;
-
-std::span<const GumboNode* const> childrenOf(const GumboNode& node) {
-    if (node.type != GUMBO_NODE_ELEMENT)
-        return {};
-    return {reinterpret_cast<const GumboNode* const*>(node.v.element.children.data), node.v.element.children.length};
-}
 
 std::string nameOf(const GumboElement& element) {
     if (element.tag != GUMBO_TAG_UNKNOWN || element.original_tag.length < 2)
@@ -119,4 +113,4 @@ std::string Markup::withScript(std::string_view tag, const Permit& permit) const
     return html.append(html_.substr(done));
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

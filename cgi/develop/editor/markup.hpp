@@ -2,7 +2,7 @@
 // so the markup itself needs no marks.
 #pragma once
 
-#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/editor/ownership.hpp"
 #include "cgi/develop/editor/policy.hpp"
 
@@ -13,7 +13,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 class Markup {
 public:
@@ -40,4 +40,4 @@ private:
     const GumboNode* root_ = nullptr;
 };
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

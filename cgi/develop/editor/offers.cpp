@@ -13,7 +13,7 @@
 #include <system_error>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 using Signatures = std::vector<std::shared_ptr<const tooling::Signature>>;
@@ -145,4 +145,4 @@ std::vector<std::string> tablesOf(const Visit& visit) {
     return names;
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 struct Offer {
     std::shared_ptr<const tooling::Signature> signature;
@@ -24,4 +24,4 @@ std::vector<Offer> offersFor(const Visit& visit);
 /// Fails when the database cannot be asked.
 std::vector<std::string> tablesOf(const Visit& visit);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 using ItemKind = tooling::Item::Kind;
@@ -84,4 +84,4 @@ std::size_t Ownership::pieceEndAfter(std::size_t offset) const {
     return piece != inspection_.pieces.end() ? piece->end : SIZE_MAX;
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 class Ownership {
 public:
@@ -39,4 +39,4 @@ private:
     std::set<std::size_t> marking_;
 };
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

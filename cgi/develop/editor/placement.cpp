@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 using tooling::Item;
@@ -120,4 +120,4 @@ std::size_t mainContentOf(const tooling::SourceText& source) {
     return outer;
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

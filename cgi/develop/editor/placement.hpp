@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 enum class Side : std::uint8_t { Before, After, Inside };
 
@@ -30,4 +30,4 @@ std::optional<Spot> nextSpot(const tooling::SourceText& source, const tooling::I
 /// The item at whose end new content most likely belongs.
 std::size_t mainContentOf(const tooling::SourceText& source);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

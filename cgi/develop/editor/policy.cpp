@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 std::vector<std::string> split(std::string_view text, std::string_view separators) {
@@ -67,4 +67,4 @@ std::string openPolicy(std::string_view policies, const Permit& permit) {
     return join(opened, ", ");
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

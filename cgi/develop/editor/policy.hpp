@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 struct Permit {
     /// The URL of the editor's folder.
@@ -16,4 +16,4 @@ struct Permit {
 bool isPolicyHeader(std::string_view name);
 std::string openPolicy(std::string_view policies, const Permit& permit);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

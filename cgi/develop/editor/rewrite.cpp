@@ -10,7 +10,7 @@
 #include <numeric>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 /// That of the line which holds the offset, or else the last one before it.
@@ -117,4 +117,4 @@ Rewrite::Outcome Rewrite::applyTo(std::string_view bytes, std::string_view decla
     return outcome;
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -10,7 +10,7 @@
 #include <variant>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 struct Range {
     std::size_t start = 0;
@@ -60,4 +60,4 @@ private:
 /// With LF for each line end, as a browser's text area has them.
 std::string withPlainLineEnds(std::string_view text);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

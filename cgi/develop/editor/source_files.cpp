@@ -13,7 +13,7 @@
 #include <optional>
 #include <system_error>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 namespace {
 
 constexpr std::size_t mostRevisions = 100;
@@ -101,4 +101,4 @@ void History::redo() {
     undone_.pop_back();
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

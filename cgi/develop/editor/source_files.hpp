@@ -9,7 +9,7 @@
 #include <string>
 #include <utility>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 /// Why the editor will not write that source, or nothing.
 std::string obstacleToWriting(const Visit& visit, const tooling::SourceText& source);
@@ -45,4 +45,4 @@ private:
     std::deque<Revision> undone_;
 };
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -4,7 +4,7 @@
 
 #include <ctime>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 const Node& Visit::node(const Given& number) const {
     if (number.count() >= nodes.size())
@@ -56,4 +56,4 @@ std::string findChanged(const Stamps& stamps) {
     return {};
 }
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

@@ -1,7 +1,7 @@
 // One page as a browser was given it: the sources that it came from, and the files whose change outdates it.
 #pragma once
 
-#include "cgi/develop/editor/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "heitml/config.hpp"
 #include "support/inspection.hpp"
 #include "support/system/files.hpp"
@@ -13,7 +13,7 @@
 #include <string>
 #include <vector>
 
-namespace heitml::editor {
+namespace heitml::develop::editor {
 
 using Stamps = std::map<std::string, FileStamp>;
 
@@ -50,4 +50,4 @@ Stamps filesUsedBy(const Visit& visit, const Inspection& inspection, std::int64_
 /// The first that has changed, or nothing.
 std::string findChanged(const Stamps& stamps);
 
-} // namespace heitml::editor
+} // namespace heitml::develop::editor

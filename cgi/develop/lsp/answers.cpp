@@ -1,6 +1,6 @@
 #include "cgi/develop/lsp/answers.hpp"
 
-#include "cgi/develop/lsp/manual.hpp"
+#include "cgi/develop/common/manual.hpp"
 #include "cgi/develop/lsp/positions.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 using tooling::Symbol;
@@ -174,4 +174,4 @@ Json definitionAt(Workspace& workspace, Document& document, std::size_t offset) 
     return locations.empty() ? Json() : locations;
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

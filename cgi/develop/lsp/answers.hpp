@@ -1,12 +1,12 @@
 // What the server says of a document, in the protocol's terms. Offsets count bytes of its text.
 #pragma once
 
-#include "cgi/develop/lsp/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/lsp/workspace.hpp"
 
 #include <cstddef>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 /// Also notes in the document which files they depend on.
 Json diagnosticsOf(Workspace& workspace, Document& document);
@@ -15,4 +15,4 @@ Json completionAt(Workspace& workspace, Document& document, std::size_t offset);
 Json hoverAt(Workspace& workspace, Document& document, std::size_t offset);
 Json definitionAt(Workspace& workspace, Document& document, std::size_t offset);
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

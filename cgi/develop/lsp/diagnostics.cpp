@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 constexpr int errorSeverity = 1;
@@ -78,4 +78,4 @@ Json diagnosticsOf(Workspace& workspace, Document& document) {
     return diagnostics;
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

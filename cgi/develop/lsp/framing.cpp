@@ -1,6 +1,6 @@
 #include "cgi/develop/lsp/framing.hpp"
 
-#include "cgi/develop/lsp/json.hpp"
+#include "cgi/develop/lsp/protocol_error.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 
@@ -8,7 +8,7 @@
 #include <charconv>
 #include <utility>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 constexpr std::size_t largestHeader = 8192;
@@ -76,4 +76,4 @@ std::optional<std::string> MessageReader::take() {
     return message;
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

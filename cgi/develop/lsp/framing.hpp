@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 /// Four times the largest source file, which JSON's escapes make longer.
 inline constexpr std::size_t largestMessage = std::size_t{64} << 20U;
@@ -30,4 +30,4 @@ private:
     bool isLost_ = false;
 };
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -11,7 +11,7 @@
 #include <set>
 #include <string_view>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 constexpr std::size_t mostEntries = 20000;
@@ -83,4 +83,4 @@ std::vector<std::string> findIncluders(const std::string& file, const std::strin
     return {found.rbegin(), found.rend() - 1};
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 /// Without their folders.
 std::vector<std::string> namesIncludedBy(std::string_view text);
@@ -15,4 +15,4 @@ std::vector<std::string> namesIncludedBy(std::string_view text);
 std::vector<std::string> findIncluders(const std::string& file, const std::string& root,
                                        const std::function<const std::string*(const std::string&)>& unsavedText);
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 constexpr std::size_t blockBytes = 256;
@@ -98,4 +98,4 @@ std::size_t LineIndex::unitsBefore(std::size_t offset) const {
            countUnits(text_.substr(offset - offset % blockBytes, offset % blockBytes));
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

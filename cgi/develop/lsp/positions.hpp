@@ -2,7 +2,7 @@
 // units.
 #pragma once
 
-#include "cgi/develop/lsp/json.hpp"
+#include "cgi/develop/common/json.hpp"
 #include "heitml/error.hpp"
 
 #include <cstddef>
@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 std::string uriOfPath(std::string_view path);
 /// A normal path, or nothing for a URI that names no local file.
@@ -39,4 +39,4 @@ private:
     std::vector<std::size_t> blockUnits_{0};
 };
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
 constexpr int incrementalSync = 2;
@@ -38,6 +38,14 @@ Json capabilities() {
          {"workspace", Json::object({{"workspaceFolders", folders}})}});
 }
 
+/// Of a failure in carrying out a request.
+ProtocolError::Code codeOf(const std::exception& error) {
+    if (const auto* const refusal = dynamic_cast<const ProtocolError*>(&error))
+        return refusal->code;
+    return dynamic_cast<const JsonError*>(&error) != nullptr ? ProtocolError::InvalidParams
+                                                             : ProtocolError::InternalError;
+}
+
 std::optional<std::int64_t> versionOf(const Given& document) {
     return document["version"].isInteger() ? std::optional(document["version"].integer()) : std::nullopt;
 }
@@ -56,6 +64,8 @@ void Server::receive(std::string_view bytes) {
             handle(*message);
         } catch (const ProtocolError& error) {
             refuse({}, error.code, error.what());
+        } catch (const JsonError& error) {
+            refuse({}, ProtocolError::ParseError, error.what());
         }
     }
 }
@@ -80,9 +90,8 @@ void Server::handle(std::string_view text) {
         else
             notice(method, message["params"]);
     } catch (const std::exception& error) {
-        const auto* const refusal = dynamic_cast<const ProtocolError*>(&error);
         if (givenId.exists())
-            refuse(id, refusal != nullptr ? refusal->code : ProtocolError::InternalError, error.what());
+            refuse(id, codeOf(error), error.what());
         else
             log(concat(quote(method), " is ignored: ", error.what()));
     }
@@ -208,4 +217,4 @@ void Server::refuse(const Json& id, ProtocolError::Code code, std::string_view m
     reply(id, "error", Json::object({{"code", static_cast<int>(code)}, {"message", message}}));
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -1,8 +1,9 @@
 // The language server: takes a client's bytes, and gives those to send back. It has no thread and reads no stream.
 #pragma once
 
+#include "cgi/develop/common/json.hpp"
 #include "cgi/develop/lsp/framing.hpp"
-#include "cgi/develop/lsp/json.hpp"
+#include "cgi/develop/lsp/protocol_error.hpp"
 #include "cgi/develop/lsp/workspace.hpp"
 
 #include <cstdint>
@@ -11,7 +12,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 class Server {
 public:
@@ -49,4 +50,4 @@ private:
     std::set<std::string> saidWarnings_;
 };
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

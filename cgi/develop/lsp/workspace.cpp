@@ -1,9 +1,9 @@
 #include "cgi/develop/lsp/workspace.hpp"
 
 #include "cgi/commands/terminal.hpp"
+#include "cgi/commands/test_page.hpp"
 #include "cgi/develop/lsp/includers.hpp"
 #include "cgi/develop/lsp/positions.hpp"
-#include "cgi/develop/test/prelude.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 
@@ -15,10 +15,10 @@
 #include <cstdio>
 #include <utility>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 namespace {
 
-using testing::testPageName;
+using cgi::testPageName;
 
 /// Files of one name in many folders can make for many false leads.
 constexpr std::size_t mostPagesTried = 50;
@@ -104,7 +104,7 @@ tooling::Subject Workspace::subjectIn(const std::string& page, const std::string
     }
     if (isTest(page, subject.request.documentRoot)) {
         subject.request.page = joinPath(directoryOf(page), testPageName);
-        subject.unsavedText = [this, name = subject.request.page, text = testing::testPageFor(fileNameOf(page))](
+        subject.unsavedText = [this, name = subject.request.page, text = cgi::testPageFor(fileNameOf(page))](
                                   const std::string& path) { return path == name ? &text : unsavedText(path); };
     }
     return subject;
@@ -159,4 +159,4 @@ std::string Workspace::uriOf(const std::string& file) {
     return uriOfPath(copy);
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop::lsp {
 
 struct Document {
     std::string uri;
@@ -62,4 +62,4 @@ private:
     std::string libraryCopies_;
 };
 
-} // namespace heitml::lsp
+} // namespace heitml::develop::lsp

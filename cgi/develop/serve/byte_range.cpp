@@ -6,7 +6,7 @@
 #include <charconv>
 #include <limits>
 
-namespace heitml::serve {
+namespace heitml::develop::serve {
 namespace {
 
 /// No digits, and too many, both mean the largest.
@@ -37,4 +37,4 @@ std::optional<ByteRange> findByteRange(std::string_view header, std::uint64_t fi
     return ByteRange{start, start < fileSize ? std::min(positionIn(last), fileSize - 1) - start + 1 : 0};
 }
 
-} // namespace heitml::serve
+} // namespace heitml::develop::serve

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-namespace heitml::serve {
+namespace heitml::develop::serve {
 
 struct ByteRange {
     std::uint64_t start;
@@ -16,4 +16,4 @@ struct ByteRange {
 /// Nothing for a header that is malformed or asks for several ranges, which a server may answer with the whole file.
 std::optional<ByteRange> findByteRange(std::string_view header, std::uint64_t fileSize);
 
-} // namespace heitml::serve
+} // namespace heitml::develop::serve

@@ -1,8 +1,8 @@
 #include "cgi/develop/serve/exchange.hpp"
 
 #include "cgi/commands/terminal.hpp"
+#include "cgi/develop/common/media_types.hpp"
 #include "cgi/develop/serve/byte_range.hpp"
-#include "cgi/develop/serve/media_types.hpp"
 #include "cgi/request/gateway.hpp"
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
@@ -17,7 +17,7 @@
 #include <algorithm>
 #include <optional>
 
-namespace heitml::serve {
+namespace heitml::develop::serve {
 namespace {
 
 class FileBody final : public cgi::BodySource {
@@ -168,4 +168,4 @@ Exchange::Answer Exchange::sendFile(const std::string& path) const {
     return reply;
 }
 
-} // namespace heitml::serve
+} // namespace heitml::develop::serve

@@ -11,7 +11,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::serve {
+namespace heitml::develop::serve {
 
 struct Site {
     std::string root;
@@ -55,4 +55,4 @@ private:
     std::size_t bodySize_ = 0;
 };
 
-} // namespace heitml::serve
+} // namespace heitml::develop::serve

@@ -13,7 +13,7 @@
 #include <cstdlib>
 #include <unistd.h>
 
-namespace heitml::serve {
+namespace heitml::develop::serve {
 namespace {
 
 constexpr int defaultPort = 8080;
@@ -105,7 +105,7 @@ MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, co
 }
 
 } // namespace
-} // namespace heitml::serve
+} // namespace heitml::develop::serve
 
 int heitml::develop::runServer(cgi::Arguments arguments, const std::string& program) {
     serve::serve(serve::siteFrom(arguments, program));

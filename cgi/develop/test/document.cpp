@@ -1,5 +1,6 @@
 #include "cgi/develop/test/document.hpp"
 
+#include "cgi/develop/common/html_tree.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
@@ -9,14 +10,8 @@
 #include <span>
 #include <utility>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 namespace {
-
-std::span<const GumboNode* const> childrenOf(const GumboNode& node) {
-    if (node.type != GUMBO_NODE_ELEMENT)
-        return {};
-    return {reinterpret_cast<const GumboNode* const*>(node.v.element.children.data), node.v.element.children.length};
-}
 
 bool isText(const GumboNode& node) {
     return node.type == GUMBO_NODE_TEXT || node.type == GUMBO_NODE_WHITESPACE;
@@ -138,4 +133,4 @@ void failMissing(std::string_view what, std::string_view wanted, std::vector<std
                 present.size() > mostNames ? " and more" : ""));
 }
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 
 class Element {
 public:
@@ -51,4 +51,4 @@ private:
 /// "there is no `what` 'wanted'", with the names that there are.
 [[noreturn]] void failMissing(std::string_view what, std::string_view wanted, std::vector<std::string> present);
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

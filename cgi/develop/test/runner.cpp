@@ -1,7 +1,7 @@
 // `heitml test`: runs each tests/*.heitml of a site as a page that has the functions of prelude.hei.
 #include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
-#include "cgi/develop/test/prelude.hpp"
+#include "cgi/commands/test_page.hpp"
 #include "cgi/develop/test/scratch_data.hpp"
 #include "cgi/develop/test/visitor.hpp"
 #include "cgi/develop/tools.hpp"
@@ -15,7 +15,7 @@
 #include <cstdlib>
 #include <utility>
 
-namespace heitml {
+namespace heitml::develop {
 
 namespace testing {
 namespace {
@@ -113,9 +113,9 @@ std::string runTest(const std::string& root, const std::string& name, Config con
     });
 
     Request request;
-    request.page = concat(root, "/tests/", testPageName);
+    request.page = concat(root, "/tests/", cgi::testPageName);
     request.documentRoot = root;
-    request.source = testPageFor(name);
+    request.source = cgi::testPageFor(name);
     isolate(request, config);
     config.errorPage.clear();
     // Each page has the site's limit, and a test visits many.
@@ -142,7 +142,7 @@ std::vector<std::string> testsIn(const std::string& folder) {
 } // namespace
 } // namespace testing
 
-int develop::runTests(cgi::Arguments arguments, const std::string& program) {
+int runTests(cgi::Arguments arguments, const std::string& program) {
     const cgi::Options options(arguments);
     if (options.operands().size() > 1)
         throw cgi::UsageError("only one site can be tested");
@@ -168,4 +168,4 @@ int develop::runTests(cgi::Arguments arguments, const std::string& program) {
     return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-} // namespace heitml
+} // namespace heitml::develop

@@ -10,7 +10,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 namespace {
 
 bool usesServer(const Config& config) {
@@ -52,4 +52,4 @@ std::string ScratchData::runOnServer(std::string_view verb) const {
     return response.error ? response.error->message : "";
 }
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 
 class ScratchData {
 public:
@@ -29,4 +29,4 @@ private:
     std::string database_;
 };
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

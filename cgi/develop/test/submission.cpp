@@ -11,7 +11,7 @@
 #include <map>
 #include <utility>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 namespace {
 
 using Field = Request::Field;
@@ -307,4 +307,4 @@ Submission submitForm(const Document& document, std::string_view button, const D
     return request;
 }
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 
 struct Submission {
     std::string method;
@@ -26,4 +26,4 @@ Submission submitForm(const Document& document, std::string_view button, const D
 /// Sends the fields without a form: in the query for GET, and else as the body. They hold strings, uploads or lists.
 void addFields(Submission& request, const DataObject& given);
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

@@ -1,6 +1,6 @@
 #include "cgi/develop/test/visitor.hpp"
 
-#include "cgi/develop/serve/media_types.hpp"
+#include "cgi/develop/common/media_types.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
@@ -9,7 +9,7 @@
 
 #include <algorithm>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 namespace {
 
 constexpr int mostRedirects = 20;
@@ -39,7 +39,7 @@ Response responseWithFile(const std::string& path) {
     std::optional<FileContents> contents = readFile(path, largestFile);
     if (!contents || contents->bytes.size() > largestFile)
         fail(concat(path, " cannot be read, or is larger than the limit of 64 MB"));
-    return {200, {{"Content-Type", std::string(serve::mediaTypeOf(path))}}, Body(std::move(contents->bytes)), {}, {}};
+    return {200, {{"Content-Type", std::string(mediaTypeOf(path))}}, Body(std::move(contents->bytes)), {}, {}};
 }
 
 } // namespace
@@ -127,4 +127,4 @@ void Visitor::forget() {
     url_ = "/";
 }
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

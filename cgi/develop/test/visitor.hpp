@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-namespace heitml::testing {
+namespace heitml::develop::testing {
 
 class Visitor {
 public:
@@ -45,4 +45,4 @@ private:
     std::optional<Document> document_;
 };
 
-} // namespace heitml::testing
+} // namespace heitml::develop::testing

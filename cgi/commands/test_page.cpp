@@ -1,8 +1,8 @@
-#include "cgi/develop/test/prelude.hpp"
+#include "cgi/commands/test_page.hpp"
 
 #include "support/concat.hpp"
 
-namespace heitml::testing {
+namespace heitml::cgi {
 
 std::string testPageFor(std::string_view fileName) {
     std::string page = concat(testPrelude().front().text, "<include name=\"");
@@ -13,4 +13,4 @@ std::string testPageFor(std::string_view fileName) {
     return page + "\">";
 }
 
-} // namespace heitml::testing
+} // namespace heitml::cgi

@@ -1,21 +1,15 @@
-#include "cgi/develop/lsp/manual.hpp"
+#include "cgi/develop/common/manual.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "support/embedded_file.hpp"
 
 #include <algorithm>
 #include <cstdint>
 #include <map>
-#include <span>
 #include <string_view>
 #include <vector>
 
-namespace heitml {
-
-std::span<const EmbeddedFile> manualPages();
-
-namespace lsp {
+namespace heitml::develop {
 namespace {
 
 using Kind = tooling::Symbol::Kind;
@@ -166,5 +160,4 @@ const ManualEntry* findInManual(const tooling::Symbol& symbol) {
     return best != nullptr ? &best->entry : nullptr;
 }
 
-} // namespace lsp
-} // namespace heitml
+} // namespace heitml::develop

@@ -1,4 +1,4 @@
-// The JSON of the protocol: values to send, and checked access to those that arrive.
+// The JSON that the language server and the editor speak: values to send, and checked access to those that arrive.
 #pragma once
 
 #include <rapidjson/fwd.h>
@@ -12,23 +12,12 @@
 #include <utility>
 #include <vector>
 
-namespace heitml::lsp {
+namespace heitml::develop {
 
-/// Becomes a JSON-RPC error.
-class ProtocolError : public std::runtime_error {
+/// What arrived is no JSON, or a value in it has the wrong type.
+class JsonError : public std::runtime_error {
 public:
-    enum Code : std::int16_t {
-        ParseError = -32700,
-        InvalidRequest = -32600,
-        MethodNotFound = -32601,
-        InvalidParams = -32602,
-        InternalError = -32603,
-        NotInitialized = -32002,
-    };
-
-    ProtocolError(Code errorCode, const std::string& message) : std::runtime_error(message), code(errorCode) {}
-
-    Code code;
+    using std::runtime_error::runtime_error;
 };
 
 /// A value that is written already. Null by default.
@@ -52,7 +41,7 @@ private:
     std::string text_ = "null";
 };
 
-/// A value in a message, or a missing one. Asking for the wrong type is a ProtocolError that names it.
+/// A value in a message, or a missing one. Asking for the wrong type is a JsonError that names it.
 class Given {
 public:
     Given(const rapidjson::Value* value, std::string_view name) : value_(value), name_(name) {}
@@ -76,4 +65,4 @@ private:
 /// Puts U+FFFD for invalid bytes and for half a surrogate pair, which an editor may hold and counts as one unit too.
 void parseMessage(std::string_view text, rapidjson::Document& document);
 
-} // namespace heitml::lsp
+} // namespace heitml::develop

@@ -1,10 +1,10 @@
-#include "cgi/develop/serve/media_types.hpp"
+#include "cgi/develop/common/media_types.hpp"
 
 #include "support/ascii.hpp"
 
 #include <array>
 
-namespace heitml::serve {
+namespace heitml::develop {
 namespace {
 
 struct MediaType {
@@ -58,4 +58,4 @@ std::string_view mediaTypeOf(std::string_view path) {
     return "application/octet-stream";
 }
 
-} // namespace heitml::serve
+} // namespace heitml::develop

@@ -1,4 +1,4 @@
-#include "cgi/develop/lsp/json.hpp"
+#include "cgi/develop/common/json.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -9,7 +9,7 @@
 #include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 
-namespace heitml::lsp {
+namespace heitml::develop {
 namespace {
 
 std::string asValidUtf8(std::string_view text) {
@@ -103,7 +103,7 @@ std::vector<Given> Given::elements() const {
 }
 
 void Given::reject(std::string_view expected) const {
-    throw ProtocolError(ProtocolError::InvalidParams, concat(quote(name_), " must be ", expected));
+    throw JsonError(concat(quote(name_), " must be ", expected));
 }
 
 void parseMessage(std::string_view text, rapidjson::Document& document) {
@@ -115,9 +115,8 @@ void parseMessage(std::string_view text, rapidjson::Document& document) {
             mended.replace(at + 2, 4, "FFFD");
     }
     if (document.Parse<rapidjson::kParseIterativeFlag>(mended.data(), mended.size()).HasParseError())
-        throw ProtocolError(ProtocolError::ParseError,
-                            concat("the message is no JSON at byte ", document.GetErrorOffset(), ": ",
-                                   rapidjson::GetParseError_En(document.GetParseError())));
+        throw JsonError(concat("the message is no JSON at byte ", document.GetErrorOffset(), ": ",
+                               rapidjson::GetParseError_En(document.GetParseError())));
 }
 
-} // namespace heitml::lsp
+} // namespace heitml::develop

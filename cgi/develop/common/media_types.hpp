@@ -3,8 +3,8 @@
 
 #include <string_view>
 
-namespace heitml::serve {
+namespace heitml::develop {
 
 std::string_view mediaTypeOf(std::string_view path);
 
-} // namespace heitml::serve
+} // namespace heitml::develop

@@ -1,4 +1,4 @@
-// A test runs as a page that defines the steps of prelude.hei, and then includes the test's file.
+// A test runs as a page that defines the steps of testing/prelude.hei, and then includes the test's file.
 #pragma once
 
 #include "support/embedded_file.hpp"
@@ -11,12 +11,12 @@ namespace heitml {
 
 std::span<const EmbeddedFile> testPrelude();
 
-namespace testing {
+namespace cgi {
 
 /// That page's name in the folder of the tests, where it has no file.
 inline constexpr std::string_view testPageName = "(heitml test)";
 
 std::string testPageFor(std::string_view fileName);
 
-} // namespace testing
+} // namespace cgi
 } // namespace heitml
