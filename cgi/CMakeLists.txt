@@ -1,5 +1,5 @@
 # Everything but main, so that the development server and the tests can use it too.
-file(GLOB sources CONFIGURE_DEPENDS process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS command_line.cpp process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp)
 add_library(heitml_frontend STATIC ${sources})
 heitml_embed(heitml_frontend starterFiles commands/starter *)
 heitml_embed(heitml_frontend testPrelude commands/testing *.hei)

@@ -1,5 +1,6 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/fastcgi/socket.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
@@ -42,7 +43,7 @@ int print(std::string_view text) {
 }
 
 int dispatch(Arguments arguments, const std::string& program) {
-    if (arguments.empty() && hasInheritedSocket())
+    if (arguments.empty() && inheritedSocket() >= 0)
         return fastCgiCommand(arguments, program);
     if (arguments.empty())
         throw UsageError("a command or a page is needed");

@@ -2,6 +2,7 @@
 #include "cgi/commands/commands.hpp"
 #include "cgi/process.hpp"
 #include "cgi/request/gateway.hpp"
+#include "cgi/request/response_text.hpp"
 #include "support/system/files.hpp"
 
 #include <poll.h>

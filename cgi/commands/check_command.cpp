@@ -1,5 +1,5 @@
+#include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
-#include "cgi/commands/options.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/folders.hpp"
 #include "heitml/engine.hpp"

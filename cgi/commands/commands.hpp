@@ -1,20 +1,12 @@
 // The ways that `heitml` runs. Each subcommand takes the words after its name; all give the exit status.
 #pragma once
 
-#include <span>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
+#include "cgi/command_line.hpp"
+
 namespace heitml::cgi {
-
-using Arguments = std::span<const std::string_view>;
-
-/// Wrong usage, which ends the program with status 2.
-class UsageError : public std::runtime_error {
-public:
-    using std::runtime_error::runtime_error;
-};
 
 /// Takes `argv[0]`, and ends the process itself.
 [[noreturn]] void answerCgi(const char* firstArgument);
@@ -27,8 +19,5 @@ int migrateCommand(Arguments arguments, const std::string& program);
 /// Becomes the development program, with that tool.
 int developCommand(std::string_view tool, Arguments arguments);
 int fastCgiCommand(Arguments arguments, const std::string& program);
-
-/// Whether a web server or process manager started the program with a listening socket as standard input.
-bool hasInheritedSocket();
 
 } // namespace heitml::cgi

@@ -1,5 +1,5 @@
+#include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
-#include "cgi/commands/options.hpp"
 #include "cgi/fastcgi/socket.hpp"
 #include "cgi/fastcgi/supervisor.hpp"
 #include "cgi/fastcgi/worker.hpp"
@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <fcntl.h>
+#include <thread>
 #include <unistd.h>
 
 namespace heitml::cgi {

@@ -1,6 +1,6 @@
 // `heitml new`: writes the site in the folder `starter`.
+#include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
-#include "cgi/commands/options.hpp"
 #include "support/ascii.hpp"
 #include "support/embedded_file.hpp"
 #include "support/failure.hpp"

@@ -1,193 +1,15 @@
 #include "cgi/config/config_file.hpp"
 
 #include "support/ascii.hpp"
-#include "support/database_system.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
-#include "support/names.hpp"
-#include "support/numbers.hpp"
 #include "support/system/files.hpp"
-#include "support/web/address_range.hpp"
-#include "support/web/header_text.hpp"
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cstring>
-#include <limits>
-#include <optional>
 
 namespace heitml::cgi {
 namespace {
-
-[[noreturn]] void reject(const Setting& setting, std::string_view expected) {
-    failAt(setting.location, concat(setting.name, " must be ", expected, ", not ", quote(setting.value)));
-}
-
-/// `units` are letters that may follow, each 1024 times the one before.
-std::size_t countIn(const Setting& setting, std::size_t least, std::size_t most, std::string_view units = {}) {
-    const std::string_view text = setting.value;
-    std::size_t number = 0;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-    std::string unit = upperCase(trimSpace({end, text.end()}));
-    if (!units.empty() && unit.ends_with('B'))
-        unit.pop_back();
-    const std::size_t power = unit.size() == 1 ? units.find(unit[0]) + 1 : 0;
-    if (error != std::errc() || (power == 0 && !unit.empty()) || number > most >> (10 * power) ||
-        number << (10 * power) < least)
-        reject(setting,
-               units.empty() ? concat("a whole number from ", least, " to ", most) : "a size such as 500K or 32M");
-    return number << (10 * power);
-}
-
-std::size_t sizeIn(const Setting& setting, std::size_t least) {
-    return countIn(setting, least, std::numeric_limits<std::size_t>::max() / 4, "KMG");
-}
-
-/// The index of the value among the words.
-std::size_t choiceIn(const Setting& setting, std::initializer_list<std::string_view> words) {
-    std::string expected;
-    for (std::size_t index = 0; index < words.size(); ++index) {
-        if (equalsIgnoringCase(setting.value, words.begin()[index]))
-            return index;
-        expected += concat(index == 0 ? "" : index + 1 == words.size() ? " or " : ", ", words.begin()[index]);
-    }
-    reject(setting, expected);
-}
-
-std::string pathIn(const Setting& setting, std::string_view path) {
-    if (path.empty())
-        reject(setting, "a path");
-    return normalPath(joinPath(setting.section.empty() ? directoryOf(setting.location.file) : setting.section, path));
-}
-
-std::vector<std::string> itemsOf(std::string_view list) {
-    std::vector<std::string> items;
-    while (!list.empty()) {
-        const std::string_view item = list.substr(0, list.find(';'));
-        list.remove_prefix(std::min(item.size() + 1, list.size()));
-        if (!trimSpace(item).empty())
-            items.emplace_back(trimSpace(item));
-    }
-    return items;
-}
-
-std::vector<std::string> addressesIn(const Setting& setting) {
-    std::vector<std::string> ranges = itemsOf(setting.value);
-    if (!std::ranges::all_of(ranges, isAddressRange))
-        reject(setting, "IP addresses or localhost, or networks such as 10.0.0.0/8, split by ';'");
-    return ranges;
-}
-
-void setHttpHosts(const Setting& setting, Config& config) {
-    if (setting.value.find_first_of("/,@") != std::string::npos)
-        reject(setting, "names such as example.com or example.com:8443, split by ';'");
-    config.httpHosts = itemsOf(setting.value);
-}
-
-void setSessionCookie(const Setting& setting, Config& config) {
-    constexpr std::size_t longest = 100;
-    if (!isHttpToken(setting.value) || setting.value.size() > longest)
-        reject(setting, "a cookie's name of up to 100 letters, digits, '-' and '_'");
-    config.sessionCookie = setting.value;
-}
-
-/// A global line serves many sites, so its path stays relative and counts from the root of each.
-void setErrorPage(const Setting& setting, Config& config) {
-    const bool hasFolder = setting.isLocal || !setting.section.empty();
-    config.errorPage = hasFolder && !setting.value.empty() ? pathIn(setting, setting.value) : setting.value;
-}
-
-void setSystem(const Setting& setting, Config& config) {
-    config.dbSys = lowerCase(setting.value);
-    if (!db::findSystem(config.dbSys))
-        reject(setting, db::systemChoices);
-}
-
-void setTime(const Setting& setting, Config& config) {
-    std::string_view text = setting.value;
-    text.remove_suffix(text.ends_with('s') ? 1 : 0);
-    config.maxTime = parseNumber(text).value_or(0);
-    if (config.maxTime <= 0)
-        reject(setting, "a number of seconds above 0");
-}
-
-struct Option {
-    std::string_view name;
-    void (*apply)(const Setting& setting, Config& config);
-};
-
-constexpr std::size_t largestInteger = std::numeric_limits<int>::max();
-
-// clang-format off
-constexpr auto options = std::to_array<Option>({
-    {"secure", [](const Setting& line, Config& config) { config.secure = isOn(line); }},
-    {"includeall", [](const Setting& line, Config& config) { config.includeAll = isOn(line); }},
-    {"overrule", [](const Setting& line, Config& /*config*/) { isOn(line); }},
-    {"include", [](const Setting& line, Config& config) {
-        for (const std::string& folder : itemsOf(line.value))
-            config.include.push_back(pathIn(line, folder));
-    }},
-    {"debugip", [](const Setting& line, Config& config) { config.debugIp = addressesIn(line); }},
-    {"dbsys", setSystem},
-    {"dbname", [](const Setting& line, Config& config) { config.dbName = line.value; }},
-    {"user", [](const Setting& line, Config& config) { config.user = line.value; }},
-    {"passwd", [](const Setting& line, Config& config) { config.passwd = line.value; }},
-    {"dbhost", [](const Setting& line, Config& config) { config.dbHost = line.value; }},
-    {"dbport", [](const Setting& line, Config& config) { config.dbPort = static_cast<int>(countIn(line, 1, 65535)); }},
-    {"datadir", [](const Setting& line, Config& config) { config.dataDir = pathIn(line, line.value); }},
-    {"sendmailprog", [](const Setting& line, Config& config) { config.sendmailProg = pathIn(line, line.value); }},
-    {"sessionstore", [](const Setting& line, Config& config) {
-        config.sessionStore = static_cast<Config::SessionStore>(choiceIn(line, {"file", "database"}));
-    }},
-    {"sessiontimeout", [](const Setting& line, Config& config) {
-        config.sessionTimeout = static_cast<int>(countIn(line, 1, largestInteger));
-    }},
-    {"escaping", [](const Setting& line, Config& config) {
-        config.escaping = static_cast<Config::Escaping>(choiceIn(line, {"auto", "classic"}));
-    }},
-    {"maxtime", setTime},
-    {"maxmemory", [](const Setting& line, Config& config) { config.maxMemory = sizeIn(line, 1); }},
-    {"maxbody", [](const Setting& line, Config& config) { config.maxBody = sizeIn(line, 0); }},
-    {"maxfields", [](const Setting& line, Config& config) { config.maxFields = countIn(line, 0, largestInteger); }},
-    {"edition", [](const Setting& line, Config& config) {
-        config.edition = static_cast<int>(choiceIn(line, {"1", "2"})) + 1;
-    }},
-    {"language", [](const Setting& line, Config& config) { config.language = lowerCase(line.value); }},
-    {"timezone", [](const Setting& line, Config& config) { config.timeZone = line.value; }},
-    {"dbtls", [](const Setting& line, Config& config) {
-        config.dbTls = static_cast<Config::DbTls>(choiceIn(line, {"off", "prefer", "require", "verify"}) + 1);
-    }},
-    {"dbtlsca", [](const Setting& line, Config& config) { config.dbTlsCa = pathIn(line, line.value); }},
-    {"dbjournal", [](const Setting& line, Config& config) {
-        choiceIn(line, {"wal", "delete", "truncate", "persist"});
-        config.dbJournal = lowerCase(line.value);
-    }},
-    {"migrations", [](const Setting& line, Config& config) { config.migrations = pathIn(line, line.value); }},
-    {"trustedproxies", [](const Setting& line, Config& config) { config.trustedProxies = addressesIn(line); }},
-    {"sessioncookie", setSessionCookie},
-    {"prettyurls", [](const Setting& line, Config& config) { config.prettyUrls = isOn(line); }},
-    {"errorpage", setErrorPage},
-    {"root", [](const Setting& line, Config& /*config*/) { isOn(line); }},
-    {"httphosts", setHttpHosts},
-    {"mailsender", [](const Setting& line, Config& config) { config.mailSender = line.value; }},
-    {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},
-    {"smtpuser", [](const Setting& line, Config& config) { config.smtpUser = line.value; }},
-    {"smtppasswd", [](const Setting& line, Config& config) { config.smtpPasswd = line.value; }},
-});
-// clang-format on
-
-constexpr std::string_view settingPrefix = "setting.";
-constexpr Option ownSetting{settingPrefix, [](const Setting& line, Config& config) {
-                                config.settings.emplace_back(line.name.substr(settingPrefix.size()), line.value);
-                            }};
-
-const Option* findOption(std::string_view name) {
-    if (name.starts_with(settingPrefix) && name.size() > settingPrefix.size())
-        return &ownSetting;
-    const auto* const found = std::ranges::find(options, name, &Option::name);
-    return found != options.end() ? found : nullptr;
-}
 
 /// No message here quotes the value, which may be a password.
 std::string_view unquote(std::string_view value, const Location& location) {
@@ -201,16 +23,9 @@ std::string_view unquote(std::string_view value, const Location& location) {
     return value;
 }
 
-std::string suggestionFor(std::string_view name) {
-    NearestName nearest(name);
-    for (const Option& option : options)
-        nearest.consider(option.name);
-    return nearest.suggestion();
-}
-
 /// Why a line of that name has no effect there. Empty when it has one.
 std::string_view problemWith(std::string_view name, std::string_view path, bool isGlobal, bool isInSection) {
-    if (findOption(name) == nullptr)
+    if (!isOptionName(name))
         return " is unknown";
     if (name == "overrule" && !isGlobal)
         return " counts only in the global file";
@@ -219,22 +34,13 @@ std::string_view problemWith(std::string_view name, std::string_view path, bool 
     return {};
 }
 
-std::optional<bool> truthOf(std::string_view value) {
-    const std::string word = lowerCase(value);
-    if (word == "t" || word == "yes" || word == "on" || word == "1" || word == "true")
-        return true;
-    if (word == "f" || word == "no" || word == "off" || word == "0" || word == "false")
-        return false;
-    return std::nullopt;
-}
-
 void check(const Setting& setting) {
     Config trial;
     apply(setting, trial);
 }
 
 std::string warningOf(const Location& location, std::string_view name, std::string_view problem) {
-    const std::string hint = findOption(name) == nullptr ? suggestionFor(name) : "";
+    const std::string hint = !isOptionName(name) ? suggestionFor(name) : "";
     std::string text =
         Error{concat("the option ", quote(name), problem, hint.empty() ? "" : "; ", hint), location, {}, {}, {}, true}
             .describe();
@@ -337,23 +143,6 @@ bool marksRoot(std::string bytes) {
         isRoot = truthOf(value).value_or(true);
     }
     return isRoot;
-}
-
-void apply(const Setting& setting, Config& config) {
-    findOption(setting.name)->apply(setting, config);
-}
-
-bool isOn(const Setting& setting) {
-    const std::optional<bool> truth = truthOf(setting.value);
-    if (!truth)
-        reject(setting, "on or off");
-    return *truth;
-}
-
-void failAt(const Location& location, std::string message, std::string suggestion) {
-    Failure failure(std::move(message), std::move(suggestion));
-    failure.error.location = location;
-    throw std::move(failure);
 }
 
 } // namespace heitml::cgi

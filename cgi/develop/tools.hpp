@@ -1,7 +1,7 @@
 // The development tools. Each takes the words after its name and the program's own file, and gives the exit status.
 #pragma once
 
-#include "cgi/commands/commands.hpp"
+#include "cgi/command_line.hpp"
 
 #include <string>
 

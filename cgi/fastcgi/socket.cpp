@@ -1,7 +1,6 @@
 #include "cgi/fastcgi/socket.hpp"
 
-#include "cgi/commands/commands.hpp"
-#include "cgi/commands/options.hpp"
+#include "cgi/command_line.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 
@@ -130,10 +129,6 @@ int inheritedSocket() {
     if (addressee != nullptr && addressee == concat(getpid()) && isListening(firstSystemdSocket))
         return firstSystemdSocket;
     return isListening(STDIN_FILENO) ? STDIN_FILENO : -1;
-}
-
-bool hasInheritedSocket() {
-    return inheritedSocket() >= 0;
 }
 
 } // namespace heitml::cgi

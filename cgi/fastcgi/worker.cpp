@@ -1,6 +1,7 @@
 #include "cgi/fastcgi/worker.hpp"
 
 #include "cgi/request/gateway.hpp"
+#include "cgi/request/response_text.hpp"
 
 #include <fcgiapp.h>
 

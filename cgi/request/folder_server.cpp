@@ -7,6 +7,7 @@
 #include "support/concat.hpp"
 #include "support/web/headers.hpp"
 #include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -37,13 +37,6 @@ void requireRunnable(const Request& request, const Site& site) {
         refuse(404, "a page with a pattern in its path runs only under its clean URL");
 }
 
-class StringWriter final : public TextWriter {
-public:
-    void put(std::string_view piece) override { text += piece; }
-
-    std::string text;
-};
-
 } // namespace
 
 void addInput(Request& request, const Variables& variables, std::optional<std::string> body, const Config& config) {
@@ -114,49 +107,6 @@ Response Gateway::refuseWith(Failure failure, Request request, Config config) {
     Response response = engine_.render(std::move(request), config);
     response.error = std::move(failure.error);
     return response;
-}
-
-void putHead(const Response& response, TextWriter& writer) {
-    // Without a Status line, Apache can answer a conditional request by itself.
-    if (response.status != 200) {
-        writer.put(concat("Status: ", response.status, " ")); // Short enough to stay inside the string.
-        writer.put(reasonPhrase(response.status));
-        writer.put("\r\n");
-    }
-    for (const auto& [name, value] : response.headers) {
-        writer.put(name);
-        writer.put(": ");
-        writer.put(value);
-        writer.put("\r\n");
-    }
-    writer.put("\r\n");
-}
-
-std::string headOf(const Response& response) {
-    StringWriter writer;
-    putHead(response, writer);
-    return std::move(writer.text);
-}
-
-void putLog(const Response& response, TextWriter& writer, bool colour) {
-    for (const std::string& line : response.log) {
-        writer.put(line);
-        writer.put("\n");
-    }
-    if (!response.error)
-        return;
-    try {
-        writer.put(response.error->describe(colour));
-    } catch (const std::bad_alloc&) {
-        writer.put(response.error->message);
-        writer.put("\n");
-    }
-}
-
-std::string logOf(const Response& response, bool colour) {
-    StringWriter writer;
-    putLog(response, writer, colour);
-    return std::move(writer.text);
 }
 
 } // namespace heitml::cgi

@@ -5,6 +5,7 @@
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
 #include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 #include "syntax/lexer.hpp"
 
 #include <algorithm>

@@ -4,6 +4,7 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 
 #include <algorithm>
 

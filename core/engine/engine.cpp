@@ -1,6 +1,7 @@
 #include "heitml/engine.hpp"
 
 #include "engine/catalog.hpp"
+#include "engine/page_compiler.hpp"
 #include "engine/rendering.hpp"
 #include "support/ascii.hpp"
 

@@ -11,6 +11,7 @@
 #include "support/ascii.hpp"
 #include "support/system/files.hpp"
 #include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 
 #include <algorithm>
 #include <iterator>

@@ -1,7 +1,7 @@
 #include "tooling/analysis.hpp"
 
 #include "engine/catalog.hpp"
-#include "engine/page_cache.hpp"
+#include "engine/page_compiler.hpp"
 #include "support/ascii.hpp"
 #include "support/system/files.hpp"
 #include "syntax/recovery.hpp"

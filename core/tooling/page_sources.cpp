@@ -3,7 +3,7 @@
 #include "compiler/compiled_program.hpp"
 #include "engine/catalog.hpp"
 #include "engine/loader.hpp"
-#include "engine/page_cache.hpp"
+#include "engine/page_compiler.hpp"
 #include "support/ascii.hpp"
 #include "syntax/extent_observer.hpp"
 #include "tooling/items.hpp"

@@ -39,19 +39,19 @@ void serveEditor(std::string_view input) {
     if (lowerCase(input).find("file") != std::string::npos) // It would read whichever folder a URI names.
         return;
     const std::string& site = emptySite().path;
-    lsp::Workspace workspace(site + "/heitml", site + "/.copies");
+    develop::lsp::Workspace workspace(site + "/heitml", site + "/.copies");
     workspace.folders = {site};
-    lsp::MessageReader sent;
-    lsp::Server server(workspace, [&](std::string_view bytes) {
+    develop::lsp::MessageReader sent;
+    develop::lsp::Server server(workspace, [&](std::string_view bytes) {
         sent.add(bytes);
         demand(isValidUtf8(sent.take().value_or("\xFF")), "it sends whole messages in UTF-8");
         demand(bytes.find("\"code\":-32603") == std::string_view::npos, "no request ends in an internal error");
     });
-    server.receive(lsp::framed(R"({"id":0,"method":"initialize"})"));
+    server.receive(develop::lsp::framed(R"({"id":0,"method":"initialize"})"));
     // A fuzzer seldom gets a length right, so a line that starts like JSON is framed for it.
     while (!input.empty()) {
         const std::string_view line = input.substr(0, std::min(input.find('\n'), input.size()) + 1);
-        server.receive(line.starts_with('{') ? lsp::framed(line) : std::string(line));
+        server.receive(line.starts_with('{') ? develop::lsp::framed(line) : std::string(line));
         input.remove_prefix(line.size());
     }
     server.publishDiagnostics();

@@ -1,5 +1,5 @@
 // heitml lsp: the language server on standard input and output.
-#include "cgi/commands/options.hpp"
+#include "cgi/command_line.hpp"
 #include "cgi/develop/lsp/server.hpp"
 #include "cgi/develop/tools.hpp"
 #include "support/concat.hpp"

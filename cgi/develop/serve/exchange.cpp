@@ -4,12 +4,14 @@
 #include "cgi/develop/common/media_types.hpp"
 #include "cgi/develop/serve/byte_range.hpp"
 #include "cgi/request/gateway.hpp"
+#include "cgi/request/response_text.hpp"
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
 #include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 // `heitml serve`: listens on loopback, and hands each request to an Exchange.
-#include "cgi/commands/options.hpp"
+#include "cgi/command_line.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/develop/serve/exchange.hpp"
 #include "cgi/develop/tools.hpp"

@@ -1,7 +1,8 @@
 // `heitml test`: runs each tests/*.heitml of a site as a page that has the functions of prelude.hei.
-#include "cgi/commands/options.hpp"
+#include "cgi/command_line.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/commands/test_page.hpp"
+#include "cgi/develop/test/form.hpp"
 #include "cgi/develop/test/scratch_data.hpp"
 #include "cgi/develop/test/visitor.hpp"
 #include "cgi/develop/tools.hpp"

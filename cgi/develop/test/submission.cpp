@@ -7,33 +7,9 @@
 #include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
-#include <iterator>
-#include <map>
-#include <utility>
 
 namespace heitml::develop::testing {
 namespace {
-
-using Field = Request::Field;
-
-std::string typeOf(const Element& control) {
-    return lowerCase(control.attribute("type").value_or(control.is(GUMBO_TAG_BUTTON) ? "submit" : "text"));
-}
-
-bool isButton(const Element& element) {
-    return element.is(GUMBO_TAG_BUTTON) ||
-           (element.is(GUMBO_TAG_INPUT) && (typeOf(element) == "submit" || typeOf(element) == "button" ||
-                                            typeOf(element) == "reset" || typeOf(element) == "image"));
-}
-
-bool isTickable(const Element& control) {
-    return typeOf(control) == "checkbox" || typeOf(control) == "radio";
-}
-
-bool isDisabled(const Element& control) {
-    const std::optional<Element> group = control.enclosing(GUMBO_TAG_FIELDSET);
-    return control.has("disabled") || (group && isDisabled(*group));
-}
 
 const std::string* member(const Data& holder, std::string_view name) {
     if (const auto* const fields = std::get_if<DataObject>(&holder))
@@ -43,7 +19,22 @@ const std::string* member(const Data& holder, std::string_view name) {
     return nullptr;
 }
 
-/// One thing counts as a list of one.
+std::string multipart(const std::vector<Field>& fields, std::string_view boundary) {
+    const auto quoted = [](std::string_view name) {
+        return concat(
+            '"', percentEncoded(name, [](char character) { return character != '"' && !isLineBreak(character); }), '"');
+    };
+    std::string body;
+    for (const auto& [name, value, upload] : fields)
+        body += concat(
+            "--", boundary, "\r\nContent-Disposition: form-data; name=", quoted(name),
+            upload ? concat("; filename=", quoted(upload->filename), "\r\nContent-Type: ", upload->contentType) : "",
+            "\r\n\r\n", value, "\r\n");
+    return concat(body, "--", boundary, "--\r\n");
+}
+
+} // namespace
+
 std::vector<Data> itemsOf(const Data& value) {
     const auto* const list = std::get_if<DataObject>(&value);
     if (list == nullptr || member(value, "contents") != nullptr)
@@ -73,188 +64,6 @@ void addUploads(std::vector<Field>& fields, const std::string& name, const Data*
     }
 }
 
-/// A check box, a radio button or an option.
-struct Choice {
-    std::string value;
-    std::string label;
-    bool isChosen;
-};
-
-class Form {
-public:
-    Form(const Document& document, std::string_view label) : all_(document.root().descendants()) {
-        std::vector<std::string> labels;
-        for (const Element& element : all_) {
-            if (!isButton(element) || typeOf(element) != "submit" || isDisabled(element) || !formOf(element))
-                continue;
-            labels.push_back(element.is(GUMBO_TAG_BUTTON) ? element.text()
-                                                          : element.attribute("value").value_or("Submit"));
-            if (!labels.back().empty() &&
-                (sameName(labels.back(), label) || element.attribute("aria-label") == label)) {
-                button_ = element;
-                findControls();
-                return;
-            }
-        }
-        failMissing("button", label, labels);
-    }
-
-    /// An attribute of the form, which the button may overrule.
-    [[nodiscard]] std::string setting(const char* name) const {
-        return button_.attribute(concat("form", name).c_str()).value_or(form_.attribute(name).value_or(""));
-    }
-
-    void type(std::string_view key, const Data& value) {
-        const auto isLabelled = [&](const Element& control) { return sameName(labelOf(control), key); };
-        const auto isNamed = [&](const Element& control) {
-            // The library puts the form's id before a name, and `[]` or a dot after that of a list.
-            std::string name = "." + nameOf(control);
-            name.resize(name.find_last_not_of(".[]") + 1);
-            return !isButton(control) && (nameOf(control) == key || endsWithIgnoringCase(name, concat(".", key)));
-        };
-        auto found = std::ranges::find_if(controls_, isNamed);
-        found = found != controls_.end() ? found : std::ranges::find_if(controls_, isLabelled);
-        if (found == controls_.end()) {
-            std::vector<std::string> names;
-            for (const Element& control : controls_)
-                if (!isButton(control) && typeOf(control) != "hidden")
-                    names.push_back(nameOf(control));
-            failMissing("field", key, names);
-        }
-        typed_[nameOf(*found)] = value;
-    }
-
-    [[nodiscard]] std::vector<Field> fields() const {
-        std::vector<Field> fields;
-        std::map<std::string, bool> hasTickables;
-        for (const Element& control : controls_)
-            hasTickables[nameOf(control)] |= isTickable(control);
-        for (std::map<std::string, bool> isDone; const Element& control : controls_) {
-            const std::string name = nameOf(control);
-            // A hidden control may share its name with check boxes, to say that none is ticked.
-            const auto given = typeOf(control) == "hidden" && hasTickables[name] ? typed_.end() : typed_.find(name);
-            const Data* const value = given != typed_.end() ? &given->second : nullptr;
-            if (isButton(control))
-                fields.push_back({name, control.attribute("value").value_or("")});
-            else if (control.is(GUMBO_TAG_SELECT))
-                addChoices(fields, name, optionsOf(control), value);
-            else if (isTickable(control) && !std::exchange(isDone[name], true))
-                addChoices(fields, name, tickablesNamed(name), value);
-            else if (typeOf(control) == "file")
-                addUploads(fields, name, value);
-            else if (value != nullptr && !isTickable(control))
-                fields.push_back({name, textIn(*value, name)});
-            else if (!isTickable(control))
-                fields.push_back({name, control.attribute("value").value_or(control.rawText())});
-        }
-        return fields;
-    }
-
-private:
-    static std::string nameOf(const Element& control) { return control.attribute("name").value_or(""); }
-
-    [[nodiscard]] std::optional<Element> formOf(const Element& control) const {
-        if (!control.has("form"))
-            return control.enclosing(GUMBO_TAG_FORM);
-        const auto found = std::ranges::find_if(
-            all_, [&](const Element& element) { return element.attribute("id") == control.attribute("form"); });
-        return found != all_.end() ? std::optional(*found) : std::nullopt;
-    }
-
-    void findControls() {
-        form_ = formOf(button_).value_or(form_);
-        std::ranges::copy_if(all_, std::back_inserter(controls_), [&](const Element& element) {
-            const bool isControl = isButton(element) ? element == button_
-                                                     : element.is(GUMBO_TAG_INPUT) || element.is(GUMBO_TAG_SELECT) ||
-                                                           element.is(GUMBO_TAG_TEXTAREA);
-            return isControl && !nameOf(element).empty() && !isDisabled(element) && formOf(element) == form_;
-        });
-    }
-
-    [[nodiscard]] std::string labelOf(const Element& control) const {
-        for (const Element& element : all_)
-            if (element.is(GUMBO_TAG_LABEL) && control.has("id") && element.attribute("for") == control.attribute("id"))
-                return element.text();
-        const std::optional<Element> label = control.enclosing(GUMBO_TAG_LABEL);
-        return label ? label->text() : control.attribute("aria-label").value_or("");
-    }
-
-    static std::vector<Choice> optionsOf(const Element& select) {
-        std::vector<Choice> options;
-        for (const Element& option : select.descendants())
-            if (option.is(GUMBO_TAG_OPTION) && !option.has("disabled"))
-                options.push_back(
-                    {option.attribute("value").value_or(option.text()), option.text(), option.has("selected")});
-        if (!select.has("multiple") && !options.empty() && std::ranges::none_of(options, &Choice::isChosen))
-            options.front().isChosen = true;
-        return options;
-    }
-
-    [[nodiscard]] std::vector<Choice> tickablesNamed(const std::string& name) const {
-        std::vector<Choice> boxes;
-        for (const Element& control : controls_)
-            if (isTickable(control) && nameOf(control) == name)
-                boxes.push_back({control.attribute("value").value_or("on"), labelOf(control), control.has("checked")});
-        return boxes;
-    }
-
-    static void choose(std::vector<Choice>& choices, const std::string& wanted) {
-        auto found = std::ranges::find(choices, wanted, &Choice::value);
-        found = found != choices.end() ? found : std::ranges::find(choices, wanted, &Choice::label);
-        if (found == choices.end()) {
-            std::vector<std::string> labels(choices.size());
-            std::ranges::transform(choices, labels.begin(), [](const Choice& choice) {
-                return choice.label.empty() ? choice.value : choice.label;
-            });
-            failMissing("choice", wanted, labels);
-        }
-        found->isChosen = true;
-    }
-
-    static void addChoices(std::vector<Field>& fields, const std::string& name, std::vector<Choice> choices,
-                           const Data* value) {
-        const bool* const isTicked = std::get_if<bool>(value);
-        if (isTicked != nullptr && *isTicked && choices.size() > 1)
-            fail(concat("the field ", quote(name), " has several choices, so name the ones that are meant"));
-        for (Choice& choice : choices)
-            choice.isChosen = value == nullptr ? choice.isChosen : isTicked != nullptr && *isTicked;
-        for (const Data& item : value != nullptr && isTicked == nullptr ? itemsOf(*value) : std::vector<Data>())
-            choose(choices, textIn(item, name));
-        for (const Choice& choice : choices)
-            if (choice.isChosen)
-                fields.push_back({name, choice.value});
-    }
-
-    std::vector<Element> all_;
-    Element button_ = all_.front();
-    Element form_ = all_.front();
-    std::vector<Element> controls_;
-    std::map<std::string, Data> typed_;
-};
-
-std::string withBrowsersLineBreaks(std::string_view text) {
-    std::string result;
-    while (!text.empty()) {
-        const bool hasBreak = text.find_first_of("\r\n") != std::string_view::npos;
-        result.append(takeLine(text)).append(hasBreak ? "\r\n" : "");
-    }
-    return result;
-}
-
-std::string multipart(const std::vector<Field>& fields, std::string_view boundary) {
-    const auto quoted = [](std::string_view name) {
-        return concat(
-            '"', percentEncoded(name, [](char character) { return character != '"' && !isLineBreak(character); }), '"');
-    };
-    std::string body;
-    for (const auto& [name, value, upload] : fields)
-        body += concat(
-            "--", boundary, "\r\nContent-Disposition: form-data; name=", quoted(name),
-            upload ? concat("; filename=", quoted(upload->filename), "\r\nContent-Type: ", upload->contentType) : "",
-            "\r\n\r\n", value, "\r\n");
-    return concat(body, "--", boundary, "--\r\n");
-}
-
 std::string urlEncoded(const std::vector<Field>& fields) {
     std::string text;
     for (const auto& [name, value, upload] : fields)
@@ -269,8 +78,6 @@ void setBody(Submission& request, const std::vector<Field>& fields, bool isMulti
                                                              : "application/x-www-form-urlencoded");
     request.body = isMultipart ? multipart(fields, boundary) : urlEncoded(fields);
 }
-
-} // namespace
 
 void addFields(Submission& request, const DataObject& given) {
     std::vector<Field> fields;
@@ -289,22 +96,6 @@ void addFields(Submission& request, const DataObject& given) {
     else
         setBody(request, fields,
                 std::ranges::any_of(fields, [](const Field& field) { return field.upload.has_value(); }));
-}
-
-Submission submitForm(const Document& document, std::string_view button, const DataObject& typed) {
-    Form form(document, button);
-    for (const auto& [name, value] : typed)
-        form.type(name, value);
-    std::vector<Field> fields = form.fields();
-    for (Field& field : fields)
-        if (!field.upload)
-            field.value = withBrowsersLineBreaks(field.value);
-    const std::string action = form.setting("action");
-    if (!equalsIgnoringCase(form.setting("method"), "post"))
-        return {"GET", concat(action.substr(0, action.find_first_of("?#")), "?", urlEncoded(fields))};
-    Submission request{"POST", action};
-    setBody(request, fields, equalsIgnoringCase(form.setting("enctype"), "multipart/form-data"));
-    return request;
 }
 
 } // namespace heitml::develop::testing

@@ -1,7 +1,6 @@
-// Fills in a form as a person could, and makes of it the request that a browser would send.
+// A request of a test's visitor, and the way from a test's values to its query and body.
 #pragma once
 
-#include "cgi/develop/test/document.hpp"
 #include "heitml/data.hpp"
 #include "heitml/request.hpp"
 
@@ -19,9 +18,18 @@ struct Submission {
     std::string body{};
 };
 
-/// Presses the first button with that text. A field of `typed` is named as a control or its label is, and holds a
-/// string, a truth value for a check box, an upload, or a list of strings or of uploads.
-Submission submitForm(const Document& document, std::string_view button, const DataObject& typed);
+using Field = Request::Field;
+
+/// One thing counts as a list of one.
+std::vector<Data> itemsOf(const Data& value);
+/// Fails, naming the field, unless it is a string.
+const std::string& textIn(const Data& value, std::string_view name);
+/// `value` is an upload or a list of them; null stands for a file control that was left empty.
+void addUploads(std::vector<Field>& fields, const std::string& name, const Data* value);
+
+std::string urlEncoded(const std::vector<Field>& fields);
+/// Sets the Content-Type too.
+void setBody(Submission& request, const std::vector<Field>& fields, bool isMultipart);
 
 /// Sends the fields without a form: in the query for GET, and else as the body. They hold strings, uploads or lists.
 void addFields(Submission& request, const DataObject& given);

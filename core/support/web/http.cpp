@@ -2,7 +2,6 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/unicode.hpp"
 #include "support/web/headers.hpp"
 
 #include <array>
@@ -91,31 +90,6 @@ std::string_view reasonPhrase(int status) {
         if (reason.status == status)
             return reason.phrase.data();
     return "Status";
-}
-
-std::string errorPageHead(int status) {
-    return concat("<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-                  "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-                  "<meta name=\"color-scheme\" content=\"light dark\">\n<title>",
-                  status, " ", reasonPhrase(status), "</title>\n");
-}
-
-std::string plainNotice(int status, std::string_view cause) {
-    const std::string text = status == 403   ? "This address is not open to you."
-                             : status == 404 ? "There is no page at this address."
-                             : status < 500  ? concat("Nothing was done, because ", escapedForNotice(cause), ".")
-                                             : "This page could not be shown. Please try again later.";
-    return concat(errorPageHead(status), "<h1>", reasonPhrase(status), "</h1>\n<p>", text, "</p>\n");
-}
-
-std::string escapedForNotice(std::string_view text) {
-    std::string html;
-    for (const char character : printable(text))
-        html += character == '<'   ? "&lt;"
-                : character == '>' ? "&gt;"
-                : character == '&' ? "&amp;"
-                                   : std::string(1, character);
-    return html;
 }
 
 } // namespace heitml

@@ -1,12 +1,21 @@
-// The options of a command.
+// The words of a command: its options, its operands, and the error for wrong ones.
 #pragma once
 
-#include "cgi/commands/commands.hpp"
-
 #include <optional>
+#include <span>
+#include <stdexcept>
+#include <string_view>
 #include <vector>
 
 namespace heitml::cgi {
+
+using Arguments = std::span<const std::string_view>;
+
+/// Wrong usage, which ends the program with status 2.
+class UsageError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
 
 class Options {
 public:

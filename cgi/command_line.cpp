@@ -1,4 +1,4 @@
-#include "cgi/commands/options.hpp"
+#include "cgi/command_line.hpp"
 
 #include "support/concat.hpp"
 
