@@ -3,17 +3,16 @@ import concurrent.futures
 import contextlib
 import hashlib
 import os
-import pathlib
 import resource
 import sqlite3
 import subprocess
 import time
 
 from support.forms import SiteTest
-from support.program import HEITML, Site, folder, tool
+from support.program import HEITML, PROJECT, Site, folder, tool
 
 COUNT = "<let se.n = default(se.n, 0) + 1><? se.n>"
-SAMPLES = pathlib.Path(__file__).parent / "stored"
+SAMPLES = PROJECT / "tests/released/stored/with-form"
 # The samples hold what `write.hei` stores, in format version 1.
 SAMPLE_KEY = "0123456789abcdef0123456789abcdef"
 

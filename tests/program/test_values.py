@@ -2,14 +2,13 @@
 import decimal
 import json
 import operator
-import pathlib
 import random
 import shutil
 import unittest
 
-from support.program import Site, folder
+from support.program import PROJECT, Site, folder
 
-SAMPLES = pathlib.Path(__file__).parent / "stored"
+SAMPLES = PROJECT / "tests/released/stored/version-2"
 JSON = '<let contenttype("application/json")>'
 
 
@@ -271,7 +270,7 @@ class Sessions(Case):
         return next(path for path in (self.site.data / "sessions").rglob("*") if path.is_file() and path.stat().st_size)
 
     def test_the_editions_share_a_session(self):
-        self.output((SAMPLES / "write-2.hei").read_text(), "edition = 2")
+        self.output((SAMPLES / "write.hei").read_text(), "edition = 2")
         self.assertEqual(self.output("<let se.changed = true>" + self.READ), f"{self.STORED} real false")
         self.assertEqual(self.output(self.READ, "edition = 2"), f"{self.STORED} integer false")
 

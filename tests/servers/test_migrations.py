@@ -81,7 +81,7 @@ class AnySystem:
 
     def test_the_table_of_format_1_is_understood(self):
         self.site.configure(self.config)
-        self.output(f"<dbupdate>{FIRST}{(PROJECT / 'tests/program/stored/migrations-1.sql').read_text()}</dbupdate>")
+        self.output(f"<dbupdate>{FIRST}{(PROJECT / 'tests/released/stored/migrations-1.sql').read_text()}</dbupdate>")
         self.site.configure(f"{self.config}migrations={self.site.root}/.migrations")
         self.add("2-more.sql", "insert into t values (2)")
         self.assertEqual(self.output(NUMBERS + "<dbupdate>update heitml_migrations set format = 2</dbupdate>"), "12")
