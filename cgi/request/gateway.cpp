@@ -6,6 +6,7 @@
 #include "cgi/request/page_choice.hpp"
 #include "cgi/request/routes.hpp"
 #include "cgi/request/url_encoded.hpp"
+#include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 #include "support/web/http.hpp"
@@ -37,6 +38,15 @@ void requireRunnable(const Request& request, const Site& site) {
         refuse(404, "a page with a pattern in its path runs only under its clean URL");
 }
 
+/// Some clients name a character set here, and a web server that has unpacked gzip may leave the header as it was.
+void refuseIfCompressed(std::string_view header, std::string_view body) {
+    const std::string coding = lowerCase(trimSpace(header.substr(header.rfind(',') + 1)));
+    const bool isGzip = (coding == "gzip" || coding == "x-gzip") && body.starts_with("\x1F\x8B");
+    if (isGzip || coding == "deflate" || coding == "br" || coding == "zstd" || coding == "compress")
+        refuse(415, concat("the request's body is compressed (Content-Encoding: ", coding,
+                           "), and forms and JSON are read only uncompressed"));
+}
+
 } // namespace
 
 void addInput(Request& request, const Variables& variables, std::optional<std::string> body, const Config& config) {
@@ -45,9 +55,14 @@ void addInput(Request& request, const Variables& variables, std::optional<std::s
     if (!body)
         return;
     const std::string type = mediaTypeIn(variables["CONTENT_TYPE"]);
-    if (type == "multipart/form-data")
+    const bool isMultipart = type == "multipart/form-data";
+    const bool isUrlEncoded = type == "application/x-www-form-urlencoded";
+    // Any other body is only bytes, which a page may want just as they came.
+    if ((isMultipart || isUrlEncoded || isJsonType(type)) && !body->empty())
+        refuseIfCompressed(variables["HTTP_CONTENT_ENCODING"], *body);
+    if (isMultipart)
         return addMultipartFields(request.fields, variables["CONTENT_TYPE"], *body, config.maxFields);
-    if (type == "application/x-www-form-urlencoded")
+    if (isUrlEncoded)
         addUrlEncodedFields(request.fields, *body, config.maxFields);
     request.body = std::move(body);
 }

@@ -36,7 +36,7 @@ private:
     Engine engine_;
 };
 
-/// Reads the cookies, the query and the body into the request. Fails with status 400 or 413.
+/// Reads the cookies, the query and the body into the request. Fails with status 400, 413 or 415.
 void addInput(Request& request, const Variables& variables, std::optional<std::string> body, const Config& config);
 
 } // namespace heitml::cgi

@@ -1,8 +1,10 @@
 """What a page sees of a CGI request, and what it can answer."""
 import email.utils
+import gzip
 import hashlib
 import json
 import random
+import zlib
 
 from support.forms import SiteTest
 
@@ -17,6 +19,21 @@ class Requests(SiteTest):
     def test_names_nest_append_and_replace(self):
         self.assertEqual(self.fields("a=1&a.b=2&l.=x&l.=y&c.d=1&c=2&e=q", b"e=b&f=%E9"),
                          {"a": {"b": "2"}, "l": ["x", "y"], "c": "2", "e": "b", "f": "é"})
+
+    def test_a_compressed_form_or_json_is_refused_with_its_cause(self):
+        for kind in ["application/x-www-form-urlencoded", "application/json", "multipart/form-data; boundary=b"]:
+            for coding, compress in [("gzip", gzip.compress), ("deflate", zlib.compress)]:
+                reply = self.run_page(ECHO, "", compress(b"{}"), CONTENT_TYPE=kind, HTTP_CONTENT_ENCODING=coding.title())
+                self.assertEqual(reply.status, 415)
+                self.assertIn(f"compressed (Content-Encoding: {coding})", reply.text)
+
+    def test_a_body_that_needs_no_unpacking_is_taken_whatever_its_coding(self):
+        for coding in ["identity", "UTF-8", "gzip"]:
+            self.assertEqual(self.fields("", b"a=1", HTTP_CONTENT_ENCODING=coding), {"a": "1"})
+        packed = gzip.compress(b"log")
+        reply = self.run_page('<let download(SrvBody, "application/gzip")>', "", packed, CONTENT_TYPE="text/plain",
+                              HTTP_CONTENT_ENCODING="gzip")
+        self.assertEqual(reply.body, packed)
 
     def test_brackets_make_an_array_in_edition_2(self):
         self.assertEqual(self.fields("c[]=a&c[]=b"), {"c[]": "b"})
