@@ -64,6 +64,13 @@ class Shell(SiteTest):
     def test_the_request_is_not_in_the_environment(self):
         self.assertNotIn("secret", self.output("<shell>env</shell>", "secret"))
 
+    def test_a_clean_url_is_not_in_the_environment(self):
+        self.site.configure("secure = off\nprettyurls = on")
+        page = self.site.write("[name].hei", "<? SrvRoute.name>|<shell>env</shell>")
+        reply = self.site.request(page.name, HEITML_PAGE=str(page), HEITML_ROUTE="/secret")
+        name, _, environment = reply.text.partition("|")
+        self.assertEqual((name, "PATH=" in environment, "secret" in environment), ("secret", True, False), reply.log)
+
 
 class Files(SiteTest):
     config = "secure=off"

@@ -43,9 +43,10 @@ Descriptor makeInput(std::string_view bytes) {
 }
 
 bool isRequestVariable(std::string_view name) {
-    constexpr auto starts = std::to_array<std::string_view>(
-        {"HTTP_", "REDIRECT_", "REQUEST_", "CONTENT_", "REMOTE_", "SCRIPT_", "PATH_INFO", "PATH_TRANSLATED",
-         "QUERY_STRING", "GATEWAY_INTERFACE", "AUTH_TYPE", "DOCUMENT_URI", "SERVER_", "SSL_CLIENT_", "HEITML_PAGE"});
+    constexpr auto starts = std::to_array<std::string_view>({"HTTP_", "REDIRECT_", "REQUEST_", "CONTENT_", "REMOTE_",
+                                                             "SCRIPT_", "PATH_INFO", "PATH_TRANSLATED", "QUERY_STRING",
+                                                             "GATEWAY_INTERFACE", "AUTH_TYPE", "DOCUMENT_URI",
+                                                             "SERVER_", "SSL_CLIENT_", "HEITML_PAGE", "HEITML_ROUTE"});
     return std::any_of(starts.begin(), starts.end(), [&](std::string_view start) { return name.starts_with(start); });
 }
 
