@@ -1,6 +1,7 @@
 #include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/config/config_file.hpp"
 #include "cgi/folders.hpp"
 #include "heitml/engine.hpp"
 #include "support/failure.hpp"
@@ -111,7 +112,7 @@ private:
     Engine engine_;
     std::vector<CheckedFile> files_;
     std::vector<std::string> included_;
-    std::vector<std::string> warnings_;
+    std::vector<std::string> warnings_ = warningsOfEnvironment(environ);
 };
 
 } // namespace

@@ -57,6 +57,31 @@ std::string decodeAt(const std::string& path, std::string bytes) {
     }
 }
 
+/// Their names and values are not checked yet.
+std::vector<Setting> variablesWithPrefix(const char* const* list) {
+    constexpr std::string_view prefix = "HEITML_";
+    std::vector<Setting> settings;
+    for (; *list != nullptr; ++list) {
+        if (std::strncmp(*list, prefix.data(), prefix.size()) != 0)
+            continue;
+        const std::string_view entry = *list;
+        const std::string_view variable = entry.substr(0, entry.find('='));
+        const std::string_view value = entry.substr(std::min(variable.size() + 1, entry.size()));
+        std::string name = lowerCase(variable.substr(prefix.size()));
+        // The web servers' configurations pass these with a request.
+        if (name == "config" || name == "page" || name == "route" || name == "route_folder")
+            continue;
+        if (name.starts_with("setting_"))
+            name[settingPrefix.size() - 1] = '.';
+        settings.push_back({std::move(name), std::string(value), {std::string(variable), 0, 0, {}}, {}, false});
+    }
+    return settings;
+}
+
+std::string_view problemInEnvironment(std::string_view name) {
+    return problemWith(name, "", true, false);
+}
+
 } // namespace
 
 std::vector<Setting> parseConfigFile(const std::string& path, std::string bytes, bool isGlobal,
@@ -98,30 +123,24 @@ std::vector<Setting> parseConfigFile(const std::string& path, std::string bytes,
 }
 
 std::vector<Setting> readEnvironment(const char* const* list, std::vector<std::string>& warnings) {
-    constexpr std::string_view prefix = "HEITML_";
     std::vector<Setting> settings;
-    for (; *list != nullptr; ++list) {
-        if (std::strncmp(*list, prefix.data(), prefix.size()) != 0)
-            continue;
-        const std::string_view entry = *list;
-        const std::string_view variable = entry.substr(0, entry.find('='));
-        const std::string_view value = entry.substr(std::min(variable.size() + 1, entry.size()));
-        std::string name = lowerCase(variable.substr(prefix.size()));
-        // The web servers' configurations pass these with a request.
-        if (name == "config" || name == "page" || name.starts_with("route"))
-            continue;
-        const bool isOwnSetting = name.starts_with("setting_");
-        if (isOwnSetting)
-            name[settingPrefix.size() - 1] = '.';
-        const Location location{std::string(variable), 0, 0, {}};
-        if (const std::string_view problem = problemWith(name, "", true, false); !problem.empty()) {
-            if (!suggestionFor(name).empty() || name == "root")
-                warnings.push_back(warningOf(location, name, problem));
-        } else if (isOwnSetting || !value.empty()) {
-            check(settings.emplace_back(Setting{std::move(name), std::string(value), location, {}, false}));
+    for (Setting& setting : variablesWithPrefix(list)) {
+        if (const std::string_view problem = problemInEnvironment(setting.name); !problem.empty()) {
+            if (!suggestionFor(setting.name).empty() || setting.name == "root")
+                warnings.push_back(warningOf(setting.location, setting.name, problem));
+        } else if (setting.name.starts_with(settingPrefix) || !setting.value.empty()) {
+            check(settings.emplace_back(std::move(setting)));
         }
     }
     return settings;
+}
+
+std::vector<std::string> warningsOfEnvironment(const char* const* list) {
+    std::vector<std::string> warnings;
+    for (const Setting& setting : variablesWithPrefix(list))
+        if (const std::string_view problem = problemInEnvironment(setting.name); !problem.empty())
+            warnings.push_back(warningOf(setting.location, setting.name, problem));
+    return warnings;
 }
 
 bool marksRoot(std::string bytes) {

@@ -6,15 +6,23 @@ from support.program import HEITML
 
 
 class Folder(SiteTest):
-    def check(self):
+    def check(self, **variables):
         done = subprocess.run([HEITML, "check", self.site.root], capture_output=True, text=True,
-                              env={"HEITML_CONFIG": str(self.site.config)})
+                              env={"HEITML_CONFIG": str(self.site.config)} | variables)
         return done.returncode, done.stderr
 
     def test_an_included_file_is_judged_in_its_page(self):
         self.site.write("page.hei", "<def lifecycle></def><include part.hei>")
         self.site.write("part.hei", "<? lifecycle()>")
         self.assertEqual(self.check(), (0, ""))
+
+    def test_each_variable_that_names_no_option_gets_one_warning(self):
+        self.site.write("a.hei", "")
+        self.site.write("b.hei", "")
+        self.assertEqual(self.check(HEITML_MAXTIME="5", HEITML_SETTING_KEY="k"), (0, ""))
+        self.assertEqual(self.check(HEITML_DATABASE="shop", HEITML_MAXTME="5"), (0,
+            "HEITML_DATABASE: warning: the option 'database' is unknown\n"
+            "HEITML_MAXTME: warning: the option 'maxtme' is unknown; did you mean 'maxtime'?\n"))
 
     def test_files_that_include_each_other_are_reported(self):
         self.site.write("a.hei", "<include b.hei>")

@@ -189,6 +189,14 @@ class Starting(unittest.TestCase):
                 process.send_signal(signal.SIGINT)
             self.assertEqual(process.wait(60), 0)
 
+    def test_a_variable_that_names_no_option_is_warned_of_at_the_start(self):
+        with subprocess.Popen([HEITML, "serve", "--port=0"], cwd=self.path, env={"HEITML_DATABASE": "shop"},
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+            try:
+                self.assertIn("HEITML_DATABASE: warning: the option 'database' is unknown", process.stdout.readline())
+            finally:
+                process.terminate()
+
     def test_a_taken_port_is_named(self):
         with socket.create_server(("127.0.0.1", 0)) as other:
             port = other.getsockname()[1]

@@ -11,7 +11,8 @@ import tempfile
 import time
 
 PROJECT = pathlib.Path(__file__).resolve().parents[2]
-BUILD = pathlib.Path(os.environ.get("HEITML_BUILD", PROJECT / "build"))
+# Taken out of the environment, where the program would warn that it names no option.
+BUILD = pathlib.Path(os.environ.pop("HEITML_BUILD", PROJECT / "build"))
 HEITML = BUILD / "heitml"
 
 

@@ -1,6 +1,7 @@
 // `heitml serve`: listens on loopback, and hands each request to an Exchange.
 #include "cgi/command_line.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/config/config_file.hpp"
 #include "cgi/develop/serve/exchange.hpp"
 #include "cgi/develop/tools.hpp"
 #include "cgi/folders.hpp"
@@ -59,6 +60,8 @@ Site siteFrom(cgi::Arguments arguments, std::string program) {
 
 void warnOfConfiguration(const Site& site) {
     if (const std::string warning = cgi::warningOfFileAbove(site.root, site.program); !warning.empty())
+        writeAll(STDERR_FILENO, warning + "\n");
+    for (const std::string& warning : cgi::warningsOfEnvironment(environ))
         writeAll(STDERR_FILENO, warning + "\n");
 }
 
