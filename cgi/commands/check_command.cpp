@@ -13,7 +13,9 @@
 #include <algorithm>
 #include <cstdlib>
 #include <memory>
+#include <optional>
 #include <set>
+#include <utility>
 
 namespace heitml::cgi {
 namespace {
@@ -94,9 +96,23 @@ private:
             finding.isWarning = true;
     }
 
+    /// Only the engine knows the zones, so this runs the smallest page that needs the local one.
+    void checkTimeZone(const Site& site) {
+        if (site.config.timeZone.empty())
+            return;
+        Request request;
+        request.source = "<let localtime(0)>";
+        Config config;
+        config.timeZone = site.config.timeZone;
+        if (const std::optional<Error> error = engine_.render(std::move(request), config).error)
+            files_.push_back({{}, false, {Error{error->message, site.timeZonePlace, error->suggestion, {}, {}}}});
+    }
+
     void check(CheckedFile file) {
         try {
-            Config config = configForCommand(file.request, program_, warnings_);
+            Site site = siteForCommand(file.request, program_, warnings_);
+            checkTimeZone(site);
+            Config& config = site.config;
             config.edition = edition_ != 0 ? edition_ : config.edition;
             file.findings = edition_ == 2 ? engine_.checkForEdition2(file.request, config, &included_)
                                           : engine_.check(file.request, config, &included_);

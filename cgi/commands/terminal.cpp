@@ -1,6 +1,5 @@
 #include "cgi/commands/terminal.hpp"
 
-#include "cgi/config/configuration.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
@@ -47,12 +46,12 @@ std::string warningOfFileAbove(const std::string& root, const std::string& progr
                   " is taken for the site's root; add the line root = on to the .heitml of the real root");
 }
 
-Config configForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings) {
-    Config config = loadConfig(request, environmentValue("HEITML_CONFIG"), program, warnings);
+Site siteForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings) {
+    Site site = loadSite(request, environmentValue("HEITML_CONFIG"), program, warnings);
     if (environmentValue("DOCUMENT_ROOT").empty())
         if (std::string warning = warningOfFileAbove(request.documentRoot, program); !warning.empty())
             warnings.push_back(std::move(warning));
-    return config;
+    return site;
 }
 
 } // namespace heitml::cgi

@@ -1,6 +1,7 @@
 // What the commands that people type have in common.
 #pragma once
 
+#include "cgi/config/configuration.hpp"
 #include "heitml/config.hpp"
 #include "heitml/request.hpp"
 
@@ -21,6 +22,10 @@ Request requestForFolder(std::string_view folder);
 /// A line for the log when a `.heitml` lies above a root that is not marked as one, and else nothing.
 std::string warningOfFileAbove(const std::string& root, const std::string& program);
 /// It may move the request's root further down.
-Config configForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings);
+Site siteForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings);
+
+inline Config configForCommand(Request& request, const std::string& program, std::vector<std::string>& warnings) {
+    return siteForCommand(request, program, warnings).config;
+}
 
 } // namespace heitml::cgi

@@ -112,10 +112,14 @@ void confine(const Setting& setting, const std::string& site) {
 }
 
 /// Each group of settings is more specific than the one before.
-void take(const Settings& group, Config& config) {
+void take(const Settings& group, Site& site) {
+    Config& config = site.config;
     std::vector<std::string> lessSpecific = std::exchange(config.include, {});
-    for (const Setting& setting : group)
+    for (const Setting& setting : group) {
         apply(setting, config);
+        if (setting.name == "timezone")
+            site.timeZonePlace = setting.location;
+    }
     config.include.insert(config.include.end(), lessSpecific.begin(), lessSpecific.end());
 }
 
@@ -158,7 +162,7 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
                              [&](const Setting& line) { return line.section.size() == length; });
         overrules = isSwitchedOn(group, "overrule", overrules);
         confines = isSwitchedOn(group, "secure", confines);
-        take(group, site.config);
+        take(group, site);
     }
     const Settings environment = readEnvironment(environ, warnings);
     confines = isSwitchedOn(environment, "secure", confines);
@@ -178,9 +182,9 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         for (const Setting& setting : local)
             if (confines)
                 confine(setting, site.folder);
-        take(local, site.config);
+        take(local, site);
     }
-    take(environment, site.config);
+    take(environment, site);
     // The pages in a cgi-bin are not the document root's, and the global file is their own.
     if (std::string& errorPage = site.config.errorPage; !errorPage.empty() && !isInside(folder, request.documentRoot)) {
         const bool isBelowGlobal = fileNameOf(globalPath) == localName && isInside(folder, directoryOf(globalPath));

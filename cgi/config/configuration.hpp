@@ -2,6 +2,7 @@
 #pragma once
 
 #include "heitml/config.hpp"
+#include "heitml/error.hpp"
 #include "heitml/request.hpp"
 
 #include <string>
@@ -14,6 +15,8 @@ struct Site {
     Config config;
     /// The highest folder whose `.heitml` counts. It holds the page, which the document root need not.
     std::string folder;
+    /// Where `timezone` was set. Its value is not looked up until a page needs it.
+    Location timeZonePlace{};
 };
 
 /// `named` is the value of HEITML_CONFIG. The request's paths are normal; its page need not exist. A `root = on` moves

@@ -24,6 +24,16 @@ class Folder(SiteTest):
             "HEITML_DATABASE: warning: the option 'database' is unknown\n"
             "HEITML_MAXTME: warning: the option 'maxtme' is unknown; did you mean 'maxtime'?\n"))
 
+    def test_a_bad_time_zone_is_reported_once_at_its_line(self):
+        self.site.write("a.hei", "")
+        self.site.write("b.hei", "")
+        for zone in ["Europe/Berlin", "UTC", "+09:00"]:
+            self.assertEqual(self.check(HEITML_TIMEZONE=zone), (0, ""))
+        self.site.write(".heitml", "\ntimezone = Europe/Berlim")
+        status, report = self.check()
+        self.assertEqual((status, report.count("there is no time zone 'Europe/Berlim'")), (1, 1), report)
+        self.assertRegex(report, r"(?s)/\.heitml:2:1: error: .*did you mean 'Europe/Berlin'")
+
     def test_files_that_include_each_other_are_reported(self):
         self.site.write("a.hei", "<include b.hei>")
         self.site.write("b.hei", "<include a.hei>")
