@@ -1,6 +1,7 @@
 #include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/terminal.hpp"
+#include "cgi/commands/test_page.hpp"
 #include "cgi/config/config_file.hpp"
 #include "cgi/folders.hpp"
 #include "heitml/engine.hpp"
@@ -27,6 +28,17 @@ struct CheckedFile {
     std::vector<Error> findings{};
 };
 
+/// Where no root is marked, a test's site is the folder that holds `tests`.
+Request requestForTest(std::string_view path) {
+    return requestForFile(path, directoryOf(directoryOf(normalPath(path))));
+}
+
+/// A test, or a file of definitions that tests share.
+bool isTestFile(const Request& request) {
+    return request.page.ends_with(".heitml") && isInside(request.page, joinPath(request.documentRoot, "tests")) &&
+           FileStamp::of(request.page).exists();
+}
+
 class Checker {
 public:
     Checker(const std::string& program, int edition) : program_(program), edition_(edition) {}
@@ -34,6 +46,8 @@ public:
     void add(std::string_view path) {
         if (isFolder(std::string(path)))
             addFolder(normalPath(path), path);
+        else if (Request test = requestForTest(path); isTestFile(test))
+            checkTest({std::move(test)});
         else
             check({requestForFile(path)});
     }
@@ -84,16 +98,38 @@ private:
                 addFolder(path, root);
             else if (isNamedLikePage(path))
                 check({requestForFile(path, root), true});
-            else if (path.ends_with(".heitml") && !isInside(path, joinPath(normalPath(root), "tests")))
+            else if (path.ends_with(".heitml"))
                 checkJobOrPart(path, root);
         }
     }
 
-    /// It may be a job, or the part of a page that includes it while running. So its errors may be none.
+    /// It may be a job, a test, or the part of a page that includes it while running. So its errors may be none.
     void checkJobOrPart(const std::string& path, std::string_view root) {
-        check({requestForFile(path, root), true});
+        if (Request request = requestForFile(path, root); !isTestFile(request))
+            check({std::move(request), true});
+        else if (directoryOf(path) == joinPath(request.documentRoot, "tests"))
+            checkTest({std::move(request), true});
+        else
+            return;
         for (Error& finding : files_.back().findings)
             finding.isWarning = true;
+    }
+
+    void checkTest(CheckedFile file) {
+        const std::string path = file.request.page;
+        wrapInTestPage(file.request);
+        const std::string page = file.request.page;
+        Engine engine;
+        defineTestStep(engine, [](const std::vector<Data>& /*arguments*/) { return Data(); });
+        check(std::move(file), engine);
+        std::vector<Error>& findings = files_.back().findings;
+        std::erase_if(findings,
+                      [&](const Error& finding) { return finding.isWarning && finding.location.file == page; });
+        for (Error& finding : findings) {
+            finding = seenFromTest(std::move(finding), page);
+            if (finding.location.file == page)
+                finding.location = {path, 0, 0, {}};
+        }
     }
 
     /// Only the engine knows the zones, so this runs the smallest page that needs the local one.
@@ -108,14 +144,16 @@ private:
             files_.push_back({{}, false, {Error{error->message, site.timeZonePlace, error->suggestion, {}, {}}}});
     }
 
-    void check(CheckedFile file) {
+    void check(CheckedFile file) { check(std::move(file), engine_); }
+
+    void check(CheckedFile file, Engine& engine) {
         try {
             Site site = siteForCommand(file.request, program_, warnings_);
             checkTimeZone(site);
             Config& config = site.config;
             config.edition = edition_ != 0 ? edition_ : config.edition;
-            file.findings = edition_ == 2 ? engine_.checkForEdition2(file.request, config, &included_)
-                                          : engine_.check(file.request, config, &included_);
+            file.findings = edition_ == 2 ? engine.checkForEdition2(file.request, config, &included_)
+                                          : engine.check(file.request, config, &included_);
         } catch (Failure& failure) {
             file.findings = {std::move(failure.error)};
         }

@@ -76,6 +76,39 @@ class Commands(unittest.TestCase):
             <newvisitor><visit "/count.hei"><expecttext "Visit 1"><expect visit("/none").status 404>
             <expect fromjson(visit("/echo.hei", method="PUT", json={n: 1}, fields={q: 2}).body).ff {q: "2", n: 1}>""")
 
+    def test_each_visitor_has_cookies_and_a_page_of_its_own(self):
+        self.site.write("count.hei", '<let se.n = default(se.n, 0) + 1><p>Visit <? se.n></p><a href="?again">Again</a>'
+                                     '<mail to="a@example.com"><? se.n></mail>')
+        self.assertPasses("""<visit "/count.hei"><click "Again">
+            <asvisitor "Bo"><visit "/count.hei"><expecttext "Visit 1">
+            <asvisitor><expecttext "Visit 2"><newvisitor><visit "/count.hei"><expecttext "Visit 1">
+            <asvisitor "Bo"><click "Again"><expecttext "Visit 2"><expect len(sentmail()) 5>""")
+        self.assertFails('<visit "/count.hei"><asvisitor 2><click "Again">', "no page has been visited")
+        self.assertFails('<let for n = 1 to=1001; asvisitor(n); visit("/none"); /for>', "limit of 1000 visitors")
+
+    def test_a_cookie_goes_only_where_a_browser_would_send_it(self):
+        self.site.write("shop/set.hei", '<let addheader("Set-Cookie", ff.cookie)>')
+        for name in ["show.hei", "shop/show.hei", "shopping/show.hei"]:
+            self.site.write(name, '<? default(Srv_Http_Cookie, "none")>')
+        self.assertPasses("""<def keep cookie><visit "/shop/set.hei" {cookie: cookie}></def>
+            <def sent folder><return visit(folder + "/show.hei").text></def>
+            <keep "a=1; Path=/"><keep "a=2"><keep "b=3; path=/shop/; Expires=Fri, 01 Jan 2100 00:00:00 GMT">
+            <let expect([sent(""), sent("/shopping"), sent("/shop")], ["a=1", "a=1", "b=3; a=2; a=1"])>
+            <keep "a=;Max-Age=-1"><keep "b=; Path=/shop/; Expires=Thu, 01 Jan 1970 00:00:00 GMT">
+            <expect sent("/shop") "a=1">""")
+
+    def test_given_headers_replace_the_usual_ones(self):
+        self.site.write("show.hei", "<? Srv_Http_Host> <? Srv_Content_Type>")
+        self.assertPasses("""<let headers = {Host: "shop.example", "Content-Type": "application/ld+json"}>
+            <let expect(visit("/show.hei", method="POST", json=1, headers=headers).text, "shop.example application/ld+json")>""")
+
+    def test_a_named_file_is_not_taken_for_the_roots_test_of_that_name(self):
+        self.site.write(".heitml", "root = on")
+        self.site.write("tests/a.heitml", "<expect true>")
+        self.site.write("old/tests/a.heitml", "<expect false>")
+        status, output = self.heitml("test", "old/tests/a.heitml")
+        self.assertEqual((status, "not among the tests of its site" in output), (2, True), output)
+
     def test_bodies_uploads_jobs_and_error_pages(self):
         self.site.configure("errorpage = oops.heitml")
         self.site.write("oops.heitml", "Sorry")
@@ -89,7 +122,21 @@ class Commands(unittest.TestCase):
         self.assertEqual(self.heitml("test", "tests/a.heitml")[0], 0)
         self.assertIn("error: the URL must be a string", self.heitml("test", "tests/b.heitml")[1])
 
-    def test_check_warns_of_a_broken_job_and_leaves_tests_alone(self):
+    def test_check_knows_what_a_test_can_call(self):
+        self.site.write("tests/shared/steps.heitml", '<def start><let visit("/")></def>')
+        self.site.write("tests/a.heitml", '<include shared/steps.heitml><start><let expect(lastpage().status, 200)>')
+        for options in [[], ["--edition", "2"]]:
+            self.assertEqual(self.heitml("check", *options, "tests/a.heitml"), (0, ""))
+        self.assertEqual(self.heitml("check", "."), (0, ""))
+        self.site.write("tests/a.heitml", '\n<let vist("/")>')
+        for path, expected in [("tests/a.heitml", 1), (".", 0)]:
+            status, output = self.heitml("check", path)
+            self.assertEqual(status, expected, output)
+            self.assertRegex(output, r"(?s)tests/a\.heitml:2:.*did you mean 'visit'")
+            self.assertNotIn("(heitml test)", output)
+        self.assertEqual(self.heitml("check", "tests/none.heitml")[0], 1)
+
+    def test_check_warns_of_a_broken_job(self):
         self.site.write("tests/a.heitml", '<let visit("/")>')
         self.site.write("jobs/a.heitml", "<if true>")
         status, output = self.heitml("check", ".")

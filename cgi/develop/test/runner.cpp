@@ -4,16 +4,19 @@
 #include "cgi/commands/test_page.hpp"
 #include "cgi/develop/test/form.hpp"
 #include "cgi/develop/test/scratch_data.hpp"
+#include "cgi/develop/test/transcript.hpp"
 #include "cgi/develop/test/visitor.hpp"
 #include "cgi/develop/tools.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/web/headers.hpp"
 
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
 #include <utility>
 
 namespace heitml::develop {
@@ -22,6 +25,8 @@ namespace testing {
 namespace {
 
 using Arguments = std::vector<Data>;
+
+constexpr std::size_t mostVisitors = 1000;
 
 /// Null counts as an empty one.
 DataObject objectIn(const Data& data, std::string_view what) {
@@ -38,95 +43,112 @@ std::string stringIn(const Data& data, std::string_view what) {
 
 Submission requestFrom(const Arguments& arguments) {
     enum Parameter : std::size_t { Url, Fields, Method, Content, Type, Headers };
-    Submission request{upperCase(stringIn(arguments[Method], "the method")), stringIn(arguments[Url], "the URL")};
-    for (const auto& [name, value] : objectIn(arguments[Headers], "'headers'"))
+    Submission request{upperCase(stringIn(arguments.at(Method), "the method")), stringIn(arguments.at(Url), "the URL")};
+    for (const auto& [name, value] : objectIn(arguments.at(Headers), "'headers'"))
         request.headers.emplace_back(name, stringIn(value, "a header"));
-    if (const auto* const type = std::get_if<std::string>(&arguments[Type]))
-        request.headers.emplace_back("Content-Type", *type);
-    if (!std::holds_alternative<std::nullptr_t>(arguments[Content]))
-        request.body = stringIn(arguments[Content], "the body");
-    addFields(request, objectIn(arguments[Fields], "'fields'"));
+    if (const auto* const type = std::get_if<std::string>(&arguments.at(Type)))
+        addDefaultHeader(request.headers, "Content-Type", *type);
+    if (!std::holds_alternative<std::nullptr_t>(arguments.at(Content)))
+        request.body = stringIn(arguments.at(Content), "the body");
+    addFields(request, objectIn(arguments.at(Fields), "'fields'"));
     return request;
 }
 
-void defineSteps(Engine& engine, Visitor& visitor, int& expectations) {
-    engine.define("testvisit", "url, fields, method, body, type, headers",
-                  [&](const Arguments& arguments) { return visitor.go(requestFrom(arguments)); });
-    engine.define("testclick", "link", [&](const Arguments& arguments) {
-        return visitor.go({"GET", visitor.document().linkTarget(stringIn(arguments[0], "the link"))});
-    });
-    engine.define("testsubmit", "button, fields", [&](const Arguments& arguments) {
-        return visitor.go(
-            submitForm(visitor.document(), stringIn(arguments[0], "the button"), objectIn(arguments[1], "'fields'")));
-    });
-    engine.define("testforget", "", [&](const Arguments& /*none*/) {
-        visitor.forget();
-        return Data();
-    });
-    engine.define("testpage", "", [&](const Arguments& /*none*/) { return visitor.page(); });
-    engine.define("testcount", "", [&](const Arguments& /*none*/) { return ++expectations; });
-    engine.define("testmail", "", [&](const Arguments& /*none*/) {
-        std::string list;
-        for (const std::string& message : visitor.mail)
-            list += concat(list.empty() ? "" : ",", message);
-        return concat("[", list, "]");
-    });
-}
+/// One test while it runs.
+class Test {
+public:
+    Test(const std::string& root, const Config& config, const std::string& program)
+        : root_(root), config_(config), program_(program), data_(config),
+          server_(root, 80, program, [this](Request& request, Config& usual) { isolate(request, usual); }) {}
 
-/// The prelude and the runner's functions are nothing that the test's author knows, so only the test's own call is
-/// named.
-Error seenFromTest(Error error, const std::string& prelude) {
-    if (const std::size_t colon = error.message.find(": ");
-        error.message.starts_with("test") && colon < error.message.find(' '))
-        error.message.erase(0, colon + 2);
-    while (error.location.file == prelude && !error.notes.empty()) {
-        error.location = error.notes.front().location;
-        error.notes.erase(error.notes.begin());
+    /// Gives what there is to say of a failure, or nothing.
+    std::string run(const std::string& name) {
+        Engine engine;
+        cgi::defineTestStep(engine, [this](const Arguments& given) {
+            Arguments arguments;
+            for (DataField& argument : objectIn(given[1], "the arguments"))
+                arguments.push_back(std::move(argument.value));
+            return step(stringIn(given[0], "the step"), arguments);
+        });
+        const std::string file = concat(root_, "/tests/", name);
+        Request request;
+        request.page = file;
+        request.documentRoot = root_;
+        cgi::wrapInTestPage(request);
+        Config config = config_;
+        isolate(request, config);
+        config.errorPage.clear();
+        // Each page has the site's limit, and a test visits many.
+        config.maxTime *= 10;
+        const Response response = engine.render(request, config);
+        if (response.error)
+            return cgi::seenFromTest(*response.error, request.page).describe(cgi::wantsColour()) +
+                   (transcript_.log.empty() ? "" : "The pages logged:\n" + transcript_.log);
+        return expectations_ > 0 ? "" : concat(file, ": error: the test states no expectation\n");
     }
-    std::erase_if(error.notes, [&](const Error::Note& note) { return note.location.file == prelude; });
-    return error;
-}
 
-/// Gives what there is to say of a failure, or nothing.
-std::string runTest(const std::string& root, const std::string& name, Config config, const std::string& program) {
-    const ScratchData data(config);
-    const auto isolate = [&](Request& request, Config& usual) {
-        data.divert(usual);
+private:
+    void isolate(Request& request, Config& config) const {
+        data_.divert(config);
         request.trace = request.holdsMail = true;
-    };
-    cgi::FolderServer server(root, 80, program, isolate);
-    Visitor visitor(server);
-    int expectations = 0;
-    Engine engine;
-    defineSteps(engine, visitor, expectations);
-    engine.define("testjob", "file", [&](const Arguments& arguments) {
-        const std::string file = stringIn(arguments[0], "the job's file");
-        Request job = cgi::requestForFile(joinPath(root, file), root);
+    }
+
+    Data step(std::string_view name, const Arguments& arguments) {
+        if (name == "visit")
+            return visitor().go(requestFrom(arguments));
+        if (name == "click")
+            return visitor().go({"GET", visitor().document().linkTarget(stringIn(arguments.at(0), "the link"))});
+        if (name == "submit")
+            return visitor().go(submitForm(visitor().document(), stringIn(arguments.at(0), "the button"),
+                                           objectIn(arguments.at(1), "'fields'")));
+        if (name == "page")
+            return visitor().page();
+        if (name == "job")
+            return runJob(stringIn(arguments.at(0), "the job's file"));
+        if (name == "mail")
+            return transcript_.mailAsJson();
+        if (name == "count")
+            ++expectations_;
+        else if (name == "forget")
+            visitors_.erase(visitorName_);
+        else if (name == "switch")
+            visitorName_ = stringIn(arguments.at(0), "the visitor's name");
+        else
+            fail(concat("there is no step ", quote(name)));
+        return {};
+    }
+
+    Visitor& visitor() {
+        if (visitors_.size() == mostVisitors && !visitors_.contains(visitorName_))
+            fail(concat("a test cannot have more than the limit of ", mostVisitors, " visitors"));
+        return visitors_.try_emplace(visitorName_, server_, transcript_).first->second;
+    }
+
+    std::string runJob(const std::string& file) {
+        Request job = cgi::requestForFile(joinPath(root_, file), root_);
         if (!FileStamp::of(job.page).exists())
             fail(concat("there is no file ", job.page));
         std::vector<std::string> warnings;
-        Config usual = cgi::configForCommand(job, program, warnings);
-        isolate(job, usual);
-        usual.errorPage.clear();
-        const Response response = Engine().render(std::move(job), usual);
-        visitor.observe(response, file);
+        Config config = cgi::configForCommand(job, program_, warnings);
+        isolate(job, config);
+        config.errorPage.clear();
+        const Response response = Engine().render(std::move(job), config);
+        transcript_.add(response, file);
         return std::string(response.body.view());
-    });
+    }
 
-    Request request;
-    request.page = concat(root, "/tests/", cgi::testPageName);
-    request.documentRoot = root;
-    request.source = cgi::testPageFor(name);
-    isolate(request, config);
-    config.errorPage.clear();
-    // Each page has the site's limit, and a test visits many.
-    config.maxTime *= 10;
-    const Response response = engine.render(request, config);
-    if (response.error)
-        return seenFromTest(*response.error, request.page).describe(cgi::wantsColour()) +
-               (visitor.log.empty() ? "" : "The pages logged:\n" + visitor.log);
-    return expectations > 0 ? "" : concat(root, "/tests/", name, ": error: the test states no expectation\n");
-}
+    const std::string& root_;
+    const Config& config_;
+    const std::string& program_;
+    /// Before the server, whose connections must be closed first.
+    const ScratchData data_;
+    cgi::FolderServer server_;
+    Transcript transcript_;
+    std::map<std::string, Visitor> visitors_;
+    /// Of the one who acts now.
+    std::string visitorName_;
+    int expectations_ = 0;
+};
 
 std::vector<std::string> testsIn(const std::string& folder) {
     std::vector<std::string> names;
@@ -157,11 +179,13 @@ int runTests(cgi::Arguments arguments, const std::string& program) {
     for (const std::string& warning : warnings)
         writeAll(STDERR_FILENO, warning + "\n");
 
+    if (isOneTest && directoryOf(path) != joinPath(site.documentRoot, "tests"))
+        throw cgi::UsageError(concat(path, " is not among the tests of its site, whose root is ", site.documentRoot));
     const std::vector<std::string> names =
         isOneTest ? std::vector{std::string(fileNameOf(path))} : testing::testsIn(site.documentRoot + "/tests");
     std::size_t failures = 0;
     for (const std::string& name : names) {
-        const std::string report = testing::runTest(site.documentRoot, name, config, program);
+        const std::string report = testing::Test(site.documentRoot, config, program).run(name);
         writeAll(STDOUT_FILENO, concat(report.empty() ? "ok      " : "FAILED  ", "tests/", name, "\n", report));
         failures += report.empty() ? 0U : 1U;
     }

@@ -7,7 +7,7 @@
 #include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
-#include <algorithm>
+#include <utility>
 
 namespace heitml::develop::testing {
 namespace {
@@ -76,55 +76,28 @@ Data Visitor::page() const {
 
 void Visitor::fetch(const Submission& request) {
     cgi::HttpRequest http{request.method, url_, request.headers, request.body.size()};
-    http.headers.emplace_back("Host", "localhost");
-    for (const auto& [name, value] : cookies_)
-        http.headers.emplace_back("Cookie", concat(name, "=", value));
+    addDefaultHeader(http.headers, "Host", "localhost");
+    if (std::string cookies = cookies_.headerFor(http.path()); !cookies.empty())
+        http.headers.emplace_back("Cookie", std::move(cookies));
     cgi::TextBody body(request.body);
     cgi::FolderServer::Answer answer = server_.answer(http, body);
     response_ = answer.file.empty() ? std::move(answer.response) : responseWithFile(answer.file);
 
     for (const auto& [name, value] : response_.headers)
         if (equalsIgnoringCase(name, "Set-Cookie"))
-            keepCookie(value);
+            cookies_.take(value, http.path());
     document_.emplace(isHtml() ? std::string(response_.body.view()) : "");
-    observe(response_, concat(request.method, " ", url_));
-}
-
-void Visitor::observe(const Response& response, std::string_view what) {
-    for (const Response::Step& step : response.trace)
-        if (step.kind == "mail")
-            mail.push_back(step.text);
-    for (const std::string& line : response.log)
-        log += line + "\n";
-    if (response.error && response.status >= 500) {
-        log += response.error->describe();
-        fail(concat(what, " failed: ", response.error->message));
-    }
+    transcript_.add(response_, concat(request.method, " ", url_));
 }
 
 bool Visitor::isHtml() const {
     return mediaTypeIn(headerIn(response_.headers, "Content-Type")) == "text/html";
 }
 
-void Visitor::keepCookie(std::string_view header) {
-    const std::string_view pair = header.substr(0, header.find(';'));
-    const std::string name(pair.substr(0, pair.find('=')));
-    if (lowerCase(header).find("; max-age=0") != std::string::npos)
-        cookies_.erase(name);
-    else
-        cookies_[name] = pair.substr(std::min(name.size() + 1, pair.size()));
-}
-
 const Document& Visitor::document() const {
     if (!document_)
         fail("no page has been visited yet");
     return *document_;
-}
-
-void Visitor::forget() {
-    cookies_.clear();
-    document_.reset();
-    url_ = "/";
 }
 
 } // namespace heitml::develop::testing
