@@ -69,6 +69,18 @@ class Commands(unittest.TestCase):
         self.assertFails('<visit "/forms/"><submit "Send" {nmae: 1}>', "no field 'nmae'", "'name'")
         self.assertFails('<visit "/forms/"><submit "Send" {size: "Huge"}>', "'Small', 'Large'")
 
+    def test_a_value_goes_into_just_the_control_that_is_named(self):
+        self.site.write("echo.hei", ECHO)
+        self.site.write("form.hei", """<form action=echo.hei><input name=billing.name value=B><input name=name>
+            <input name=many value=a><label>Second <input name=many value=b></label><input name=many value=c>
+            <select name=size><option selected>S<option selected>L</select><button>Send</button></form>""")
+        send = '<def send fields><visit "/form.hei"><return fromjson(submit("Send", fields).body)></def>'
+        self.assertPasses(send + """<let expect(send({name: "N"}).ff, {billing: {name: "B"}, name: "N", many: "c", size: "L"})>
+            <let expect(send({many: "x"}).many, ["x", "b", "c"]); expect(send({Second: "y"}).many, ["a", "y", "c"])>
+            <let expect(send({many: [1, 2]}).many, ["1", "2", "c"])>""")
+        self.assertFails(send + "<let send({many: [1, 2, 3, 4]})>", "fewer controls 'many'")
+        self.assertFails(send + '<let send({size: ["S", "L"]})>', "takes only one choice")
+
     def test_cookies_links_and_json(self):
         self.site.write("echo.hei", ECHO)
         self.site.write("count.hei", '<let se.n = default(se.n, 0) + 1><p>Visit <b><? se.n></b></p><a href="?again">Again</a>')
@@ -84,7 +96,8 @@ class Commands(unittest.TestCase):
             <asvisitor><expecttext "Visit 2"><newvisitor><visit "/count.hei"><expecttext "Visit 1">
             <asvisitor "Bo"><click "Again"><expecttext "Visit 2"><expect len(sentmail()) 5>""")
         self.assertFails('<visit "/count.hei"><asvisitor 2><click "Again">', "no page has been visited")
-        self.assertFails('<let for n = 1 to=1001; asvisitor(n); visit("/none"); /for>', "limit of 1000 visitors")
+        self.assertFails('<let n = 0><while true><asvisitor n><visit "/none"><let n = n + 1></while>',
+                         "limit of 1000 visitors")
 
     def test_a_cookie_goes_only_where_a_browser_would_send_it(self):
         self.site.write("shop/set.hei", '<let addheader("Set-Cookie", ff.cookie)>')

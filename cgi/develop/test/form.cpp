@@ -8,6 +8,7 @@
 #include <iterator>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -27,6 +28,14 @@ bool isButton(const Element& element) {
 
 bool isTickable(const Element& control) {
     return typeOf(control) == "checkbox" || typeOf(control) == "radio";
+}
+
+bool takesText(const Element& control) {
+    return !isButton(control) && !isTickable(control) && !control.is(GUMBO_TAG_SELECT) && typeOf(control) != "file";
+}
+
+std::string presetTextOf(const Element& control) {
+    return control.is(GUMBO_TAG_TEXTAREA) ? control.rawText() : control.attribute("value").value_or("");
 }
 
 bool isDisabled(const Element& control) {
@@ -66,53 +75,75 @@ public:
     }
 
     void type(std::string_view key, const Data& value) {
-        const auto isLabelled = [&](const Element& control) { return sameName(labelOf(control), key); };
-        const auto isNamed = [&](const Element& control) {
-            // The library puts the form's id before a name, and `[]` or a dot after that of a list.
-            std::string name = "." + nameOf(control);
-            name.resize(name.find_last_not_of(".[]") + 1);
-            return !isButton(control) && (nameOf(control) == key || endsWithIgnoringCase(name, concat(".", key)));
+        const auto found = findControl(key);
+        const std::string name = nameOf(*found);
+        // A hidden control may share its name with check boxes, to say that none is ticked.
+        const auto isChoice = [&](const Element& control) {
+            return nameOf(control) == name && !takesText(control) && !isButton(control);
         };
-        auto found = std::ranges::find_if(controls_, isNamed);
-        found = found != controls_.end() ? found : std::ranges::find_if(controls_, isLabelled);
-        if (found == controls_.end()) {
-            std::vector<std::string> names;
-            for (const Element& control : controls_)
-                if (!isButton(control) && typeOf(control) != "hidden")
-                    names.push_back(nameOf(control));
-            failMissing("field", key, names);
+        if (std::ranges::any_of(controls_, isChoice)) {
+            chosen_[name] = value;
+            return;
         }
-        typed_[nameOf(*found)] = value;
+        // Several controls may share a name, and each takes one item of a list.
+        auto control = found;
+        for (const Data& item : itemsOf(value)) {
+            control = std::find_if(control, controls_.cend(),
+                                   [&](const Element& next) { return nameOf(next) == name && takesText(next); });
+            if (control == controls_.cend())
+                fail(concat("the form has fewer controls ", quote(name), " than there are values"));
+            typed_[static_cast<std::size_t>(control++ - controls_.cbegin())] = textIn(item, name);
+        }
     }
 
     [[nodiscard]] std::vector<Field> fields() const {
         std::vector<Field> fields;
-        std::map<std::string, bool> hasTickables;
-        for (const Element& control : controls_)
-            hasTickables[nameOf(control)] |= isTickable(control);
-        for (std::map<std::string, bool> isDone; const Element& control : controls_) {
+        std::set<std::string> groupsDone;
+        for (std::size_t index = 0; index < controls_.size(); ++index) {
+            const Element& control = controls_[index];
             const std::string name = nameOf(control);
-            // A hidden control may share its name with check boxes, to say that none is ticked.
-            const auto given = typeOf(control) == "hidden" && hasTickables[name] ? typed_.end() : typed_.find(name);
-            const Data* const value = given != typed_.end() ? &given->second : nullptr;
+            const Data* const value = chosen_.contains(name) ? &chosen_.at(name) : nullptr;
             if (isButton(control))
                 fields.push_back({name, control.attribute("value").value_or("")});
+            else if (takesText(control))
+                fields.push_back({name, typed_.contains(index) ? typed_.at(index) : presetTextOf(control)});
             else if (control.is(GUMBO_TAG_SELECT))
-                addChoices(fields, name, optionsOf(control), value);
-            else if (isTickable(control) && !std::exchange(isDone[name], true))
-                addChoices(fields, name, tickablesNamed(name), value);
+                addChoices(fields, name, optionsOf(control), value, control.has("multiple"));
             else if (typeOf(control) == "file")
                 addUploads(fields, name, value);
-            else if (value != nullptr && !isTickable(control))
-                fields.push_back({name, textIn(*value, name)});
-            else if (!isTickable(control))
-                fields.push_back({name, control.attribute("value").value_or(control.rawText())});
+            else if (groupsDone.insert(name).second)
+                addChoices(fields, name, tickablesNamed(name), value, typeOf(control) == "checkbox");
         }
         return fields;
     }
 
 private:
     static std::string nameOf(const Element& control) { return control.attribute("name").value_or(""); }
+
+    /// By its whole name, or else the end of its name, or else its label.
+    [[nodiscard]] std::vector<Element>::const_iterator findControl(std::string_view key) const {
+        const auto find = [&](auto isMeant) {
+            return std::ranges::find_if(controls_,
+                                        [&](const Element& control) { return !isButton(control) && isMeant(control); });
+        };
+        // The library puts the form's id before a name, and `[]` or a dot after that of a list.
+        const auto stemOf = [](const Element& control) {
+            const std::string name = nameOf(control);
+            return name.substr(0, name.find_last_not_of(".[]") + 1);
+        };
+        for (const auto found :
+             {find([&](const Element& control) { return nameOf(control) == key; }),
+              find([&](const Element& control) { return sameName(stemOf(control), key); }),
+              find([&](const Element& control) { return endsWithIgnoringCase(stemOf(control), concat(".", key)); }),
+              find([&](const Element& control) { return sameName(labelOf(control), key); })})
+            if (found != controls_.end())
+                return found;
+        std::vector<std::string> names;
+        for (const Element& control : controls_)
+            if (!isButton(control) && typeOf(control) != "hidden")
+                names.push_back(nameOf(control));
+        failMissing("field", key, names);
+    }
 
     [[nodiscard]] std::optional<Element> formOf(const Element& control) const {
         if (!control.has("form"))
@@ -173,7 +204,7 @@ private:
     }
 
     static void addChoices(std::vector<Field>& fields, const std::string& name, std::vector<Choice> choices,
-                           const Data* value) {
+                           const Data* value, bool allowsSeveral) {
         const bool* const isTicked = std::get_if<bool>(value);
         if (isTicked != nullptr && *isTicked && choices.size() > 1)
             fail(concat("the field ", quote(name), " has several choices, so name the ones that are meant"));
@@ -181,16 +212,25 @@ private:
             choice.isChosen = value == nullptr ? choice.isChosen : isTicked != nullptr && *isTicked;
         for (const Data& item : value != nullptr && isTicked == nullptr ? itemsOf(*value) : std::vector<Data>())
             choose(choices, textIn(item, name));
+        std::erase_if(choices, [](const Choice& choice) { return !choice.isChosen; });
+        if (!allowsSeveral && choices.size() > 1) {
+            if (value != nullptr)
+                fail(concat("the field ", quote(name), " takes only one choice"));
+            // Of several that the page marks, a browser keeps the last.
+            choices.erase(choices.begin(), choices.end() - 1);
+        }
         for (const Choice& choice : choices)
-            if (choice.isChosen)
-                fields.push_back({name, choice.value});
+            fields.push_back({name, choice.value});
     }
 
     std::vector<Element> all_;
     Element button_ = all_.front();
     Element form_ = all_.front();
     std::vector<Element> controls_;
-    std::map<std::string, Data> typed_;
+    /// By the index of the control.
+    std::map<std::size_t, std::string> typed_;
+    /// For choices and files, by their name.
+    std::map<std::string, Data> chosen_;
 };
 
 std::string withBrowsersLineBreaks(std::string_view text) {
