@@ -198,6 +198,12 @@ class Lists:
 
 
 class Sqlite(Lists, OnSqlite, unittest.TestCase):
+    def test_a_caught_failure_in_a_list_does_not_empty_the_slots(self):
+        self.sql(CLUB)
+        screen = self.show('<try><dbdisplay relation="teams"><dbtextcolumn "lost"/></dbdisplay></try>'
+                           '<stdins "s">kept</stdins>[<stdloc "s">]')
+        self.assertEqual(screen.text, "[kept]")
+
     def test_a_key_that_may_be_null_loses_no_row(self):
         self.sql("create table t (code text primary key, n); insert into t values (null, 1), (null, 'two'), (null, 3.5), ('a', 4)")
         screen = self.show('<dbscroller relation="t" number=1/>')

@@ -26,6 +26,11 @@ class MailForm(SiteTest):
         self.assertNotIn("From", page.reply.text)
         self.assertNotIn("has been sent", self.get().reply.text)
 
+    def test_line_breaks_show_in_html_after_a_caught_failure_in_the_text(self):
+        page = self.get("<include mform.hei><session><try>" + (FORM % "<mailtext><? 1 / 0></mailtext>").partition("<session>")[2]
+                        + '</try><sesform><fieldtextarea "a" value="1\\n2"><dfieldarea "a"></sesform>')
+        self.assertIn("1<br>", self.post(page.filled(name="A", _button="send")).reply.text)
+
     def test_without_a_text_the_values_are_listed(self):
         self.post(self.get(FORM % "").filled(name="A", _button="send"))
         self.assertEqual(self.mailbox.messages[0].get_content().strip(), "Name: A")
