@@ -33,6 +33,20 @@ class Fields(SiteTest):
         page = self.post(self.form('<fieldtext "p" type="password">').filled(p="hunter2"))
         self.assertNotIn(b"hunter2", page.reply.body + self.stored())
 
+    def test_a_limit_in_quotes_is_a_number(self):
+        self.check('<fieldinteger "v" min="7" max="50">', {"9": 9, "12": 12}, {"6": "at least 7", "100": "at most 50"})
+        self.check('<fieldreal "v" min="" max="10.50">', {"9.5": 9.5}, {"100": "at most 10.50"})
+        self.check('<fieldtext "v" minlength="2" maxlength="10">', {"abc": "abc"}, {"a": "at least 2", "a" * 100: "at most 10"})
+        with self.assertRaisesRegex(AssertionError, "v: a limit must be a number"):
+            self.check('<fieldinteger "v" max="ten">', {"1": 1}, {})
+
+    def test_a_limit_for_a_day_is_read_as_a_day(self):
+        self.check('<fielddate "v" min="20.12.2026" max="2027-1-5">', {"2026-12-20": "2026-12-20", "5.1.2027": "2027-01-05"},
+                   {"2026-12-19": "before 20.12.2026", "2027-02-01": "after 2027-1-5"})
+
+    def test_a_box_is_ticked_as_in_html(self):
+        self.assertIn("checked", self.form('<fieldcheckbox "v" checked="checked">').control("v"))
+
     def test_an_object_is_no_text(self):
         page = self.post(self.form('<fieldtext "v" mandatory=true>').filled(**{"v": None, "v.a": "1"}))
         self.assertEqual(page.messages, ["v is required."])
@@ -180,7 +194,7 @@ class Fields(SiteTest):
         self.assertEqual(self.get().all(selected="")[0]["text"], "German")
 
     def test_upload(self):
-        page = self.form('<fieldfileupload "v" mandatory=true maxsize=9>')
+        page = self.form('<fieldfileupload "v" mandatory=true maxsize="9">')
         self.assertEqual(page.all(tag="form")[0]["enctype"], "multipart/form-data")
 
         def upload(content):

@@ -20,6 +20,19 @@ class Drawings(SiteTest):
         self.assertEqual(refused.control("a")["value"], "still long")
         self.assertIn("[1=x]", self.post(refused.filled(a="x")).reply.text)
 
+    def test_a_conflict_that_leaves_the_old_version_gets_a_hint(self):
+        source = HEAD + ('<let se.version = default(ff.go, se.version)><sesform oid="f"><let parent.version = se.version>'
+                         '<fieldtext "a" value=se.version maxlength=5>'
+                         '<def process><if this.version != se.version>%s<return "Changed."></if></def></sesform>')
+        for cure, is_stuck in [("", True), ("<let this.version = se.version>", False)]:
+            page = self.get(source % cure, "go=1")
+            self.get(query="go=2")
+            page = self.post(page.filled(a="too long"))
+            self.assertEqual(page.reply.log, "")
+            page = self.post(page.filled(a="x"))
+            self.assertEqual((page.messages, "put the new version" in page.reply.log), (["Changed."], is_stuck))
+            self.assertEqual(self.post(page.filled()).messages, ["Changed."] if is_stuck else [])
+
     def test_state_that_is_added_after_the_form(self):
         first = self.get(HEAD + f'<sesform oid="f"><fieldtext "a">{SAVE}</sesform><let page.f.row = ff.row>', "row=1")
         self.get(query="row=2")

@@ -112,6 +112,12 @@ class Submissions(SiteTest):
             self.assertEqual(page.messages, ["What you sent was not accepted."])
             self.assertIn(f"refused with {result}", page.reply.log)
 
+    def test_no_further_hook_runs_after_a_button_has_rejected(self):
+        page = self.get(HEAD + '<sesform><fieldtext "a"><def process>[saved]</def>'
+                               '<formbutton><def process values form><let form.reject("a", "Taken.")></def></formbutton></sesform>')
+        page = self.post(page.filled())
+        self.assertEqual((page.messages, "[saved]" in page.reply.text), (["Taken."], False))
+
     def test_reject_and_clear(self):
         page = self.get(HEAD + '<sesform><fieldtext "a"><def oncheck><if this.ff.a == "x"; reject("a", "Taken."); /if>'
                                "</def><def process><clear></def></sesform>")
