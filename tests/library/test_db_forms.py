@@ -158,7 +158,7 @@ class Forms:
         moment = "timestamp" if self.server and self.server.system == "postgres" else "datetime"
         self.sql("create table t (id {key}, big bigint, price decimal(6, 2), ratio double precision, ok boolean not null default true,"
                  f"day date, start time, moment {moment} default current_timestamp, note text, data {{blob}})")
-        screen = self.show('<dbform oid="f" relation="t" key=default(ff.id, null)/>')
+        screen = self.show('<dbform oid="f" relation="t" key=default(ff.id, null) create=true/>')
         self.assertEqual(list(screen.values), ["big", "price", "ratio", "ok", "day", "start", "moment", "note"])
         for field, text in [("price", "1.234"), ("price", "12345"), ("day", "2026-02-30"), ("start", "25:00"), ("moment", "2026-12-20")]:
             self.assertEqual(len(screen.press("Save", {field: text}).message_at(field)), 1, text)
@@ -228,6 +228,14 @@ class Forms:
         screen = self.show('<dbform relation="members" key=default(ff.id, null)/>', "id=abc")
         self.assertEqual((screen.messages, screen.all("button")), (["This record does not exist, or has been deleted."], []))
 
+    def test_a_null_key_creates_a_row_only_if_the_page_says_so(self):
+        self.sql(CLUB)
+        screen = self.show('<dbform oid="f" relation="members" key=integer(ff.id)/>', "id=abc")
+        self.assertEqual((screen.messages, screen.all("button")), (["This record does not exist, or has been deleted."], []))
+        self.show('<dbform oid="f" relation="members" key=integer(ff.id) create=true/>', "id=").press("Save", name="Cy")
+        self.show(query="id=1").press("Save", name="Ann2")
+        self.assertEqual(self.people("name"), ["Ann2", "Bob", "Cy"])
+
     def test_secret_columns_are_shown_only_by_name(self):
         self.sql("create table t (id {key}, passenger text, password varchar(9) not null, api_key text, keywords text, token integer);"
                  "insert into t values (1, 'Ann', 'hush', 'hush', 'tea', 7)")
@@ -294,6 +302,17 @@ class Indexes:
         self.assertEqual(screen.press("Save", team="2").message_at("team"), ["The chosen team does not exist."])
         self.assertEqual(self.show('<dbform relation="teams" key=1/>').press("Delete").press("Yes, delete").messages,
                          ["Other records still refer to this one."])
+
+    def test_a_deferred_key_that_a_cascade_breaks(self):
+        self.sql("create table teams (id {key}); create table members (id {key}, team integer references teams on delete cascade);"
+                 "create table events (host integer references members deferrable initially deferred);"
+                 "insert into teams values (1), (2); insert into members values (1, 1), (2, 2); insert into events values (1)")
+        # The hook needs the keys to be deferred still.
+        form = ('<dbform relation="teams" key=%d><def process>'
+                "<dbupdate>insert into events values (3); insert into members values (3, 1)</dbupdate></def></dbform>")
+        for key, messages, members in [(1, ["Other records still refer to this one."], ["1", "2"]), (2, DELETED, ["1", "3"])]:
+            screen = self.show(form % key).press("Delete").press("Yes, delete")
+            self.assertEqual((screen.messages, self.stored("select id from members order by id")), (messages, members))
 
 
 class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
