@@ -4,6 +4,7 @@
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
 #include "support/web/server_variables.hpp"
+#include "syntax/checks/warnings.hpp"
 
 #include <algorithm>
 #include <array>
@@ -87,6 +88,18 @@ std::size_t keywordEnd(std::string_view text, std::size_t start) {
         for (++end; end < text.size() && (isLetterOrDigit(text[end]) || text[end] == '-');)
             ++end;
     return end;
+}
+
+/// The short forms of Alpine and Vue, `:class=` and `@click=`, are no names here.
+void rejectShortAttribute(const Lexer& lexer) {
+    if (!lexer.token().followsSpace || !isLetter(lexer.at(lexer.token().end)))
+        return;
+    if (lexer.is(TokenKind::Colon))
+        lexer.failExpecting("an expression", "a parameter's name cannot start with ':'; write the attribute's long "
+                                             "form, such as x-bind:class or v-bind:class");
+    if (lexer.is(TokenKind::At))
+        lexer.failExpecting("an expression", "a parameter's name cannot start with '@'; write the attribute's long "
+                                             "form, such as x-on:click or v-on:click");
 }
 
 } // namespace
@@ -430,11 +443,11 @@ void ExpressionParser::parseArguments(bool isBracketed) {
     const std::size_t first = state_.pending.size();
     while (!lexer_.atStatementEnd() && !(isBracketed && lexer_.is(TokenKind::CloseParenthesis))) {
         const Position position = lexer_.position();
-        if (!isBracketed && lexer_.is(TokenKind::Colon) && lexer_.token().followsSpace &&
-            isLetter(lexer_.at(lexer_.token().end)))
-            lexer_.failExpecting("an expression", "a parameter's name cannot start with ':'; write the attribute's "
-                                                  "long form, such as x-bind:class or v-bind:class");
+        if (!isBracketed)
+            rejectShortAttribute(lexer_);
         const std::string_view keyword = acceptKeyword();
+        if (state_.warnings != nullptr && !isBracketed && lexer_.is(TokenKind::String))
+            state_.warnings->noteQuotedArgument(lexer_);
         Node* const value = parseIn({.isBracketed = isBracketed, .isListItem = true}, &ExpressionParser::parseValue);
         state_.pending.push_back(keyword.empty() ? value
                                                  : tree_.makeNamed(NodeKind::Keyword, position, keyword, {value}));

@@ -4,7 +4,9 @@
 #include "support/concat.hpp"
 #include "support/web/server_variables.hpp"
 #include "syntax/builtin_tags.hpp"
+#include "syntax/checks/outer_variables.hpp"
 #include "syntax/checks/sql_text.hpp"
+#include "syntax/checks/stale_state.hpp"
 
 #include <algorithm>
 #include <array>
@@ -13,21 +15,6 @@
 
 namespace heitml {
 namespace {
-
-/// Tags that the original's manual names. Those that the library defines are found there first.
-constexpr auto manualTags = std::to_array<std::string_view>({"CounterSummary", "dbconstrain",
-                                                             "dbcontainer",    "dbdisplay",
-                                                             "dbform",         "dbformat",
-                                                             "dbsControlLine", "dbscroller",
-                                                             "dbscrollformat", "dbselectlink",
-                                                             "dbsQuery",       "dbsScroller",
-                                                             "dbsTableBody",   "dbsTableHead",
-                                                             "dbtextcolumn",   "dfieldarea",
-                                                             "fieldtime",      "mailuseraddress",
-                                                             "msglink",        "olEntry",
-                                                             "olSection",      "RADpageDocumentationLink",
-                                                             "RADpageLink",    "repeater",
-                                                             "singlecompedit"});
 
 bool isVisitorVariable(std::string_view name) {
     const auto variable = findServerVariable(name);
@@ -107,6 +94,16 @@ void Warnings::noteGreater(const Lexer& lexer) {
         concat("write ", lexer.at(lexer.token().end) == '=' ? "&ge" : "&gt", ", or put the comparison in parentheses"));
 }
 
+void Warnings::noteQuotedArgument(const Lexer& lexer) {
+    const Token& token = lexer.token();
+    const std::string_view written = lexer.text().substr(token.start, token.end - token.start);
+    const std::size_t start = written.find("<?");
+    const std::string_view rest = start == std::string_view::npos ? "" : written.substr(start + 2);
+    if (rest.find('>') != std::string_view::npos && !rest.starts_with("xml") && !rest.starts_with("php"))
+        tree_.warn(lexer.positionOf(token.start + start), "<? ...> inside a string stays text, and prints no value",
+                   R"(join the value with +, as in "Order " + number, or write &lt;? if the text is meant)");
+}
+
 void Warnings::noteStrayHook(Position position, std::string_view name, std::string_view tag) {
     tree_.warn(position, concat(quote(name), " does not stand directly in <", tag, ">, so it overrides nothing"),
                "move the definition out, and put the condition inside it");
@@ -116,6 +113,8 @@ void Warnings::finish() {
     findLateDefinitions();
     for (const Definition* definition : tree_.definitions)
         findRawInput(*definition);
+    findOuterVariables(tree_, options_);
+    findStaleState(tree_);
 }
 
 void Warnings::findLateDefinitions() {
@@ -139,15 +138,9 @@ void Warnings::explainUndefined(const HtmlTag& tag) {
     if (options_.loader == nullptr || tag.name.starts_with('_'))
         return;
     tree_.arena.spend(10000);
-    const auto isSame = [&](std::string_view name) { return equalsIgnoringCase(name, tag.name); };
     if (const std::string_view file = options_.loader->libraryFileOf(tag.name); !file.empty())
         tree_.warn(tag.position, concat("<", tag.name, "> is not defined, so it is sent as HTML"),
                    concat("add <include ", releasedFileOf(tag.name).empty() ? file : releasedFileOf(tag.name), ">"));
-    else if (std::ranges::any_of(manualTags, isSame))
-        tree_.warn(
-            tag.position,
-            concat("<", tag.name, "> is a tag of the original heitml that this one lacks, so it is sent as HTML"),
-            "define it with def or defenv, or remove it");
 }
 
 /// Follows variables in the order of the text, which is right for all but loops and branches.

@@ -23,6 +23,8 @@ public:
     void noteHtmlTag(const SourceFile& file, std::string_view name, const Scope* scope);
     /// The lexer is at a `>` that was probably meant to compare.
     void noteGreater(const Lexer& lexer);
+    /// The lexer is at a string that starts an argument of a tag.
+    void noteQuotedArgument(const Lexer& lexer);
     /// A definition named like a method of the constructor call that it stands in, but inside another block.
     void noteStrayHook(Position position, std::string_view name, std::string_view tag);
     /// Adds the warnings that need the whole tree.
