@@ -3,8 +3,6 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "syntax/checks/warnings.hpp"
-#include "syntax/parse_listener.hpp"
-#include "syntax/sound_definitions.hpp"
 
 #include <algorithm>
 #include <array>
@@ -12,29 +10,6 @@
 
 namespace heitml {
 namespace {
-
-const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file) {
-    SyntaxTree& tree = state.tree;
-    const SourceFile& added = tree.sources.add(std::move(file));
-    if (state.soundDefinitions() != nullptr)
-        state.soundDefinitions()->noteSource(added);
-    tree.includedFiles.insert(added.identity);
-    tree.arena.account(sizeof(SourceFile) + added.text.size());
-    if (added.strayOffset != std::string::npos)
-        tree.warn(added.base + static_cast<Position>(added.strayOffset),
-                  concat("the file is read as ", added.encoding, ", but here is a stray byte that is not valid in it"),
-                  "type the character again, and save the file as UTF-8");
-    return added;
-}
-
-void rejectCycle(const SourceSet& sources, const SourceFile& included, Position site) {
-    std::string chain = included.name;
-    for (std::optional<Position> at = site; at; at = sources.fileAt(*at).includedAt) {
-        chain = concat(sources.fileAt(*at).name, " -> ", chain);
-        if (sources.fileAt(*at).identity == included.identity)
-            fail(concat("include cycle: ", chain), "<includeonce> skips a file that is already included");
-    }
-}
 
 bool isBlankText(const Node* node) {
     return node->kind == NodeKind::Text && trimSpace(node->text).empty();
@@ -441,69 +416,6 @@ Node* Parser::parseVerbatim(const Head& head) {
         tree_.sources.failAt(head.position, "<verbatim> is never closed", "add </verbatim>");
     textOffset_ = end + endTag.size();
     return tree_.makeNamed(NodeKind::Text, head.position, lexer_.text().substr(start, end - start));
-}
-
-Node* Parser::parseInclude(const Head& head) {
-    ++state_.entanglements;
-    if (state_.options.loader == nullptr)
-        tree_.sources.failAt(head.position, "source that is run with the heitml format cannot include files");
-    const char next = lexer_.at(skipBlank(lexer_.text(), head.end));
-    if (head.tag == Tag::Include && (next == '>' || next == ';')) {
-        lexer_.seek(head.end);
-        return tree_.make(NodeKind::RunInclude, head.position,
-                          {parseCollected(head, makeCall("<text>", head.position))});
-    }
-    const std::string_view name = parseIncludeName(head);
-    if (!head.isFirstInBrackets || lexer_.is(TokenKind::Semicolon))
-        tree_.sources.failAt(head.position, concat("<", head.name, "> with a file name needs brackets of its own"));
-    endStatement();
-    std::unique_ptr<SourceFile> file;
-    bool isRepeated = false;
-    try {
-        file = state_.options.loader->load(name, lexer_.file());
-        tree_.arena.spend(1000 + file->text.size());
-        if (state_.options.listener != nullptr)
-            state_.options.listener->noteInclude(head.position, *file);
-        isRepeated = (head.tag == Tag::IncludeOnce || file->isLibrary) && tree_.hasIncluded(file->identity);
-        if (!isRepeated)
-            rejectCycle(tree_.sources, *file, head.position);
-    } catch (Failure& failure) {
-        if (!failure.isLocated())
-            tree_.sources.place(failure.error, head.position);
-        throw;
-    }
-    const SourceFile* source = file.get();
-    Node* content = nullptr;
-    if (!isRepeated) {
-        file->includedAt = head.position;
-        source = &addSource(state_, std::move(file));
-        Parser included(*source, state_);
-        // What is no comment here, as in a shell command, is none in the included text either.
-        included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;
-        content = included.parseFile();
-    }
-    if (source->isLibrary && !isLibrary_)
-        claimReleasedNames(tree_, *source);
-    return content;
-}
-
-/// A file's name need not be made of tokens, so it is read from the text.
-std::string_view Parser::parseIncludeName(const Head& head) {
-    const std::string_view text = lexer_.text();
-    std::size_t start = skipBlank(text, head.end);
-    if (const std::size_t end = identifierEnd(text, start);
-        equalsIgnoringCase(text.substr(start, end - start), "name") && lexer_.at(skipBlank(text, end)) == '=')
-        start = skipBlank(text, skipBlank(text, end) + 1);
-    if (lexer_.at(start) == '"' || lexer_.at(start) == '\'') {
-        lexer_.seek(start);
-        return lexer_.expect(TokenKind::String, "a file's name").text;
-    }
-    std::size_t end = std::min(text.find_first_of(" \t\f\r\n;>", start), text.size());
-    end -= end > start && text.substr(end - 1).starts_with("/>") ? 1U : 0U;
-    lexer_.seek(end);
-    if (end == start)
-        lexer_.failExpecting("a file's name");
-    return text.substr(start, end - start);
 }
 
 void Parser::parseOptions(std::span<NamedOption> options, std::string_view suggestion) {

@@ -1,7 +1,7 @@
 // Statements, by recursive descent; one Parser reads one file. Text and tags form a single stream of statements, so a
 // block may open and close in different brackets. The parser tracks definitions as it goes, since they decide what is a
-// tag. Its parts: parser.cpp (the stream), control_tags.cpp, collecting_tags.cpp, definitions.cpp, tag_calls.cpp
-// and, for tools, extents.cpp and recovery.cpp.
+// tag. Its parts: parser.cpp (the stream), includes.cpp, control_tags.cpp, collecting_tags.cpp, definitions.cpp,
+// tag_calls.cpp and, for tools, extents.cpp and recovery.cpp.
 #pragma once
 
 #include "syntax/builtin_tags.hpp"
@@ -10,6 +10,7 @@
 #include "syntax/parse_state.hpp"
 #include "syntax/text_scanner.hpp"
 
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -83,13 +84,15 @@ private:
     void closeBlock(const OpenBlock& block);
     [[noreturn]] void failUnexpectedHead(const OpenBlock* block) const;
     [[noreturn]] void failUnknownTag(const Node& name) const;
-    Node* parseInclude(const Head& head);
-    std::string_view parseIncludeName(const Head& head);
     Node* parseVerbatim(const Head& head);
     Node* parsePrint(const Head& head);
     void parseOptions(std::span<NamedOption> options, std::string_view suggestion = {});
     void followContentType(const Node& statement);
     Node* makeCall(std::string_view name, Position position, std::initializer_list<Node*> arguments = {});
+
+    // includes.cpp
+    Node* parseInclude(const Head& head);
+    std::string_view parseIncludeName(const Head& head);
 
     // control_tags.cpp
     Node* parseCondition();
@@ -169,6 +172,8 @@ private:
     NameMap<NameMap<std::size_t>> variantCounts_;
 };
 
+/// Hands the file over to the tree.
+const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file);
 /// After a page's include of a library file, the names that it had in release 1.0 replace the page's earlier ones.
 void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile);
 
