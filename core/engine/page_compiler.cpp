@@ -4,6 +4,7 @@
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/web/http.hpp"
+#include "syntax/sound_definitions.hpp"
 
 #include <utility>
 
