@@ -1,5 +1,5 @@
 """sesform.hei: what a form does with a submission."""
-from support.forms import SiteTest
+from support.forms import Page, SiteTest
 
 HEAD = "<include sesform.hei><session>"
 FORM = HEAD + """|<sesform oid="f" %s>
@@ -146,6 +146,15 @@ class Repeats(SiteTest):
             self.assertEqual((late.messages, late.reply.text[-5:]), (["This form has already been sent."], "(out)"))
             self.post(late.filled(0))
             self.assertIn("(in)", self.get().reply.text)
+
+    def test_a_repeat_after_a_submission_to_another_page_is_not_quiet(self):
+        self.site.write("leave.hei", HEAD + "<sesform></sesform>")
+        join = self.get(HEAD + '<sesform successuri="/in"></sesform>').filled()
+        self.post(join)
+        leave = Page(self.site.request("leave.hei")).filled()
+        self.assertEqual(self.post(join).reply.status, 303)
+        self.post(leave, "leave.hei")
+        self.assertEqual(self.post(join).messages, ["This form has already been sent."])
 
     def test_a_repeatable_form_counts_each_time(self):
         page = self.get(FORM % "repeatable=true")

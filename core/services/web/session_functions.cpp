@@ -45,6 +45,10 @@ Value isSessionActive(Call& call) {
     return Value::boolean(sessionOf(call).isActive());
 }
 
+Value otherPages(Call& call) {
+    return sessionOf(call).otherPages();
+}
+
 Value hasLostOverrides(Call& call) {
     return Value::boolean(session::StoredClasses::hasLostOverrides(call.object(0).objectClass()));
 }
@@ -68,6 +72,7 @@ constexpr auto sessionTable = std::to_array<Builtin>({
     {"_detachbeforesaving", "o, name", detachBeforeSaving},
     {"_hassessiontag", "", hasSessionTag},
     {"_sessionactive", "", isSessionActive},
+    {"_otherpages", "", otherPages},
     {"_haslostoverrides", "o", hasLostOverrides},
 });
 

@@ -143,6 +143,15 @@ const Value& VisitorSession::keepPage() {
     return page_ = makeObject(services_.heap, &services_.machine().program.pageClass());
 }
 
+Value VisitorSession::otherPages() const {
+    Value others = makeObject(services_.heap);
+    services_.heap.budget.spend(pages_.asObject().size());
+    for (const Value& entry : pages_.asObject().values())
+        if (const Value& page = entry.asObject()[1]; !page.isIdentical(page_))
+            others.asObject().append(page);
+    return others;
+}
+
 bool VisitorSession::hasReasonToStart() const {
     return mode != Mode::Accept &&
            (hasGivenToken_ || variables_.asObject().size() > 0 || (keepsPage() && page_.asObject().size() > 0));

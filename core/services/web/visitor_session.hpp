@@ -27,6 +27,8 @@ public:
     /// The running page's `page`, which is kept from now on.
     const Value& keepPage();
     [[nodiscard]] bool keepsPage() const { return page_.isObject(); }
+    /// A new list of the `page` objects that are kept for the site's other pages.
+    [[nodiscard]] Value otherPages() const;
     /// The visitor has a session, or gets one when something is stored.
     [[nodiscard]] bool isActive() const;
 
