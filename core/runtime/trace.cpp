@@ -47,6 +47,12 @@ void addVariables(Error& error, const Frame& frame) {
             error.variables.push_back({std::string(name), describeValue(*value, longestValue)});
 }
 
+bool isPageVariable(const Function& reader, std::string_view name) {
+    return !reader.isLibrary && !reader.name.empty() &&
+           std::ranges::any_of(reader.program->main().variables,
+                               [&](std::string_view variable) { return sameName(variable, name); });
+}
+
 } // namespace
 
 Location locate(const Frame& top) {
@@ -89,7 +95,10 @@ Failure undeclaredVariable(const Frame& top, const Value* variable) {
             nearest.consider(function.variables[slot]);
     for (const std::string_view serverVariable : serverVariableNames)
         nearest.consider(serverVariable);
-    const std::string hint = operatorHint(name);
+    const std::string hint = isPageVariable(function, name)
+                                 ? concat(quote(function.name), " cannot see the page's variables: pass it as a ",
+                                          "parameter, or for a hook set parent.", name, " and read this.", name)
+                                 : operatorHint(name);
     Failure failure(concat("the variable ", quote(name), " is not declared"),
                     hint.empty() ? nearest.suggestion() : hint);
     const auto use = std::find_if(function.uses.rbegin(), function.uses.rend(), [&](const VariableUse& candidate) {

@@ -36,6 +36,11 @@ class Hints(SiteTest):
                        "<let row = 2>", "<fill row>", "<fill a=row>", "<assign row>a</assign>", "<for row=1 to=2></for>",
                        "<forin a ff name=row></forin>", "<try><catch row></try>", "<dbquery row>select 1</dbquery>"]])
 
+    def test_such_a_hook_fails_with_the_same_advice(self):
+        page = self.get(HEAD + "<let row = 7><sesform><def process><? row></def></sesform>")
+        with self.assertRaisesRegex(AssertionError, "'process' cannot see the page's variables.*set parent.row"):
+            self.post(page.filled())
+
     def test_the_cure_for_such_a_hook_works(self):
         page = self.get(HEAD + "<let row = 7><sesform><let parent.row = row><def process>[<? this.row>]</def>"
                                "<formbutton><let parent.row = row><def process>(<? this.row>)</def></formbutton></sesform>")
