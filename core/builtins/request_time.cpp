@@ -1,6 +1,6 @@
 #include "builtins/request_time.hpp"
 
-#include "builtins/time_zone.hpp"
+#include "builtins/time/time_zone.hpp"
 
 #include <chrono>
 #include <ctime>

@@ -1,6 +1,6 @@
 #include "builtins/arguments.hpp"
-#include "builtins/csv_layout.hpp"
-#include "builtins/csv_reader.hpp"
+#include "builtins/csv/csv_layout.hpp"
+#include "builtins/csv/csv_reader.hpp"
 #include "builtins/groups.hpp"
 #include "output/csv_cell.hpp"
 #include "output/sink.hpp"

@@ -1,6 +1,6 @@
-#include "builtins/time_zone.hpp"
+#include "builtins/time/time_zone.hpp"
 
-#include "builtins/time_standards.hpp"
+#include "builtins/time/time_standards.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"

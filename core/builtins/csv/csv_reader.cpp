@@ -1,4 +1,4 @@
-#include "builtins/csv_reader.hpp"
+#include "builtins/csv/csv_reader.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"

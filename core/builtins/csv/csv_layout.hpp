@@ -2,7 +2,7 @@
 // whole text, and what can be read in two ways is an error and never a guess.
 #pragma once
 
-#include "builtins/csv_reader.hpp"
+#include "builtins/csv/csv_reader.hpp"
 #include "support/ascii.hpp"
 #include "support/budget.hpp"
 

@@ -1,6 +1,6 @@
-#include "builtins/time_format.hpp"
+#include "builtins/time/time_format.hpp"
 
-#include "builtins/time_standards.hpp"
+#include "builtins/time/time_standards.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 

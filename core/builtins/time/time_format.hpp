@@ -1,7 +1,7 @@
 // C's strftime and strptime, with the conversions that would ask the process's own zone taken out of their hands.
 #pragma once
 
-#include "builtins/time_zone.hpp"
+#include "builtins/time/time_zone.hpp"
 #include "support/budget.hpp"
 
 #include <cstdint>

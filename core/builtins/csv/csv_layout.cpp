@@ -1,4 +1,4 @@
-#include "builtins/csv_layout.hpp"
+#include "builtins/csv/csv_layout.hpp"
 
 #include "support/concat.hpp"
 #include "support/failure.hpp"
