@@ -13,6 +13,8 @@ BuiltinTable stringFunctions();
 BuiltinTable regexFunctions();
 BuiltinTable numberFunctions();
 BuiltinTable timeFunctions();
+BuiltinTable tmFunctions();
+BuiltinTable datePartFunctions();
 BuiltinTable jsonFunctions();
 BuiltinTable csvFunctions();
 BuiltinTable cryptoFunctions();
@@ -20,7 +22,7 @@ BuiltinTable controlFunctions();
 BuiltinTable collectingFunctions();
 
 inline constexpr auto valueGroups = std::to_array<BuiltinGroup>(
-    {objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions, timeFunctions, jsonFunctions,
-     csvFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
+    {objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions, timeFunctions, tmFunctions,
+     datePartFunctions, jsonFunctions, csvFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
 
 } // namespace heitml

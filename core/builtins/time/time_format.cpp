@@ -3,166 +3,113 @@
 #include "builtins/time/time_standards.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/failure.hpp"
 
 #include <algorithm>
-#include <charconv>
-#include <cstdlib>
 #include <ctime>
-#include <limits>
 
 namespace heitml {
 namespace {
 
-/// Such as `%s` or `%-10d`.
-struct Conversion {
-    std::size_t start;
-    std::size_t end;
-    /// What stands between the percent sign and the letter.
-    std::string_view modifiers;
-    char letter;
-};
+/// The same as in the format of a printed value.
+constexpr std::size_t widestConversion = 1'000'000;
 
-/// The first one at or after `from` that has one of these letters.
-std::optional<Conversion> findConversion(std::string_view format, std::string_view letters, std::size_t from = 0) {
-    for (std::size_t start = 0; (start = format.find('%', from)) != std::string_view::npos;) {
-        const std::size_t last = format.find_first_not_of("_-^#:0123456789EO", start + 1);
-        if (last == std::string_view::npos)
-            break;
-        from = last + 1;
-        if (letters.find(format[last]) != std::string_view::npos)
-            return Conversion{start, from, format.substr(start + 1, last - start - 1), format[last]};
-    }
-    return std::nullopt;
+std::string padded(std::string text, const Conversion& conversion) {
+    const bool hasZeros = conversion.flags.ends_with('0');
+    const std::size_t missing = conversion.width - std::min(conversion.width, text.size());
+    return text.insert(hasZeros && !isDigit(text.front()) ? 1 : 0, missing, hasZeros ? '0' : ' ');
 }
 
-std::string paddedSeconds(std::int64_t instant, std::string_view modifiers) {
-    constexpr std::size_t widest = 256;
-    const std::size_t flagsEnd = std::min(modifiers.find_first_of("123456789"), modifiers.size());
-    std::size_t width = 0;
-    std::from_chars(modifiers.data() + flagsEnd, modifiers.data() + modifiers.size(), width);
-    std::string text = concat(instant);
-    const bool hasZeros = modifiers.substr(0, flagsEnd).ends_with('0');
-    width = std::min(width, widest);
-    return text.insert(hasZeros && instant < 0 ? 1 : 0, width - std::min(width, text.size()), hasZeros ? '0' : ' ');
-}
-
-/// The C library has no `%:z`, and would work out `%s` in the process's zone.
-std::string withZoneFilledIn(Budget& budget, std::string_view format, std::int64_t wallTime, int offset) {
+/// Writes out `%:z`, which the C library lacks, and `%s`, which it would work out in the process's zone.
+std::string withZoneFilledIn(std::string_view format, std::int64_t wallTime, int offset) {
     std::string result;
     std::size_t done = 0;
-    while (const std::optional<Conversion> found = findConversion(format, "sz", done)) {
+    while (const std::optional<Conversion> found = findConversion(format, done)) {
         result += format.substr(done, found->start - done);
         if (found->letter == 's')
-            result += paddedSeconds(wallTime - offset, found->modifiers);
-        else if (found->modifiers == ":")
-            result += offsetText(offset, ":");
+            result += padded(concat(wallTime - offset), *found);
+        else if (found->hasColon)
+            result += padded(offsetText(offset, ":"), *found);
         else
             result += format.substr(found->start, found->end - found->start);
         done = found->end;
-        budget.require(2 * result.size());
     }
     return result.append(format.substr(done));
 }
 
-constexpr long noOffset = std::numeric_limits<long>::min();
-
-/// Reads the start of the text into the fields, and gives the rest.
-std::optional<std::string_view> scanStart(std::string_view text, std::string_view format, std::tm& fields) {
-    // `%z` reads a colon anyway.
-    std::string plainFormat;
-    std::size_t done = 0;
-    while (const std::optional<Conversion> found = findConversion(format, "z", done)) {
-        plainFormat.append(format.substr(done, found->start - done)).append("%z");
-        done = found->end;
+/// More bytes than the format can give.
+std::size_t roomFor(std::string_view format) {
+    std::size_t room = 16 * format.size() + 256;
+    for (auto found = findConversion(format, 0); found; found = findConversion(format, found->end)) {
+        if (found->width > widestConversion)
+            fail(concat(quote(format.substr(found->start, found->end - found->start)), " is wider than the limit of ",
+                        widestConversion));
+        room += 2 * found->width; // The C library pads the sign and the digits of `%z` each.
     }
-    plainFormat += format.substr(done);
-    const std::string terminated(text);
-    const char* const end = strptime(terminated.c_str(), plainFormat.c_str(), &fields);
-    return end != nullptr ? std::optional(text.substr(static_cast<std::size_t>(end - terminated.c_str())))
-                          : std::nullopt;
+    return room;
 }
 
-/// Takes the text up to the end of what `%s` stands for.
-std::optional<std::int64_t> takeInstant(std::string_view& text, std::string_view formatBefore, std::tm& fields) {
-    constexpr std::int64_t furthest = 1'000'000'000'000'000;
-    const std::optional<std::string_view> rest = scanStart(text, formatBefore, fields);
-    if (!rest)
-        return std::nullopt;
-    std::int64_t instant = 0;
-    const auto [end, error] = std::from_chars(rest->data(), rest->data() + rest->size(), instant);
-    text = rest->substr(static_cast<std::size_t>(end - rest->data()));
-    return error == std::errc() && instant > -furthest && instant < furthest ? std::optional(instant) : std::nullopt;
+bool showsTimeOfDay(std::string_view format) {
+    for (auto found = findConversion(format, 0); found; found = findConversion(format, found->end))
+        if (std::string_view("HIklRrTXc").find(found->letter) != std::string_view::npos)
+            return true;
+    return false;
 }
 
-/// Whether the format's own text ends with this word, after a time of day.
-bool endsWithWord(std::string_view format, std::string_view word) {
-    if (!format.ends_with(word))
-        return false;
-    format.remove_suffix(word.size());
-    const bool endsWithLetter = !format.empty() && isLetter(format.back());
-    const bool endsWithConversion = format.size() > 1 && format[format.size() - 2] == '%';
-    return !format.ends_with('%') && (!endsWithLetter || endsWithConversion) && findConversion(format, "HIklRrTXc");
-}
-
-/// What stands in the text where the format has `%Z`.
-std::string findZoneWord(std::string_view text, std::string_view format) {
-    const std::optional<Conversion> name = findConversion(format, "Z");
-    if (!name)
-        return {};
-    std::tm ignored{};
-    const std::string_view rest = trimSpace(scanStart(text, format.substr(0, name->start), ignored).value_or(""));
-    return {rest.begin(), std::ranges::find_if(rest, isSpace)};
+/// The author's own text after the last conversion.
+std::string_view tailOf(std::string_view format) {
+    std::size_t end = 0;
+    while (const std::optional<Conversion> found = findConversion(format, end))
+        end = found->end;
+    return format.substr(end);
 }
 
 } // namespace
 
-std::optional<std::string> formatWallTime(Budget& budget, std::string_view format, std::int64_t wallTime,
-                                          const ClockSetting& setting) {
+std::optional<Conversion> findConversion(std::string_view format, std::size_t from) {
+    Conversion found;
+    found.start = format.find('%', from);
+    if (found.start == std::string_view::npos)
+        return std::nullopt;
+    std::string_view rest = format.substr(found.start + 1);
+    found.flags = rest.substr(0, rest.find_first_not_of("_-0^#"));
+    rest.remove_prefix(found.flags.size());
+    for (; !rest.empty() && isDigit(rest.front()); rest.remove_prefix(1))
+        found.width = std::min(found.width * 10 + static_cast<std::size_t>(rest.front() - '0'), widestConversion + 1);
+    found.hasColon = rest.starts_with(":z");
+    // E and O ask for a locale's own era and digits, and English has none.
+    if (found.hasColon || rest.starts_with('E') || rest.starts_with('O'))
+        rest.remove_prefix(1);
+    if (!rest.empty()) {
+        found.letter = rest.front();
+        rest.remove_prefix(1);
+    }
+    found.end = format.size() - rest.size();
+    return found;
+}
+
+std::string formatWallTime(Budget& budget, std::string_view format, std::int64_t wallTime,
+                           const ClockSetting& setting) {
+    const std::size_t room = roomFor(format);
+    budget.require(2 * room);
+    budget.spend(room);
     std::tm fields = fieldsOf(wallTime);
     fields.tm_isdst = setting.isDaylightSaving ? 1 : 0;
     fields.tm_gmtoff = setting.offset;
     fields.tm_zone = setting.abbreviation.c_str();
     // The blank tells an empty result from one that does not fit.
-    const std::string filled = withZoneFilledIn(budget, format, wallTime, setting.offset).insert(0, " ");
-    const std::size_t room = 16 * filled.size() + 256;
-    budget.require(room);
-    budget.spend(room);
+    const std::string filled = withZoneFilledIn(format, wallTime, setting.offset).insert(0, " ");
     std::string text(room, '\0');
-    const std::size_t size = std::strftime(text.data(), room, filled.c_str(), &fields);
-    return size > 0 ? std::optional(text.substr(1, size - 1)) : std::nullopt;
+    text.resize(std::strftime(text.data(), room, filled.c_str(), &fields));
+    if (text.empty())
+        fail("the zone's abbreviation is too long");
+    return text.erase(0, 1);
 }
 
-bool claimsUtc(std::string_view format) {
-    return endsWithWord(format, "Z") || endsWithWord(format, "GMT") || endsWithWord(format, "UTC");
-}
-
-std::optional<ScannedTime> scanTime(std::string_view text, std::string_view format) {
-    ScannedTime time;
-    std::tm fields = fieldsOf(0);
-    fields.tm_gmtoff = noOffset;
-    if (const std::optional<Conversion> seconds = findConversion(format, "s")) {
-        time.instant = takeInstant(text, format.substr(0, seconds->start), fields);
-        format.remove_prefix(seconds->end);
-        if (!time.instant)
-            return std::nullopt;
-    }
-    if (scanStart(text, format, fields) != "")
-        return std::nullopt;
-    time.wallTime = wallTimeOf(fields);
-    fields.tm_sec = 0; // A leap second may end a month.
-    if (fieldsOf(wallTimeOf(fields)).tm_mon != fields.tm_mon)
-        return std::nullopt;
-    time.zoneWord = findZoneWord(text, format);
-    if (fields.tm_gmtoff != noOffset) {
-        if (std::labs(fields.tm_gmtoff) >= secondsPerDay)
-            return std::nullopt;
-        time.offset = static_cast<int>(fields.tm_gmtoff);
-    } else if (endsWithWord(format, "Z") || parseZoneWord(time.zoneWord) == 0) {
-        time.offset = 0;
-    } else if (claimsUtc(format)) {
-        time.zoneWord = "UTC";
-    }
-    return time;
+std::string_view utcLabelOf(std::string_view format) {
+    std::string_view word = tailOf(format);
+    word = {std::find_if_not(word.rbegin(), word.rend(), isLetter).base(), word.end()};
+    return (word == "Z" || word == "GMT" || word == "UTC") && showsTimeOfDay(format) ? word : "";
 }
 
 } // namespace heitml

@@ -1,9 +1,11 @@
-// C's strftime and strptime, with the conversions that would ask the process's own zone taken out of their hands.
+// The conversions in a time's format, and C's strftime with those that would ask the process's own zone taken out of
+// its hands.
 #pragma once
 
 #include "builtins/time/time_zone.hpp"
 #include "support/budget.hpp"
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -11,25 +13,25 @@
 
 namespace heitml {
 
-/// Nothing when a width in the format is huge. The format has no NUL.
-std::optional<std::string> formatWallTime(Budget& budget, std::string_view format, std::int64_t wallTime,
-                                          const ClockSetting& setting);
-
-/// Whether its own text says so, as that of `%FT%TZ` or `%T GMT` does.
-bool claimsUtc(std::string_view format);
-
-/// What a format found in a text.
-struct ScannedTime {
-    std::int64_t wallTime = 0;
-    /// From `%s`, which makes the wall time meaningless.
-    std::optional<std::int64_t> instant;
-    /// From `%z`, a `%Z` that names UTC, or a `Z` that ends the format.
-    std::optional<int> offset;
-    /// From `%Z`, or a `GMT` or `UTC` that ends the format.
-    std::string zoneWord;
+/// Such as `%s` or `%-10d`.
+struct Conversion {
+    std::size_t start = 0;
+    std::size_t end = 0;
+    std::string_view flags;
+    std::size_t width = 0;
+    /// As in `%:z`.
+    bool hasColon = false;
+    /// NUL when the format ends before it.
+    char letter = '\0';
 };
 
-/// Nothing on a mismatch, and for a date that does not exist. The format has no NUL.
-std::optional<ScannedTime> scanTime(std::string_view text, std::string_view format);
+/// The first one at or after `from`.
+std::optional<Conversion> findConversion(std::string_view format, std::size_t from);
+
+/// Fails when a width is past the limit. The format has no NUL.
+std::string formatWallTime(Budget& budget, std::string_view format, std::int64_t wallTime, const ClockSetting& setting);
+
+/// "Z", "GMT" or "UTC" if the format's own text ends with that after a time of day, as `%FT%TZ` does. Else empty.
+std::string_view utcLabelOf(std::string_view format);
 
 } // namespace heitml

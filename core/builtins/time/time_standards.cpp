@@ -1,24 +1,17 @@
 #include "builtins/time/time_standards.hpp"
 
-#include "builtins/time/time_zone.hpp"
+#include "builtins/time/calendar.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
-#include <ctime>
 #include <span>
 #include <utility>
 
 namespace heitml {
 namespace {
-
-constexpr auto monthNames =
-    std::to_array<std::string_view>({"January", "February", "March", "April", "May", "June", "July", "August",
-                                     "September", "October", "November", "December"});
-constexpr auto dayNames =
-    std::to_array<std::string_view>({"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"});
 
 /// Reads a text from the left. After a mismatch it goes on with harmless values, so that a form reads as one sequence
 /// with a single check at its end.
@@ -32,6 +25,10 @@ public:
     }
     [[nodiscard]] std::size_t digitsAhead() const { return lengthOf(isDigit); }
     void require(bool holds) { isGood_ = isGood_ && holds; }
+    std::int64_t existing(std::optional<std::int64_t> date) {
+        require(date.has_value());
+        return date.value_or(0);
+    }
 
     /// Takes one of these characters, if it comes next.
     bool skip(std::string_view characters) {
@@ -83,24 +80,6 @@ private:
     bool isGood_ = true;
 };
 
-std::int64_t midnightOf(int year, int month, int day) {
-    std::tm fields{};
-    fields.tm_year = year - firstYearOfC;
-    fields.tm_mon = month - 1;
-    fields.tm_mday = day;
-    return wallTimeOf(fields);
-}
-
-std::int64_t checkedDate(Reader& reader, int year, int month, int day) {
-    reader.require(month > 0 && day <= daysInMonth(year, month));
-    return midnightOf(year, month, day);
-}
-
-/// The first week of a year is the one with 4 January.
-std::int64_t startOfFirstWeek(int year) {
-    return midnightOf(year, 1, 4 - (fieldsOf(midnightOf(year, 1, 4)).tm_wday + 6) % 7);
-}
-
 std::int64_t readIsoDate(Reader& reader) {
     const int year = reader.number(4, 0, 9999);
     const bool hasHyphens = reader.skip("-");
@@ -108,15 +87,13 @@ std::int64_t readIsoDate(Reader& reader) {
     if (reader.skip("W")) {
         const int week = reader.number(2, 1, 53);
         const int day = hasDay() ? reader.number(1, 1, 7) : 1;
-        const std::int64_t date = startOfFirstWeek(year) + std::int64_t{(week - 1) * 7 + day - 1} * secondsPerDay;
-        reader.require(date < startOfFirstWeek(year + 1));
-        return date;
+        return reader.existing(dateInIsoWeek(year, week, day));
     }
     if (reader.digitsAhead() == 3)
-        return midnightOf(year, 1, reader.number(3, 1, 337 + daysInMonth(year, 2)));
+        return reader.existing(dateInYear(year, reader.number(3, 1, 366)));
     const int month = reader.number(2, 1, 12);
     if (hasDay())
-        return checkedDate(reader, year, month, reader.number(2, 1, 31));
+        return reader.existing(dateInMonth(year, month, reader.number(2, 1, 31)));
     reader.require(hasHyphens && reader.isComplete());
     return midnightOf(year, month, 1);
 }
@@ -163,7 +140,7 @@ WrittenTime readAsctime(Reader& reader, int month) {
     reader.require(reader.skipBlanks());
     const int clock = readClock(reader);
     reader.require(reader.skipBlanks());
-    return {checkedDate(reader, reader.number(4, 0, 9999), month, day) + clock, 0};
+    return {reader.existing(dateInMonth(reader.number(4, 0, 9999), month, day)) + clock, 0};
 }
 
 /// "Sun, 06 Nov 1994 08:49:37 GMT" and "Sunday, 06-Nov-94 08:49:37 GMT".
@@ -182,7 +159,7 @@ WrittenTime readInternetTime(Reader& reader) {
     int year = reader.number(isShortYear ? 2 : 4, 0, 9999);
     if (isShortYear) // Mail turns the century at 50, and cookies at 70.
         year += year < (hasHyphens ? 70 : 50) ? 2000 : 1900;
-    const std::int64_t date = checkedDate(reader, year, month, day);
+    const std::int64_t date = reader.existing(dateInMonth(year, month, day));
     if (!reader.skipBlanks())
         return {date, std::nullopt};
     const int clock = readClock(reader);

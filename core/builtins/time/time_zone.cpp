@@ -99,21 +99,6 @@ private:
 
 } // namespace
 
-std::int64_t wallTimeOf(std::tm fields) {
-    return timegm(&fields);
-}
-
-std::tm fieldsOf(std::int64_t wallTime) {
-    const std::time_t seconds = wallTime;
-    std::tm fields{};
-    gmtime_r(&seconds, &fields);
-    return fields;
-}
-
-int daysInMonth(std::int64_t year, int month) {
-    return (absl::CivilDay(year, month + 1, 1) - 1).day();
-}
-
 TimeZone TimeZone::named(Host& host, std::string_view name) {
     if (name == "UTC")
         return fixed(0);

@@ -1,7 +1,7 @@
-// The step between an instant and what a clock on the wall shows. Both are counted in seconds: an instant as Unix time,
-// and a wall time as the Unix time at which a clock in UTC shows the same.
+// The step between an instant, which is Unix time, and the wall time that a zone's clocks show then.
 #pragma once
 
+#include "builtins/time/calendar.hpp"
 #include "runtime/host.hpp"
 
 #include <cstdint>
@@ -11,16 +11,6 @@
 #include <string_view>
 
 namespace heitml {
-
-inline constexpr int secondsPerHour = 3600;
-inline constexpr int secondsPerDay = 24 * secondsPerHour;
-/// What `tm_year` counts from.
-inline constexpr int firstYearOfC = 1900;
-
-/// Fields outside their range carry over.
-std::int64_t wallTimeOf(std::tm fields);
-std::tm fieldsOf(std::int64_t wallTime);
-int daysInMonth(std::int64_t year, int month);
 
 /// How a zone's clocks are set at some instant.
 struct ClockSetting {
