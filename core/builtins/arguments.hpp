@@ -42,7 +42,18 @@ inline std::span<Value> unnamedExtras(const Call& call) {
     return extras.values();
 }
 
-/// Runs code that does not know who called it, and puts the function's and the parameter's name before its errors.
+/// Runs code that does not know who called it, and puts the function's name before its errors.
+template <class Action>
+auto blamingFunction(const Call& call, Action action) {
+    try {
+        return action();
+    } catch (Failure& failure) {
+        failure.error.message.insert(0, concat(call.builtin().name, ": "));
+        throw;
+    }
+}
+
+/// The same, with the parameter's name too.
 template <class Action>
 auto blamingParameter(const Call& call, std::string_view parameter, Action action) {
     try {

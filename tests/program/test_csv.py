@@ -87,6 +87,7 @@ class Reading(BatchTest):
             ("a," * 100001, "line 1: a row can have at most 100000 cells")]
         for (text, cause), answer in zip(cases, self.evaluate("fromcsv(x)", [text for text, _ in cases])):
             self.assertIn(cause, str(answer["error"] if "error" in answer else answer), text[:40])
+            self.assertRegex(answer["error"], r"^fromcsv: line \d+: ")
 
 
 class Writing(BatchTest):
@@ -106,3 +107,15 @@ class Writing(BatchTest):
             ([{"=a": "@b", "c": "-5,50"}], "'=a,c\r\n'@b,\"-5,50\"\r\n"),
             ([1], {"error": "tocsv: the row at index 0 must be an object, not the integer 1"}),
             ([[1], [[2]]], {"error": "tocsv: the row at index 1 has an object as a cell"})])
+
+    def test_named_columns(self):
+        self.compare("tocsv(x[0], columns=x[1])", [
+            ([[], ["id", "name"]], "id,name\r\n"), ([[[1, 2], [3]], ["a", "b"]], "a,b\r\n1,2\r\n3,\r\n"),
+            ([[{"id": 1, "secret": [2], "name": "Ann"}, {"id": 2}], ["Name", "id"]], "Name,id\r\nAnn,1\r\n,2\r\n"),
+            ([[[1, 2]], ["a"]], {"error": "tocsv: the row at index 0 has 2 cells, which is more than the columns"})])
+        for answer in self.evaluate("tocsv([], columns=x)", [[], [1]]):
+            self.assertIn("must be an array of one or more names", answer["error"])
+
+    def test_a_column_that_no_row_has_is_warned_of(self):
+        self.site.write("typo.hei", '<? tocsv([{id: 1, name: "Ann"}], columns=["id", "nmae"])>')
+        self.assertIn("no row has a field 'nmae'", self.site.request("typo.hei").log)
