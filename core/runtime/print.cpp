@@ -6,6 +6,7 @@
 #include "runtime/json/json_writer.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
+#include "runtime/query_fields.hpp"
 #include "runtime/value_text.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
@@ -14,6 +15,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -212,6 +214,38 @@ bool printDirectly(Sink& sink, const Value& value, const Format& format) {
     return true;
 }
 
+/// Whether the format percent-encodes values here.
+bool encodesForQuery(const Sink& sink, const Format& format) {
+    return format.context == 'U' ||
+           (format.context == '\0' && !format.isClassic && sink.context.inner == Inner::UrlQuery);
+}
+
+void printFields(Sink& sink, const Object& object, std::string_view separator, const Format& format) {
+    const bool isQuery = format.showsNames && encodesForQuery(sink, format);
+    Format forNames;
+    forNames.context = format.context == 'Q' ? 'H' : format.context;
+    forNames.isClassic = format.isClassic;
+    std::string_view before;
+    const auto printField = [&](const String* name, const Value& value) {
+        sink.write(std::exchange(before, separator));
+        if (name != nullptr) {
+            printOne(sink, Value::share(*name), forNames);
+            sink.write("=");
+        }
+        printOne(sink, value, format);
+    };
+    const auto printInnerField = [&](std::string_view name, const Value& value) {
+        printField(&makeString(object.heap(), name).asString(), value);
+    };
+    for (std::uint32_t index = 0; index < object.size(); ++index) {
+        const String* const name = format.showsNames ? object.nameAt(index) : nullptr;
+        if (isQuery && name != nullptr && object[index].isObject())
+            forEachQueryField(name->view(), object[index].asObject(), object.heap().edition, printInnerField);
+        else
+            printField(name, object[index]);
+    }
+}
+
 [[gnu::noinline]] void printInGeneral(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')
         return printAttributes(sink, value, format);
@@ -220,18 +254,7 @@ bool printDirectly(Sink& sink, const Value& value, const Format& format) {
         return sink.write(value.asString().view());
     if (!format.separator || !value.isObject())
         return printOne(sink, value, format);
-    const Object& object = value.asObject();
-    Format forNames;
-    forNames.context = format.context == 'Q' ? 'H' : format.context;
-    forNames.isClassic = format.isClassic;
-    for (std::uint32_t index = 0; index < object.size(); ++index) {
-        sink.write(index > 0 ? *format.separator : "");
-        if (const String* const name = format.showsNames ? object.nameAt(index) : nullptr) {
-            printOne(sink, Value::share(*name), forNames);
-            sink.write("=");
-        }
-        printOne(sink, object[index], format);
-    }
+    printFields(sink, value.asObject(), *format.separator, format);
 }
 
 } // namespace
