@@ -95,7 +95,8 @@ Value roundNumber(Call& call) {
     // The result is a real, which must not round off digits that were to stay.
     if (digits >= 0 && isLongWholeNumber(call[0]) && std::fabs(number) >= static_cast<double>(largestExact))
         return makeExactReal(call.heap, textOfNumber(call[0]).view());
-    return Value::real(roundToDigits(number, digits));
+    const double rounded = roundToDigits(number, digits);
+    return std::isfinite(number) ? finite(call, rounded) : Value::real(rounded);
 }
 
 /// Integers, and the strings that databases give for decimals, never pass through a real.

@@ -2,12 +2,12 @@
 #include "builtins/groups.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/print.hpp"
+#include "support/ascii.hpp"
 #include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <optional>
 #include <string>
 
@@ -29,15 +29,20 @@ Value toReal(Call& call) {
 
 /// What a number has before its decimal point. It is cut from the text, since a real would round the last digits.
 std::optional<std::int64_t> wholePartOf(std::string_view text) {
+    if (const std::optional<std::int64_t> plain = parseInteger(text))
+        return plain;
     const std::optional<double> number = parseNumber(text);
-    if (!number || std::fabs(*number) < 0x1p31)
-        return number ? truncateToInteger(*number) : std::nullopt;
+    if (!number)
+        return std::nullopt;
+    // Only a whole real can have been rounded to another whole part.
+    if (const auto whole = truncateToInteger(*number); whole && (*whole == 0 || static_cast<double>(*whole) != *number))
+        return whole;
     const std::size_t mark = std::min(text.find_first_of("eE"), text.size());
     const std::size_t point = std::min(text.find('.'), mark);
     const std::int64_t exponent = mark < text.size() ? parseInteger(text.substr(mark + 1)).value_or(0) : 0;
     std::string digits = concat(text.substr(0, point), text.substr(0, mark).substr(std::min(point + 1, mark)));
     digits.resize(static_cast<std::size_t>(static_cast<std::int64_t>(point) + exponent), '0');
-    return parseInteger(digits);
+    return std::ranges::any_of(digits, isDigit) ? parseInteger(digits) : 0;
 }
 
 Value toInteger(Call& call) {

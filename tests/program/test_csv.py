@@ -44,6 +44,11 @@ class Reading(BatchTest):
         files.append(("\ufeff" + PLAIN).encode("utf-16-be"))
         self.compare("fromcsv(base64decode(x))", [(base64.b64encode(file).decode(), ROWS) for file in files])
 
+    def test_an_encoding_that_cannot_be_read_is_refused(self):
+        known, unknown = self.evaluate('fromcsv("a\\n+AOQ-", encoding=x)', ["UTF-8", "utf-7"])
+        self.assertEqual(known, [{"a": "+AOQ-"}])
+        self.assertIn("must be the name of an encoding", unknown["error"])
+
     def test_other_code_pages(self):
         for name, encoding in [("Мария", "windows-1251"), ("王小明", "gbk"), ("やまだ", "shift_jis"), ("김민준", "euc-kr"),
                                ("Wałęsa", "windows-1250"), ("Müller", "macintosh")]:

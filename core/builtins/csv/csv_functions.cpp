@@ -30,7 +30,9 @@ std::optional<char> separatorArgument(const Call& call, std::size_t index) {
 }
 
 std::string_view encodingArgument(const Call& call, std::size_t index) {
-    if (!call.has(index) || startsWithIgnoringCase(call.text(index), "utf")) // Unicode is known by its bytes.
+    const auto isNamed = [&](std::string_view start) { return startsWithIgnoringCase(call.text(index), start); };
+    // These are known by their bytes.
+    if (!call.has(index) || isNamed("utf-8") || isNamed("utf8") || isNamed("utf-16") || isNamed("utf16"))
         return {};
     if (!isKnownEncoding(scannedArgument(call, index)))
         call.reject(index, "the name of an encoding that browsers know");
