@@ -8,6 +8,7 @@
 #include "db/violation.hpp"
 #include "heitml/config.hpp"
 #include "support/budget.hpp"
+#include "support/edition.hpp"
 
 #include <cstdint>
 #include <memory>
@@ -30,6 +31,8 @@ struct Address {
     std::string tlsAuthority{};
     /// SQLite's.
     std::string journal = "wal";
+    /// MySQL's, which is set up differently for each.
+    Edition edition = Edition::First;
 
     bool operator==(const Address&) const = default;
 };
@@ -90,6 +93,8 @@ public:
     bool hasCreatedDatabase = false;
     /// Set by run() when it fails for such a reason.
     std::optional<Violation> violation;
+    /// Set by run() when the statement succeeded, but not as its author will have meant it.
+    std::string warning;
     /// Stands for the migration files that its database was found to have had.
     std::string migratedBy;
 };
@@ -101,6 +106,9 @@ std::unique_ptr<Connection> openMysql(const Address& address, Budget& budget);
 
 /// For tidying up, which must happen also when the request's own time is over.
 Budget cleanupBudget();
+
+/// For a server's random numbers, which a page may have seeded. Below 2^53, so that a double holds it.
+std::int64_t randomSeed();
 
 /// The file of the authorities that a server's certificate is checked against.
 std::string authorityFileOf(const Address& address);

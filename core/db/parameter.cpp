@@ -8,6 +8,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 namespace heitml::db {
 namespace {
@@ -28,7 +29,7 @@ bool truthOf(std::string_view text) {
 
 } // namespace
 
-Parameter Parameter::of(const Value& value, Statement::Role role) {
+Parameter Parameter::of(const Value& value, Statement::Role role, Edition edition) {
     if (value.isString()) {
         const std::string_view text = value.asString().view();
         if (role == Statement::Role::Condition)
@@ -39,7 +40,8 @@ Parameter Parameter::of(const Value& value, Statement::Role role) {
         return {Kind::Integer, value.asInteger()};
     if (value.isBoolean())
         return {Kind::Boolean, value.asBoolean() ? 1 : 0};
-    if (const std::optional<std::int64_t> whole = exactInteger(value))
+    // Only in edition 1 does a real stand for a wide integer.
+    if (const std::optional<std::int64_t> whole = edition == Edition::First ? exactInteger(value) : std::nullopt)
         return {Kind::Integer, *whole};
     if (value.isExactReal() && value.asExactReal().text().find_first_of(".eE") == std::string_view::npos)
         return {Kind::Digits, 0, 0, value.asExactReal().text()};
@@ -53,8 +55,11 @@ std::string Parameter::toText() const {
         return concat(integer);
     if (kind != Kind::Real || !text.empty())
         return std::string(text);
-    std::array<char, 32> digits{};
-    return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), real).ptr};
+    // The shortest form of 100000.0 has an exponent, with which MySQL would take it for a double.
+    const bool isModerate = real == 0 || (std::fabs(real) >= 1e-15 && std::fabs(real) < 1e16);
+    const std::chars_format form = isModerate ? std::chars_format::fixed : std::chars_format::scientific;
+    std::array<char, 48> digits{};
+    return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), real, form).ptr};
 }
 
 bool isText(std::string_view bytes) {

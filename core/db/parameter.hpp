@@ -3,6 +3,7 @@
 
 #include "db/statement.hpp"
 #include "runtime/value.hpp"
+#include "support/edition.hpp"
 
 #include <cstdint>
 #include <span>
@@ -16,7 +17,7 @@ struct Parameter {
     enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
 
     /// It must not outlive the value. Fails on a string that stands as a condition and is none.
-    static Parameter of(const Value& value, Statement::Role role);
+    static Parameter of(const Value& value, Statement::Role role, Edition edition);
 
     [[nodiscard]] bool isNumeric() const { return kind != Kind::Null && kind != Kind::String; }
     /// A number's shortest exact digits, 1 or 0 for a Boolean, or the string.

@@ -60,6 +60,9 @@ struct Statement {
     Kind kind = Kind::Other;
     /// It reads or changes rows, and neither definitions nor settings.
     bool isAboutRows = false;
+    /// MySQL's forms: it is REPLACE or has ON DUPLICATE KEY UPDATE; it has IGNORE.
+    bool isUpsert = false;
+    bool ignoresErrors = false;
     /// It may change what names mean, or who the user is.
     bool mayRedefine = false;
     /// A quoted string in any place of it is data, and is never run as code.

@@ -82,6 +82,13 @@ bool takesLiterals(const Statement& statement, const Tokens& tokens) {
     return isAnyOf(statement.command, {"create", "alter"}) && isAnyOf(tokens[index], {"table", "view", "index"});
 }
 
+bool hasWords(const Tokens& tokens, std::string_view first, std::string_view second) {
+    for (std::size_t index = 0; index < tokens.all.size(); ++index)
+        if (isAnyOf(tokens[index], {first}) && isAnyOf(tokens[index + 1], {second}))
+            return true;
+    return false;
+}
+
 bool isNameInQuotes(std::string_view token, Dialect dialect) {
     return token.starts_with('`') ||
            (token.starts_with('"') && (dialect.system == System::Postgres || dialect.hasAnsiQuotes));
@@ -125,6 +132,9 @@ void analyse(Statement& statement, Dialect dialect, std::string_view text, const
     statement.command = lowerCase(tokens[0].substr(0, longestCommand));
     const bool isQuery = isAnyOf(statement.command, {"select", "with", "values", "("});
     statement.isAboutRows = isQuery || isAnyOf(statement.command, {"insert", "update", "delete", "replace", "merge"});
+    statement.isUpsert =
+        statement.command == "replace" || (statement.command == "insert" && hasWords(tokens, "key", "update"));
+    statement.ignoresErrors = isAnyOf(tokens[1], {"ignore"}) || isAnyOf(tokens[2], {"ignore"});
     statement.mayRedefine =
         !statement.isAboutRows && !isAnyOf(statement.command, {"savepoint", "release", "rollback", "commit", "show"});
     statement.takesLiterals = takesLiterals(statement, tokens);

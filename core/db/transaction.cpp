@@ -148,6 +148,11 @@ Outcome Transaction::run(const Script& script, Rows& rows, std::size_t tryDepth)
             fail(
                 "DELIMITER is a command of the mysql client, and no SQL; leave it out, and end each statement with ';'",
                 "a ';' between BEGIN and END does not end a trigger or a routine");
+        if (constexpr std::size_t mostOnAServer = 65535;
+            system() != System::Sqlite && statement.isAboutRows && statement.slots.size() > mostOnAServer)
+            fail(concat("the statement has ", statement.slots.size(), " values, and the server takes at most ",
+                        mostOnAServer),
+                 "split it into several statements");
         const Outcome outcome = runStatement(statement, bindings.first(statement.slots.size()), script, rows, tryDepth);
         bindings = bindings.subspan(statement.slots.size());
         total.rows += outcome.rows;
@@ -170,7 +175,7 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
         connection_->violation.reset();
     parameters_.clear();
     for (const Statement::Slot& slot : statement.slots)
-        parameters_.push_back(Parameter::of(bindings[parameters_.size()].value, slot.role));
+        parameters_.push_back(Parameter::of(bindings[parameters_.size()].value, slot.role, heap_.edition));
     std::optional<Stopwatch> stopwatch;
     if (reporter_.trace)
         stopwatch.emplace(reporter_, statement, parameters_);
@@ -192,6 +197,8 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
         outcome = current.run(statement, parameters_, rows);
         hasWork_ = hasWork_ || statement.kind != Statement::Kind::Select;
     });
+    if (!connection_->warning.empty()) [[unlikely]]
+        reporter_.warn(std::exchange(connection_->warning, {}));
     return outcome;
 }
 

@@ -19,6 +19,7 @@ class Transaction {
 public:
     struct Reporter {
         std::function<void(std::string message)> note;
+        std::function<void(std::string message)> warn;
         /// Null when nobody wants to know of each statement.
         std::function<void(std::string_view sql, double seconds)> trace;
     };

@@ -104,6 +104,55 @@ class Agreement(unittest.TestCase):
             "<catch>!</try><let dbcommit()><dbupdate u>delete from people</dbupdate><? u.rows><let dbrollback()>"
             + names_where("token = '5'")), "2!6Bob,Zoë,")
 
+    def test_an_upsert_counts_each_row_that_it_writes_once(self):
+        self.use_edition(2)
+        nothing = {"mariadb": "on duplicate key update id = id", "others": "on conflict do nothing"}
+        change = {"mariadb": "on duplicate key update age = values(age)", "others": "on conflict (id) do update set age = excluded.age"}
+        for clause, rows, count in [
+            (nothing, "values (1, 9)", 0), (nothing, "values (<? 7>, 9)", 1), (nothing, "values (1, 9), (2, 9)", 0),
+            (nothing, "values (1, 9), (7, 9), (8, 9)", 2),
+            (change, "values (1, 9)", 1), (change, "values (7, 9)", 1), (change, "values (1, 9), (2, 9), (7, 9)", 3),
+            (change, "select 1, 9 union select 7, 9 where true", 2),
+        ]:
+            for system, site in self.sites.items():
+                for verb in ["insert", "insert ignore"] if system == "mariadb" else ["insert"]:
+                    site.write("page.hei", f"<dbupdate u>{verb} into people (id, age) {rows} {clause.get(system, clause['others'])}"
+                                           "</dbupdate><? u.rows><let dbrollback()>")
+                    with self.subTest(rows, system=system, verb=verb):
+                        self.assertEqual(site.request("page.hei").text, str(count))
+
+    def test_an_update_counts_the_rows_that_it_matches(self):
+        for edition in [1, 2]:
+            self.use_edition(edition)
+            self.assertEqual(self.answer("<forin limit [0, 2, 4]><dbupdate u>update people set age = 40 where id <= <? limit> and age > 0"
+                                         "</dbupdate><? u.rows></forin><let dbrollback()>"), "023")
+
+    def test_a_whole_real_stays_a_real_in_edition_2(self):
+        self.use_edition(2)
+        for expression, quotient in [("<? 2147483647.0> / 4", "536870911.75"), ("<? 2147483649.0> / 4", "536870912.25"),
+                                     ("<? -3e9> / 1024", "-2929687.50"), ("<? 1073741824.0 * 5.5> / 1073741824", "5.50")]:
+            self.assertEqual(self.answer(f"<dbquery q>select {expression}<dbrow><? real(q[0]) '.2f'></dbquery>"), quotient)
+        for edition in [1, 2]:
+            self.use_edition(edition)
+            self.assertEqual(self.answer("<dbupdate>update people set id = <? 3e9> where id = 1</dbupdate>"
+                                         + names_where("id = <? 3e9>") + "<let dbrollback()>"), "Ann,")
+
+    def test_a_server_takes_65535_values(self):
+        page = "<let ids = array(0)><for id=1 to={}><let ids[id - 1] = id + 3></for><dbupdate>delete from people where id = 4</dbupdate><try>" \
+               + names_where('id in (<? ids ",%">)') + "<catch e><? e.message></try>" + names_where("age = 40") + "<let dbrollback()>"
+        self.assertEqual(self.answer(page.format(65535)), "Bob,")
+        for system, reply in self.replies(page.format(65536)):
+            self.assertRegex(reply.text, "^Bob,$" if system == "sqlite" else "65536 values.*at most 65535.*Bob,$")
+
+    def test_a_value_is_bound_or_escaped_whatever_stands_before_it(self):
+        befores = ["1 - 1", "4/2", "1 - -1", "'a'", "'it''s'", "'--'", "'/*'", "'\"'", "''", "1 as \"a'b\"", "1 -- it's\n", "'$$#'"]
+        value = "' -- \""
+        self.use_edition(2)
+        for first in befores:
+            page = "".join(f"<dbquery q>select {first}, <? 1>, {second}, <? ff.v>, {first}, '<? ff.v>'<dbrow><? q[3] + q[5] 'A'></dbquery>"
+                           for second in befores)
+            self.assertEqual(self.answer(page, json.dumps({"v": value})), value * 2 * len(befores))
+
     def test_random_conditions_in_a_new_process_and_in_a_worker(self):
         chance = random.Random(3)
         values = {"age": ["5", "30", "40", "-1", '"40"', "null"], "score": ["1.5", "2.25", "0", "8", "-0.5"],

@@ -53,6 +53,15 @@ class AnyServer:
                     self.assertEqual(process.output(value_of(question)), clean)
         self.assertEqual(process.output(value_of(self.identity)), identity)
 
+    def test_a_seed_does_not_reach_the_next_request(self):
+        process = self.warm_worker()
+        for seed in self.seeds:
+            seeded, later = set(), set()
+            for ending in ["", "", "<let dbrollback()>", "<let dbrollback()>"]:
+                seeded.add(process.output(f"<dbupdate>{seed}</dbupdate>{value_of(self.random)}{ending}"))
+                later.add(process.output(value_of(self.random)))
+            self.assertEqual((len(seeded), len(later)), (1, 4), seed)
+
     def test_a_select_that_writes_is_rolled_back_with_the_page(self):
         process = self.warm_worker()
         self.server.sql(self.writing_function)
@@ -110,6 +119,7 @@ class Postgres(AnyServer, SiteTest):
     start, identity, kill, sleep = databases.postgres, "pg_backend_pid()", "select pg_terminate_backend({}, 9000)", "pg_sleep"
     cipher = value_of("version from pg_stat_ssl where pid = pg_backend_pid()")
     change_of_type = "alter n type text"
+    random, seeds = "random()", ["select setseed(0.5)", "set seed = 0.5"]
     writing_function = ("create function add_row() returns int language sql as 'insert into t values (2) returning 1';"
                         f"create view v as select add_row(); alter view v owner to {databases.NAME}")
     dirt = [("set datestyle = german", "current_setting('datestyle')"),
@@ -166,6 +176,7 @@ class Mariadb(AnyServer, SiteTest):
     start, identity, kill, sleep = databases.mariadb, "connection_id()", "kill {}", "sleep"
     cipher = "<dbquery q>show status like 'Ssl_version'<dbrow><? q[1]></dbquery>"
     change_of_type = "modify n varchar(9)"
+    random, seeds = "rand()", ["set rand_seed1 = 5, rand_seed2 = 7"]
     writing_function = ("delimiter //\ncreate function add_row() returns int begin insert into t (id) values (2); return 1; end//\n"
                         "create view v as select add_row()")
     dirt = [("set time_zone = '+05:00'", "@@time_zone"), ("select @kept := 5", "@kept"), ("select 5 into @other", "@other"),
@@ -173,3 +184,32 @@ class Mariadb(AnyServer, SiteTest):
             ("use information_schema", "database()"), ("select 'secret' + 0", "@@warning_count"),
             ("select 1 union select 2 union select 3", "found_rows() = 3"),
             ("create temporary table t (id int)", "count(*) from t")]
+
+    def test_a_server_that_is_not_strict_cuts_no_value_in_silence(self):
+        self.server.sql("set global sql_mode = ''; create or replace table prices (price decimal(6, 2), name varchar(3)) engine=myisam")
+        self.addCleanup(self.server.sql, "set global sql_mode = default")
+        self.site.configure(self.config + "edition=2")
+        process = self.warm_worker()
+        for row, words in [("<? '12,50'>, 'a'", "column 'price'"), ("1, <? 'long'>", "column 'name'"), ("1e9, 'a'", "column 'price'")]:
+            self.assertIn(words, process.output(f"<try><dbupdate>insert into prices values (0, ''), ({row})</dbupdate><catch e><? e.message 'A'></try>"))
+        self.assertEqual(self.server.sql("select count(*) from prices where price <> 0"), "0")
+
+        self.site.configure(self.config)
+        reply = self.run_page("<dbupdate>insert into prices values (<? '12,50'>, 'a')</dbupdate>")
+        self.assertRegex(reply.log, "warning.*column 'price'.*not strict")
+        self.assertEqual(self.server.sql("select max(price) from prices"), "12.00")
+        self.assertEqual(self.run_page("<dbupdate>insert ignore into t values (1, 'again')</dbupdate>").log, "")
+
+    def test_counts_in_each_edition_and_language(self):
+        statements = ["insert into t values (1, 'one') on duplicate key update s = 'one'", "replace into t values (1, 'new')",
+                      "replace into t values (1, 'a'), (2, 'b')", "update t a join t b using (id) set a.s = 'a'",
+                      "insert ignore into t values (1, 'c'), (3, 'c')"]
+        page = "".join(f"<dbupdate u>{sql}</dbupdate><? u.rows>" for sql in statements) + "<let dbrollback()>"
+        for edition, counts in [(1, "12321"), (2, "01221")]:
+            self.site.configure(f"{self.config}edition={edition}")
+            for language in ["en_US", "de_DE", "ja_JP"]:
+                self.assertEqual(self.output(f"<dbupdate>set lc_messages = '{language}'</dbupdate>{page}"), counts)
+
+    def test_a_round_real_is_an_exact_decimal_in_edition_2(self):
+        self.site.configure(self.config + "edition=2")
+        self.assertEqual(self.output(value_of("concat(<? 100000.0> + 0.10, ' ', <? 0.0001> * 3)")), "100000.10 0.0003")

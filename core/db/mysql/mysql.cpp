@@ -6,6 +6,7 @@
 #include "db/mysql/mysql_values.hpp"
 #include "db/mysql/mysql_violation.hpp"
 #include "db/socket_wait.hpp"
+#include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
 #include "support/numbers.hpp"
 #include "support/unicode.hpp"
@@ -100,6 +101,7 @@ public:
         if (link_.warningCount() > 0) {
             reset_ = std::max(reset_, Reset::Session); // SHOW WARNINGS would tell the next request.
             refuseMisreadTexts(prepared, statement, parameters, rows.heap);
+            warnOfCutValues(statement);
         }
         return *outcome;
     }
@@ -144,12 +146,16 @@ public:
             harmlessNames_.forget();
             knownOperands_.forget();
         }
-        if (std::exchange(reset_, Reset::None) == Reset::None)
+        const Reset reset = std::exchange(reset_, Reset::None);
+        if (reset == Reset::None)
             return isQuiet(client_.mysql_get_socket(link_.get()));
         try {
             if (!link_.finishReset(*budget))
                 return false;
             setUp();
+            // No reset undoes a SET of these.
+            if (reset == Reset::User && client_.mariadb_connection(link_.get()) != 0)
+                command(concat("SET rand_seed1 = ", randomSeed(), ", rand_seed2 = ", randomSeed()));
             return true;
         } catch (const Failure&) {
             return false;
@@ -166,7 +172,10 @@ private:
         const bool hasOldName = client_.mariadb_connection(link_.get()) != 0
                                     ? client_.mysql_get_server_version(link_.get()) < 110100
                                     : client_.mysql_get_server_version(link_.get()) < 50720;
-        command(concat("SET NAMES utf8mb4, SESSION sql_mode = @@sql_mode, SESSION autocommit = 1, SESSION ",
+        const char* const mode = address_.edition == Edition::First
+                                     ? "@@sql_mode"
+                                     : "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
+        command(concat("SET NAMES utf8mb4, SESSION sql_mode = ", mode, ", SESSION autocommit = 1, SESSION ",
                        hasOldName ? "tx_isolation" : "transaction_isolation", " = 'READ-COMMITTED'"));
     }
 
@@ -336,6 +345,17 @@ private:
              "print a string there, as in <? string(value)>, or give the column a numeric type");
     }
 
+    /// A server that is not strict stores what it can of a value, and pages of edition 1 may count on that.
+    void warnOfCutValues(const Statement& statement) {
+        if (address_.edition != Edition::First || statement.ignoresErrors ||
+            !isAnyOf(statement.command, {"insert", "replace", "update"}))
+            return;
+        const std::string text = ask("SHOW WARNINGS");
+        if (!text.empty() && ask("SELECT @@sql_mode").find("STRICT_") == std::string::npos)
+            warning = concat("MySQL: ", printable(text.substr(0, text.find('\n'))),
+                             "; the row was written all the same, because the server's sql_mode is not strict");
+    }
+
     /// Finds out what an error has done to the transaction, which the error itself does not say. Gives the message.
     std::string recover(unsigned code, const char* words) {
         std::string message = concat("MySQL: ", printable(words));
@@ -401,7 +421,7 @@ private:
         Outcome outcome;
         for (;;) {
             if (client_.mysql_stmt_field_count(prepared) == 0)
-                takeChanges(outcome, client_.mysql_stmt_affected_rows(prepared),
+                takeChanges(outcome, statement, client_.mysql_stmt_affected_rows(prepared),
                             client_.mysql_stmt_insert_id(prepared));
             else if (const std::optional<std::int64_t> count = receivePrepared(link_, prepared, rows); !count)
                 return std::nullopt;
@@ -435,7 +455,8 @@ private:
             failInText();
         for (bool hasMore = true; hasMore;) {
             if (client_.mysql_field_count(link_.get()) == 0)
-                takeChanges(outcome, client_.mysql_affected_rows(link_.get()), client_.mysql_insert_id(link_.get()));
+                takeChanges(outcome, statement, client_.mysql_affected_rows(link_.get()),
+                            client_.mysql_insert_id(link_.get()));
             else if (!receiveText(link_, rows))
                 failInText();
             hasMore = client_.mysql_more_results(link_.get()) != 0;
@@ -448,8 +469,11 @@ private:
         return outcome;
     }
 
-    static void takeChanges(Outcome& outcome, unsigned long long rows, unsigned long long id) {
+    void takeChanges(Outcome& outcome, const Statement& statement, unsigned long long rows,
+                     unsigned long long id) const {
         outcome.rows = static_cast<std::int64_t>(rows);
+        if (address_.edition != Edition::First)
+            outcome.rows = countRows(link_, statement, outcome.rows);
         if (id != 0)
             outcome.id = static_cast<std::int64_t>(id);
     }

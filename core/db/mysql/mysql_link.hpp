@@ -38,6 +38,7 @@ struct Libmariadb : SharedLibrary {
     HEITML_IMPORT(mysql_get_server_version);
     HEITML_IMPORT(mysql_get_socket);
     HEITML_IMPORT(mysql_get_ssl_cipher);
+    HEITML_IMPORT(mysql_info);
     HEITML_IMPORT(mysql_init);
     HEITML_IMPORT(mysql_insert_id);
     HEITML_IMPORT(mysql_more_results);

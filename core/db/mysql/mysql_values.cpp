@@ -1,8 +1,10 @@
 #include "db/mysql/mysql_values.hpp"
 
+#include "db/statement_analysis.hpp"
 #include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -144,6 +146,14 @@ Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
     return kind == ColumnKind::Decimal ? rows.parseDecimal(text) : makeString(rows.heap, text);
 }
 
+std::vector<std::int64_t> numbersIn(std::string_view text) {
+    std::vector<std::int64_t> numbers;
+    const char* const end = text.data() + text.size();
+    for (const char* next = text.data(); (next = std::find_if(next, end, isDigit)) != end;)
+        next = std::from_chars(next, end, numbers.emplace_back()).ptr;
+    return numbers;
+}
+
 } // namespace
 
 MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
@@ -212,6 +222,21 @@ std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows) {
             });
         });
     return isRead ? std::optional(count) : std::nullopt;
+}
+
+// The server sums up an UPDATE as "Rows matched: 3  Changed: 1  Warnings: 0", and an insert of several rows as
+// "Records: 3  Duplicates: 1  Warnings: 0". Only the words change with its language.
+std::int64_t countRows(const MysqlLink& link, const Statement& statement, std::int64_t affected) {
+    const char* const info = link.client.mysql_info(link.get());
+    const std::string_view summary = info != nullptr ? info : "";
+    const std::vector<std::int64_t> numbers = numbersIn(summary);
+    if (numbers.size() < 2)
+        return statement.isUpsert ? std::min<std::int64_t>(affected, 1) : affected;
+    // Duplicates are the rows that were counted twice, or with IGNORE, those that were not written.
+    if (statement.isUpsert)
+        return (statement.ignoresErrors ? numbers[0] : affected) - numbers[1];
+    return isAnyOf(statement.command, {"update", "with"}) || summary.starts_with("Rows matched") ? numbers[0]
+                                                                                                 : affected;
 }
 
 void refuseBadRowCounts(const Statement& statement, Parameters parameters) {

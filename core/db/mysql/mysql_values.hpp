@@ -33,6 +33,10 @@ private:
 std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepared, Rows& rows);
 std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows);
 
+/// The rows of the statement that has just ended, as the other systems count them: all that an UPDATE matched, and one
+/// for each that an upsert wrote. `affected` is the server's count, on a connection without CLIENT_FOUND_ROWS.
+std::int64_t countRows(const MysqlLink& link, const Statement& statement, std::int64_t affected);
+
 /// Fails on a value that the server would silently take for some other number of rows.
 void refuseBadRowCounts(const Statement& statement, Parameters parameters);
 

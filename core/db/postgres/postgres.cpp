@@ -347,13 +347,13 @@ private:
             fail("PostgreSQL: an earlier error has rolled the transaction back");
     }
 
-    /// DISCARD ALL, except that our prepared statements stay while they are the only ones.
+    /// DISCARD ALL, except that our prepared statements stay while they are the only ones, and that a seed goes too.
     [[nodiscard]] std::string resetCommands() const {
         return concat(
             "CLOSE ALL; SET SESSION AUTHORIZATION DEFAULT; RESET ALL; UNLISTEN *; DISCARD TEMP; DISCARD SEQUENCES; ",
             keepsPrepared() ? "SELECT (SELECT bool_or(from_sql) FROM pg_prepared_statements), "
                             : "DEALLOCATE ALL; SELECT false, ",
-            "pg_advisory_unlock_all()");
+            "pg_advisory_unlock_all(), setseed(", randomSeed(), " / 2 ^ 52 - 1)");
     }
     [[nodiscard]] bool keepsPrepared() const { return preparedCount_ > 0 && !hasStalePrepared_; }
 

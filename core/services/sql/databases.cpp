@@ -28,6 +28,8 @@ db::Address Databases::configuredAddress() const {
 }
 
 db::Address Databases::resolve(db::Address address) const {
+    if (address.system == db::System::Mysql)
+        address.edition = services_.heap.edition;
     if (address.system != db::System::Sqlite)
         return address;
     std::string path = std::move(address.name);
@@ -47,7 +49,9 @@ db::Address Databases::resolve(db::Address address) const {
 }
 
 std::unique_ptr<db::Transaction> Databases::makeTransaction(db::Address address) {
-    db::Transaction::Reporter reporter{[this](const std::string& line) { services_.note(line); }, {}};
+    db::Transaction::Reporter reporter{[this](const std::string& line) { services_.note(line); },
+                                       [this](const std::string& line) { services_.warn(line); },
+                                       {}};
     if (services_.request.trace)
         reporter.trace = [this](std::string_view sql, double seconds) { services_.trace("sql", sql, seconds); };
     return std::make_unique<db::Transaction>(services_.kept<KeptConnections>().pool, std::move(address), services_.heap,
