@@ -136,7 +136,18 @@ void SqlTracker::advanceInBlockComment(char character) {
 }
 
 bool SqlTracker::mayLeaveCode(std::string_view text) {
-    return std::strcspn(text.data(), "'\"`[-/#$") < text.size();
+    const char* const end = text.data() + text.size();
+    for (const char* next = text.data(); (next += std::strcspn(next, "'\"`[-/#$")) != end; ++next) {
+        if (*next == '\'' || *next == '"') {
+            // Without a backslash inside, all systems end these quotes at the same place.
+            next += 1 + std::strcspn(next + 1, *next == '"' ? "\"\\" : "'\\");
+            if (*next == '\\' || *next == '\0')
+                return true;
+        } else if (*next == '-' ? next[1] == '-' : *next != '/' || next[1] == '*') {
+            return true;
+        }
+    }
+    return false;
 }
 
 void SqlTracker::checkDollarQuoted(std::string_view text) const {

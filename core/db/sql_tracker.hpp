@@ -36,8 +36,8 @@ public:
     [[nodiscard]] Place place() const {
         return state_ >= State::LineComment ? Place::Comment : state_ >= State::Quoted ? Place::Quotes : Place::Code;
     }
-    /// False when the text has nothing that could open quotes or a comment on any system. Far quicker than advance().
-    /// A NUL must follow the text in memory.
+    /// For text that starts in code and is followed by a blank: false when it surely ends in code, on every system.
+    /// Far quicker than advance(). A NUL must follow the text in memory.
     static bool mayLeaveCode(std::string_view text);
     /// The text as it must be written inside the open quotes. Fails when they cannot hold it.
     [[nodiscard]] std::string escape(std::string_view text) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -23,18 +24,19 @@ public:
     StatementCache& operator=(const StatementCache&) = delete;
 
     [[nodiscard]] Kept* find(std::string_view text) {
-        if (latest_ == nullptr || latest_->first != text) {
+        Item*& item = recent_[text.size() % recent_.size()];
+        if (item == nullptr || item->first != text) {
             const auto found = entries_.find(text);
             if (found == entries_.end())
                 return nullptr;
-            latest_ = &*found;
-            latest_->second.lastUse = ++clock_;
+            item = &*found;
         }
-        return &latest_->second.kept;
+        item->second.lastUse = ++clock_;
+        return &item->second.kept;
     }
 
     Kept& add(std::string_view text, Kept kept) {
-        latest_ = nullptr;
+        recent_ = {};
         if (entries_.size() >= capacity)
             entries_.erase(std::min_element(entries_.begin(), entries_.end(), [](const auto& left, const auto& right) {
                 return left.second.lastUse < right.second.lastUse;
@@ -43,11 +45,11 @@ public:
     }
 
     void remove(const std::string& text) {
-        latest_ = nullptr;
+        recent_ = {};
         entries_.erase(text);
     }
     void clear() {
-        latest_ = nullptr;
+        recent_ = {};
         entries_.clear();
     }
 
@@ -56,13 +58,14 @@ private:
         Kept kept;
         std::uint64_t lastUse;
     };
+    using Item = std::pair<const std::string, Entry>;
     struct Hash : std::hash<std::string_view> {
         using is_transparent = void;
     };
 
     std::unordered_map<std::string, Entry, Hash, std::equal_to<>> entries_;
-    /// A loop asks for the same one again and again.
-    std::pair<const std::string, Entry>* latest_ = nullptr;
+    /// By the text's length. A loop asks for the same few again and again, and finds them here without hashing.
+    std::array<Item*, 32> recent_{};
     std::uint64_t clock_ = 0;
 };
 

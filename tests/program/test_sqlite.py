@@ -5,6 +5,7 @@ import os
 import shutil
 import sqlite3
 import subprocess
+import sys
 
 from support.forms import SiteTest
 from support.program import HEITML
@@ -129,3 +130,49 @@ class Sqlite(SiteTest):
         self.site.configure("secure=off\nedition=2")
         self.assertEqual(self.output('<let utime("large", 0, 4102444800); s = stat("large")><? s.size> <? typeof(s.size)> '
                                      "<? s.mtime> <? typeof(s.mtime)>"), "5000000000 integer 4102444800 integer")
+
+
+class ReadingLoops(SiteTest):
+    """A tight loop of reads keeps one view of the database open, which no page may notice."""
+
+    config = "secure=off\nmaxtime=60"
+    LOOP = "<for i=1 to=20000><dbquery q>select count(*) as n from t</dbquery></for>"
+
+    def setUp(self):
+        super().setUp()
+        self.file = self.site.data / "site.db"
+        self.output(ADD)
+
+    def other(self, sql, name="site.db"):
+        """Runs SQL in another process, which does not wait for a lock."""
+        program = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).executescript(sys.argv[2])"
+        return f'<shell>{sys.executable} -c <? "{program}"> {self.site.data / name} <? "{sql}"></shell>'
+
+    def test_the_next_read_sees_what_others_have_committed(self):
+        for journal in ["wal", "delete"]:
+            self.site.configure(f"{self.config}\ndbjournal={journal}")
+            self.assertEqual(self.output(
+                self.LOOP + self.other("delete from t") + COUNT + self.LOOP + self.other("insert into t values (1)") + COUNT
+                + self.LOOP + self.other(f"create table {journal}_t as select 7 as n")
+                + f"<dbquery q>select n from {journal}_t<dbrow><? q.n></dbquery>"), "017")
+
+    def test_so_does_a_read_of_an_attached_database(self):
+        self.assertEqual(self.output(
+            self.other("pragma journal_mode=wal; create table more (n)", "more.db")
+            + f"<dbupdate>attach '{self.site.data}/more.db' as more</dbupdate>"
+            + (self.LOOP + COUNT.replace("from t", "from more") + self.other("insert into more values (1)", "more.db")
+               + COUNT.replace("from t", "from more"))), "01")
+
+    def test_the_page_can_do_anything_after_it(self):
+        for sql in ["insert into t values (2)", "create table u (n); drop table u", "vacuum", "pragma wal_checkpoint(truncate)",
+                    "pragma journal_mode=delete"]:
+            self.output(f"{self.LOOP}<dbupdate>{sql}</dbupdate>")
+        self.assertEqual(self.output(COUNT), "2")
+
+    def test_a_worker_holds_no_view_between_requests(self):
+        process = self.enterContext(worker(self.site))
+        for ending in ["", "<let error('on purpose')>"]:
+            process.output(ADD)
+            self.site.write("loop.hei", self.LOOP + ending)
+            process.request("loop.hei")
+            self.assertEqual(ask(self.file, "pragma wal_checkpoint(truncate)"), 0)

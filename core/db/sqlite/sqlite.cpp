@@ -2,6 +2,8 @@
 // transaction that began as a reader could not wait for it.
 #include "db/connection.hpp"
 #include "db/sqlite/sqlite_file.hpp"
+#include "db/sqlite/sqlite_memory.hpp"
+#include "db/sqlite/sqlite_snapshot.hpp"
 #include "db/sqlite/sqlite_violation.hpp"
 #include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
@@ -118,6 +120,8 @@ public:
     [[nodiscard]] Dialect dialect() const override { return {System::Sqlite}; }
 
     bool mayWrite(const Statement& statement) override {
+        if (statement.isAboutRows && sqlite3_get_autocommit(handle_) == 0)
+            return statement.kind != Statement::Kind::Select; // With the lock held, it is not worth finding out.
         // Outside a transaction a savepoint would start one of its own, which RELEASE commits.
         return statement.kind == Statement::Kind::Savepoint ||
                (statement.kind != Statement::Kind::Select && sqlite3_stmt_readonly(prepare(statement)) == 0);
@@ -127,7 +131,8 @@ public:
         sqlite3_stmt* const prepared = prepare(statement);
         // What stays bound is never read again: every run binds all values anew.
         Prepared resetOnFailure(prepared, sqlite3_reset);
-        hasFailedInTransaction_ = sqlite3_get_autocommit(handle_) == 0;
+        const bool isInTransaction = sqlite3_get_autocommit(handle_) == 0;
+        hasFailedInTransaction_ = isInTransaction;
         for (int index = 0; const Parameter& parameter : parameters)
             check(bind(prepared, ++index, parameter));
         const sqlite3_int64 changesBefore = sqlite3_total_changes64(handle_);
@@ -145,6 +150,8 @@ public:
             code = sqlite3_step(prepared);
         check(sqlite3_reset(resetOnFailure.release()));
         hasFailedInTransaction_ = false;
+        if (!isInTransaction && statement.isAboutRows && hasLog_ && !hasPrivateState_)
+            snapshot_.countRead();
 
         Outcome outcome;
         if (sqlite3_total_changes64(handle_) != changesBefore)
@@ -155,20 +162,15 @@ public:
     }
 
     void command(const std::string& sql) override {
+        snapshot_.release();
         hasFailedInTransaction_ = state() == State::InTransaction;
         check(sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr));
         hasFailedInTransaction_ = false;
     }
     void begin() override { command("BEGIN IMMEDIATE"); }
     void lock() override {} // begin() took it.
-    void commit() override {
-        if (state() == State::InTransaction)
-            command("COMMIT");
-    }
-    void rollBack() override {
-        if (state() == State::InTransaction)
-            command("ROLLBACK");
-    }
+    void commit() override { end("COMMIT"); }
+    void rollBack() override { end("ROLLBACK"); }
 
     bool suspend() override {
         uncached_.reset();
@@ -183,11 +185,24 @@ public:
 private:
     static Sqlite& from(void* self) { return *static_cast<Sqlite*>(self); }
 
+    void end(const char* sql) {
+        snapshot_.release();
+        if (state() == State::InTransaction)
+            command(sql);
+    }
+
     sqlite3_stmt* prepare(const Statement& statement) {
+        if (statement.isAboutRows)
+            snapshot_.releaseIfOld();
+        else
+            snapshot_.release();
         sqlite3_limit(handle_, SQLITE_LIMIT_LENGTH,
                       static_cast<int>(std::min<std::size_t>(budget->memoryLeft(), INT_MAX)));
-        if (const Prepared* const known = cache_.find(statement.sql))
-            return known->get();
+        const Prepared* const known = cache_.find(statement.sql);
+        return known != nullptr ? known->get() : prepareAnew(statement);
+    }
+
+    [[gnu::noinline]] sqlite3_stmt* prepareAnew(const Statement& statement) {
         if (statement.sql.find('\0') != std::string::npos)
             fail("the SQL contains a NUL byte");
         sqlite3_stmt* made = nullptr;
@@ -243,9 +258,9 @@ private:
     }
 
     bool mustStop() {
-        // SQLite counts for the whole process, and its page cache is not the page's doing.
+        // The count may be the whole process's, and SQLite's page cache is not the page's doing.
         constexpr sqlite3_int64 allowance = 16 << 20;
-        const sqlite3_int64 used = sqlite3_memory_used();
+        const sqlite3_int64 used = sqliteMemoryInUse();
         if (!memoryAtStart_)
             memoryAtStart_ = used;
         const sqlite3_int64 grown = used - *memoryAtStart_ - allowance;
@@ -258,14 +273,19 @@ private:
         // The change needs the file for itself, and does not call the busy handler to get it.
         constexpr int roundsOfFiveSeconds = 270;
         const std::string sql = concat("PRAGMA journal_mode=", journal_);
+        const auto takeAnswer = [](void* self, int /*width*/, char** cells, char** /*names*/) {
+            from(self).hasLog_ = cells[0] != nullptr && std::strcmp(cells[0], "wal") == 0;
+            return 0;
+        };
         int code = SQLITE_OK;
-        for (int round = 0; (code = sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr)) == SQLITE_BUSY &&
+        for (int round = 0; (code = sqlite3_exec(handle_, sql.c_str(), takeAnswer, this, nullptr)) == SQLITE_BUSY &&
                             waitForLock(round);
              ++round)
             if (round == roundsOfFiveSeconds && journal_ != "wal")
                 fail(concat("SQLite cannot change to dbjournal=", journal_,
                             " while another process has the database open"),
                      "restart heitml fcgi, and close other programs that use the file");
+        hasLog_ = hasLog_ && code == SQLITE_OK;
         if (code != SQLITE_READONLY)
             check(code);
     }
@@ -342,7 +362,9 @@ private:
     sqlite3* const handle_ = file_.get();
     StatementCache<Prepared> cache_;
     Prepared uncached_{nullptr, sqlite3_finalize};
+    SqliteSnapshot snapshot_{handle_};
     std::string journal_;
+    bool hasLog_ = false;
     bool isSecure_;
     /// The one that was just refused.
     std::string ignoredPragma_;

@@ -1,6 +1,7 @@
 #include "db/sqlite/sqlite_file.hpp"
 
 #include "db/connection.hpp"
+#include "db/sqlite/sqlite_memory.hpp"
 #include "support/failure.hpp"
 #include "support/system/file_identity.hpp"
 #include "support/system/lock_wait.hpp"
@@ -20,6 +21,7 @@ namespace heitml::db {
 namespace {
 
 sqlite3* openHandle(const std::string& path) {
+    setUpSqliteMemory();
     sqlite3* handle = nullptr;
     sqlite3_open_v2(path.c_str(), &handle, SQLITE_OPEN_CREATE | SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
     return handle;

@@ -5,61 +5,12 @@
 #include "services/sql/sql_collector.hpp"
 #include "services/web/visitor_session.hpp"
 
-#include <algorithm>
 #include <array>
 #include <charconv>
-#include <limits>
+#include <utility>
 
 namespace heitml {
 namespace {
-
-class QueryCollector final : public SqlCollector {
-public:
-    using SqlCollector::SqlCollector;
-
-    Value finish() override {
-        const auto limit = static_cast<std::size_t>(std::max(services.part<DatabaseSettings>().maxRows, 0));
-        db::Rows rows(heap, givesAllRows ? std::numeric_limits<std::size_t>::max() : limit,
-                      &databases.leftovers.heading);
-        run(rows);
-        if (rows.isCut)
-            services.warn(concat("the query has more than SrvMax (", limit, ") rows; the rest are left out"));
-        Value result = makeObject(heap);
-        result.asObject().append(std::move(rows.list));
-        result.asObject().append(rows.names());
-        return result;
-    }
-
-    bool givesAllRows = false;
-};
-
-class UpdateCollector final : public SqlCollector {
-public:
-    using SqlCollector::SqlCollector;
-
-    Value finish() override {
-        db::Rows rows(heap, 1);
-        const db::Outcome outcome = run(rows);
-        Value id = outcome.id ? rows.integer(*outcome.id) : Value::null();
-        // What RETURNING gave.
-        if (const Object& returned = rows.list.asObject(); outcome.rows > 0 && returned.size() > 0) {
-            const Object& row = returned[0].asObject();
-            const Value* const named = row.find(std::string_view("id"));
-            id = named != nullptr ? *named : row.size() > 0 ? row[0] : id;
-        }
-        Value result = makeObject(heap);
-        Object& fields = result.asObject();
-        if (const Shape*& shape = databases.leftovers.shapeOfOutcome; shape != nullptr) {
-            fields.appendWithShape(shape, rows.integer(outcome.rows));
-            fields.appendWithShape(shape, std::move(id));
-        } else {
-            fields.set("rows", rows.integer(outcome.rows));
-            fields.set("id", std::move(id));
-            shape = fields.shape()->isShared() ? fields.shape() : nullptr;
-        }
-        return result;
-    }
-};
 
 Value query(Call& call) {
     Services& services = servicesOf(call);
@@ -67,13 +18,13 @@ Value query(Call& call) {
     if (std::cmp_greater_equal(call.machine.queryDepth(), deepest))
         failLimit(concat("queries are nested deeper than SrvMaxNest (", deepest, ")"));
     lockSessionFirst(services);
-    call.machine.beginCollecting(std::make_unique<QueryCollector>(services));
+    call.machine.beginCollecting(SqlCollector::start(services, SqlCollector::Purpose::Query));
     return {};
 }
 
 Value update(Call& call) {
     lockSessionFirst(servicesOf(call));
-    call.machine.beginCollecting(std::make_unique<UpdateCollector>(servicesOf(call)));
+    call.machine.beginCollecting(SqlCollector::start(servicesOf(call), SqlCollector::Purpose::Update));
     return {};
 }
 
@@ -138,10 +89,10 @@ Value endTransactions(Call& call) {
 
 /// In the SQL of a query: SrvMax does not hold for this one.
 Value giveAllRows(Call& call) {
-    auto* const collector = dynamic_cast<QueryCollector*>(&call.machine.output());
-    if (collector == nullptr)
+    auto* const collector = dynamic_cast<SqlCollector*>(&call.machine.output());
+    if (collector == nullptr || collector->purpose == SqlCollector::Purpose::Update)
         call.fail("it must stand in the SQL of a <dbquery>");
-    collector->givesAllRows = true;
+    collector->purpose = SqlCollector::Purpose::QueryOfAllRows;
     return Value::null();
 }
 

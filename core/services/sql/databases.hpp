@@ -3,6 +3,7 @@
 #pragma once
 
 #include "db/transaction.hpp"
+#include "runtime/collector.hpp"
 #include "services/services.hpp"
 
 #include <memory>
@@ -30,13 +31,8 @@ public:
     void commitEarly();
     void rollBack();
 
-    /// What one statement leaves for the next, so that a loop does not make it again each time.
-    struct Leftovers {
-        db::Rows::Heading heading;
-        const Shape* shapeOfOutcome = nullptr;
-        std::vector<db::Binding> bindings;
-    };
-    Leftovers leftovers;
+    /// The last statement's SqlCollector, which waits for the next.
+    std::unique_ptr<Collector> spareCollector;
 
 private:
     [[nodiscard]] db::Address resolve(db::Address address) const;

@@ -4,40 +4,111 @@
 #include "support/numbers.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 namespace heitml {
 
-SqlCollector::SqlCollector(Services& theServices)
-    : CodeCollector(theServices.heap), services(theServices), databases(services.part<Databases>()),
-      transaction_(databases.current()), dialect_(transaction_.dialect()), tracker_(dialect_),
-      bindings_(std::move(databases.leftovers.bindings)), memory_(heap.budget) {}
+SqlCollector::SqlCollector(Services& services, Databases& databases, const DatabaseSettings& settings) noexcept
+    : CodeCollector(services.heap), services_(services), databases_(databases), settings_(settings),
+      memory_(heap.budget) {}
+
+std::unique_ptr<Collector> SqlCollector::start(Services& services, Purpose purpose) {
+    auto& databases = services.part<Databases>();
+    std::unique_ptr<Collector> collector = std::move(databases.spareCollector);
+    if (collector == nullptr)
+        collector = std::make_unique<SqlCollector>(services, databases, services.part<DatabaseSettings>());
+    auto& self = static_cast<SqlCollector&>(*collector);
+    self.purpose = purpose;
+    self.transaction_ = &databases.current();
+    self.dialect_ = self.transaction_->dialect();
+    return collector;
+}
+
+void SqlCollector::operator delete(SqlCollector* collector, std::destroying_delete_t /*tag*/) {
+    if (std::exchange(collector->isReusable_, false))
+        return collector->databases_.spareCollector.reset(collector);
+    collector->~SqlCollector();
+    ::operator delete(collector);
+}
+
+Value SqlCollector::finish() {
+    constexpr std::size_t mostKeptBindings = 256;
+    Value result = purpose == Purpose::Update ? update() : query();
+    if (sink.size() <= db::longestKeptText && bindings_.size() <= mostKeptBindings) {
+        rollBack(empty_);
+        hasEscapedValues_ = false;
+        isReusable_ = true;
+    }
+    return result;
+}
 
 db::Outcome SqlCollector::run(db::Rows& rows) {
-    constexpr std::size_t mostLeftOver = 256;
-    const db::Outcome outcome =
-        transaction_.run({sink.view(), bindings_, dialect_, hasEscapedValues_}, rows, services.machine().tryDepth());
-    bindings_.clear();
-    if (bindings_.capacity() <= mostLeftOver)
-        databases.leftovers.bindings = std::move(bindings_);
-    return outcome;
+    return transaction_->run({sink.view(), bindings_, dialect_, hasEscapedValues_}, rows,
+                             services_.machine().tryDepth());
+}
+
+Value SqlCollector::query() {
+    const auto limit = static_cast<std::size_t>(std::max(settings_.maxRows, 0));
+    db::Rows rows(heap, purpose == Purpose::QueryOfAllRows ? std::numeric_limits<std::size_t>::max() : limit,
+                  &heading_);
+    run(rows);
+    if (rows.isCut)
+        services_.warn(concat("the query has more than SrvMax (", limit, ") rows; the rest are left out"));
+    Value result = makeObject(heap);
+    result.asObject().append(std::move(rows.list));
+    result.asObject().append(rows.names());
+    return result;
+}
+
+Value SqlCollector::update() {
+    if (!returned_)
+        returned_.emplace(heap, 1);
+    db::Rows& rows = *returned_;
+    const db::Outcome outcome = run(rows);
+    Value count = rows.integer(outcome.rows);
+    Value id = outcome.id ? rows.integer(*outcome.id) : Value::null();
+    if (const Object& list = rows.list.asObject(); list.size() > 0) {
+        if (const Object& row = list[0].asObject(); outcome.rows > 0 && row.size() > 0) {
+            const Value* const named = row.find(std::string_view("id"));
+            id = named != nullptr ? *named : row[0];
+        }
+        returned_.reset();
+    }
+    Value result = makeObject(heap);
+    Object& fields = result.asObject();
+    if (shapeOfOutcome_ != nullptr) {
+        fields.appendWithShape(shapeOfOutcome_, std::move(count));
+        fields.appendWithShape(shapeOfOutcome_, std::move(id));
+    } else {
+        fields.set("rows", std::move(count));
+        fields.set("id", std::move(id));
+        shapeOfOutcome_ = fields.shape()->isShared() ? fields.shape() : nullptr;
+    }
+    return result;
 }
 
 /// Outside quotes it writes a blank, which keeps what follows from joining the token before it.
-bool SqlCollector::isInQuotes() {
-    using Place = db::SqlTracker::Place;
+[[gnu::always_inline]] inline bool SqlCollector::isInQuotes() {
     *sink.reserve(1) = '\0';
     const std::string_view unread = takeUnread();
-    if (!isTracked_ && !db::SqlTracker::mayLeaveCode(unread)) {
-        sink.append(" ");
-        return false;
-    }
-    tracker_.advance(std::exchange(isTracked_, true) ? unread : sink.view());
-    if (tracker_.place() == Place::Quotes)
+    if (tracker_ || db::SqlTracker::mayLeaveCode(unread))
+        return tracksIntoQuotes(unread);
+    sink.append(" ");
+    return false;
+}
+
+bool SqlCollector::tracksIntoQuotes(std::string_view unread) {
+    using Place = db::SqlTracker::Place;
+    if (tracker_)
+        tracker_->advance(unread);
+    else
+        tracker_.emplace(dialect_).advance(sink.view());
+    if (tracker_->place() == Place::Quotes)
         return true;
     sink.append(" ");
-    tracker_.advance(takeUnread());
-    if (tracker_.place() == Place::Comment)
+    tracker_->advance(takeUnread());
+    if (tracker_->place() == Place::Comment)
         fail("a value cannot stand inside an SQL comment");
     return false;
 }
@@ -46,18 +117,23 @@ void SqlCollector::printData(const Value& value) {
     if (value.isObject())
         fail("an object in SQL needs a format with a separator, and fields that are not objects",
              "as in: where id in (<? ids \",%\">)");
-    if (isInQuotes()) {
-        const Value text = value.isString() ? value : formatted(value, {});
-        heap.budget.require(2 * text.asString().size());
-        sink.append(tracker_.escape(text.asString().view()));
-        hasEscapedValues_ = true;
-        return;
+    if (isInQuotes())
+        return printInQuotes(value.isString() ? value : formatted(value, {}));
+    if (bindings_.size() == chargedBindings_) {
+        constexpr std::size_t bytesOfABoundValue = 128;
+        memory_.add(bytesOfABoundValue);
+        ++chargedBindings_;
     }
-    constexpr std::size_t bytesOfABoundValue = 128;
-    memory_.add(bytesOfABoundValue);
-    heap.budget.spendOnBytes(value.isString() ? value.asString().size() : 0);
+    if (value.isString())
+        heap.budget.spendOnBytes(value.asString().size());
     bindings_.push_back({sink.size(), value});
     sink.append("? ");
+}
+
+void SqlCollector::printInQuotes(const Value& text) {
+    heap.budget.require(2 * text.asString().size());
+    sink.append(tracker_->escape(text.asString().view()));
+    hasEscapedValues_ = true;
 }
 
 void SqlCollector::printNumber(const Value& text) {
@@ -72,12 +148,12 @@ void SqlCollector::printNumber(const Value& text) {
 }
 
 void SqlCollector::printName(const String& name) {
-    sink.append(isInQuotes() ? tracker_.escape(name.view()) : db::quoteName(dialect_.system, name.view()));
+    sink.append(isInQuotes() ? tracker_->escape(name.view()) : db::quoteName(dialect_.system, name.view()));
     hasEscapedValues_ = true;
 }
 
 void SqlCollector::restartAt(std::size_t size) {
-    tracker_ = db::SqlTracker(dialect_);
+    tracker_.reset();
     while (!bindings_.empty() && bindings_.back().offset >= size)
         bindings_.pop_back();
 }
