@@ -29,7 +29,7 @@ bool truthOf(std::string_view text) {
 
 } // namespace
 
-Parameter Parameter::of(const Value& value, Statement::Role role, Edition edition) {
+Parameter Parameter::ofAny(const Value& value, Statement::Role role, Edition edition) {
     if (value.isString()) {
         const std::string_view text = value.asString().view();
         if (role == Statement::Role::Condition)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "db/statement.hpp"
+#include "runtime/string.hpp"
 #include "runtime/value.hpp"
 #include "support/edition.hpp"
 
@@ -17,7 +18,13 @@ struct Parameter {
     enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
 
     /// It must not outlive the value. Fails on a string that stands as a condition and is none.
-    static Parameter of(const Value& value, Statement::Role role, Edition edition);
+    static Parameter of(const Value& value, Statement::Role role, Edition edition) {
+        if (value.isSmallInteger())
+            return {Kind::Integer, value.asSmallInteger()};
+        if (value.isString() && role != Statement::Role::Condition)
+            return {Kind::String, 0, 0, value.asString().view()};
+        return ofAny(value, role, edition);
+    }
 
     [[nodiscard]] bool isNumeric() const { return kind != Kind::Null && kind != Kind::String; }
     /// A number's shortest exact digits, 1 or 0 for a Boolean, or the string.
@@ -28,6 +35,9 @@ struct Parameter {
     std::int64_t integer = 0;
     double real = 0;
     std::string_view text{};
+
+private:
+    static Parameter ofAny(const Value& value, Statement::Role role, Edition edition);
 };
 
 using Parameters = std::span<const Parameter>;

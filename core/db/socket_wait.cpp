@@ -18,7 +18,10 @@ short waitForSocket(int socket, short events, const Budget& budget) {
     return 0;
 }
 
-bool isQuiet(int socket) {
+bool IdleWatch::isStillOpen(int socket) const {
+    if (std::chrono::steady_clock::now() - since_ < std::chrono::milliseconds(2))
+        return true;
+    // A server writes to an idle connection only to end it.
     pollfd entry{socket, POLLIN, 0};
     return poll(&entry, 1, 0) == 0;
 }

@@ -3,11 +3,22 @@
 
 #include "support/budget.hpp"
 
+#include <chrono>
+
 namespace heitml::db {
 
 /// The poll() events that happened; none when the time is up.
 short waitForSocket(int socket, short events, const Budget& budget);
-/// A server writes to an idle connection only to end it.
-bool isQuiet(int socket);
+
+/// Tells whether the server has ended a connection while it was idle.
+class IdleWatch {
+public:
+    void start() { since_ = std::chrono::steady_clock::now(); }
+    /// After a mere moment it does not look. A connection can end just after any look, so its user copes with that.
+    [[nodiscard]] bool isStillOpen(int socket) const;
+
+private:
+    std::chrono::steady_clock::time_point since_;
+};
 
 } // namespace heitml::db

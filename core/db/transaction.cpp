@@ -125,7 +125,7 @@ void Transaction::leaveTry(std::size_t depth, bool hasFailed) {
     }
 }
 
-const Statement* Transaction::findKnown(const Script& script) {
+[[gnu::always_inline]] inline const Statement* Transaction::findKnown(const Script& script) {
     const Pool::KnownScript* const known =
         script.text.size() <= longestKeptText ? pool_.scripts.find(script.text) : nullptr;
     const bool isSame = known != nullptr && known->dialect == script.dialect &&
@@ -136,7 +136,10 @@ const Statement* Transaction::findKnown(const Script& script) {
 Outcome Transaction::run(const Script& script, Rows& rows, std::size_t tryDepth) {
     if (const Statement* const known = findKnown(script))
         return runStatement(*known, script.bindings, script, rows, tryDepth);
+    return readAndRun(script, rows, tryDepth);
+}
 
+Outcome Transaction::readAndRun(const Script& script, Rows& rows, std::size_t tryDepth) {
     heap_.budget.require(3 * script.text.size());
     StatementReader reader(script.dialect, script.text, script.bindings, &heap_.budget);
     std::span<const Binding> bindings = script.bindings;
@@ -159,7 +162,7 @@ Outcome Transaction::run(const Script& script, Rows& rows, std::size_t tryDepth)
         if (outcome.id)
             total.id = outcome.id;
     }
-    if (count == 1 && script.text.size() <= longestKeptText) {
+    if (count == 1 && bindings.empty() && script.text.size() <= longestKeptText) {
         Pool::KnownScript& known = pool_.scripts.add(script.text, {script.dialect, {}, std::move(statement)});
         for (const Binding& binding : script.bindings)
             known.valueOffsets.push_back(binding.offset);
@@ -173,12 +176,10 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
     heap_.budget.spend(stepsOfAStatement + statement.text.size());
     if (connection_ != nullptr)
         connection_->violation.reset();
-    parameters_.clear();
-    for (const Statement::Slot& slot : statement.slots)
-        parameters_.push_back(Parameter::of(bindings[parameters_.size()].value, slot.role, heap_.edition));
-    std::optional<Stopwatch> stopwatch;
-    if (reporter_.trace)
-        stopwatch.emplace(reporter_, statement, parameters_);
+    parameters_.resize(bindings.size());
+    for (std::size_t index = 0; index < bindings.size(); ++index)
+        parameters_[index] = Parameter::of(bindings[index].value, statement.slots[index].role, heap_.edition);
+    const auto stopwatch = reporter_.trace ? std::make_unique<Stopwatch>(reporter_, statement, parameters_) : nullptr;
 
     Outcome outcome;
     guard([&] {

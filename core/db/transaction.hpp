@@ -81,6 +81,7 @@ private:
     void begin();
     void end(void (Connection::*commit)());
     const Statement* findKnown(const Script& script);
+    Outcome readAndRun(const Script& script, Rows& rows, std::size_t tryDepth);
     Outcome runStatement(const Statement& statement, std::span<const Binding> bindings, const Script& script,
                          Rows& rows, std::size_t tryDepth);
     void makeSavepoint(std::size_t tryDepth);

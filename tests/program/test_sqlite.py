@@ -169,6 +169,12 @@ class ReadingLoops(SiteTest):
             self.output(f"{self.LOOP}<dbupdate>{sql}</dbupdate>")
         self.assertEqual(self.output(COUNT), "2")
 
+    def test_a_larger_cache_is_for_that_request_alone(self):
+        size = "<dbquery q>pragma cache_size<dbrow><? q[0]></dbquery>"
+        process = self.enterContext(worker(self.site))
+        self.assertEqual([process.output(page + size) for page in ["", self.LOOP, "", "<dbupdate>pragma cache_size = 7</dbupdate>" + self.LOOP]],
+                         ["-2000", "-12000", "-2000", "7"])
+
     def test_a_worker_holds_no_view_between_requests(self):
         process = self.enterContext(worker(self.site))
         for ending in ["", "<let error('on purpose')>"]:

@@ -161,6 +161,14 @@ class Postgres(AnyServer, SiteTest):
                 wait_until(lambda: self.server.sql("select count(*) from pg_locks where relation = 't'::regclass") == "0",
                            "the locks are gone", 20)
 
+    def test_a_query_that_was_quick_may_turn_slow(self):
+        self.site.configure(self.config + "maxtime=2")
+        process = self.warm_worker()
+        self.site.write("count.hei", value_of("count(*) from generate_series(1, <? integer(ff.n)>) a, generate_series(1, <? integer(ff.n)>) b"))
+        self.assertEqual([process.request("count.hei", f"n={n}").text for n in [1, 2, 3, 1200, 4]], ["1", "4", "9", "1440000", "16"])
+        self.assertIn("maxtime", process.request("count.hei", "n=200000").log)
+        self.assertEqual(process.output(READ), '(id=1, s="one")')
+
     def test_a_server_that_answers_nothing_cannot_hold_a_request(self):
         self.site.configure(self.config + "maxtime=1")
         process = self.warm_worker()

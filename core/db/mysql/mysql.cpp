@@ -128,6 +128,7 @@ public:
     void rollBack() override { end("ROLLBACK"); }
 
     bool suspend() override {
+        idleWatch_.start();
         holdsEarlierCount_ = reset_ == Reset::None;
         if (reset_ == Reset::None)
             return true;
@@ -148,7 +149,7 @@ public:
         }
         const Reset reset = std::exchange(reset_, Reset::None);
         if (reset == Reset::None)
-            return isQuiet(client_.mysql_get_socket(link_.get()));
+            return idleWatch_.isStillOpen(client_.mysql_get_socket(link_.get()));
         try {
             if (!link_.finishReset(*budget))
                 return false;
@@ -483,6 +484,7 @@ private:
     const Libmariadb& client_ = link_.client;
     StatementCache<Prepared> cache_;
     Prepared uncached_{nullptr, nullptr};
+    IdleWatch idleWatch_;
     HarmlessNames harmlessNames_;
     MysqlOperands knownOperands_;
     /// Of the running statement.

@@ -5,6 +5,7 @@
 #include "db/postgres/postgres_link.hpp"
 #include "db/postgres/postgres_query.hpp"
 #include "db/postgres/postgres_results.hpp"
+#include "db/socket_wait.hpp"
 #include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
 
@@ -70,6 +71,8 @@ public:
         }
         constexpr std::size_t mostOfASmallResult = std::size_t{256} << 10U;
         habit.givesLittle = !rows.isCut && answer.bytes <= mostOfASmallResult;
+        constexpr std::size_t mostOfOnePiece = 4096;
+        habit.answersAtOnce = !rows.isCut && answer.bytes <= mostOfOnePiece;
         if (rows.heap.edition == Edition::First && !answer.computedDecimals.empty())
             giveReals(statement, parameters, habit, answer.computedDecimals, rows);
         if (known == nullptr && statement.isAboutRows && statement.sql.size() <= longestKeptText)
@@ -113,13 +116,14 @@ public:
         // The first may find statements that the page has prepared, which the second removes.
         for (int round = 0; round < 2 && needsReset_; ++round)
             takeReset(link_.execute(resetCommands(), *budget));
+        idleWatch_.start();
         return !needsReset_;
     }
     bool resume() override {
         isKept_ = true;
         if (harmlessNames_.areOutOfDate() || preparedCount_ >= mostPrepared)
             forgetCatalogue();
-        return link_.isQuiet();
+        return idleWatch_.isStillOpen(client_.PQsocket(link_.get()));
     }
 
 private:
@@ -137,6 +141,8 @@ private:
         /// Under which the server keeps it.
         std::string name;
         bool givesLittle = false;
+        /// Its last answer was short enough to arrive in one piece.
+        bool answersAtOnce = false;
         /// See giveReals().
         std::optional<std::vector<std::uint32_t>> realColumns;
     };
@@ -186,7 +192,7 @@ private:
                               (!habit.name.empty() || preparedCount_ < mostPrepared);
         const bool prepares = usesName && habit.name.empty();
         const bool isGuarded = parsed != nullptr && startGuard();
-        link_.startBatch();
+        link_.startBatch(isAlone && habit.answersAtOnce);
         if (prepares) {
             habit.name = concat("heitml_", ++lastName_);
             ++preparedCount_;
@@ -372,6 +378,7 @@ private:
 
     PostgresLink link_;
     const Libpq& client_ = link_.client;
+    IdleWatch idleWatch_;
     HarmlessNames harmlessNames_;
     StatementCache<Habit, 128> habits_;
     /// It has outlived a request, so what it learns will pay.

@@ -6,6 +6,7 @@
 
 #include <poll.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 
 #include <algorithm>
 #include <array>
@@ -92,10 +93,6 @@ Connection::State PostgresLink::state() const {
     return status == PQTRANS_IDLE && queued_.empty() ? Connection::State::Idle : Connection::State::InTransaction;
 }
 
-bool PostgresLink::isQuiet() const {
-    return db::isQuiet(client.PQsocket(get()));
-}
-
 std::string_view PostgresLink::setting(const char* name) const {
     const char* const value = client.PQparameterStatus(get(), name);
     return value != nullptr ? value : "";
@@ -110,6 +107,24 @@ void PostgresLink::wait(short events, const Budget& budget) const {
         budget.failWaiting("PostgreSQL");
 }
 
+/// A read that blocks for a moment saves the poll() before it. That suits only the first piece of a short answer in the
+/// clear: otherwise libpq may read on, though it has all that will come.
+void PostgresLink::letSocketBlock(bool blocks) const {
+    if (blocks == (blocking_ == Blocking::On))
+        return;
+    const int socket = client.PQsocket(get());
+    if (blocking_ == Blocking::NotSetUp) {
+        constexpr timeval moment{0, 20000};
+        const bool isPossible = client.PQsslInUse(get()) == 0 && client.PQgssEncInUse(get()) == 0 &&
+                                setsockopt(socket, SOL_SOCKET, SO_RCVTIMEO, &moment, sizeof moment) == 0 &&
+                                setsockopt(socket, SOL_SOCKET, SO_SNDTIMEO, &moment, sizeof moment) == 0;
+        blocking_ = isPossible ? Blocking::Off : Blocking::Impossible;
+    }
+    if (int neverBlocks = blocks ? 0 : 1;
+        blocking_ != Blocking::Impossible && ioctl(socket, FIONBIO, &neverBlocks) == 0)
+        blocking_ = blocks ? Blocking::On : Blocking::Off;
+}
+
 void PostgresLink::checkSent(int isSent) const {
     if (isSent == 0)
         failLink("PostgreSQL");
@@ -118,6 +133,7 @@ void PostgresLink::checkSent(int isSent) const {
 PostgresLink::Result PostgresLink::next(const Budget& budget, std::size_t mostBytes) const {
     std::size_t received = 0;
     for (bool isFirst = true; client.PQisBusy(get()) != 0; isFirst = false) {
+        letSocketBlock(false);
         const int unsent = client.PQflush(get());
         checkSent(unsent >= 0 ? 1 : 0);
         wait(unsent > 0 ? POLLIN | POLLOUT : POLLIN, budget);
@@ -140,6 +156,7 @@ std::vector<PostgresLink::Result> PostgresLink::executeAll(const std::string& sq
     for (const std::string& command : std::exchange(queued_, {}))
         text += concat(command, "; ");
     isInExchange_ = true;
+    letSocketBlock(false);
     checkSent(client.PQsendQuery(get(), (text + sql).c_str()));
     std::vector<Result> results;
     while (Result result = next(budget)) {
@@ -161,8 +178,9 @@ PostgresLink::Result PostgresLink::execute(const std::string& sql, const Budget&
     return last;
 }
 
-void PostgresLink::startBatch() {
+void PostgresLink::startBatch(bool expectsShortAnswer) {
     isInExchange_ = true;
+    letSocketBlock(expectsShortAnswer);
     checkSent(client.PQenterPipelineMode(get()));
     for (const std::string& command : queued_)
         sendCommand(command.c_str());
@@ -178,6 +196,8 @@ void PostgresLink::sendParse(const std::string& name, const std::string& sql, co
 
 void PostgresLink::sendBatch(const Budget& budget) {
     checkSent(client.PQpipelineSync(get()));
+    if (blocking_ == Blocking::On && budget.timeLeft().count() > 0)
+        checkSent(client.PQconsumeInput(get()));
     const std::size_t ahead = queued_.size();
     queued_.clear();
     if (const Result error = firstErrorAmong(ahead, budget)) {

@@ -1,4 +1,5 @@
-// The wire to a PostgreSQL server: libpq, driven without blocking, so that every wait ends with the budget.
+// The wire to a PostgreSQL server: libpq, driven so that it blocks for 20 ms at most, and every wait ends with the
+// budget.
 #pragma once
 
 #include "db/connection.hpp"
@@ -7,6 +8,7 @@
 #include <libpq-fe.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <memory>
 #include <string>
@@ -40,6 +42,7 @@ struct Libpq : SharedLibrary {
     HEITML_IMPORT(PQgetisnull);
     HEITML_IMPORT(PQgetlength);
     HEITML_IMPORT(PQgetvalue);
+    HEITML_IMPORT(PQgssEncInUse);
     HEITML_IMPORT(PQisBusy);
     HEITML_IMPORT(PQnfields);
     HEITML_IMPORT(PQntuples);
@@ -57,6 +60,7 @@ struct Libpq : SharedLibrary {
     HEITML_IMPORT(PQsetSingleRowMode);
     HEITML_IMPORT(PQsetnonblocking);
     HEITML_IMPORT(PQsocket);
+    HEITML_IMPORT(PQsslInUse);
     HEITML_IMPORT(PQstatus);
     HEITML_IMPORT(PQtransactionStatus);
     HEITML_IMPORT(PQunescapeBytea);
@@ -75,7 +79,6 @@ public:
     [[nodiscard]] PGconn* get() const { return handle_.get(); }
     /// As it will be when the queued commands have run.
     [[nodiscard]] Connection::State state() const;
-    [[nodiscard]] bool isQuiet() const;
     [[nodiscard]] std::string_view setting(const char* name) const;
 
     /// A command about the transaction, which is sent ahead of whatever comes next.
@@ -88,7 +91,7 @@ public:
     Result execute(const std::string& sql, const Budget& budget);
 
     // One round trip with several commands: start it, send them, send the batch, read their results, and end it.
-    void startBatch();
+    void startBatch(bool expectsShortAnswer = false);
     void sendCommand(const char* sql) const;
     void sendParse(const std::string& name, const std::string& sql, const std::vector<Oid>& types) const;
     /// Takes what a PQsend function returned.
@@ -118,11 +121,15 @@ public:
 private:
     [[noreturn]] void failLink(std::string_view what) const;
     void wait(short events, const Budget& budget) const;
+    void letSocketBlock(bool blocks) const;
 
     std::unique_ptr<PGconn, void (*)(PGconn*)> handle_;
     std::vector<std::string> queued_;
     /// The server's answer has not been read to its end.
     bool isInExchange_ = false;
+    /// See letSocketBlock().
+    enum class Blocking : std::uint8_t { NotSetUp, Impossible, Off, On };
+    mutable Blocking blocking_ = Blocking::NotSetUp;
 };
 
 } // namespace heitml::db

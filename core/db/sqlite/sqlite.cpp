@@ -17,6 +17,7 @@
 #include <cstring>
 #include <new>
 #include <thread>
+#include <utility>
 
 namespace heitml::db {
 namespace {
@@ -59,6 +60,8 @@ Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
     case SQLITE_NULL:
         return Value::null();
     case SQLITE_INTEGER:
+        if (const std::int64_t number = sqlite3_value_int64(cell); std::in_range<std::int32_t>(number))
+            return Value::integer(static_cast<std::int32_t>(number));
         return rows.integer(sqlite3_value_int64(cell));
     case SQLITE_FLOAT:
         return Value::real(sqlite3_value_double(cell));
@@ -128,6 +131,8 @@ public:
     }
 
     Outcome run(const Statement& statement, Parameters parameters, Rows& rows) override {
+        if (++statementCount_ == statementsOfAHeavyRequest) [[unlikely]]
+            setCacheSize(largeCacheKilobytes);
         sqlite3_stmt* const prepared = prepare(statement);
         // What stays bound is never read again: every run binds all values anew.
         Prepared resetOnFailure(prepared, sqlite3_reset);
@@ -174,6 +179,8 @@ public:
 
     bool suspend() override {
         uncached_.reset();
+        if (std::exchange(statementCount_, 0) >= statementsOfAHeavyRequest)
+            setCacheSize(usualCacheKilobytes);
         file_.claimLog();
         sqlite3_set_last_insert_rowid(handle_, 0);
         earlierChanges_ = sqlite3_total_changes64(handle_);
@@ -183,7 +190,20 @@ public:
     bool resume() override { return !file_.hasMoved(); }
 
 private:
+    static constexpr std::size_t statementsOfAHeavyRequest = 2000;
+    static constexpr int usualCacheKilobytes = 2000;
+    static constexpr int largeCacheKilobytes = 12000;
+
     static Sqlite& from(void* self) { return *static_cast<Sqlite*>(self); }
+
+    /// A request with many statements comes back to the same pages, and each that is not cached costs a system call.
+    /// To others, fresh memory would cost as much. What the page has set itself stays.
+    void setCacheSize(int kilobytes) {
+        if (hasPrivateState_)
+            return;
+        sqlite3_exec(handle_, concat("PRAGMA cache_size = -", kilobytes).c_str(), nullptr, nullptr, nullptr);
+        hasPrivateState_ = false; // The authorizer took it for the page's.
+    }
 
     void end(const char* sql) {
         snapshot_.release();
@@ -259,7 +279,7 @@ private:
 
     bool mustStop() {
         // The count may be the whole process's, and SQLite's page cache is not the page's doing.
-        constexpr sqlite3_int64 allowance = 16 << 20;
+        constexpr sqlite3_int64 allowance = (14 << 20) + (largeCacheKilobytes << 10);
         const sqlite3_int64 used = sqliteMemoryInUse();
         if (!memoryAtStart_)
             memoryAtStart_ = used;
@@ -371,6 +391,7 @@ private:
     /// A setting, a temporary table or an attached file, which the next request must not find.
     bool hasPrivateState_ = false;
     bool hasFailedInTransaction_ = false;
+    std::size_t statementCount_ = 0;
     sqlite3_int64 earlierChanges_ = 0;
     /// A new row shows as a change of the last key, unless it got that very key, as in another table.
     sqlite3_int64 previousKey_ = 0;

@@ -16,7 +16,11 @@ public:
     explicit Databases(Services& services) : services_(services) {}
 
     /// Where the page's statements go now.
-    db::Transaction& current() { return current_ != nullptr ? *current_ : configured(); }
+    db::Transaction& current() {
+        if (current_ == nullptr)
+            current_ = &configured();
+        return *current_;
+    }
     /// With the migrations applied.
     db::Transaction& configured();
     /// On the configured database, but apart from the page's work.

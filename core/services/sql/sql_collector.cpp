@@ -66,8 +66,12 @@ Value SqlCollector::update() {
         returned_.emplace(heap, 1);
     db::Rows& rows = *returned_;
     const db::Outcome outcome = run(rows);
-    Value count = rows.integer(outcome.rows);
-    Value id = outcome.id ? rows.integer(*outcome.id) : Value::null();
+    const auto integerOf = [&](std::int64_t number) {
+        return std::in_range<std::int32_t>(number) ? Value::integer(static_cast<std::int32_t>(number))
+                                                   : rows.integer(number);
+    };
+    Value count = integerOf(outcome.rows);
+    Value id = outcome.id ? integerOf(*outcome.id) : Value::null();
     if (const Object& list = rows.list.asObject(); list.size() > 0) {
         if (const Object& row = list[0].asObject(); outcome.rows > 0 && row.size() > 0) {
             const Value* const named = row.find(std::string_view("id"));
