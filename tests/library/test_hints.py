@@ -58,5 +58,11 @@ class Hints(SiteTest):
                        f"<dbquery r>select 1<dbrow>{row}<dbempty>{none}</dbquery>", f"<if isnull(parent.row)>{row}</if>",
                        f"<if isdecl(ff.id)><formbutton>{row}</formbutton></if>"]])
 
+    def test_a_printed_value_of_an_attribute_that_counts_by_being_there(self):
+        self.check("is on whatever its value",
+                   ['<input checked="<? false>">', "<option value='<? 1>'\nSELECTED=<? false>>", '<def box on><button disabled=\'<? on>\'></def>'],
+                   ['<input <? {checked: false} "P">>', '<input data-checked="<? false>" value="<? 1>">', '<my-box checked="<? false>">',
+                    '<input> checked="<? false>"', "<dbupdate>update t set checked=<? false></dbupdate>", '<input checked="checked"><? 1>'])
+
     def test_a_short_event_attribute(self):
         self.assertFails(HEAD + '<sesform><formbutton "Go" @click="open = true"/></sesform>', "such as x-on:click")

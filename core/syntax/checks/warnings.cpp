@@ -4,6 +4,7 @@
 #include "support/concat.hpp"
 #include "support/web/server_variables.hpp"
 #include "syntax/builtin_tags.hpp"
+#include "syntax/checks/flag_attributes.hpp"
 #include "syntax/checks/outer_variables.hpp"
 #include "syntax/checks/sql_text.hpp"
 #include "syntax/checks/stale_state.hpp"
@@ -111,8 +112,10 @@ void Warnings::noteStrayHook(Position position, std::string_view name, std::stri
 
 void Warnings::finish() {
     findLateDefinitions();
-    for (const Definition* definition : tree_.definitions)
+    for (const Definition* definition : tree_.definitions) {
         findRawInput(*definition);
+        findPrintedFlags(tree_, *definition);
+    }
     findOuterVariables(tree_, options_);
     findStaleState(tree_);
 }
