@@ -18,6 +18,7 @@ RECIPES = r"""
 <expect visit("/member/2").status 404><expect visit("/member/x").status 404>
 
 <visit "/import"><submit "Import" {file: {filename: "a.csv", contents: "name\nBo\n\"open"}}><expecttext "line 3">
+<submit "Import" {file: {filename: "a.csv", contents: "name;shirt\nBo;7\nCy;1.5"}}><expecttext "Member 2: shirt must be a whole number">
 <submit "Import" {file: {filename: "a.csv", contents: "Name;Note\nZoë;x\n"}}>
 <expect visit("/export").body "id,name\r\n1,Emil\r\n2,Zoë\r\n">
 
