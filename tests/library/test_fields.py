@@ -1,5 +1,6 @@
 """formfields.hei: how each field reads what people type."""
 import json
+import re
 import urllib.parse
 
 from support.forms import Page, SiteTest
@@ -46,6 +47,30 @@ class Fields(SiteTest):
 
     def test_a_box_is_ticked_as_in_html(self):
         self.assertIn("checked", self.form('<fieldcheckbox "v" checked="checked">').control("v"))
+
+    def test_truth_in_quotes(self):
+        for tag in ["fieldtext", "fieldtextarea"]:
+            self.check(f'<{tag} "v" trim="false" empty="true">', {" a": " a", "": ""}, {})
+            self.assertFails(f'<include sesform.hei><session><sesform><{tag} "v" trim="no"></sesform>', "v: trim must be true or false")
+        self.assertIn("checked", self.form('<fieldcheckbox "v" checked="true">').control("v"))
+
+    def test_a_nul_is_not_dropped_in_silence(self):
+        for field in ['<fieldtext "v">', '<fieldtextarea "v">', '<fieldinteger "v">']:
+            self.check(field, {}, {"1\0002": "invisible character"}, keeps_text=False)
+
+    def test_one_line_shows_line_breaks_as_spaces(self):
+        self.assertEqual(self.form(r'<fieldtext "v" value="a\r\nb\nc">').control("v")["value"], "a b c")
+
+    def test_options_are_a_list(self):
+        self.assertFails('<include sesform.hei><session><sesform><fieldselect "v" "Lunch, Dinner"></sesform>', "options must be a list")
+
+    def test_a_select_box_knows_its_number_however_it_is_written(self):
+        for options, value, chosen in [("[7.7, 19]", '"7.70"', ["7.7"]), ("[7.7, 19]", '"19.00"', ["19"]), ('["7.70"]', "7.7", ["7.70"]),
+                                       ("[false, true]", "1", ["true"]), ("[1, 10]", '"100"', []), ('["1.1"]', '"1.10"', []),
+                                       ('[1.1, "1.10"]', '"1.10"', ["1.10"])]:
+            self.site.cookies.clear()
+            text = self.form(f'<fieldselect "v" options={options} value={value}>').reply.text
+            self.assertEqual(re.findall(r'<option value="([^"]*)" selected', text), chosen, (options, value))
 
     def test_an_object_is_no_text(self):
         page = self.post(self.form('<fieldtext "v" mandatory=true>').filled(**{"v": None, "v.a": "1"}))
@@ -96,6 +121,9 @@ class Fields(SiteTest):
         self.assertEqual([messages("a"), messages(""), messages("a", t="x"), messages("a", t="x")],
                          [["No.", again], ["No."], [], ["This form has already been sent."]])
         self.assertEqual(messages("a", t="y", _token="old")[1:], [again])
+        for filename in ["é" * 501, "a\x01b"]:
+            self.assertEqual(messages(filename, t="z"), ["Please give the file for V a shorter, plain name."])
+        self.assertEqual(messages("é" * 500, t="z"), [])
 
     def test_date(self):
         self.check('<fielddate "v">',
