@@ -25,6 +25,7 @@ def literal(value):
 def walk(screen, direction):
     pages = [screen.rows]
     while screen.link(direction):
+        assert len(pages) < 30, f"the pages go round in a circle: {pages}"
         screen = screen.follow(direction)
         pages.append(screen.rows)
     return [row for rows in (reversed(pages) if direction == "Previous" else pages) for row in rows]
@@ -35,6 +36,24 @@ def first_cells(rows):
 
 
 class Lists:
+    def assertPagesWhole(self, types, prelude=""):
+        """For each type and its values as SQL: each row comes once, in the order of a list that has a single page."""
+        for number, (kind, values) in enumerate(types):
+            with self.subTest(kind):
+                rows = ", ".join(f"({key}, {value})" for key, value in enumerate(values + values[:1] + ["null"]))
+                self.sql(f"create table t{number} (id integer primary key, v {kind}); insert into t{number} values {rows}")
+                source = prelude + (f'<dbscroller oid="l" relation="t{number}" number=%d order="v"><dbtextcolumn "id"/>'
+                                    '<dbtextcolumn "v"/></dbscroller>')
+                expected = first_cells(self.show(source % 20).rows)
+                screen = self.show(source % 1)
+                self.assertEqual(len(expected), len(values) + 2)
+                self.assertEqual(first_cells(walk(screen, "Next")), expected)
+                self.assertEqual(first_cells(walk(screen.follow("Last"), "Previous")), expected)
+
+    def test_long_text_pages_whole(self):
+        texts = [repr("ä" * 1100 + last) for last in "cab"] + ["'@41'", "'@@'"]
+        self.assertPagesWhole([("text", texts), ("varchar(2000)", texts)])
+
     def test_the_usual_table_shows_all_but_binary_columns_and_names_for_keys(self):
         self.sql(CLUB)
         screen = self.show('<dbscroller relation="members" number=2 search="name"/><dbdisplay relation="teams"/>')
@@ -198,6 +217,10 @@ class Lists:
 
 
 class Sqlite(Lists, OnSqlite, unittest.TestCase):
+    def test_any_column_pages_whole_with_any_values(self):
+        values = ["x'61'", "'b'", "x'ff00'", "x''", "'10'", "9", "0.1", "9007199254740993", "9e999"]
+        self.assertPagesWhole([(kind, values) for kind in ["", "blob", "text", "integer"]])
+
     def test_a_caught_failure_in_a_list_does_not_empty_the_slots(self):
         self.sql(CLUB)
         screen = self.show('<try><dbdisplay relation="teams"><dbtextcolumn "lost"/></dbdisplay></try>'
@@ -243,6 +266,16 @@ class Sqlite(Lists, OnSqlite, unittest.TestCase):
 
 
 class Postgres(Lists, OnPostgres, unittest.TestCase):
+    def test_each_type_pages_whole(self):
+        self.sql("create type size as enum ('small', 'large')")
+        self.assertPagesWhole([(kind, [f"'{value}'" for value in values]) for kind, values in [
+            ("float4", ["0.1", "NaN", "-Infinity", "16777217"]), ("float8", ["0.30000000000000004", "0.3", "Infinity", "5e-324"]),
+            ("numeric", ["1.10", "1.1", "NaN"]), ("interval", ["1 day", "24:00:00", "-1 mon 3 sec"]), ("size", ["large", "small"]),
+            ("bytea", [r"\xff00", r"\x5c5c", r"\x61", ""]), ("varbit", ["101", "0"]), ("jsonb", ["[1.0]", "null", '"a"']),
+            ("money", ["1000.5", "-2"]), ("char(3)", ["a", ""]), ("boolean", ["t", "f"]),
+            ("timestamptz", ["2027-10-31 00:50Z", "2027-10-31 01:05:00.5Z", "infinity"])]],
+            "<dbupdate>set time zone 'Europe/Berlin'</dbupdate>")
+
     def test_a_column_without_an_order_has_no_link(self):
         self.sql("create table t (id uuid primary key default gen_random_uuid(), data json); insert into t (data) values ('1'), ('2')")
         screen = self.show('<dbscroller relation="T" number=1/>', "T-sort=data")
@@ -259,6 +292,29 @@ class Mariadb(Lists, OnMariadb, unittest.TestCase):
             counts.append(int(self.server.sql("show global status like 'Com_select'").split()[1]) - before)
         self.assertEqual(counts[0], counts[1])
         self.assertGreater(counts[0], 0)
+
+    def test_each_type_pages_whole(self):
+        self.assertPagesWhole([
+            ("year", ["0", "2026", "1999"]), ("set('b', 'a')", ["'a'", "'b'", "'b,a'", "''"]), ("bit(1)", ["1", "0"]),
+            ("bit(64)", ["5", "53", str(2 ** 64 - 1)]), ("float", ["0.1", "16777217", "3.4028234e38"]), ("float(7, 2)", ["0.1", "1234.56"]),
+            ("double", ["0.1e0 + 0.2e0", "0.3", "1e-300"]), ("varbinary(9)", ["x'ff00'", "x'c3'", "'é'", "''"]),
+            ("json", [repr(f'["{"a" * 1100}", {last}]') for last in [2, 1]]), ("time(3)", ["'-10:00:00'", "'100:00:00.5'"]),
+            ("date", ["'0000-00-00'", "'2026-00-00'"]), ("timestamp null", ["0", "'2001-01-01'", "'2038-01-18'"]),
+            ("bigint unsigned", [str(2 ** 64 - 1), str(2 ** 64 - 2)]), ("uuid", [f"'{'0' * 12}1{'0' * 3}8{'1' * 15}'", f"'{'1' * 16}8{'0' * 15}'"])])
+
+    def test_a_timestamp_pages_through_the_hour_that_repeats(self):
+        self.server.sql("use mysql; insert into time_zone values (1, 'N'); insert into time_zone_name values ('Club', 1);"
+                        "insert into time_zone_transition_type values (1, 0, 3600, 0, 'W'), (1, 1, 7200, 1, 'S');"
+                        "insert into time_zone_transition values (1, 1806195600, 1), (1, 1824944400, 0)")
+        moments = ["10-31 00:10:00", "10-31 00:50:00.5", "10-31 01:05:00", "10-31 01:10:00", "10-31 01:10:00", "10-31 02:30:00", "11-05 00:00:00"]
+        self.sql("set time_zone = '+00:00'; create table t (id {key}, at timestamp(1) not null); insert into t (at) values "
+                 + ", ".join(f"('2027-{moment}')" for moment in moments))
+        for change in ["select 1", "create index by_time on t (at)", "alter table t add unique (id), drop primary key, add primary key (at, id)"]:
+            self.server.sql(change)
+            screen = self.show("<dbupdate>set time_zone = 'Club'</dbupdate>" '<dbscroller relation="t" number=1 order="at"/>')
+            self.assertEqual(screen.rows, [["1", "2027-10-31 02:10:00.0"]])
+            self.assertEqual(first_cells(walk(screen, "Next")), list("1234567"))
+            self.assertEqual(first_cells(walk(screen.follow("Last"), "Previous")), list("1234567"))
 
     def test_an_enum_pages_whole(self):
         self.sql("create table t (id {key}, size enum('small', 'large')); insert into t (size) values ('small'), ('large'), ('small')")
