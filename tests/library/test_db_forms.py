@@ -88,6 +88,71 @@ class Forms:
         self.assertEqual((self.people()[0], mine.all(".db-conflict")[0].texts("td")), ("Theirs|Lyon", ["Theirs", "Mine"]))
         self.assertEqual(mine.press("Save").messages, SAVED)
 
+    def test_a_column_that_only_checkrecord_writes_counts_for_conflicts(self):
+        self.sql("create table t (id {key}, title text, minutes integer, hits integer); create table notes (n integer);"
+                 "insert into t values (1, 'a', 60, 0)")
+        source = """<dbquery r>select minutes from t<dbrow></dbquery>
+            <dbform relation="t" key=1><dbfield "title"><fieldinteger name="hours" value=r.minutes / 60>
+            <def checkrecord><dbupdate>insert into notes values (1)</dbupdate>
+            <return {title: this.ff.title, minutes: this.ff.hours * 60}></def></dbform>"""
+        mine = self.show(source)
+        self.sql("update t set hits = 1")
+        mine = mine.press("Save", title="b")
+        self.assertEqual(mine.messages, SAVED)
+        self.sql("update t set minutes = 120")
+        self.assertIn("not deleted", mine.press("Delete").messages[0])
+        mine = mine.press("Save", title="c")
+        self.assertEqual((self.stored("select title, minutes from t"), self.stored("select * from notes")), (["b|120"], ["1"]))
+        self.assertEqual([row.texts("th", "td") for row in mine.all(".db-conflict")[0].all("tr")[1:]],
+                         [["Title", "b", "c"], ["hours", "2", "(not changed by you)"], ["Minutes", "…", "…"]])
+        mine = mine.press("Save")
+        self.assertEqual((mine.messages, self.stored("select title, minutes from t")), (SAVED, ["c|120"]))
+        self.sql("update t set minutes = 180, title = 'd'")
+        mine = mine.press("Save", hours="4")
+        self.assertEqual((mine.values, self.stored("select minutes from t")), ({"title": "d", "hours": "4"}, ["180"]))
+        self.assertEqual((mine.press("Save").messages, self.stored("select title, minutes from t")), (SAVED, ["d|240"]))
+
+    def test_going_back_after_a_save_is_a_conflict_only_where_that_save_would_be_lost(self):
+        self.sql(CLUB)
+        earlier = self.show('<dbform relation="members" key=1/>')
+        earlier.press("Save", city="Rome")
+        self.assertEqual((earlier.press("Save", city="Rome", name="Anna").messages, self.people()[0]), (SAVED, "Anna|Rome"))
+        self.assertIn("was changed after this form was opened", earlier.press("Save", age="5").messages[0])
+
+    def test_choices_show_a_stored_number_however_it_is_written(self):
+        self.sql("create table t (id {key}, a decimal(4, 2), b decimal(4, 2), c decimal(4, 2), ok boolean, note text);"
+                 "insert into t values (1, 7.7, 7.7, 19, true, null)")
+        screen = self.show('<dbform relation="t" key=1><fieldselect "a" options=[7.7, 19] mandatory=true><fieldselect "b" options={"7.7": "low"}>'
+                           '<fieldradio "c" 7.7><fieldradio "c" 19><fieldradio "ok" false><fieldradio "ok" true><dbfield "note"></dbform>')
+        for _ in range(2):
+            chosen = [one["value"] for one in screen.all("option", "input") if {"selected", "checked"} & set(one.attributes)]
+            self.assertEqual(chosen, ["7.7", "7.7", "19", "true"])
+            screen = screen.press("Save", note="x")
+            self.assertEqual(screen.messages, SAVED)
+        screen.press("Save", a="19", c="7.7", ok="false")
+        self.assertEqual(self.stored("select note from t where a = 19 and b = 7.7 and c = 7.7 and not ok"), ["x"])
+
+    def test_a_one_line_field_keeps_the_lines_that_were_not_touched(self):
+        self.sql("create table t (id {key}, name text, poem text); insert into t values (1, 'a', 'one\ntwo')")
+        screen = self.show('<dbform relation="t" key=1><dbfield "name"><fieldtext name="poem"></dbform>')
+        self.assertEqual(screen.values["poem"], "one two")
+        screen.press("Save", name="b")
+        self.assertEqual(self.stored("select name from t where poem = 'one\ntwo'"), ["b"])
+
+    def test_a_default_may_have_any_character(self):
+        self.sql("create table t (id {key}, icon varchar(9) not null default '🎓', ask varchar(9) default 'why? 🍳')")
+        self.show('<dbform relation="t"/>').press("Save")
+        screen = self.show()
+        self.assertEqual(screen.values, {"icon": "🎓", "ask": "why? 🍳"})
+        screen.press("Save")
+        self.assertEqual([row[1:] for row in self.show('<dbdisplay relation="t"/>').rows], [["🎓", "why? 🍳"]] * 2)
+
+    def test_a_number_too_large_for_its_column_is_not_cut(self):
+        self.sql("create table t (id {key}, ratio float4)")
+        screen = self.show('<dbform relation="t"/>').press("Save", ratio="-1e40")
+        expected = (["This value for Ratio is not allowed."], []) if self.server else ([], ["-1e+40"])
+        self.assertEqual((screen.message_at("ratio"), self.stored("select ratio from t")), expected)
+
     def test_a_changed_row_is_not_deleted_and_a_deleted_one_keeps_what_was_typed(self):
         self.sql(CLUB)
         editing = self.show(FIVE_LINES).follow("Open")
@@ -276,6 +341,10 @@ class Forms:
         screen = choosing.press("Save", {"_picked.team_id": "2"})
         self.assertEqual((screen.press("Save", age="1").messages, self.people("team_id")[0]), (SAVED, "2"))
         self.assertEqual(self.show().press("Save", name="Cy", team_id="Team 25").rows[2][5], "Team 25")
+        self.sql("update teams set name = 'Swans' where id = 112")
+        for text, offered in [("112", ["Swans #112"]), ("#112", ["Swans #112"]), ("12", ["Team 12 #12", "Team 120 #120"])]:
+            choosing = self.show().press("Save", name="Di", team_id=text)
+            self.assertEqual((choosing.texts("option")[1:3], len(self.people())), (offered, 3))
 
     def test_hooks(self):
         self.sql(CLUB)
@@ -435,6 +504,23 @@ class Postgres(Forms, Indexes, OnPostgres, unittest.TestCase):
 
 
 class Mariadb(Forms, OnMariadb, unittest.TestCase):
+    def test_a_choice_may_have_any_character(self):
+        self.sql("create table t (id {key}, choice enum('Küche', '🍳', '🎓', 'why?') default '🎓')")
+        screen = self.show('<dbform relation="t"/>')
+        self.assertEqual((screen.texts("option"), screen.values), (["", "Küche", "🍳", "🎓", "why?"], {"choice": "🎓"}))
+        screen.press("Save", choice="🍳").press("Save")
+        self.assertEqual(self.stored("select choice + 0 from t order by id"), ["2", "3"])
+
+    def test_bits_are_numbers(self):
+        self.sql("create table t (id {key}, flag bit(1) not null default b'1', few bit(8) default b'101', many bit(64))")
+        screen = self.show('<dbscroller relation="t"><dbselectlink receiver="f"></dbscroller><dbform oid="f" relation="t"/>')
+        self.assertEqual(screen.values, {"flag": "true", "few": "5", "many": ""})
+        self.assertEqual(screen.press("Save", few="256").message_at("few"), ["Few must be at most 255."])
+        screen = screen.press("Save", few="7", many=str(2 ** 64 - 1))
+        self.assertEqual(screen.rows[0][1:4], ["Yes", "7", str(2 ** 64 - 1)])
+        screen.follow("Open").press("Save", flag=None, many=str(2 ** 60 + 1))
+        self.assertEqual(self.stored("select flag + 0, few + 0, cast(many as unsigned) from t"), [f"0|7|{2 ** 60 + 1}"])
+
     def test_a_key_that_comes_from_a_default(self):
         self.sql("create table t (id char(36) default (uuid()) primary key, age integer check (age > 0))")
         screen = self.show('<dbform relation="t"><dbconstrain "age" 65 "<"><dbfield "age"></dbform>')
