@@ -25,7 +25,9 @@ Response redirectToFolder(const HttpRequest& request) {
     // One leading slash only, or the rest would be a host.
     const std::string_view path = request.path();
     const std::string_view name = path.substr(std::min(path.find_first_not_of("/\\"), path.size()));
-    return plainAnswer(307, "", {{"Location", concat("/", name, "/", request.target.substr(path.size()))}});
+    // A browser would keep a permanent answer to a GET for every site that is later served on this port.
+    const int status = request.method == "GET" || request.method == "HEAD" ? 307 : 308;
+    return plainAnswer(status, "", {{"Location", concat("/", name, "/", request.target.substr(path.size()))}});
 }
 
 /// Empty unless the response is the router's, and names a page.
