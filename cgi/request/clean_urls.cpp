@@ -58,6 +58,9 @@ void requireNoRuleByName(std::string_view page, const Request::Pairs& values, st
         folder = directoryOf(folder);
         const std::string path = joinPath(folder, ".htaccess");
         std::string rules = readFile(path, largestRules).value_or(FileContents()).bytes;
+        if (rules.size() > largestRules)
+            refuse(403,
+                   concat(path, " is larger than the limit of 1 MB, so its rules cannot be checked for a clean URL"));
         std::erase(rules, '\\');
         for (std::string_view rest = rules; !rest.empty();) {
             const std::string_view line = trimSpace(takeLine(rest));

@@ -111,12 +111,19 @@ private:
         return FileStamp::of(root_ + name).exists() ? std::optional(std::move(name)) : std::nullopt;
     }
 
-    [[nodiscard]] std::vector<Pattern> patternsIn(const std::string& folder) const {
+    std::vector<Pattern> patternsIn(const std::string& folder) {
+        constexpr int mostEntries = 1'000'000;
         std::vector<Pattern> patterns;
-        if (const auto listing = openFolder(root_ + folder); listing != nullptr)
-            while (const dirent* const entry = readdir(listing.get())) // NOLINT(concurrency-mt-unsafe): it is ours
-                if (std::optional<Pattern> pattern = patternIn(entry->d_name))
-                    patterns.push_back(std::move(*pattern));
+        const auto listing = openFolder(root_ + folder);
+        if (listing == nullptr)
+            return patterns;
+        while (const dirent* const entry = readdir(listing.get())) { // NOLINT(concurrency-mt-unsafe): it is ours
+            if (++entriesSeen_ > mostEntries)
+                fail(concat("the search for this address's page passed the limit of ", mostEntries, " entries, in ",
+                            root_, folder));
+            if (std::optional<Pattern> pattern = patternIn(entry->d_name))
+                patterns.push_back(std::move(*pattern));
+        }
         std::ranges::sort(patterns, {}, &Pattern::entry);
         return patterns;
     }
@@ -158,6 +165,7 @@ private:
 
     const std::string& root_;
     int foldersSeen_ = 0;
+    int entriesSeen_ = 0;
 };
 
 } // namespace

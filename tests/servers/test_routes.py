@@ -13,6 +13,8 @@ OTHERS = {
     "oops.heitml": '<let contenttype("application/json")><? SrvError>',
     "broken.hei": "classified<? 1 / 0>",
     "echo/[name].hei": '<let contenttype("text/plain")><? Srv_Request_Method> <? ff.a> <? len(ff.b)> <? SrvLocalUrl>',
+    "to do/index.hei": '<? Srv_Request_Method> <? ff.a> <? ff.b>',
+    "to do/[id].hei": "",
     "notes.txt": "a real file",
     "docs/site.db": "classified",
 }
@@ -23,6 +25,16 @@ def write_site(site):
         site.write(f"{name}.hei", f'<let contenttype("application/json")><? tuple("{name}", SrvRoute)>')
     for name, text in OTHERS.items():
         site.write(name, text)
+
+
+def expect_writes_to_reach_the_index(test, web):
+    for method in ["POST", "PUT", "PATCH", "DELETE"]:
+        reply = web.request("/to%20do?a=%26", b"b=2", method=method)
+        target = (reply.header("Location") or "").removeprefix(web.url)
+        test.assertEqual((method, reply.status, target), (method, 308, "/to%20do/?a=%26"), reply.log)
+        test.assertEqual(web.request(target, b"b=2", method=method).text, f"{method} &amp; 2")
+    test.assertEqual(web.request("/to%20do", b"b=2").header("Location").removeprefix(web.url), "/to%20do/")
+    test.assertIn(web.request("/to%20do").status, [301, 307])
 
 
 class Routes:
@@ -76,6 +88,10 @@ class Routes:
             for body in [b"b=" + b"x" * 90_000, [b"b=", b"x" * 90_000]]:
                 reply = self.web.request("/echo/a%20b?a=%26", body, method=method)
                 self.assertEqual(reply.text, f"{method} & 90000 {self.web.prefix}/echo/a%20b", reply.log)
+
+    def test_a_write_to_a_folder_without_its_slash_is_not_lost(self):
+        if self.has_files:
+            expect_writes_to_reach_the_index(self, self.web)
 
     def test_private_files_stay_private(self):
         for url in ["/docs/site.db", "/docs/.git/config", "/oops.heitml", "/oops", "/docs/..%2f..%2fheitml.conf"]:
@@ -168,6 +184,21 @@ class SetUps(unittest.TestCase):
         for kind in ["apache", "nginx-fastcgi"]:
             with self.subTest(kind), self.running(kind, routes=False) as web:
                 self.expect_statuses(web, {"/secret": 404, "/secret.hei": 200, "/heitml:route.hei": 404})
+                expect_writes_to_reach_the_index(self, web)
+
+    def test_an_htaccess_that_is_too_long_to_check_closes_the_patterns_below_it(self):
+        self.site.write("admin/.htaccess", "# a remark\n" * 100_000 + '<Files "[id].hei">\nRequire all denied\n</Files>')
+        with self.running("htaccess") as web:
+            self.expect_statuses(web, {"/admin/1": 403, "/admin/list": 200})
+            self.assertIn("limit of 1 MB", web.log())
+
+    def test_the_search_reads_only_so_many_entries(self):
+        for number in range(2000):
+            self.site.write(f"loop/{number}.txt", "")
+        for name in ["[a]", "[b]"]:
+            (self.site.root / "loop" / name).symlink_to(".")
+        with self.running("serve") as web:
+            self.assertIn("1000000 entries", web.request("/loop" + "/x" * 12).text)
 
     def test_nginx_with_the_usual_try_files(self):
         with self.running("nginx-fastcgi", "location / { try_files $uri $uri/ =404; }") as web:
