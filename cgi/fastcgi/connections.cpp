@@ -1,5 +1,6 @@
 #include "cgi/fastcgi/connections.hpp"
 
+#include "cgi/fastcgi/request_head.hpp"
 #include "cgi/process.hpp"
 #include "support/failure.hpp"
 
@@ -36,21 +37,6 @@ struct DescriptorMessage {
     alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
     msghdr header{};
 };
-
-/// Whether the records include the empty one that ends a request's input, so that reading them cannot block.
-bool holdsWholeRequest(std::span<const unsigned char> bytes) {
-    for (FCGI_Header header{}; bytes.size() >= sizeof header;) {
-        std::memcpy(&header, bytes.data(), sizeof header);
-        const std::size_t length = std::size_t{header.contentLengthB1} << 8U | header.contentLengthB0;
-        const std::size_t size = sizeof header + length + header.paddingLength;
-        if (size > bytes.size())
-            return false;
-        if (header.type == FCGI_STDIN && length == 0)
-            return true;
-        bytes = bytes.subspan(size);
-    }
-    return false;
-}
 
 } // namespace
 
@@ -130,10 +116,12 @@ int Connections::next() {
         if (connection < 0)
             continue;
 
-        const ssize_t received =
-            recv(connection, peeked_.data(), isCurrentLimited_ ? 1 : peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
+        const ssize_t received = recv(connection, peeked_.data(), peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
         if (received > 0) {
-            if (!holdsWholeRequest(std::span(peeked_).first(static_cast<std::size_t>(received))))
+            const auto records = std::span(peeked_).first(static_cast<std::size_t>(received));
+            hasShortHead_ = holdsEndOfStream(records, FCGI_PARAMS);
+            // Once its input has ended, reading a request cannot block.
+            if (!holdsEndOfStream(records, FCGI_STDIN))
                 expectToWait(connection);
             isBusy_ = true;
             if (!idle_.empty())

@@ -48,6 +48,8 @@ public:
 
     /// Waits for a connection on which a request has begun. Gives -1 after a stop signal.
     int next();
+    /// Whether next() saw the end of that request's parameters.
+    [[nodiscard]] bool hasShortHead() const { return hasShortHead_; }
     /// Takes back the connection that next() gave last, to wait for another request on it.
     void keep(int connection);
     /// Gives that connection its time limits, if it lacks them. One small request with a small answer needs none.
@@ -68,6 +70,7 @@ private:
     /// A connection stays in the poller while it is served, which saves two system calls a request.
     bool isCurrentWatched_ = false;
     bool isCurrentLimited_ = false;
+    bool hasShortHead_ = false;
     std::array<unsigned char, 4096> peeked_{};
 
     std::mutex mutex_;

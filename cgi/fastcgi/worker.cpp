@@ -1,5 +1,6 @@
 #include "cgi/fastcgi/worker.hpp"
 
+#include "cgi/fastcgi/request_head.hpp"
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/response_text.hpp"
 
@@ -13,6 +14,7 @@
 #include <csignal>
 #include <new>
 #include <optional>
+#include <utility>
 
 namespace heitml::cgi {
 namespace {
@@ -84,14 +86,30 @@ std::optional<Response> answer(Gateway& gateway, const FCGX_Request& request, St
 
 /// Gives whether the connection is still open, for another request.
 bool serve(int connection, Connections& connections, Gateway& gateway) {
+    RequestHead head;
+    if (!connections.hasShortHead()) {
+        head = readRequestHead(connection);
+        if (!head.copy) {
+            if (!head.wasQuestion)
+                close(connection);
+            return head.wasQuestion;
+        }
+    }
     // With no listening socket of its own, libfcgi cannot go on to accept a connection when this one fails.
     FCGX_Request request;
     FCGX_InitRequest(&request, -1, FCGI_FAIL_ACCEPT_ON_INTR);
-    request.ipcFd = connection;
+    // libfcgi closes what it cannot read, so it gets a descriptor of its own for a copy.
+    request.ipcFd = head.copy ? dup(head.copy.get()) : connection;
     request.keepConnection = 1;
     if (FCGX_Accept_r(&request) != 0) {
         FCGX_Free(&request, 1);
+        if (head.copy)
+            close(connection);
         return false;
+    }
+    if (head.copy) {
+        close(std::exchange(request.ipcFd, connection));
+        head = {};
     }
     StreamBody body(request);
     const std::optional<Response> response = answer(gateway, request, body);

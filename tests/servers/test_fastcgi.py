@@ -46,8 +46,9 @@ class Connection:
 
     def send(self, page, query="", body=b"", end=True, **variables):
         environment = self.site.environment(page, query, **{"HEITML_CONFIG": None} | variables)
+        pairs = b"".join(pair(k.encode(), v.encode()) for k, v in environment.items())
         self.socket.sendall(record(BEGIN, struct.pack(">HB5x", 1, 1))
-                            + record(PARAMS, b"".join(pair(k.encode(), v.encode()) for k, v in environment.items()))
+                            + b"".join(record(PARAMS, pairs[at:at + 65535]) for at in range(0, len(pairs), 65535))
                             + record(PARAMS) + (record(STDIN, body) if body else b"") + (record(STDIN) if end else b""))
 
     def receive(self):
@@ -93,6 +94,30 @@ class FastCgi(unittest.TestCase):
             self.address = free_port()
             self.start(listen=form.format(self.address))
             self.assertEqual(self.connect().get("p.hei"), "42")
+
+    def test_long_headers_arrive_up_to_the_limit(self):
+        supervisor = self.start()
+        workers = workers_of(supervisor)
+        self.site.write("long.hei", "<? len(Srv_Http_Long)> <? ff.a>")
+        form = {"REQUEST_METHOD": "POST", "CONTENT_LENGTH": "3", "CONTENT_TYPE": "application/x-www-form-urlencoded"}
+        connection = self.connect()
+        for size in [5000, 1_000_000, 1]:
+            self.assertEqual(connection.get("long.hei", "", b"a=b", HTTP_LONG="x" * size, **form), f"{size} b")
+        with contextlib.suppress(ConnectionError):
+            connection.send("long.hei", HTTP_LONG="x" * 2_000_000)
+        connection.receive()
+        self.assertRegex(connection.head + connection.log, "(?s)^Status: 431.*limit of 1 MB")
+        self.assertEqual((self.connect().get("p.hei"), workers_of(supervisor)), ("42", workers))
+
+    def test_the_protocols_own_questions_are_answered(self):
+        self.start()
+        connection = self.connect()
+        for kind, content, expected in [(9, b"\x0f\0FCGI_MPXS_CONNS", (10, b"\x0f\x01FCGI_MPXS_CONNS0")),
+                                        (99, b"", (11, b"c" + bytes(7)))]:
+            connection.socket.sendall(HEADER.pack(1, kind, 0, len(content), 0) + content)
+            _, answer, _, length, padding = HEADER.unpack(connection.reader.read(HEADER.size))
+            self.assertEqual((answer, connection.reader.read(length + padding)[:length]), expected)
+        self.assertEqual(connection.get("p.hei"), "42")
 
     def test_a_socket_inherited_as_standard_input(self):
         for arguments in [[], ["fcgi"]]:
