@@ -121,7 +121,7 @@ private:
         const std::string page = file.request.page;
         Engine engine;
         defineTestStep(engine, [](const std::vector<Data>& /*arguments*/) { return Data(); });
-        check(std::move(file), engine);
+        check(std::move(file), engine, path);
         std::vector<Error>& findings = files_.back().findings;
         std::erase_if(findings,
                       [&](const Error& finding) { return finding.isWarning && finding.location.file == page; });
@@ -146,7 +146,8 @@ private:
 
     void check(CheckedFile file) { check(std::move(file), engine_); }
 
-    void check(CheckedFile file, Engine& engine) {
+    /// `test` is the file that the page is made for, if it is a test's.
+    void check(CheckedFile file, Engine& engine, const std::string& test = {}) {
         try {
             Site site = siteForCommand(file.request, program_, warnings_);
             checkTimeZone(site);
@@ -154,6 +155,9 @@ private:
             config.edition = edition_ != 0 ? edition_ : config.edition;
             file.findings = edition_ == 2 ? engine.checkForEdition2(file.request, config, &included_)
                                           : engine.check(file.request, config, &included_);
+            if (!test.empty())
+                for (Error& error : findMisspeltSteps(engine, file.request, config, test))
+                    file.findings.push_back(std::move(error));
         } catch (Failure& failure) {
             file.findings = {std::move(failure.error)};
         }

@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace heitml {
 
@@ -23,6 +24,8 @@ void wrapInTestPage(Request& request);
 
 /// Defines the one function that the prelude needs. It gets the step's name, and a list of arguments or null.
 void defineTestStep(Engine& engine, Engine::Callback step);
+/// The tags in a test's file that are sent as text, and are named nearly as a step is. The request is for its page.
+std::vector<Error> findMisspeltSteps(Engine& engine, Request request, const Config& config, const std::string& file);
 /// The page and its function are nothing that the test's author knows, so only the test's own call is named.
 Error seenFromTest(Error error, const std::string& testPage);
 

@@ -1,5 +1,6 @@
 """`heitml new` and `heitml test`."""
 import json
+import re
 import subprocess
 import unittest
 
@@ -47,6 +48,46 @@ class Commands(unittest.TestCase):
         self.assertEqual(self.heitml("test", "my/new site"), (0, "ok      tests/notes.heitml\n1 passed, 0 failed\n"))
         self.assertEqual(self.heitml("check", "my/new site"), (0, ""))
         self.assertEqual(list(self.site.data.iterdir()), [])
+
+    def check_new_site_on(self, server, name):
+        self.heitml("new", ".")
+        migration = next((self.site.root / ".migrations").iterdir())
+        text = migration.read_text()
+        migration.write_text(text.replace("id integer primary key,", re.search(f"{name}: +(.*)", text)[1] + ","))
+        self.site.configure(server.config)
+        self.assertEqual(self.heitml("test"), (0, "ok      tests/notes.heitml\n1 passed, 0 failed\n"))
+
+    def test_a_new_site_runs_on_postgres_as_its_migration_says(self):
+        with databases.postgres() as server:
+            server.sql(f"alter user {databases.NAME} createdb")
+            self.check_new_site_on(server, "PostgreSQL")
+
+    def test_a_new_site_runs_on_mariadb_as_its_migration_says(self):
+        with databases.mariadb() as server:
+            server.sql(f"grant all on `heitml\\_test\\_%`.* to {databases.NAME}@'127.0.0.1'")
+            self.check_new_site_on(server, "MariaDB")
+
+    def test_a_step_that_is_taken_for_text_fails(self):
+        self.site.write("menu.hei", "Pie &lt;visti&gt;")
+        self.assertFails('<visit "/menu.hei">\n<expecttxt "Tea"><expect true>', "a.heitml:2:", "did you mean 'expecttext'")
+        status, output = self.heitml("check", "tests/a.heitml")
+        self.assertEqual((status, "a.heitml:2:" in output, "(heitml test)" in output), (1, True, False), output)
+        self.assertFails('<vist "/menu.hei"><expecttext "Pie">', "did you mean 'visit'", "no page has been visited")
+        for stray in ["<assert false>", "expect false>", "<later><def later/>"]:
+            self.assertFails(f"<expect true>\n{stray}", "is no step")
+        self.assertFails('<visit "/menu.hei"><expecttext "">', "is empty")
+        self.assertPasses('<def visits><visit "/menu.hei"></def>Words do no harm. <visits><expecttext "<visti>"><? "<">')
+        self.assertEqual(self.heitml("check", "tests/a.heitml"), (0, ""))
+
+    def test_an_error_status_fails_unless_it_is_expected(self):
+        self.site.write("busy.hei", "<let setstatus(503)>Later")
+        self.site.write("away.hei", '<let redirect("/gone.hei")>')
+        self.assertFails('<visit "/mneu.hei"><expectnotext "Pie">', "GET /mneu.hei", "status 404")
+        self.assertFails('<visit "/busy.hei"><expecttext "Later">', "status 503")
+        self.assertFails('<visit "/away.hei"><expect true>', "GET /gone.hei")
+        self.assertFails('<visit "/mneu.hei"><expect visit("/none").status 404>', "GET /mneu.hei")
+        self.assertPasses('<visit "/none"><expectnotext "Pie"><expect lastpage().status 404>'
+                          '<let expect([visit("/a").status, visit("/busy.hei").status], [404, 503])>')
 
     def test_new_refuses_a_folder_that_holds_anything(self):
         self.site.write("old/.hidden", "mine")

@@ -10,6 +10,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/unicode.hpp"
 #include "support/web/headers.hpp"
 
 #include <unistd.h>
@@ -17,6 +18,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <map>
+#include <optional>
 #include <utility>
 
 namespace heitml::develop {
@@ -54,6 +56,22 @@ Submission requestFrom(const Arguments& arguments) {
     return request;
 }
 
+/// Printed values are escaped, so a bracket in a test's output comes from a step that was read as text.
+std::optional<Error> strayTagIn(std::string_view output) {
+    constexpr std::size_t longestQuote = 100;
+    const std::size_t bracket = output.find_first_of("<>");
+    if (bracket == std::string_view::npos)
+        return std::nullopt;
+    std::string_view rest = trimSpace(output.substr(output.rfind('\n', bracket) + 1));
+    const std::string_view line = takeLine(rest);
+    return Error{
+        concat(quote(line.substr(0, skipCharacters(line, 0, longestQuote))), " is no step, and was taken for text"),
+        {},
+        "a tag is defined before its use",
+        {},
+        {}};
+}
+
 /// One test while it runs.
 class Test {
 public:
@@ -81,10 +99,26 @@ public:
         // Each page has the site's limit, and a test visits many.
         config.maxTime *= 10;
         const Response response = engine.render(request, config);
+        // A step that was taken for text, or a wrong page, may be the cause of a later error.
+        std::vector<Error> errors;
+        const std::optional<Error> strayTag = strayTagIn(response.body.view());
+        if (strayTag || response.error)
+            errors = cgi::findMisspeltSteps(engine, request, config, file);
+        if (strayTag && errors.empty())
+            errors.push_back(*strayTag);
         if (response.error)
-            return cgi::seenFromTest(*response.error, request.page).describe(cgi::wantsColour()) +
-                   (transcript_.log.empty() ? "" : "The pages logged:\n" + transcript_.log);
-        return expectations_ > 0 ? "" : concat(file, ": error: the test states no expectation\n");
+            errors.push_back(cgi::seenFromTest(*response.error, request.page));
+        else if (expectations_ == 0 && errors.empty())
+            errors.push_back({"the test states no expectation", {}, {}, {}, {}});
+        if (const std::optional<Error> unexpected = transcript_.unexpectedStatus())
+            errors.push_back(*unexpected);
+        std::string report;
+        for (Error& error : errors) {
+            error.location.file = error.location.file.empty() ? file : error.location.file;
+            report += error.describe(cgi::wantsColour());
+        }
+        return report.empty() || transcript_.log.empty() ? report
+                                                         : concat(report, "The pages logged:\n", transcript_.log);
     }
 
 private:
@@ -109,6 +143,8 @@ private:
             return transcript_.mailAsJson();
         if (name == "count")
             ++expectations_;
+        else if (name == "status")
+            transcript_.noteExpected(std::get<int>(arguments.at(0)));
         else if (name == "forget")
             visitors_.erase(visitorName_);
         else if (name == "switch")
