@@ -60,7 +60,7 @@ struct Symbol {
     std::string comment{};
     /// Of the name in its definition; no file for a built-in.
     Place place{};
-    /// The library file that the page has yet to include for it, or nothing.
+    /// The file that the page has yet to include for it, or nothing.
     std::string missingInclude{};
 };
 

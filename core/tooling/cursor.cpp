@@ -130,12 +130,47 @@ std::vector<const Definition*> Cursor::methodsAfter(std::size_t dot) const {
             if (ancestor->definition != nullptr)
                 found.push_back(ancestor->definition);
         }
-    } else if (!findBuiltin(Symbol::Kind::BuiltinVariable, receiver)) {
+    } else if (!findBuiltin(Symbol::Kind::BuiltinVariable, receiver) && !isQueryResult(receiver)) {
         for (const Definition* definition : survey.tree.definitions)
             if (definition->owner != nullptr)
                 found.push_back(definition);
     }
     return found;
+}
+
+/// A row has fields, and no methods.
+bool Cursor::isQueryResult(std::string_view name) const {
+    return std::ranges::any_of(survey.stretches.data(), stretch, [&](const Stretch& each) {
+        if (each.isText || each.within != stretch->within)
+            return false;
+        const auto wordAt = [&](std::size_t start) { return text.substr(start, identifierEnd(text, start) - start); };
+        const std::size_t start = skipBlank(text, survey.offsetOf(each.start));
+        const std::string_view tag = wordAt(start);
+        return (tag == "dbquery" || tag == "dbupdate") && wordAt(skipBlank(text, start + tag.size())) == name;
+    });
+}
+
+std::size_t Cursor::countPositional() const {
+    const auto isOperand = [](const Token& token) {
+        using enum TokenKind;
+        return token.kind == Name || token.kind == String || token.kind == Integer || token.kind == Real;
+    };
+    std::size_t first = tokens.size();
+    for (int depth = 0; first > 1 && (depth += depthChange(tokens[first - 1].kind)) <= 0;)
+        --first;
+    std::size_t count = 0;
+    int depth = 0;
+    for (std::size_t index = first; index < tokens.size(); depth += depthChange(tokens[index++].kind)) {
+        if (depth > 0)
+            continue;
+        if (index + 1 < tokens.size() && tokens[index + 1].kind == TokenKind::Assign)
+            break;
+        const Token& before = tokens[index - 1];
+        const bool followsValue = isOperand(before) || depthChange(before.kind) < 0;
+        if (index == first || before.kind == TokenKind::Comma || (followsValue && isOperand(tokens[index])))
+            ++count;
+    }
+    return count;
 }
 
 std::vector<Symbol> Cursor::parameters() const {

@@ -29,6 +29,8 @@ public:
     [[nodiscard]] std::vector<const Definition*> methods() const;
     /// Those of the innermost call round the cursor.
     [[nodiscard]] std::vector<Symbol> parameters() const;
+    /// How many of that call's arguments before the cursor are given by position.
+    [[nodiscard]] std::size_t countPositional() const;
 
     const Survey& survey;
     const std::string_view text;
@@ -42,6 +44,7 @@ public:
 
 private:
     void readTokens(std::size_t offset);
+    [[nodiscard]] bool isQueryResult(std::string_view name) const;
     [[nodiscard]] std::vector<const Definition*> methodsAfter(std::size_t dot) const;
     [[nodiscard]] std::vector<Symbol> parametersOfName(std::string_view name, Symbol::Kind builtinKind) const;
 };

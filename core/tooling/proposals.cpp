@@ -7,6 +7,7 @@
 #include "tooling/symbols.hpp"
 
 #include <algorithm>
+#include <span>
 #include <string>
 #include <unordered_set>
 #include <utility>
@@ -114,7 +115,15 @@ private:
     void addParameters() {
         if (cursor_.follows(TokenKind::Assign))
             return;
-        for (Symbol& parameter : cursor_.parameters()) {
+        std::vector<Symbol> parameters = cursor_.parameters();
+        // A built-in tag's list, and that of a tag with HTML's attributes, holds only what is given by name.
+        const Definition* const tag = cursor_.findCallable(cursor_.head());
+        const bool hasPositions =
+            tag != nullptr ? !tag->isHtml : std::ranges::any_of(cursor_.tokens, [](const Token& token) {
+                return token.kind == TokenKind::OpenParenthesis;
+            });
+        for (Symbol& parameter :
+             std::span(parameters).subspan(hasPositions ? std::min(cursor_.countPositional(), parameters.size()) : 0)) {
             const auto isGiven = [&](const Token& name, const Token& next) {
                 return next.kind == TokenKind::Assign && sameName(name.text, parameter.name);
             };

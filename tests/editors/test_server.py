@@ -158,7 +158,8 @@ class Completion(ServerTest):
         html = "<def card-x href data-id title; defhtml; /def>"
         for text, expected in [
                 ("<box ‸", "title width"), ("<box wi‸></box>", "title width"), ("<box title=f(1) ‸>", "width"),
-                ("<box title=‸>", ""), ('<box title=substring("a", ‸', "s start count"), ("<box [‸", ""),
+                ("<box title=‸>", ""), ('<box title=substring("a", ‸', "start count"), ("<box [‸", ""),
+                ('<box "a" ‸', "width"), ("<box a.b + f(1, 2) ‸", "width"), ('<box "a" 2 ‸', ""),
                 ("<for i=1 ‸", "to step"), ("<writefile ‸", "path append allowcode"), ("<let a=1; box ‸", "title width"),
                 (html + "<card-x ‸", "href data-id title"), (html + "<card-x href=/a#b data-‸>", "href data-id title"),
                 (SHAPES + "<? Square(‸", "side"), (SHAPES + "<? Square(1).area(‸)>", "unit")]:
@@ -171,6 +172,16 @@ class Completion(ServerTest):
         self.assertFalse({"outer", "lo", "forin"} & labels)
         self.assertEqual(self.labels(SHAPES.replace("def grow;", "def grow; this.‸")), {"area", "describe", "grow"})
         self.assertEqual(self.labels(SHAPES + "<? ff.‸"), set())
+        self.assertEqual(self.labels(SHAPES + "<dbquery row>select 1<dbrow><? row.‸></dbquery>"), set())
+
+    def test_the_sites_own_files_and_their_tags(self):
+        self.write("parts/tags.heitml", "/* One of the menu. */\n<def dish name><? name></def>")
+        self.write("job.heitml", "<def chore/>It prints.")
+        self.assertLessEqual({"parts/tags.heitml", "std.hei"}, self.labels("<include pa‸"))
+        [dish] = [item for item in self.items("<di‸") if item["label"] in ["dish", "chore"]]
+        self.assertEqual(dish["additionalTextEdits"][0]["newText"], "<include parts/tags.heitml>\n")
+        [dish] = [item for item in self.items("<include parts/tags.heitml><di‸") if item["label"] == "dish"]
+        self.assertNotIn("additionalTextEdits", dish)
 
     def test_an_item_replaces_what_is_typed(self):
         for text, label, typed, new in [("😀<? 1 + tou‸>", "toupper", "tou", "toupper"), ("<box wi‸", "width", "wi", "width="),

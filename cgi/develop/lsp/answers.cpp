@@ -4,9 +4,11 @@
 #include "cgi/develop/lsp/positions.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/names.hpp"
 
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace heitml::develop::lsp {
@@ -97,6 +99,39 @@ Json includeEdit(std::string_view text, const LineIndex& lines, const std::strin
                                      {"newText", concat("<include ", file, '>', ending.empty() ? "\n" : ending)}})};
 }
 
+/// Where the page's own proposals are tags or files to include, adds those that the site's other files have.
+void addFromSite(std::vector<tooling::Proposal>& proposals, Workspace& workspace, const tooling::Subject& subject) {
+    const auto sample = std::ranges::find_if(proposals, [](const tooling::Proposal& proposal) {
+        return proposal.symbol.kind == Kind::BuiltinTag || proposal.symbol.kind == Kind::File;
+    });
+    if (sample == proposals.end())
+        return;
+    const bool wantsFiles = sample->symbol.kind == Kind::File;
+    const std::size_t start = sample->start;
+    NameMap<bool> taken;
+    for (const tooling::Proposal& proposal : proposals)
+        taken[proposal.symbol.name] = true;
+    std::vector<tooling::Proposal> added;
+    for (const SiteInclude& include : workspace.includesOf(subject)) {
+        if (include.path == subject.file || include.path == subject.request.page)
+            continue;
+        const std::string name =
+            include.name.find(' ') == std::string::npos ? include.name : concat('"', include.name, '"');
+        if (wantsFiles) {
+            added.push_back({{Kind::File, name}, start});
+            continue;
+        }
+        for (const auto& tag : include.tags) {
+            std::string signature = concat(tag->hasContent ? "<defenv " : "<def ", tag->name);
+            for (const tooling::Signature::Parameter& parameter : tag->parameters)
+                signature += ' ' + parameter.name;
+            if (!std::exchange(taken[tag->name], true))
+                added.push_back({{Kind::Function, tag->name, signature + '>', tag->comment, {}, name}, start});
+        }
+    }
+    proposals.insert(proposals.end(), added.begin(), added.end());
+}
+
 Json outlineOf(const std::vector<tooling::OutlineEntry>& entries, const LineIndex& lines) {
     std::vector<Json> symbols;
     symbols.reserve(entries.size());
@@ -119,9 +154,13 @@ Json symbolsOf(Workspace& workspace, Document& document) {
 
 Json completionAt(Workspace& workspace, Document& document, std::size_t offset) {
     const LineIndex lines(document.text);
-    const tooling::Analysis analysis = analyse(workspace, document);
+    std::vector<Error> problems; // The diagnostics show them.
+    const tooling::Subject subject = workspace.subjectOf(document, problems);
+    const tooling::Analysis analysis(subject);
+    std::vector<tooling::Proposal> proposals = analysis.proposalsAt(offset);
+    addFromSite(proposals, workspace, subject);
     std::vector<Json> items;
-    for (const auto& [symbol, start] : analysis.proposalsAt(offset)) {
+    for (const auto& [symbol, start] : proposals) {
         const bool needsInclude = !symbol.missingInclude.empty();
         const std::string signature = signatureOf(symbol);
         const bool isParameter = symbol.kind == Kind::Parameter;

@@ -74,7 +74,15 @@ void Workspace::noteChange(Document& document) {
     }
 }
 
+const std::vector<SiteInclude>& Workspace::includesOf(const tooling::Subject& subject) {
+    const std::string& root = subject.request.documentRoot;
+    if (!includes_.contains(root))
+        includes_[root] = siteIncludesIn(root, root, subject.config);
+    return includes_[root];
+}
+
 void Workspace::noteChangeOnDisk() {
+    includes_.clear();
     for (auto& [path, document] : documents) {
         document.isChecked = false;
         document.page.clear();

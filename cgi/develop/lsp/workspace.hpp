@@ -1,6 +1,7 @@
 // The files that the editor has open, and the site and the page that each belongs to.
 #pragma once
 
+#include "cgi/develop/common/site_tags.hpp"
 #include "tooling/analysis.hpp"
 
 #include <cstdint>
@@ -41,6 +42,8 @@ public:
 
     /// A fault in the configuration goes to `problems`, and the defaults hold.
     tooling::Subject subjectOf(Document& document, std::vector<Error>& problems);
+    /// As they were on disk when it last changed.
+    const std::vector<SiteInclude>& includesOf(const tooling::Subject& subject);
     /// For a file as a Location names it. Makes a copy of one that is part of the program.
     std::string uriOf(const std::string& file);
 
@@ -60,6 +63,8 @@ private:
 
     std::string program_;
     std::string libraryCopies_;
+    /// By the site's root.
+    std::map<std::string, std::vector<SiteInclude>> includes_;
 };
 
 } // namespace heitml::develop::lsp
