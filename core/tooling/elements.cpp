@@ -14,7 +14,10 @@ constexpr std::size_t none = std::string_view::npos;
 constexpr std::string_view blanks = " \t\f\r\n";
 constexpr std::string_view voidElements = " area base br col embed hr img input link meta source track wbr ";
 constexpr std::string_view rawElements = " script style textarea title ";
-constexpr std::string_view endedByTheNext = " dd dt li option td th tr ";
+constexpr std::string_view endedByTheNext = " dd dt li option p td th tr ";
+constexpr std::string_view endingParagraph =
+    " address article aside blockquote center dd details dialog dir div dl dt fieldset figcaption figure footer form h1"
+    " h2 h3 h4 h5 h6 header hgroup hr li main menu nav ol pre search section summary table td th tr ul ";
 /// As in browsers. It bounds the search for the element that an end tag closes.
 constexpr std::size_t deepestElement = 512;
 
@@ -22,20 +25,17 @@ bool isAmong(std::string_view names, std::string_view name) {
     return names.find(concat(' ', name, ' ')) != none;
 }
 
-bool isEndedBy(std::string_view open, std::string_view next) {
-    const bool isCell = open == "td" || open == "th";
-    return isAmong(endedByTheNext, open) && (open == next || (isCell && isAmong(" td th tr ", next)) ||
-                                             (isAmong(" dd dt ", open) && isAmong(" dd dt ", next)));
-}
-
 class ElementFinder {
 public:
-    ElementFinder(std::string_view markup, std::size_t base) : markup_(markup), base_(base) {}
+    ElementFinder(std::string_view markup, std::size_t base, const std::map<std::size_t, std::size_t>& blocks)
+        : markup_(markup), base_(base), blocks_(blocks) {}
 
     Elements run() {
         for (std::size_t start = markup_.find('<'); start != none;)
             start = markup_.find('<', readTag(start));
         addTexts(markup_.size());
+        while (!open_.empty())
+            closeImplicitly(markup_.size());
         return std::move(found_);
     }
 
@@ -72,8 +72,10 @@ private:
     }
 
     std::size_t open(const std::string& name, std::size_t start, std::size_t end) {
-        while (!open_.empty() && isEndedBy(innermost().name, name))
+        while (!open_.empty() && isEndedBy(innermost().name, name) && !(innermost().name == "p" && hasParagraphEnd_))
             closeImplicitly(start);
+        if (name == "p")
+            hasParagraphEnd_ = findsParagraphEnd(end);
         found_.items.push_back({Item::Kind::Element, name, base_ + start, base_ + end});
         if (!isAmong(voidElements, name) && markup_[end - 2] != '/' && open_.size() < deepestElement)
             open_.push_back(found_.items.size() - 1);
@@ -93,9 +95,40 @@ private:
         open_.pop_back();
     }
 
+    /// Whether `</p>` comes before the next `<p>`. What the author put between the two tags stays together.
+    [[nodiscard]] bool findsParagraphEnd(std::size_t offset) const {
+        while ((offset = markup_.find('<', offset)) != none) {
+            const bool isEndTag = markup_.substr(++offset).starts_with('/');
+            const std::string_view name = markup_.substr(offset + (isEndTag ? 1 : 0), 2);
+            if (name.size() == 2 && equalsIgnoringCase(name.substr(0, 1), "p") && (name[1] == '>' || isSpace(name[1])))
+                return isEndTag;
+        }
+        return false;
+    }
+
+    [[nodiscard]] std::size_t endOfContent(std::size_t before) const {
+        return markup_.find_last_not_of(blanks, before - 1) + 1;
+    }
+
+    /// Calls on lines of their own after a paragraph's text are its neighbours, since most write blocks.
+    [[nodiscard]] std::size_t endOfParagraph(const Item& paragraph, std::size_t end) const {
+        for (auto block = blocks_.end(); (block = blocks_.find(base_ + end)) != blocks_.end();) {
+            const std::size_t start = block->second - base_;
+            const std::size_t shorter = endOfContent(start);
+            if (base_ + shorter <= paragraph.end ||
+                markup_.substr(shorter, start - shorter).find_first_of("\r\n") == none)
+                break;
+            end = shorter;
+        }
+        return end;
+    }
+
     void closeImplicitly(std::size_t before) {
-        if (isAmong(endedByTheNext, innermost().name))
-            innermost().contentEnd = innermost().end = base_ + markup_.find_last_not_of(blanks, before - 1) + 1;
+        if (Item& item = innermost(); isAmong(endedByTheNext, item.name)) {
+            const std::size_t end = endOfContent(before);
+            item.contentEnd = item.end = base_ + (item.name == "p" ? endOfParagraph(item, end) : end);
+            item.isOpenEnded = true;
+        }
         open_.pop_back();
     }
 
@@ -114,15 +147,25 @@ private:
 
     std::string_view markup_;
     std::size_t base_;
+    const std::map<std::size_t, std::size_t>& blocks_;
     Elements found_;
     std::vector<std::size_t> open_;
     std::size_t textStart_ = 0;
+    /// Of the latest `<p>`.
+    bool hasParagraphEnd_ = false;
 };
 
 } // namespace
 
-Elements findElements(std::string_view markup, std::size_t base) {
-    return ElementFinder(markup, base).run();
+Elements findElements(std::string_view markup, std::size_t base, const std::map<std::size_t, std::size_t>& blocks) {
+    return ElementFinder(markup, base, blocks).run();
+}
+
+bool isEndedBy(std::string_view open, std::string_view next) {
+    const bool isCell = open == "td" || open == "th";
+    return isAmong(endedByTheNext, open) &&
+           (open == next || (isCell && isAmong(" td th tr ", next)) ||
+            (open == "p" && isAmong(endingParagraph, next)) || (isAmong(" dd dt ", open) && isAmong(" dd dt ", next)));
 }
 
 } // namespace heitml::tooling

@@ -21,7 +21,9 @@ struct Elements {
     std::map<std::size_t, std::size_t> tags;
 };
 
-/// `base` is the offset of the markup in its file.
-Elements findElements(std::string_view markup, std::size_t base);
+/// `base` is the offset of the markup in its file. `blocks` has the start of each call and definition, by its end.
+Elements findElements(std::string_view markup, std::size_t base, const std::map<std::size_t, std::size_t>& blocks);
+/// Whether the start tag of `next` ends an element whose end tag is left out.
+bool isEndedBy(std::string_view open, std::string_view next);
 
 } // namespace heitml::tooling

@@ -29,7 +29,20 @@ std::optional<std::size_t> endTagIn(std::string_view text, const Item& item) {
     return start;
 }
 
-Item itemOf(std::string_view text, const ExtentObserver::Statement& statement, const Extents& extents) {
+/// The parser says where a text goes on after something that it dropped, which may also be an escape.
+void addComments(SourceText& source, const Extents::Text& text) {
+    Resumption run{text.start, 0};
+    for (const Resumption& next : text.resumptions) {
+        const std::size_t start = std::min(run.offset + next.textSize - run.textSize, next.offset);
+        const std::string_view dropped = std::string_view(source.text).substr(start, next.offset - start);
+        if (dropped.starts_with("//") || dropped.starts_with("/*") || dropped.starts_with("<!---"))
+            source.comments[start] = trimBack(source.text, next.offset);
+        run = next;
+    }
+}
+
+Item itemOf(const SourceText& source, const ExtentObserver::Statement& statement, const Extents& extents) {
+    const std::string_view text = source.text;
     using Ending = ExtentObserver::Statement::Ending;
     Item item{ItemKind::Statement, std::string(statement.name), statement.start, statement.end};
     if (item.name == "def" || item.name == "defenv" || item.name == "defclass")
@@ -53,7 +66,10 @@ Item itemOf(std::string_view text, const ExtentObserver::Statement& statement, c
     // The text before it ends at its bracket.
     item.start = std::ranges::upper_bound(extents.texts, item.start, {}, &Extents::Text::end)[-1].end;
     item.end = isAtBracket ? item.end + rest.find('>') + 1 : trimBack(text, item.end);
-    item.contentEnd = statement.ending == Ending::Implied ? item.end : endTagIn(text, item);
+    item.isOpenEnded = statement.ending == Ending::Implied;
+    while (const auto comment = item.isOpenEnded ? source.commentBefore(item.end) : std::nullopt)
+        item.end = trimBack(text, *comment);
+    item.contentEnd = item.isOpenEnded ? item.end : endTagIn(text, item);
     return item;
 }
 
@@ -100,7 +116,14 @@ std::string markupOf(const SourceText& source, std::span<const Segment> segments
 }
 
 void addSection(SourceText& source, std::span<const Segment> segments, std::size_t section) {
-    Elements elements = findElements(markupOf(source, segments), segments.front().start);
+    std::map<std::size_t, std::size_t> blocks;
+    for (const Segment& segment : segments)
+        if (segment.text == nullptr && source.items[segment.item].kind != ItemKind::Statement)
+            blocks[segment.end] = segment.start;
+    Elements elements = findElements(markupOf(source, segments), segments.front().start, blocks);
+    for (const auto& [start, end] : elements.tags)
+        if (std::string_view(source.text).substr(start).starts_with("<!--"))
+            source.comments[start] = end;
     for (const Segment& segment : segments) {
         if (segment.text != nullptr)
             continue;
@@ -147,9 +170,11 @@ void arrangeItems(SourceText& source, const Extents& extents) {
             isInArguments[offset] = true;
     source.items = {{ItemKind::File, std::string(fileNameOf(source.path)), extents.fileStart, source.text.size(),
                      source.text.size(), false}};
+    for (const Extents::Text& text : extents.texts)
+        addComments(source, text);
     for (const ExtentObserver::Statement& statement : extents.statements)
         if (!isInArguments[statement.start])
-            source.items.push_back(itemOf(source.text, statement, extents));
+            source.items.push_back(itemOf(source, statement, extents));
     nest(source.items);
 
     std::map<std::size_t, std::vector<Segment>> segments;
@@ -182,6 +207,12 @@ std::size_t SourceText::offsetInText(std::size_t start, std::size_t textOffset) 
         return start;
     const Run& run = std::ranges::upper_bound(found->second, textOffset, {}, &Run::textOffset)[-1];
     return run.offset + textOffset - run.textOffset;
+}
+
+std::optional<std::size_t> SourceText::commentBefore(std::size_t end) const {
+    const auto next = comments.lower_bound(end);
+    return next != comments.begin() && std::prev(next)->second == end ? std::optional(std::prev(next)->first)
+                                                                      : std::nullopt;
 }
 
 int SourceText::lineOf(std::size_t offset) const {

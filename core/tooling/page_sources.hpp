@@ -83,6 +83,8 @@ struct Item {
     /// Differs between the branches of an `if`, and the like.
     std::size_t section = 0;
     std::optional<WrittenCall> call{};
+    /// Its end tag is left out, so it takes in whatever is put after it.
+    bool isOpenEnded = false;
     /// Indexes of SourceText::items.
     std::size_t parent = 0;
     std::vector<std::size_t> children{};
@@ -100,6 +102,8 @@ struct SourceText {
     /// Where a byte of the text that starts at `start` stands in the file.
     [[nodiscard]] std::size_t offsetInText(std::size_t start, std::size_t textOffset) const;
     [[nodiscard]] int lineOf(std::size_t offset) const;
+    /// The start of the comment that ends at that offset, if one does.
+    [[nodiscard]] std::optional<std::size_t> commentBefore(std::size_t end) const;
 
     std::string path;
     std::string text;
@@ -108,6 +112,8 @@ struct SourceText {
     std::vector<Item> items;
     /// By the start of their text.
     std::map<std::size_t, std::vector<Run>> runs;
+    /// The end of each comment in the text, heitml's or HTML's, by its start.
+    std::map<std::size_t, std::size_t> comments;
     std::vector<std::size_t> lineStarts;
 };
 

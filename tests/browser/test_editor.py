@@ -120,8 +120,39 @@ class Editor(unittest.TestCase):
         own(".notice.problem")
         self.assertIn("would not compile: index.hei:4", own_text(".notice"))
         picture("refusal")
+        press(".revert")
         reloading(lambda: press(".undo"))
         self.assertEqual(self.page.read_text(), PAGE)
+
+    def test_no_button_drops_unsaved_input(self):
+        self.open()
+        self.select(".card")
+        reloading(lambda: press("button.down"))
+        moved = self.page.read_text()
+        type_into("#parameter-title", "Mine")
+        for control in [".toolbar .insert", ".toolbar .sql", ".undo", ".handles", "button.up", "button.delete"]:
+            press(control)
+            self.assertEqual(own_text(".notice.problem"), "Save or revert your changes first.", control)
+            press(".notice button")
+        self.assertEqual((own("#parameter-title").get_property("value"), self.page.read_text()), ("Mine", moved))
+
+    def test_limits_are_written_as_numbers(self):
+        self.open('<include sesform.hei><session><sesform><fieldinteger name="n" id="n" max="9"></sesform>')
+        point(browser.one("#n")).key_down(Keys.ALT).click().key_up(Keys.ALT).perform()
+        type_into("#parameter-max", "12")
+        press(".panel summary")
+        type_into("#parameter-min", "1")
+        reloading(lambda: press(".primary"))
+        self.assertIn('id="n" max=12 min=1>', self.page.read_text())
+
+    def test_a_new_migration_is_announced_but_not_applied(self):
+        self.site.write(".heitml", "migrations = .steps")
+        self.site.write(".steps/1.sql", "create table t (n integer);")
+        self.open("<dbquery q>select count(*) as n from t<dbrow><p><? q.n></p></dbquery>")
+        self.site.write(".steps/2.sql", "insert into t values (1);")
+        own(".notice.problem")
+        self.assertIn("2.sql", own_text(".notice"))
+        self.assertEqual(browser.texts("p"), ["0"])
 
     def test_moving_dragging_and_deleting(self):
         self.open()
@@ -146,7 +177,7 @@ class Editor(unittest.TestCase):
         press("[data-table=teas] .dbform")
         picture("insert")
         reloading(lambda: press(".primary"))
-        self.assertEqual(own_text(".selected .label"), "<dbform> index.hei:6")
+        self.assertEqual(own_text(".selected .label"), "<dbform> index.hei:7")
         press(".panel .close")
         browser.fill({"form input[type=text]": "Assam"})
         browser.follow("form button")
@@ -195,7 +226,9 @@ class Editor(unittest.TestCase):
         self.assertEqual((browser.texts("p"), find_own(".outline:not([hidden]), .panel form")), (["false"], None))
         reloading(browser.one("a").click)
         self.assertEqual(browser.texts("p"), ["true"])
-        browser.one("a").click()
+        self.assertEqual(own("textarea.whole").get_property("value"), self.page.read_text())
+        reloading(lambda: press(".handles"))
+        reloading(lambda: press(".toolbar .page"))
         self.assertEqual(own("textarea.whole").get_property("value"), self.page.read_text())
 
     def test_the_page_does_not_notice_the_tool_bar(self):

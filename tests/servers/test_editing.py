@@ -1,6 +1,7 @@
 """The server's half of `heitml serve --edit`: who wrote what, and what a save writes."""
 import html
 import random
+import re
 import shutil
 import sqlite3
 import unittest
@@ -119,6 +120,107 @@ class Responses(Editing):
             self.assertEqual(visit.ask("poll", resources=["/style.css"])["changed"], name)
 
 
+class Placing(Editing):
+    FORM = '<include sesform.hei><session><sesform>\n{}\n</sesform>'
+
+    def test_arrows_keep_spacing_comments_and_paragraphs_whole(self):
+        for before, action, name, index, after in [
+            ("<p>one\n<p>two\n<h2>head</h2>", "down", "p", 1, "<p>one\n<h2>head</h2>\n<p>two"),
+            ("<p>one\n<p>two\n<p>three", "up", "p", 2, "<p>one\n<p>three\n<p>two"),
+            ("<div>text\n<p>one\n</div>", "up", "p", 0, "<div><p>one</p>\ntext\n</div>"),
+            ('<p>one\n<card "a">\n', "down", "p", 0, '<card "a">\n<p>one\n'),
+            ("<p>a<div>b</div></p><hr>", "down", "p", 0, "<hr><p>a<div>b</div></p>"),
+            ("<p>Open <b>Mon</b> to <i>Fri</i></p>", "down", "b", 0, "<p>Open to <b>Mon</b> <i>Fri</i></p>"),
+            ('<card "A"> // about A\n<card "B"> // about B', "up", "card", 1, '<card "B"> // about B\n<card "A"> // about A'),
+            ("<!-- a -->\n<hr>\n\n/* b */\n<!--- c --->\n<br>\n", "up", "br", 0, "/* b */\n<!--- c --->\n<br>\n\n<!-- a -->\n<hr>\n"),
+        ]:
+            with self.subTest(before):
+                self.assertEqual(self.saved(f"{CARD}\n{before}", action, name, index), f"{CARD}\n{after}")
+
+    def test_no_series_of_moves_loses_a_word_or_hides_one(self):
+        pieces = ["<p>{}", "<p>{}</p>", "<h2>{}</h2>", "<b>{}</b>", " {} ", '<card "x" "{}">', "<ul><li>{}<li>more</ul>",
+                  "<note>{}", "<if true>{}</if>"]
+        gaps = ["", " ", "\n", "\r\n  ", " // remark\n", "\n/* remark */\n", "<!--- remark --->"]
+        chance = random.Random(11)
+
+        def words(text):
+            return sorted(re.findall(r"word\d|remark", text))
+        for _ in range(12):
+            source = CARD + "<defenv note><defautoclose><i><defbody></i></defenv>\n" + "".join(
+                chance.choice(pieces).format(f"word{number}") + chance.choice(gaps) for number in range(6))
+            visit = self.visit(source)
+            shown = words(visit.html.decode())
+            for _ in range(8):
+                movable = [number for number, node in enumerate(visit.nodes) if node["standsAlone"] and node["line"] > 2]
+                before = self.page.read_bytes()
+                status, answer = visit.send("save", action=chance.choice(["up", "down", "move"]), node=chance.choice(movable),
+                                            target=chance.choice(movable), side=chance.choice(["before", "after", "inside"]))
+                self.assertIn(status, [200, 422], answer)
+                visit = self.visit()
+                self.assertEqual((words(self.page.read_text()), words(visit.html.decode())), (words(source), shown),
+                                 (before, self.page.read_bytes()))
+
+    def test_a_dragged_tag_takes_its_comments_along(self):
+        visit = self.visit("// a\n<hr> // b\n<br> // c\n<p>x</p>")
+        visit.ask("save", action="move", node=visit.node("hr"), target=visit.node("br"), side="after")
+        self.assertEqual(self.page.read_text(), "<br> // c\n// a\n<hr> // b\n<p>x</p>")
+
+    def test_a_tag_without_its_end_tag_takes_in_no_neighbour(self):
+        field = '<fieldtext name="a">'
+        insert = {"side": "after", "tag": "fieldtext", "values": values(name="a")}
+        for before, action, name, order, after in [
+            ("<formbutton>Go", "insert", "formbutton", insert, f"<formbutton>Go</formbutton>\n{field}"),
+            ("<formbutton>Go // c", "insert", "formbutton", insert, f"<formbutton>Go</formbutton> // c\n{field}"),
+            (f"{field}\n<formbutton>Go", "down", "fieldtext", {}, f"<formbutton>Go</formbutton>\n{field}"),
+            (f"{field}\n<formbutton>Go", "up", "formbutton", {}, f"<formbutton>Go</formbutton>\n{field}"),
+            ("<p>one<hr>two", "delete", "hr", {}, "<p>one</p>two"),
+        ]:
+            with self.subTest(before):
+                self.assertEqual(self.saved(self.FORM.format(before), action, name, **order), self.FORM.format(after))
+
+    def test_nothing_lands_outside_the_body(self):
+        self.site.write("frame.heitml", "<defenv frame><!DOCTYPE html><html><body><defbody></body></html></defenv>")
+        for source, name in [("<include frame.heitml><frame>{}</frame>", "frame"),
+                             ("<!DOCTYPE html><html><head></head><body>{}</body></html>", "html")]:
+            for side, content in {"before": "<h2>new</h2><hr>", "after": "<hr><h2>new</h2>"}.items():
+                self.assertEqual(self.saved(source.format("<hr>"), "insert", name, side=side, tag="h2", values=[], content="new"),
+                                 source.format(content))
+        visit = self.visit(CARD + "<!DOCTYPE html><hr>")
+        self.assertFalse(visit.ask("node", node=visit.node("hr"))["canGoUp"])
+
+    def test_inside_means_the_branch_that_shows(self):
+        for source, name in [("<dbquery q>select 1 as n<dbrow>{}<dbempty>none</dbquery>", "dbquery"),
+                             ("<if true>{}<else>no</if>", "if"), ("<if false>no<else>{}</if>", "if")]:
+            self.assertEqual(self.saved(source.format("<hr>"), "insert", name, side="inside", tag="p", values=[], content="x"),
+                             source.format("<hr><p>x</p>"))
+
+    def test_a_form_is_built_in_lines_and_stays_below_its_session(self):
+        self.saved("<hr>\n<p>a</p>\n", "insert", "p", side="after", tag="sesform", values=[])
+        for name in "ab":
+            self.saved(None, "insert", "sesform", side="inside", tag="fieldtext", values=values(name=name))
+        form = '<session>\n<sesform>\n  <fieldtext name="a">\n  <fieldtext name="b">\n</sesform>\n'
+        self.assertEqual(self.saved(None, "up", "sesform"), f"<include sesform.hei><hr>\n{form}<p>a</p>\n")
+        visit = self.visit(f"<include sesform.hei><def guard/><guard>\n{form}")
+        self.assertFalse(visit.ask("node", node=visit.node("sesform"))["canGoUp"])
+
+
+class FailingPages(Editing):
+    def test_the_source_is_the_broken_file_and_not_the_error_page(self):
+        self.site.write(".heitml", "errorpage = oops.heitml")
+        oops = self.site.write("oops.heitml", "<p>Sorry</p>")
+        self.site.write("part.hei", "<if true>")
+        for source, name, broken in [("<if true>", "p.hei", "<if true>"), ("<? 1/0>", "p.hei", "<? 1/0>"),
+                                     ("<include part.hei>", "part.hei", "<if true>")]:
+            visit = self.visit(source)
+            self.assertEqual((visit.opening["page"], visit.ask("node", node=0)["source"]), (name, broken))
+            self.assert_refused(visit, 422, "would not compile", action="source", node=0, text="<while true>")
+            visit.ask("save", action="source", node=0, text="mended")
+            self.assertEqual((self.visit().html, oops.read_text()), (b"mended", "<p>Sorry</p>"))
+        missing = Visit(self.web, "/missing.hei")
+        self.assertEqual((missing.opening["page"], missing.opening["isErrorPage"]), ("oops.heitml", True))
+        self.assertEqual(missing.nodes[missing.node("p")]["file"], "oops.heitml")
+
+
 class Saving(Editing):
     def test_only_the_changed_arguments_are_rewritten(self):
         for call, changes, expected in [
@@ -127,6 +229,13 @@ class Saving(Editing):
             ('<card ("a") (1 + 2)/>', values(size=("number", "-1.5")), '<card ("a") (1 + 2) size=-1.5/>'),
             ('<card("a", "b")>', values(title=("source", "1 > 2"), size=("boolean", "true")), '<card("a", 1 > 2, size=true)>'),
             ('<card size=2, title="t", id="a">', values(size=None, title=None), '<card id="a">'),
+            ('<card "a" /* keep */ size=5>', values(size=None), '<card "a" /* keep */>'),
+            ('<card "a" // one\n size=5 // two\n>', values(size=None), '<card "a" // one\n // two\n>'),
+            ('<card size=5 /* a, b */, id="a", /* c */ title="t">', values(size=None, title=None),
+             '<card /* a, b */ id="a" /* c */>'),
+            ('<card "a" "b" 6.50>', values(size=("number", "-5")), '<card "a" "b" size=-5>'),
+            ('<card "a" 1 2>', values(title=("source", "(1 + 2)")), '<card "a" title=(1 + 2) size=2>'),
+            ('<card("a", "b", 1)>', values(size=("number", "-.5")), '<card("a", "b", -0.5)>'),
             ('<let x=1; card "a" x; x=2>', values(title="x"), '<let x=1; card "a" "x"; x=2>'),
         ]:
             with self.subTest(call):
@@ -159,7 +268,7 @@ class Saving(Editing):
 
     def test_stray_bytes_and_declared_encodings(self):
         mixed = "äöü".encode() + b"\xe9\n<p>\xe9</p>\r\n<hr>\n"
-        self.assertEqual(self.saved(mixed, "down", "p"), "äöü".encode() + b"\xe9\n<hr>\n<p>\xe9</p>\n")
+        self.assertEqual(self.saved(mixed, "down", "p"), "äöü".encode() + b"\xe9\n<hr>\r\n<p>\xe9</p>\n")
         self.assertEqual(self.saved(b"<meta charset=latin2><p>a</p>", "source", "p", text="<p>ł</p>"),
                          b"<meta charset=latin2><p>\xb3</p>")
         visit = self.visit()
@@ -179,6 +288,24 @@ class Saving(Editing):
         self.page.write_text("changed")
         self.assert_refused(visit, 409, "changed on disk", "undo")
 
+    def test_undo_passes_over_a_file_that_changed_on_disk(self):
+        other = self.site.write("other.hei", "<p>a</p>")
+        visit = Visit(self.web, "/other.hei")
+        visit.ask("save", action="delete", node=visit.node("p"))
+        self.saved("<b>1</b>", "source", "b", text="<b>2</b>")
+        self.saved(None, "source", "b", text="<b>3</b>")
+        self.page.write_text("changed")
+        self.assert_refused(visit, 409, "the next one is: Delete p in other.hei", "undo")
+        self.assertEqual((visit.ask("undo")["label"], other.read_text()), ("Delete p in other.hei", "<p>a</p>"))
+
+    def test_the_limits_of_a_field_are_offered_as_numbers(self):
+        tags = {tag["signature"]["name"]: tag["signature"] for tag in self.visit("").ask("offers")["tags"]}
+        for tag, name, kind in [("fieldinteger", "max", "number"), ("fieldtext", "minlength", "number"),
+                                ("fieldtext", "trim", "boolean"), ("fieldcheckbox", "checked", "boolean"),
+                                ("fieldselect", "multiple", "boolean"), ("fieldselect", "options", "source"),
+                                ("fielddate", "max", "absent")]:
+            self.assertEqual([one["fallback"]["kind"] for one in tags[tag]["parameters"] if one["name"] == name], [kind])
+
     def test_inserting_brings_the_include_and_the_session(self):
         with sqlite3.connect(self.site.data / "site.db") as database:
             database.execute("create table teas (id integer primary key, name text)")
@@ -188,7 +315,7 @@ class Saving(Editing):
         self.assertLessEqual({"card", "dbform", "dbscroller", "fieldtext", "olMenu"},
                              {tag["signature"]["name"] for tag in offers["tags"]})
         self.assertEqual(self.saved("<p>a</p>\n", "insert", "p", side="after", tag="dbform", values=values(relation="teas")),
-                         '<include dbform.hei><p>a</p>\n<session><dbform relation="teas"></dbform>\n')
+                         '<include dbform.hei><p>a</p>\n<session>\n<dbform relation="teas"></dbform>\n')
         self.assertIn(b"<form", self.visit().html)
         self.assertEqual(self.saved("", "insert", "p.hei", side="inside", tag="card", values=values(id="a")),
                          '<include card.heitml><card id="a">\n')
@@ -201,6 +328,8 @@ class Saving(Editing):
         self.assert_refused(visit, 422, "that one value", action="parameters", node=card, values=values(id=("source", "1><p")))
         self.assert_refused(visit, 422, "not a number", action="parameters", node=card, values=values(size=("number", "f()")))
         self.assert_refused(visit, 422, "before its use", action="up", node=card)
+        for text in ['<card "a">' + CARD, '<card "a">']:
+            self.assert_refused(visit, 422, "turn <card> into text", action="source", node=0, text=text)
         self.assert_refused(visit, 422, "before its use", action="insert", node=visit.node("p"), side="before", tag="card",
                             values=values(id="b"))
         self.site.write("part.hei", "<b>x</b>")

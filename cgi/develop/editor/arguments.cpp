@@ -5,6 +5,7 @@
 #include "support/names.hpp"
 #include "support/web/http.hpp"
 #include "support/web/references.hpp"
+#include "syntax/lexer.hpp"
 
 #include <algorithm>
 #include <string_view>
@@ -87,7 +88,36 @@ Settings::const_iterator findSetting(const Settings& settings, std::string_view 
     return std::ranges::find_if(settings, [&](const Setting& setting) { return sameName(setting.name, name); });
 }
 
+/// Removes what parts an argument from its neighbour, but none of the comments in that gap.
+void removeSeparator(Rewrite& rewrite, Range gap, bool isBeforeArgument) {
+    const std::string_view text = rewrite.source.text;
+    const std::string_view written = text.substr(gap.start, gap.end - gap.start);
+    if (written.find('/') == std::string_view::npos)
+        return rewrite.replace(gap, {});
+    if (const std::size_t comma = skipBlank(text, gap.start); comma < gap.end && text[comma] == ',')
+        rewrite.replace({comma, comma + 1}, {});
+    rewrite.replace(isBeforeArgument ? Range{gap.start + written.find_last_not_of(" \t") + 1, gap.end}
+                                     : Range{gap.start, gap.start + written.find_first_not_of(" \t")},
+                    {});
+}
+
+/// After another argument, the parser would take it for the rest of that one.
+bool continuesExpression(const tooling::Literal& literal) {
+    return literal.kind != LiteralKind::Text && !literal.value.empty() &&
+           std::string_view("-+([").find(literal.value.front()) != std::string_view::npos;
+}
+
 } // namespace
+
+tooling::Literal literalOf(LiteralKind kind, std::string_view typed) {
+    std::string value(kind == LiteralKind::Text ? typed : trimSpace(typed));
+    if (kind == LiteralKind::Number) {
+        value.erase(0, value.starts_with('+') ? 1 : 0);
+        if (const std::size_t sign = value.starts_with('-') ? 1 : 0; value[sign] == '.')
+            value.insert(sign, "0");
+    }
+    return {kind, std::move(value)};
+}
 
 Settings settingsOf(const tooling::WrittenCall& call) {
     const auto& parameters = call.signature->parameters;
@@ -108,7 +138,7 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
     const bool isHtmlStyle = call.signature->isHtmlStyle;
     const Settings present = settingsOf(call);
     Settings result;
-    bool hasGap = false;
+    bool needsNames = false;
     std::size_t end = call.listStart;
     for (std::size_t index = 0; index < present.size(); ++index) {
         const tooling::WrittenArgument& argument = call.arguments[index];
@@ -119,15 +149,20 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
             // With the separator before it, or if nothing is left there, the one after it.
             const bool leads = result.empty() && index + 1 < present.size();
             const bool followsRemoved = result.empty() && index > 0;
-            rewrite.replace({leads || followsRemoved ? argument.start : previousEnd,
-                             leads ? call.arguments[index + 1].start : argument.end},
-                            {});
-            hasGap = hasGap || argument.keyword.empty();
+            rewrite.replace({argument.start, argument.end}, {});
+            if (leads)
+                removeSeparator(rewrite, {argument.end, call.arguments[index + 1].start}, false);
+            else if (!followsRemoved)
+                removeSeparator(rewrite, {previousEnd, argument.start}, true);
+            needsNames = needsNames || argument.keyword.empty();
             continue;
         }
         result.push_back(wanted);
-        // Without its name, it would move up into the gap.
-        if (hasGap && argument.keyword.empty())
+        // Without its name, it would move up into a gap, or join the argument before it. The later ones then need
+        // theirs.
+        needsNames = needsNames || (index > 0 && wanted != present[index] && continuesExpression(wanted.literal) &&
+                                    rewrite.source.text[skipBlank(rewrite.source.text, previousEnd)] != ',');
+        if (needsNames && argument.keyword.empty())
             rewrite.replace({argument.start, argument.start}, {wanted.name + '='});
         if (wanted == present[index])
             continue;

@@ -5,6 +5,7 @@
 #include "tooling/page_sources.hpp"
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace heitml::develop::editor {
@@ -18,6 +19,8 @@ struct Setting {
 };
 using Settings = std::vector<Setting>;
 
+/// From what was typed into a field of that kind.
+tooling::Literal literalOf(tooling::Literal::Kind kind, std::string_view typed);
 /// One for each argument, under its parameter's name. One that no parameter takes is named by its number.
 Settings settingsOf(const tooling::WrittenCall& call);
 /// Rewrites the arguments that change, and gives the settings that the call should then have.

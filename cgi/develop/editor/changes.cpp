@@ -5,7 +5,7 @@
 #include "cgi/develop/editor/offers.hpp"
 #include "cgi/develop/editor/placement.hpp"
 #include "cgi/develop/editor/rewrite.hpp"
-#include "support/ascii.hpp"
+#include "cgi/develop/editor/targets.hpp"
 #include "support/concat.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
@@ -35,15 +35,23 @@ Settings settingsFrom(const Given& values) {
         if (name == literalKinds.end())
             refuse(400, concat(quote(value["kind"].string()), " is no kind of value"));
         const auto kind = static_cast<tooling::Literal::Kind>(name - literalKinds.begin());
-        const std::string_view typed = value["value"].string();
-        settings.push_back({std::string(value["name"].string()),
-                            {kind, std::string(kind == tooling::Literal::Kind::Text ? typed : trimSpace(typed))}});
+        settings.push_back({std::string(value["name"].string()), literalOf(kind, value["value"].string())});
     }
     return settings;
 }
 
 std::ptrdiff_t countCalls(const SourceText& source) {
     return std::ranges::count(source.items, Item::Kind::Call, &Item::kind);
+}
+
+/// The HTML elements of that name in all the page's files.
+std::ptrdiff_t countElements(const tooling::PageSources& sources, std::string_view name) {
+    std::ptrdiff_t count = 0;
+    for (const auto& [path, source] : sources.files)
+        count += std::ranges::count_if(source.items, [&](const Item& item) {
+            return item.kind == Item::Kind::Element && sameName(item.name, name);
+        });
+    return count;
 }
 
 class Attempt {
@@ -69,7 +77,8 @@ public:
         const Node& target = visit_.node(order_["target"]);
         if (target.source != &source_)
             refuse(422, "a tag moves only within its own file");
-        return move({*target.item, sideFrom(order_["side"])});
+        moveItem(rewrite_, item_, visibleSpot(visit_, source_, {*target.item, sideFrom(order_["side"])}));
+        return draftOfMove();
     }
 
 private:
@@ -86,7 +95,9 @@ private:
     Change setSource() {
         rewrite_.focusAt(item_.start);
         rewrite_.retype({item_.start, item_.end}, order_["text"].string());
-        return draft("Edit", item_.name);
+        Change change = draft("Edit", item_.name);
+        requireTagsToStay();
+        return change;
     }
 
     Change remove() {
@@ -97,20 +108,19 @@ private:
             return item.call && (item.start < item_.start || item.start >= item_.end);
         };
         requireCalls(std::ranges::count_if(source_.items, isKept));
+        requireTagsToStay();
         return change;
     }
 
     Change step(Side side) {
-        const std::optional<Spot> spot = nextSpot(source_, item_, side);
-        if (!spot)
-            refuse(422, "the tag has no neighbour there");
-        return move(*spot);
+        stepItem(rewrite_, item_, side);
+        return draftOfMove();
     }
 
-    Change move(Spot spot) {
-        moveItem(rewrite_, item_, spot);
+    Change draftOfMove() {
         Change change = draft("Move", item_.name);
         requireCalls(countCalls(source_));
+        requireTagsToStay();
         return change;
     }
 
@@ -127,10 +137,13 @@ private:
         if (!offer->include.empty())
             addInclude(rewrite_, offer->include);
         // Not at the top: a submission is carried out at that tag, so it must follow the page's checks of rights.
-        insertAt(rewrite_, {item_, sideFrom(order_["side"])}, std::move(text),
+        insertAt(rewrite_, visibleSpot(visit_, source_, {item_, sideFrom(order_["side"])}),
+                 {offer->isElement ? Item::Kind::Element : Item::Kind::Call, std::string(name)}, std::move(text),
                  offer->needsSession && !visit_.sources.hasSessionTag ? "<session>" : "");
         Change change = draft("Insert", name);
-        requireSettings(callInFocus(change, name), settings);
+        if (!offer->isElement)
+            requireSettings(callInFocus(change, name), settings);
+        requireTagsToStay();
         return change;
     }
 
@@ -150,7 +163,10 @@ private:
         }
         if (found == drafted_.files.end() || found->second.text != outcome.text)
             refuse(422, "after this change the page would no longer read the file as that text");
-        return {{concat(verb, ' ', name), source_.path, bytes_, file.bytes}, outcome.focus};
+        return {
+            {concat(verb, ' ', name, name == source_.items.front().name ? "" : " in " + visit_.shortName(source_.path)),
+             source_.path, bytes_, file.bytes},
+            outcome.focus};
     }
 
     /// A name that is no tag where it stands compiles well, and is sent to the browser as it is.
@@ -160,6 +176,20 @@ private:
         if (!item.call || item.start != change.focus || !sameName(item.name, name))
             refuse(422, concat(quote(name), " would be no tag at that place; a tag is defined before its use"));
         return *item.call;
+    }
+
+    /// No name that is a tag before or after the change may be sent as HTML more often than it was.
+    void requireTagsToStay() const {
+        // A page that did not compile has no elements to compare with.
+        if (source_.runs.empty() && !visit_.sources.errors.empty())
+            return;
+        for (const tooling::PageSources* sources : {&visit_.sources, &drafted_})
+            for (const auto* tags : {&sources->tags, &sources->libraryTags})
+                for (const auto& tag : *tags)
+                    if (countElements(drafted_, tag->name) > countElements(visit_.sources, tag->name))
+                        refuse(422, concat("that would turn <", tag->name,
+                                           "> into text; a tag is defined before its use, and <\\", tag->name,
+                                           "> is the HTML element"));
     }
 
     void requireCalls(std::ptrdiff_t count) const {

@@ -2,6 +2,7 @@
 
 #include "cgi/develop/common/manual.hpp"
 #include "cgi/develop/editor/arguments.hpp"
+#include "cgi/develop/editor/library_kinds.hpp"
 #include "cgi/develop/editor/offers.hpp"
 #include "cgi/develop/editor/placement.hpp"
 #include "cgi/develop/editor/source_files.hpp"
@@ -39,7 +40,7 @@ Json describeLiteral(std::string_view name, const tooling::Literal& literal) {
 
 Json describeSignature(const Visit& visit, const tooling::Signature& signature) {
     std::vector<Json> parameters;
-    for (const tooling::Signature::Parameter& parameter : signature.parameters)
+    for (const tooling::Signature::Parameter& parameter : parametersWithKinds(signature))
         parameters.push_back(Json::object({{"name", parameter.name},
                                            {"isRequired", parameter.isRequired},
                                            {"isOutput", parameter.isOutput},
@@ -117,8 +118,8 @@ Json describeNode(const Visit& visit, const Node& node) {
     return Json::object({{"source", withPlainLineEnds(source.text.substr(item.start, item.end - item.start))},
                          {"signature", item.call ? describeSignature(visit, *item.call->signature) : Json()},
                          {"values", values},
-                         {"canGoUp", nextSpot(source, item, Side::Before).has_value()},
-                         {"canGoDown", nextSpot(source, item, Side::After).has_value()},
+                         {"canGoUp", canStep(source, item, Side::Before)},
+                         {"canGoDown", canStep(source, item, Side::After)},
                          {"obstacle", obstacleToWriting(visit, source)}});
 }
 

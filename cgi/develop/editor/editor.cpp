@@ -5,8 +5,8 @@
 #include "cgi/develop/editor/descriptions.hpp"
 #include "cgi/develop/editor/markup.hpp"
 #include "cgi/develop/editor/ownership.hpp"
-#include "cgi/develop/editor/placement.hpp"
 #include "cgi/develop/editor/policy.hpp"
+#include "cgi/develop/editor/targets.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -21,6 +21,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -132,14 +133,13 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
         visit->config = config;
     });
     Response& response = answer.response;
+    const std::string askedFor = visit->run.page;
     Stamps stamps;
     if (!answer.file.empty()) {
         stamps[answer.file] = FileStamp::of(answer.file);
     } else if (!visit->run.page.empty()) {
-        if (!inspection.runs.empty()) {
-            visit->run = inspection.runs.back();
-            visit->sources = tooling::readPageSources(visit->run, visit->documentRoot, visit->config);
-        }
+        if (!inspection.runs.empty())
+            readSources(*visit, inspection);
         stamps = filesUsedBy(*visit, inspection, startTime);
     }
     if (response.status == 404) { // It may be made next.
@@ -151,9 +151,10 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
     const bool isRedirect = response.status / 100 == 3 && !headerIn(response.headers, "Location").empty();
     if (answer.file.empty() && asksForDocument(request) && !isRedirect && isDocument(response) &&
         isPlainHost(headerIn(request.headers, "Host"))) {
-        if (response.error && inspection.runs.size() < 2)
+        const bool isErrorPage = normalPath(visit->run.page) != askedFor && !askedFor.empty();
+        if (response.error && !isErrorPage)
             inspection.pieces.clear();
-        equip(response, request, visit, inspection, std::move(stamps));
+        equip(response, request, visit, inspection, std::move(stamps), isErrorPage);
         return answer;
     }
     lock.lock();
@@ -170,30 +171,35 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
 
 /// Gives the page its script, and keeps what that script will ask for.
 void Editor::equip(Response& response, const cgi::HttpRequest& request, const std::shared_ptr<Visit>& visit,
-                   const Inspection& inspection, Stamps stamps) {
+                   const Inspection& inspection, Stamps stamps, bool isErrorPage) {
     const Markup markup(response.body.view());
     Ownership ownership(*visit, inspection);
     const Json skeleton = inspection.hasOverflowed ? Json() : markup.skeleton(ownership);
     const Json home = visit->nodes.empty() ? Json() : ownership.nodeInPage(mainContentOf(*visit->nodes[0].source));
+    if (const std::optional<std::size_t> body = markup.offsetOfBody())
+        for (std::size_t node = ownership.ownerAt(*body); node != 0; node = visit->nodes[node].parent)
+            visit->bodyWriters.insert(visit->nodes[node].item);
     const bool isInlineFrame = headerIn(request.headers, "Sec-Fetch-Dest") == "iframe";
 
     std::unique_lock lock(mutex_);
     std::vector<Json> requests = isInlineFrame ? std::vector<Json>() : std::exchange(redirects_, {});
     requests.push_back(describeRequest(*visit, request.method, request.target, response));
-    Json opening = Json::object({{"page", printable(visit->shortName(visit->run.page))},
-                                 {"skeleton", skeleton},
-                                 {"nodes", describeNodes(*visit)},
-                                 {"home", home},
-                                 {"requests", requests},
-                                 {"showsHandles", inspection.showsHandles},
-                                 {"hasToolBar", !isInlineFrame},
-                                 {"undo", history_.labelToUndo()},
-                                 {"redo", history_.labelToRedo()},
-                                 {"view", view_}});
+    Json opening = Json::object(
+        {{"page", printable(visit->shortName(visit->mainFile.empty() ? visit->run.page : visit->mainFile))},
+         {"isErrorPage", isErrorPage},
+         {"skeleton", skeleton},
+         {"nodes", describeNodes(*visit)},
+         {"home", home},
+         {"requests", requests},
+         {"showsHandles", inspection.showsHandles},
+         {"hasToolBar", !isInlineFrame},
+         {"undo", history_.labelToUndo()},
+         {"redo", history_.labelToRedo()},
+         {"view", view_}});
     if (tabs_.size() == mostTabs)
         tabs_.erase(std::ranges::min_element(tabs_, {}, [](const auto& entry) { return entry.second.lastUse; }));
     const std::size_t number = ++clock_;
-    tabs_[number] = {visit, std::move(stamps), std::move(opening), number};
+    tabs_[number] = {visit, std::move(stamps), migrationsOf(visit->config), std::move(opening), number};
     lock.unlock();
 
     const Permit permit{concat("http://", headerIn(request.headers, "Host"), address), hexadecimalOf(randomBytes(16))};
@@ -237,7 +243,13 @@ Json Editor::poll(Tab& tab, const Given& order) {
     for (const Given& path : order["resources"].elements())
         if (const auto found = resources_.find(path.string()); found != resources_.end())
             tab.stamps.insert(found->second.begin(), found->second.end());
-    return Json::object({{"changed", printable(tab.visit->shortName(findChanged(tab.stamps)))}});
+    std::string migration;
+    const Stamps before = std::exchange(tab.migrations, migrationsOf(tab.visit->config));
+    for (const auto& [path, stamp] : tab.migrations)
+        if (const auto known = before.find(path); known == before.end() || known->second != stamp)
+            migration = fileNameOf(path);
+    return Json::object(
+        {{"changed", printable(tab.visit->shortName(findChanged(tab.stamps)))}, {"migration", printable(migration)}});
 }
 
 Json Editor::carryOut(std::string_view command, const Given& order) {
@@ -262,11 +274,9 @@ Json Editor::carryOut(std::string_view command, const Given& order) {
         history_.carryOut(std::move(change.revision));
         return Json::object({{"focus", change.focus ? Json(*change.focus) : Json()}});
     }
-    if (command == "undo")
-        history_.undo();
-    else if (command == "redo")
-        history_.redo();
-    else if (command == "remember")
+    if (command == "undo" || command == "redo")
+        return Json::object({{"label", command == "undo" ? history_.undo() : history_.redo()}});
+    if (command == "remember")
         view_ = order["view"].string();
     else if (command == "show-handles" || command == "hide-handles")
         showsHandles_ = command == "show-handles";

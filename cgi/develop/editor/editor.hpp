@@ -37,6 +37,7 @@ private:
     struct Tab {
         std::shared_ptr<const Visit> visit;
         Stamps stamps;
+        Stamps migrations;
         /// Handed out once.
         Json opening;
         std::uint64_t lastUse = 0;
@@ -44,7 +45,7 @@ private:
 
     Answer answerForSite(const cgi::HttpRequest& request, const Serve& serve);
     void equip(Response& response, const cgi::HttpRequest& request, const std::shared_ptr<Visit>& visit,
-               const Inspection& inspection, Stamps stamps);
+               const Inspection& inspection, Stamps stamps, bool isErrorPage);
     Response answerScript(const cgi::HttpRequest& request, cgi::BodySource& body);
     Json carryOut(std::string_view command, const Given& order);
     Tab& tabOf(const Given& order);

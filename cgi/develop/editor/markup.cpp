@@ -87,6 +87,17 @@ Json Markup::describeText(const GumboText& text, Ownership& ownership) const {
     return std::vector<Json>{words.substr(0, skipCharacters(words, 0, sampleSize)), parts};
 }
 
+std::optional<std::size_t> Markup::offsetOfBody() const {
+    for (const GumboNode* node : childrenOf(*root_))
+        if (node->type == GUMBO_NODE_ELEMENT && node->v.element.tag == GUMBO_TAG_BODY &&
+            node->v.element.original_tag.length > 0)
+            return start_ + node->v.element.start_pos.offset;
+    if (root_->v.element.original_tag.length > 0)
+        return start_ + root_->v.element.start_pos.offset;
+    const std::size_t first = std::min(html_.find_first_not_of(" \t\f\r\n", start_), html_.size());
+    return startsWithIgnoringCase(html_.substr(first), "<!doctype") ? std::optional(first) : std::nullopt;
+}
+
 std::string Markup::withScript(std::string_view tag, const Permit& permit) const {
     const GumboNode& head = **std::ranges::find_if(childrenOf(*root_), [](const GumboNode* node) {
         return node->type == GUMBO_NODE_ELEMENT && node->v.element.tag == GUMBO_TAG_HEAD;

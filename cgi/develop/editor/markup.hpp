@@ -10,6 +10,7 @@
 
 #include <cstddef>
 #include <memory_resource>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -24,6 +25,8 @@ public:
 
     /// An element is [name, id, owner, children]; a text is [its start, [[length in UTF-16, owner], ...]].
     [[nodiscard]] Json skeleton(Ownership& ownership) const;
+    /// Of the `<body>` tag, else of `<html>`, else of the doctype. Nothing if none of them is written.
+    [[nodiscard]] std::optional<std::size_t> offsetOfBody() const;
     /// With the tag first in the head, and each policy in a `<meta>` opened for it.
     [[nodiscard]] std::string withScript(std::string_view tag, const Permit& permit) const;
 

@@ -1,5 +1,6 @@
 #include "cgi/develop/editor/offers.hpp"
 
+#include "cgi/develop/common/site_tags.hpp"
 #include "heitml/engine.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -8,9 +9,7 @@
 
 #include <algorithm>
 #include <array>
-#include <filesystem>
 #include <string_view>
-#include <system_error>
 #include <utility>
 
 namespace heitml::develop::editor {
@@ -42,11 +41,8 @@ constexpr auto shelves = std::to_array<Shelf>({
     {"dbs.hei", "Database", true},
 });
 
-/// What a page of that one include can call.
-tooling::PageSources readInclude(std::string_view name, const std::string& root, const Config& config) {
-    const tooling::Draft page{joinPath(root, "(insert menu).hei"), concat("<include \"", name, "\">")};
-    return tooling::readPageSources({page.path}, root, config, &page);
-}
+constexpr auto plainElements = std::to_array<std::pair<std::string_view, std::string_view>>(
+    {{"p", "A paragraph."}, {"h2", "A heading."}, {"h3", "A smaller heading."}});
 
 const std::vector<Offer>& libraryOffers() {
     static const std::vector<Offer> offers = [] {
@@ -58,36 +54,6 @@ const std::vector<Offer>& libraryOffers() {
         return found;
     }();
     return offers;
-}
-
-/// The files named `.heitml` that hold a site's tags.
-std::vector<std::string> includesIn(const std::string& folder) {
-    constexpr std::size_t mostEntries = 20'000;
-    constexpr std::size_t mostFiles = 100;
-    std::vector<std::string> paths;
-    std::error_code error;
-    std::filesystem::recursive_directory_iterator entry(
-        folder, std::filesystem::directory_options::skip_permission_denied, error);
-    for (std::size_t count = 0; entry != end(entry) && count < mostEntries && paths.size() < mostFiles;
-         entry.increment(error), ++count) {
-        const std::string name = entry->path().filename().string();
-        if (name.starts_with('.') || name == "tests" || name == "node_modules")
-            entry.disable_recursion_pending();
-        else if (name.ends_with(".heitml"))
-            paths.push_back(entry->path().string());
-    }
-    std::ranges::sort(paths);
-    return paths;
-}
-
-/// Including it adds definitions, and nothing that shows or acts.
-bool onlyDefines(const tooling::PageSources& sources) {
-    for (const auto& [path, source] : sources.files)
-        for (const std::size_t index : source.items.front().children)
-            if (const tooling::Item& item = source.items[index];
-                item.kind != tooling::Item::Kind::Definition && !item.name.starts_with("include"))
-                return false;
-    return true;
 }
 
 bool holds(const Signatures& signatures, std::string_view name) {
@@ -107,14 +73,15 @@ std::vector<Offer> offersFor(const Visit& visit) {
         add({signature, visit.shortName(normalPath(signature->file))});
         taken[signature->name] = true;
     }
-    for (const std::string& path : includesIn(visit.folder)) {
-        if (visit.sources.files.contains(path) || !isInside(path, visit.documentRoot))
-            continue;
-        const std::string name = path.substr(path.find_first_not_of('/', visit.documentRoot.size()));
-        const tooling::PageSources sources = readInclude(name, visit.documentRoot, visit.config);
-        for (const auto& signature : onlyDefines(sources) ? sources.tags : Signatures())
-            if (normalPath(signature->file) == path)
-                add({signature, visit.shortName(path), name});
+    for (const SiteInclude& include : siteIncludesIn(visit.folder, visit.documentRoot, visit.config))
+        for (const auto& signature : visit.sources.files.contains(include.path) ? Signatures() : include.tags)
+            add({signature, visit.shortName(include.path), include.name});
+    for (const auto& [name, description] : plainElements) {
+        tooling::Signature element{std::string(name), std::string(description), "HTML"};
+        element.hasContent = true;
+        add({.signature = std::make_shared<tooling::Signature>(std::move(element)),
+             .group = "HTML",
+             .isElement = true});
     }
     for (Offer offer : libraryOffers()) {
         if (holds(visit.sources.libraryTags, offer.signature->name))

@@ -1,4 +1,4 @@
-// What the insert menu offers: the site's tags, the library's, and the tables of the database.
+// What the insert menu offers: the site's tags, the library's, a few HTML elements, and the tables of the database.
 #pragma once
 
 #include "cgi/develop/editor/visit.hpp"
@@ -17,6 +17,8 @@ struct Offer {
     /// What the page must include first, or nothing.
     std::string include{};
     bool needsSession = false;
+    /// Plain HTML, and no call.
+    bool isElement = false;
 };
 
 /// No name comes twice, and one that the page can call already means what it does there.

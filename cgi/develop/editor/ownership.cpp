@@ -16,7 +16,7 @@ Ownership::Ownership(Visit& visit, const Inspection& inspection) : nodes_(visit.
         const auto found = visit.sources.files.find(normalPath(path));
         return found != visit.sources.files.end() ? &found->second : nullptr;
     };
-    const tooling::SourceText* const page = find(visit.run.page);
+    const tooling::SourceText* const page = find(visit.mainFile);
     if (page == nullptr)
         return;
     nodes_.push_back({0, page, page->items.data()});

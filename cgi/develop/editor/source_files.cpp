@@ -85,20 +85,34 @@ void History::carryOut(Revision revision) {
         done_.pop_front();
 }
 
-void History::undo() {
+void History::requireUnchanged(std::deque<Revision>& revisions, const std::string& expected) {
+    const std::string path = revisions.back().path;
+    if (const std::optional<FileContents> now = readFile(path, largestFile); now && now->bytes == expected)
+        return;
+    std::erase_if(revisions, [&](const Revision& revision) { return revision.path == path; });
+    refuse(409,
+           concat(fileNameOf(path), " changed on disk meanwhile, so nothing was written, and its steps are dropped",
+                  revisions.empty() ? "" : concat("; the next one is: ", revisions.back().label)));
+}
+
+std::string History::undo() {
     if (done_.empty())
         refuse(409, "there is nothing to undo");
+    requireUnchanged(done_, done_.back().after);
     exchange(done_.back().path, done_.back().after, done_.back().before);
     undone_.push_back(std::move(done_.back()));
     done_.pop_back();
+    return undone_.back().label;
 }
 
-void History::redo() {
+std::string History::redo() {
     if (undone_.empty())
         refuse(409, "there is nothing to redo");
+    requireUnchanged(undone_, undone_.back().before);
     exchange(undone_.back().path, undone_.back().before, undone_.back().after);
     done_.push_back(std::move(undone_.back()));
     undone_.pop_back();
+    return done_.back().label;
 }
 
 } // namespace heitml::develop::editor

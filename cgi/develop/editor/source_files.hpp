@@ -30,14 +30,16 @@ public:
 
     /// Each refuses when the file holds other bytes than the revision expects.
     void carryOut(Revision revision);
-    void undo();
-    void redo();
+    /// They give the revision's label. After such a refusal they pass over that file, so the others stay in reach.
+    std::string undo();
+    std::string redo();
 
     /// Empty when there is none.
     [[nodiscard]] std::string labelToUndo() const { return done_.empty() ? "" : done_.back().label; }
     [[nodiscard]] std::string labelToRedo() const { return undone_.empty() ? "" : undone_.back().label; }
 
 private:
+    static void requireUnchanged(std::deque<Revision>& revisions, const std::string& expected);
     void exchange(const std::string& path, const std::string& expected, const std::string& bytes) const;
 
     std::string folder_;

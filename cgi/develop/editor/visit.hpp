@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -33,8 +34,12 @@ struct Visit {
     Config config;
     Inspection::Run run;
     tooling::PageSources sources;
-    /// The first is the page's file. Empty if that does not compile.
+    /// The page's file, or if that does not compile, the one with the error.
+    std::string mainFile;
+    /// The first is the main file. Empty if there is none.
     std::vector<Node> nodes;
+    /// The item that wrote the start of the document's body, and those round it. Nothing belongs beside them.
+    std::set<const tooling::Item*> bodyWriters;
 
     /// Refuses a number that names none.
     [[nodiscard]] const Node& node(const Given& number) const;
@@ -42,11 +47,16 @@ struct Visit {
     [[nodiscard]] std::string shortName(const std::string& path) const;
 };
 
+/// Fills the run, its sources and the main file. Of a page that failed, they are its own and not the error page's.
+void readSources(Visit& visit, const Inspection& inspection);
+
 /// The clock that stamps files.
 std::int64_t fileClockNow();
 /// The files that a request used, which began at that time. A source that changed while it ran gets a stamp that fits
 /// no file, since nothing tells which version ran.
 Stamps filesUsedBy(const Visit& visit, const Inspection& inspection, std::int64_t startTime);
+/// The site's migrations, as they are now.
+Stamps migrationsOf(const Config& config);
 /// The first that has changed, or nothing.
 std::string findChanged(const Stamps& stamps);
 

@@ -20,6 +20,16 @@ const extraParameter = (name) => ({
   fallback: { name, kind: "absent", value: "" },
 });
 
+/**
+ * @param {Parameter} parameter
+ * @returns {Kind}
+ */
+function usualKindOf({ isOutput, isRequired, fallback: { kind } }) {
+  // The fallback of a required parameter is an example.
+  if (isOutput || (isRequired && kind === "source")) return "source";
+  return kind === "number" || kind === "boolean" ? kind : "text";
+}
+
 class Field {
   /**
    * @param {Parameter} parameter
@@ -28,12 +38,14 @@ class Field {
    */
   constructor(parameter, given, onChange) {
     this.parameter = parameter;
-    this.given = given;
     this.onChange = onChange;
-    const { kind } = parameter.fallback;
-    const usual = parameter.isOutput ? "source" : kind === "number" || kind === "boolean" ? kind : "text";
+    const usual = usualKindOf(parameter);
+    // A number in quotes loses them when it is next changed.
+    const isQuoted = given && given.kind === "text" && usual === "number" && String(Number(given.value)) === given.value;
+    /** @type {Setting | undefined} */
+    this.given = given && isQuoted ? { ...given, kind: usual } : given;
     /** @type {Kind} */
-    this.kind = given ? given.kind : usual;
+    this.kind = this.given ? this.given.kind : usual;
     /** @type {string | undefined} Undefined leaves the parameter out. */
     this.value = given && given.value;
     this.element = element("div", { class: "field", "data-name": parameter.name });
@@ -80,7 +92,7 @@ class Field {
   /** @param {string} id */
   makeBox(id) {
     const { fallback } = this.parameter;
-    const placeholder = fallback.kind === "source" ? "automatic" : fallback.value;
+    const placeholder = fallback.value || (fallback.kind === "source" ? "automatic" : "");
     const box = element("textarea", { id, rows: "1", spellcheck: "false", class: this.kind, placeholder });
     box.value = this.value || "";
     listen(box, "input", () => this.set(box.value || this.given ? box.value : undefined));

@@ -72,8 +72,7 @@ function formOf(bench, number, details, asSource) {
 
   /** @type {(label: string, isSource: boolean) => Node} */
   const tab = (label, isSource) => {
-    const change = () =>
-      bench.isDirty() ? bench.notify("Save or revert your changes first.", true) : replaceBy(isSource);
+    const change = () => bench.mayLeaveForm() && replaceBy(isSource);
     return button({ class: label.toLowerCase(), "aria-pressed": String(isSource === asSource) }, change, label);
   };
   const form = element(
@@ -119,6 +118,9 @@ export function inspector(bench, preview) {
         body,
         body.children[0],
         signature && signature.description && element("p", { class: "about" }, ...prose(signature.description)),
+        bench.opening.isErrorPage &&
+          node.file === bench.opening.page &&
+          element("p", { class: "obstacle" }, "This is the site's error page. It answers for every address that fails."),
         formOf(bench, number, details, !signature),
       );
     },

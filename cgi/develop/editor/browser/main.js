@@ -16,7 +16,7 @@ function showToolBar(bench, stage) {
   stage.layer.append(makePanel(bench, pointer.pointed), makeNotice(bench), makeToolBar(bench));
   stage.observers.push((event, own) => {
     const isEscape = event instanceof KeyboardEvent && event.type === "keydown" && event.key === "Escape";
-    if (isEscape && (own || bench.isEditing()) && !bench.isDirty()) bench.show("");
+    if (isEscape && (own || bench.isEditing()) && bench.mayLeaveForm()) bench.show("");
   });
   bench.publish();
   if (bench.notice) bench.notify(bench.notice);
@@ -28,6 +28,10 @@ export async function start(boot) {
   const server = new Server(boot);
   const [opening, styles] = await Promise.all([server.ask("open"), server.file("style.css")]);
   const bench = new Workbench(server, opening);
-  watch(server, (file) => bench.noteChange(file));
+  watch(
+    server,
+    (file) => bench.noteChange(file),
+    (file) => bench.noteMigration(file),
+  );
   if (opening.hasToolBar && document.body instanceof HTMLBodyElement) showToolBar(bench, new Stage(boot, styles));
 }

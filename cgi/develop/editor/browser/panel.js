@@ -48,7 +48,7 @@ export function makePanel(bench, preview) {
       {},
       element("div", {}, element("h2", {}, sheet.title), element("small", {}, sheet.subtitle)),
       button({ title: "Move to the other side" }, changeSide, icon("sides")),
-      button({ title: "Close", class: "close" }, () => bench.show(""), icon("close")),
+      button({ title: "Close without saving", class: "close" }, () => bench.show(""), icon("close")),
     );
     fill(panel, header, sheet.body);
   });

@@ -9,7 +9,7 @@ const noticeMilliseconds = 2500;
 
 /** @param {Workbench} bench */
 export function makeToolBar(bench) {
-  const { page, requests, showsHandles, undo, redo, nodes } = bench.opening;
+  const { page, isErrorPage, requests, showsHandles, undo, redo, nodes } = bench.opening;
   const total = (/** @type {(report: Report) => number} */ count) => requests.reduce((sum, one) => sum + count(one), 0);
   const warnings = total(({ log, error }) => log.filter((line) => !line.includes(": note: ")).length + (error ? 1 : 0));
   const statements = total(({ sqlCount }) => sqlCount);
@@ -26,7 +26,7 @@ export function makeToolBar(bench) {
   function opener(panel, attributes, ...children) {
     const made = button(
       { class: panel, ...attributes },
-      () => bench.show(bench.panel === panel ? "" : panel),
+      () => bench.mayLeaveForm() && bench.show(bench.panel === panel ? "" : panel),
       ...children,
     );
     openers.set(panel, made);
@@ -42,7 +42,7 @@ export function makeToolBar(bench) {
     "div",
     { class: "toolbar", role: "toolbar", "aria-label": "heitml" },
     button(
-      { class: "page", title: "The page's source", disabled: !isEditable },
+      { class: "page", title: `The ${isErrorPage ? "error page" : "page"}'s source`, disabled: nodes.length === 0 },
       () => bench.openEditor(),
       element("span", { class: "logo" }, "<h>"),
       element("span", { class: "name" }, page),

@@ -42,7 +42,8 @@
 
 /**
  * @typedef {object} Opening
- * @property {string} page
+ * @property {string} page The page's file, or the one that keeps it from compiling.
+ * @property {boolean} isErrorPage That file is the site's error page, since the address has no page to run.
  * @property {ElementBone} [skeleton] Missing when the page is too large.
  * @property {SourceNode[]} nodes
  * @property {number} [home] Where a new tag goes when nothing is selected.
@@ -86,7 +87,7 @@
  * @property {string} page
  * @property {PanelName} panel
  * @property {boolean} [isOnLeft]
- * @property {{file: string, start: number}} [selected]
+ * @property {{file: string, start: number, isFile: boolean}} [selected]
  * @property {string} [notice]
  */
 

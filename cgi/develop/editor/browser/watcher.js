@@ -15,8 +15,9 @@ export function reload(method) {
 /**
  * @param {import("./server.js").Server} server
  * @param {(file: string) => void} onChange Called again and again, until it reloads.
+ * @param {(file: string) => void} onMigration Called once for each change.
  */
-export function watch(server, onChange) {
+export function watch(server, onChange, onMigration) {
   /** @type {Set<string>} */
   const resources = new Set();
   new PerformanceObserver((entries) => {
@@ -29,8 +30,9 @@ export function watch(server, onChange) {
 
   async function poll() {
     try {
-      const { changed } = document.hidden ? { changed: "" } : await server.ask("poll", { resources: [...resources] });
-      if (changed) onChange(changed);
+      const news = document.hidden ? {} : await server.ask("poll", { resources: [...resources] });
+      if (news.changed) onChange(news.changed);
+      else if (news.migration) onMigration(news.migration);
     } catch (error) {
       // A refusal comes from a server that was restarted. One that is away gives none, and is waited for.
       if (error instanceof Refusal) onChange("The server");

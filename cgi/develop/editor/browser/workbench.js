@@ -27,7 +27,7 @@ export class Workbench {
     const place = view.page === opening.page ? view.selected : undefined;
     const starts = opening.nodes.map((node) => place && node.file === place.file && node.start === place.start);
     // The file may start where its first tag does.
-    const found = starts.indexOf(true, 1) > 0 ? starts.indexOf(true, 1) : starts.indexOf(true);
+    const found = !(place && place.isFile) && starts.indexOf(true, 1) > 0 ? starts.indexOf(true, 1) : starts.indexOf(true);
     /** @type {number | undefined} */
     this.selected = found < 0 ? undefined : found;
     /** The innermost node at the click, which the trail leads down to. */
@@ -46,7 +46,7 @@ export class Workbench {
   /** @param {Partial<import("./types.js").View>} [changes] */
   remember(changes = {}) {
     const node = this.selected === undefined ? undefined : this.opening.nodes[this.selected];
-    const selected = node && { file: node.file, start: node.start };
+    const selected = node && { file: node.file, start: node.start, isFile: this.selected === 0 };
     const view = { page: this.opening.page, panel: this.panel, isOnLeft: this.isOnLeft, selected, ...changes };
     return this.server.ask("remember", { view: JSON.stringify(view) });
   }
@@ -56,7 +56,18 @@ export class Workbench {
     this.remember().catch((error) => this.notify(error.message, true));
   }
 
-  /** @param {PanelName} panel */
+  /** Whether the open form holds nothing that would be lost. If it does, the user is told. */
+  mayLeaveForm() {
+    if (!this.isDirty()) return true;
+    const advice = this.panel === "insert" ? "Insert the tag or close the panel" : "Save or revert your changes";
+    this.notify(`${advice} first.`, true);
+    return false;
+  }
+
+  /**
+   * Drops what the open form holds.
+   * @param {PanelName} panel
+   */
   show(panel) {
     this.panel = panel;
     if (!this.isEditing()) this.selected = undefined;
@@ -69,26 +80,28 @@ export class Workbench {
    */
   select(number, innermost = this.innermost) {
     if (this.isBusy) return;
-    if (this.panel === "tag" && this.isDirty()) return this.notify("Save or revert your changes first.", true);
+    if (this.panel === "tag" && !this.mayLeaveForm()) return;
     this.selected = number;
     this.innermost = innermost !== undefined && this.owners.chainOf(innermost).includes(number) ? innermost : number;
     this.show(this.panel === "insert" ? "insert" : "tag");
   }
 
   openEditor() {
-    if (!this.opening.showsHandles) this.setHandles(true);
-    else if (this.opening.nodes.length) this.select(0);
+    const [file] = this.opening.nodes;
+    const selected = file && { file: file.file, start: file.start, isFile: true };
+    if (!this.opening.showsHandles) this.act("show-handles", {}, () => ({ panel: "tag", selected }));
+    else if (file) this.select(0);
   }
 
   /** @param {boolean} areShown */
   setHandles(areShown) {
-    return this.act(areShown ? "show-handles" : "hide-handles", {}, () => ({ panel: "" }));
+    if (this.mayLeaveForm()) this.act(areShown ? "show-handles" : "hide-handles", {}, () => ({ panel: "" }));
   }
 
   /** @param {"undo" | "redo"} direction */
   travel(direction) {
-    const notice = `${direction === "undo" ? "Undone" : "Redone"}: ${this.opening[direction]}`;
-    return this.act(direction, {}, () => ({ notice, selected: undefined }));
+    const done = direction === "undo" ? "Undone" : "Redone";
+    if (this.mayLeaveForm()) this.act(direction, {}, ({ label }) => ({ notice: `${done}: ${label}`, selected: undefined }));
   }
 
   /**
@@ -98,9 +111,12 @@ export class Workbench {
    */
   save(action, node, rest = {}) {
     const { file } = this.opening.nodes[node];
-    return this.act("save", { action, node, ...rest }, ({ focus }) => ({
+    const savesForm = ["parameters", "source", "insert"].includes(action);
+    if (!savesForm && !this.mayLeaveForm()) return;
+    const isFile = node === 0 && action === "source";
+    this.act("save", { action, node, ...rest }, ({ focus }) => ({
       panel: "tag",
-      selected: focus === undefined ? undefined : { file, start: focus },
+      selected: focus === undefined ? undefined : { file, start: focus, isFile },
       notice: `Saved ${file}`,
     }));
   }
@@ -109,7 +125,7 @@ export class Workbench {
    * Has the server change something, and loads the page again; or tells why not.
    * @param {string} command
    * @param {object} order
-   * @param {(answer: {focus?: number}) => Partial<import("./types.js").View>} viewAfter
+   * @param {(answer: {focus?: number, label?: string}) => Partial<import("./types.js").View>} viewAfter
    */
   async act(command, order, viewAfter) {
     if (this.isBusy) return;
@@ -126,6 +142,15 @@ export class Workbench {
   reload() {
     this.isBusy = true;
     reload(this.opening.requests[this.opening.requests.length - 1].method);
+  }
+
+  /**
+   * A request would apply it for good, perhaps half written. So only a page that has failed reloads by itself.
+   * @param {string} file
+   */
+  noteMigration(file) {
+    if (this.opening.requests[this.opening.requests.length - 1].status >= 500) this.noteChange(file);
+    else this.notify(`The migration ${file} has changed. Reload the page when it is ready to be applied.`, true);
   }
 
   /** @param {string} file */
