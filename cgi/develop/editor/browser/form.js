@@ -41,9 +41,9 @@ class Field {
     this.onChange = onChange;
     const usual = usualKindOf(parameter);
     // A number in quotes loses them when it is next changed.
-    const isQuoted = given && given.kind === "text" && usual === "number" && String(Number(given.value)) === given.value;
+    const isQuoted = given && given.kind === "text" && String(Number(given.value)) === given.value;
     /** @type {Setting | undefined} */
-    this.given = given && isQuoted ? { ...given, kind: usual } : given;
+    this.given = given && isQuoted && usual === "number" ? { ...given, kind: usual } : given;
     /** @type {Kind} */
     this.kind = this.given ? this.given.kind : usual;
     /** @type {string | undefined} Undefined leaves the parameter out. */

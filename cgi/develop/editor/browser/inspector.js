@@ -120,7 +120,7 @@ export function inspector(bench, preview) {
         signature && signature.description && element("p", { class: "about" }, ...prose(signature.description)),
         bench.opening.isErrorPage &&
           node.file === bench.opening.page &&
-          element("p", { class: "obstacle" }, "This is the site's error page. It answers for every address that fails."),
+          element("p", { class: "obstacle" }, "This is the site's error page. It answers for every failure."),
         formOf(bench, number, details, !signature),
       );
     },

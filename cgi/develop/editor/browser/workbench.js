@@ -27,7 +27,8 @@ export class Workbench {
     const place = view.page === opening.page ? view.selected : undefined;
     const starts = opening.nodes.map((node) => place && node.file === place.file && node.start === place.start);
     // The file may start where its first tag does.
-    const found = !(place && place.isFile) && starts.indexOf(true, 1) > 0 ? starts.indexOf(true, 1) : starts.indexOf(true);
+    const tag = place && place.isFile ? -1 : starts.indexOf(true, 1);
+    const found = tag > 0 ? tag : starts.indexOf(true);
     /** @type {number | undefined} */
     this.selected = found < 0 ? undefined : found;
     /** The innermost node at the click, which the trail leads down to. */
@@ -101,7 +102,8 @@ export class Workbench {
   /** @param {"undo" | "redo"} direction */
   travel(direction) {
     const done = direction === "undo" ? "Undone" : "Redone";
-    if (this.mayLeaveForm()) this.act(direction, {}, ({ label }) => ({ notice: `${done}: ${label}`, selected: undefined }));
+    if (!this.mayLeaveForm()) return;
+    this.act(direction, {}, ({ label }) => ({ notice: `${done}: ${label}`, selected: undefined }));
   }
 
   /**
