@@ -216,6 +216,20 @@ class Commands(unittest.TestCase):
                 <expect sentmail()[0].subject + sentmail()[0].text "Sé">""")
         self.assertEqual((self.site.request("add.hei").text, mailbox.messages), ("2", []))
 
+    def test_the_database_compares_as_the_sites_does_on_postgres(self):
+        with databases.postgres() as server:
+            server.sql(f"alter user {databases.NAME} createdb")
+            server.sql("create database sorted template template0 locale_provider icu icu_locale 'de-u-kn'")
+            self.site.configure(server.config.replace(f"dbname={databases.NAME}", "dbname=sorted"))
+            self.assertPasses("<dbquery q>select least('a10', 'a9')<dbrow><expect q[0] 'a9'></dbquery>")
+
+    def test_the_database_compares_as_the_sites_does_on_mariadb(self):
+        with databases.mariadb() as server:
+            server.sql(f"grant all on `heitml\\_test\\_%`.* to {databases.NAME}@'127.0.0.1'")
+            server.sql(f"alter database {databases.NAME} collate utf8mb4_bin")
+            self.site.configure(server.config)
+            self.assertPasses("<dbquery q>select @@collation_database<dbrow><expect q[0] 'utf8mb4_bin'></dbquery>")
+
     def test_the_real_data_is_not_touched_on_sqlite(self):
         self.check_isolation(f"dbname = {self.site.data}/elsewhere.db")
 

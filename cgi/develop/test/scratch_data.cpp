@@ -1,6 +1,7 @@
 #include "cgi/develop/test/scratch_data.hpp"
 
 #include "heitml/engine.hpp"
+#include "support/database_system.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
@@ -9,12 +10,37 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <utility>
 
 namespace heitml::develop::testing {
 namespace {
 
 bool usesServer(const Config& config) {
     return config.dbSys != "sqlite";
+}
+
+/// Pages that print the clauses by which a new database sorts and compares as the site's does.
+constexpr std::string_view mysqlClauses =
+    "<dbquery site>select @@collation_database<dbrow>collate <? site[0] html></dbquery>";
+/// The usual template is kept where it fits, since it may hold extensions. Older servers lack the provider's columns.
+constexpr std::string_view postgresClauses = R"(<dbquery site>
+    with locales as (
+        select datname, concat(
+            format('encoding %L lc_collate %L lc_ctype %L', pg_encoding_to_char(encoding), datcollate, datctype),
+            case to_jsonb(pg_database)->>'datlocprovider'
+                when 'c' then ' locale_provider libc'
+                when 'i' then format(' locale_provider icu icu_locale %L', coalesce(
+                    to_jsonb(pg_database)->>'daticulocale', to_jsonb(pg_database)->>'datlocale'))
+            end) as clauses
+        from pg_database)
+    select concat('template template0 ', clauses) from locales
+    where datname = current_database() and clauses not in (select clauses from locales where datname = 'template1')
+    <dbrow><? site[0] html></dbquery>)";
+
+Response render(std::string source, const Config& config) {
+    Request request;
+    request.source = std::move(source);
+    return Engine().render(request, config);
 }
 
 } // namespace
@@ -46,9 +72,13 @@ void ScratchData::divert(Config& config) const {
 std::string ScratchData::runOnServer(std::string_view verb) const {
     if (!usesServer(site_))
         return {};
-    Request request;
-    request.source = concat("<dbupdate>", verb, " database ", database_, "</dbupdate>");
-    const Response response = Engine().render(request, site_);
+    const std::string_view question =
+        db::systemNamed(site_.dbSys) == db::System::Postgres ? postgresClauses : mysqlClauses;
+    const Response clauses = verb == "create" ? render(std::string(question), site_) : Response();
+    if (clauses.error)
+        return clauses.error->message;
+    const Response response =
+        render(concat("<dbupdate>", verb, " database ", database_, ' ', clauses.body.view(), "</dbupdate>"), site_);
     return response.error ? response.error->message : "";
 }
 
