@@ -75,7 +75,8 @@ def rendering(site):
 
     start, rows, ratios = times("hello", 31), [], []
     computing = ["calls", "loops", "objects", "words"]
-    for workload in ["table", "components", "shop", *computing, "reals", "lines", "tojson", "fromjson", "removal"]:
+    for workload in ["table", "components", "shop", *computing, "reals", "lines", "tojson", "fromjson", "queue",
+                     "removal"]:
         net = {name: whole - start[name] for name, whole in times(workload, 5).items()}
         ours = max(net["edition 1"], net["edition 2"])
         if workload in computing:

@@ -12,6 +12,8 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
+#include <numeric>
+#include <random>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -79,10 +81,15 @@ int main(int count, char** arguments) {
         return 2;
     }
     std::vector<Command> commands = readCommands({arguments + 2, arguments + count});
+    std::vector<std::size_t> turn(commands.size());
+    std::iota(turn.begin(), turn.end(), 0);
+    std::minstd_rand random(std::random_device{}());
     for (int round = 0; round < rounds; ++round) {
-        for (Command& command : commands) {
-            if (command.words[0] == nullptr || !measure(command)) {
-                std::fprintf(stderr, "stopwatch: command %td failed\n", &command - commands.data() + 1);
+        // What a command finds in the caches and in free memory depends on the one before it.
+        std::shuffle(turn.begin(), turn.end(), random);
+        for (const std::size_t index : turn) {
+            if (commands[index].words[0] == nullptr || !measure(commands[index])) {
+                std::fprintf(stderr, "stopwatch: command %zu failed\n", index + 1);
                 return 1;
             }
         }
