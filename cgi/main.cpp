@@ -5,6 +5,7 @@
 #include "support/failure.hpp"
 #include "support/names.hpp"
 #include "support/system/files.hpp"
+#include "support/system/sqlite_owner.hpp"
 
 #include <unistd.h>
 
@@ -83,6 +84,8 @@ int dispatch(Arguments arguments, const std::string& program) {
 
 int main(int count, char** words) {
     using namespace heitml;
+    isSqliteOursAlone = true;
+    cgi::keepFreedMemory();
     try {
         if (std::getenv("GATEWAY_INTERFACE") != nullptr)
             cgi::answerCgi(words[0]);

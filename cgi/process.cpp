@@ -2,6 +2,7 @@
 
 #include "support/system/files.hpp"
 
+#include <malloc.h>
 #include <unistd.h>
 
 #include <array>
@@ -19,6 +20,12 @@ std::string programPath(const char* firstArgument) {
         return normalPath(firstArgument);
     const std::string path = executablePath();
     return path.empty() ? "/usr/bin/heitml" : path;
+}
+
+void keepFreedMemory() {
+    constexpr int megabyte = 1 << 20;
+    mallopt(M_MMAP_THRESHOLD, 4 * megabyte);
+    mallopt(M_TRIM_THRESHOLD, 8 * megabyte);
 }
 
 sigset_t stopSignals() {

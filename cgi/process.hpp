@@ -1,4 +1,4 @@
-// What the running program knows about itself.
+// What the running program knows about itself, and how it sets itself up.
 #pragma once
 
 #include <csignal>
@@ -10,6 +10,10 @@ namespace heitml::cgi {
 std::string executablePath();
 /// The absolute path of the running program, from its `argv[0]`.
 std::string programPath(const char* firstArgument);
+
+/// Has malloc keep a few megabytes that were freed. Giving them back and faulting them in again would take longer than
+/// the work of most requests.
+void keepFreedMemory();
 
 /// SIGTERM and SIGINT.
 sigset_t stopSignals();
