@@ -20,7 +20,7 @@ template <class Word>
 [[gnu::always_inline]] inline char* copyBytes(char* target, std::string_view text) {
     const char* const source = text.data();
     const std::size_t size = text.size();
-    const auto copyEnds = [&](std::size_t width) {
+    const auto copyEnds = [&](std::size_t width) __attribute__((always_inline)) {
         std::memcpy(target, source, width);
         std::memcpy(target + size - width, source + size - width, width);
     };
@@ -45,7 +45,7 @@ template <class Word>
     const std::size_t size = left.size();
     if (size != right.size() || size > 16)
         return false;
-    const auto haveSameEnds = [&](std::size_t width) {
+    const auto haveSameEnds = [&](std::size_t width) __attribute__((always_inline)) {
         return std::memcmp(left.data(), right.data(), width) == 0 &&
                std::memcmp(left.data() + size - width, right.data() + size - width, width) == 0;
     };

@@ -3,6 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/bytes.hpp"
 #include "support/concat.hpp"
+#include "support/short_text.hpp"
 #include "support/unicode.hpp"
 
 #include <sys/random.h>
@@ -10,37 +11,19 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <vector>
 
 namespace heitml {
 namespace {
 
-constexpr std::uint64_t eachByte = 0x0101010101010101U;
-constexpr std::uint64_t highBits = 0x80 * eachByte;
+constexpr std::uint64_t highBits = 0x8080808080808080U;
 
 char32_t foldCharacter(char32_t code) {
     // The Turkish dotted and dotless i have case mappings but no simple folding.
     if (code == 0x130 || code == 0x131)
         return code;
     return static_cast<char32_t>(utf8proc_tolower(utf8proc_toupper(static_cast<utf8proc_int32_t>(code))));
-}
-
-/// Lowers the ASCII letters among eight bytes at once.
-std::uint64_t lowerWord(std::uint64_t word) {
-    const std::uint64_t low = word & ~highBits;
-    const std::uint64_t fromA = low + (0x80 - 'A') * eachByte;
-    const std::uint64_t pastZ = low + (0x7F - 'Z') * eachByte;
-    return word | (fromA & ~pastZ & ~word & highBits) >> 2U;
-}
-
-/// Up to eight bytes as one word. The loads overlap, which is harmless because the size is hashed too.
-[[gnu::always_inline]] inline std::uint64_t loadShort(const char* bytes, std::size_t size) {
-    if (size >= 4)
-        return loadWord<std::uint32_t>(bytes) << 32U | loadWord<std::uint32_t>(bytes + size - 4);
-    if (size == 0)
-        return 0;
-    return loadWord<std::uint8_t>(bytes) << 16U | loadWord<std::uint8_t>(bytes + size / 2) << 8U |
-           loadWord<std::uint8_t>(bytes + size - 1);
 }
 
 std::uint64_t mix(std::uint64_t left, std::uint64_t right) {
@@ -50,12 +33,43 @@ std::uint64_t mix(std::uint64_t left, std::uint64_t right) {
 
 using Seed = std::array<std::uint64_t, 2>;
 
-Seed makeSeed() {
-    Seed seed{};
-    if (getrandom(seed.data(), sizeof seed, GRND_NONBLOCK) < 0) // Early in boot; the address is random too.
-        seed = {mix(reinterpret_cast<std::uintptr_t>(&seed), 0x9E3779B97F4A7C15U), 0xD6E8FEB86659FD93U};
-    return {seed[0], seed[1] | 1U};
+/// Set on first use. A function's static would do, but its guard costs a short name a third of its time.
+std::atomic<const Seed*> knownSeed = nullptr; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+
+[[gnu::noinline]] const Seed& makeSeed() {
+    static const Seed seed = [] {
+        Seed random{};
+        if (getrandom(random.data(), sizeof random, GRND_NONBLOCK) < 0) // Early in boot; the address is random too.
+            random = {mix(reinterpret_cast<std::uintptr_t>(&random), 0x9E3779B97F4A7C15U), 0xD6E8FEB86659FD93U};
+        return Seed{random[0], random[1] | 1U};
+    }();
+    knownSeed.store(&seed, std::memory_order_release);
+    return seed;
 }
+
+/// Lowers the ASCII letters among sixteen bytes at once.
+[[gnu::always_inline]] inline ShortText lowered(ShortText text) {
+    using Bytes = unsigned char __attribute__((vector_size(16)));
+    using Words = std::uint64_t __attribute__((vector_size(16)));
+    const auto bytes = reinterpret_cast<Bytes>(Words{text.first, text.second});
+    const auto words = reinterpret_cast<Words>(bytes | (reinterpret_cast<Bytes>(bytes - 'A' < 26) & 0x20));
+    return {words[0], words[1]};
+}
+
+/// Takes a name in pieces of sixteen bytes.
+class Hasher {
+public:
+    [[gnu::always_inline]] Hasher(const Seed& seed, std::size_t size) : seed_(seed), state_(seed[0] + size * seed[1]) {}
+
+    [[gnu::always_inline]] void take(ShortText text) { state_ = mix(state_ ^ text.first, seed_[1] ^ text.second); }
+    [[nodiscard, gnu::always_inline]] std::uint32_t hash() const {
+        return static_cast<std::uint32_t>(mix(state_, 0x9E3779B97F4A7C15U)) | foldedHashBit;
+    }
+
+private:
+    const Seed& seed_;
+    std::uint64_t state_;
+};
 
 struct Hashed {
     std::uint32_t hash;
@@ -63,18 +77,17 @@ struct Hashed {
 };
 
 [[gnu::always_inline]] inline Hashed hashWords(std::string_view name, bool ignoresCase) {
-    static const Seed seed = makeSeed();
-    const auto prepare = [ignoresCase](std::uint64_t word) { return ignoresCase ? lowerWord(word) : word; };
-    std::uint64_t state = seed[0] + name.size() * seed[1];
+    const Seed* const seed = knownSeed.load(std::memory_order_acquire);
+    Hasher hasher(seed != nullptr ? *seed : makeSeed(), name.size());
     std::uint64_t seen = 0;
-    for (; name.size() > 8; name.remove_prefix(8)) {
-        const std::uint64_t word = loadWord<std::uint64_t>(name.data());
-        seen |= word;
-        state = mix(state ^ prepare(word), seed[1]);
-    }
-    const std::uint64_t word = loadShort(name.data(), name.size());
-    state = mix(mix(state ^ prepare(word), seed[1]), 0x9E3779B97F4A7C15U);
-    return {static_cast<std::uint32_t>(state) | foldedHashBit, ((seen | word) & highBits) == 0};
+    const auto take = [&](ShortText text) __attribute__((always_inline)) {
+        seen |= text.first | text.second;
+        hasher.take(ignoresCase ? lowered(text) : text);
+    };
+    for (; name.size() > ShortText::largestSize; name.remove_prefix(ShortText::largestSize))
+        take(ShortText::ofPadded(name.substr(0, ShortText::largestSize)));
+    take(ShortText::of(name));
+    return {hasher.hash(), (seen & highBits) == 0};
 }
 
 [[gnu::noinline]] std::uint32_t hashFolded(std::string_view name) {
@@ -123,9 +136,19 @@ std::string foldName(std::string_view name) {
     return folded;
 }
 
-std::uint32_t hashName(std::string_view name) {
+[[gnu::noinline]] std::uint32_t hashName(std::string_view name) {
     const Hashed result = hashWords(name, true);
     return result.isAscii ? result.hash : hashFolded(name);
+}
+
+std::uint32_t hashPaddedName(std::string_view name) {
+    const Seed* const seed = knownSeed.load(std::memory_order_acquire);
+    const ShortText text = ShortText::ofPadded(name);
+    if (seed == nullptr || ((text.first | text.second) & highBits) != 0) [[unlikely]]
+        return hashName(name);
+    Hasher hasher(*seed, name.size());
+    hasher.take(lowered(text));
+    return hasher.hash();
 }
 
 std::uint32_t hashSpelling(std::string_view name) {
@@ -134,9 +157,9 @@ std::uint32_t hashSpelling(std::string_view name) {
 
 bool sameName(std::string_view left, std::string_view right) {
     if (left.size() == right.size()) {
-        const bool matches = left.size() <= 8 ? lowerWord(loadShort(left.data(), left.size())) ==
-                                                    lowerWord(loadShort(right.data(), right.size()))
-                                              : left == right || equalsIgnoringCase(left, right);
+        const bool matches = left.size() <= ShortText::largestSize
+                                 ? lowered(ShortText::of(left)) == lowered(ShortText::of(right))
+                                 : left == right || equalsIgnoringCase(left, right);
         if (matches)
             return true;
     }

@@ -13,6 +13,8 @@ namespace heitml {
 std::string foldName(std::string_view name);
 /// Equal for names that fold alike, and never 0.
 std::uint32_t hashName(std::string_view name);
+/// The same for a name of at most 16 bytes, of which 16 can be read.
+std::uint32_t hashPaddedName(std::string_view name);
 /// For names whose case matters. Never 0, and never what hashName() gives: only that has `foldedHashBit` set.
 std::uint32_t hashSpelling(std::string_view name);
 inline constexpr std::uint32_t foldedHashBit = 0x80000000U;

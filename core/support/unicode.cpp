@@ -1,13 +1,13 @@
 #include "support/unicode.hpp"
 
 #include "support/ascii.hpp"
+#include "support/bytes.hpp"
 
 #include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstring>
 #include <span>
 #include <vector>
 
@@ -16,11 +16,13 @@ namespace {
 
 /// The offset of the first byte outside ASCII at or after `offset`.
 std::size_t skipAscii(std::string_view text, std::size_t offset) {
-    for (std::uint64_t word = 0; offset + sizeof word <= text.size(); offset += sizeof word) {
-        std::memcpy(&word, text.data() + offset, sizeof word);
-        if ((word & 0x8080808080808080U) != 0)
-            break;
-    }
+    const auto isAsciiWord = [&](std::size_t start) {
+        return (loadWord<std::uint64_t>(text.data() + start) & 0x8080808080808080U) == 0;
+    };
+    while (offset + 8 <= text.size() && isAsciiWord(offset))
+        offset += 8;
+    if (offset + 8 > text.size() && text.size() >= 8 && isAsciiWord(text.size() - 8))
+        return text.size();
     while (offset < text.size() && isAscii(text[offset]))
         ++offset;
     return offset;
@@ -147,6 +149,9 @@ std::size_t skipCharacters(std::string_view text, std::size_t offset, std::size_
 }
 
 std::string_view trimUnicodeSpace(std::string_view text) {
+    const auto isVisibleAscii = [](char byte) { return byte > ' ' && isAscii(byte); };
+    if (text.empty() || (isVisibleAscii(text.front()) && isVisibleAscii(text.back())))
+        return text;
     const auto spaceAt = [&](std::size_t offset) -> std::size_t {
         const Character character = decodeCharacter(text, offset);
         return character.isValid && isUnicodeSpace(character.code) ? character.size : 0;

@@ -8,8 +8,11 @@
 #include "support/numbers.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -26,6 +29,8 @@ void appendReal(Sink& sink, double number) {
         return sink.append(std::isfinite(number) ? NumberText(number).view() : "null");
     constexpr std::size_t longestReal = 32;
     char* const start = sink.reserve(longestReal);
+    if (char* const end = writeShortDecimal(start, number))
+        return sink.commit(end);
     char* const end = std::to_chars(start, start + longestReal, number).ptr;
     const bool looksWhole = std::none_of(start, end, [](char digit) { return digit == '.' || digit == 'e'; });
     sink.commit(looksWhole ? copyBytes(end, ".0") : end);
@@ -52,9 +57,10 @@ void appendEscaped(Sink& sink, std::string_view text, ScriptEscaping escaping) {
     escapeScript(sink, text, escaping);
 }
 
-/// Whether all eight bytes are ASCII that needs no escape, in JSON alone or also where HTML and scripts read it.
+/// Sets the top bit of each byte that is not ASCII or needs an escape, in JSON alone or also where HTML and scripts
+/// read it. Bytes above such a one may be marked too.
 template <ScriptEscaping escaping>
-[[gnu::always_inline]] inline bool isPlainWord(std::uint64_t word) {
+[[gnu::always_inline]] inline std::uint64_t markSpecialBytes(std::uint64_t word) {
     constexpr std::uint64_t each = 0x0101010101010101U;
     // Subtracting sets the top bit of a byte that is 0.
     const auto mark = [word](std::uint64_t character, std::uint64_t ignoredBits = 0) {
@@ -63,11 +69,16 @@ template <ScriptEscaping escaping>
     std::uint64_t marks = word | (word - ' ' * each) | mark('"') | mark('\\');
     if constexpr (escaping == ScriptEscaping::Literal)
         marks |= mark('$', 3) | mark('<', 2) | mark('`') | mark(0x7F); // $ % & ' and < >
-    return (marks & 0x80 * each) == 0;
+    return marks & 0x80 * each;
 }
 
 template <ScriptEscaping escaping>
-bool isPlainByte(char byte) {
+[[gnu::always_inline]] inline bool isPlainWord(std::uint64_t word) {
+    return markSpecialBytes<escaping>(word) == 0;
+}
+
+template <ScriptEscaping escaping>
+[[gnu::always_inline]] inline bool isPlainByte(char byte) {
     return isPlainWord<escaping>(0x6161616161616100U | static_cast<unsigned char>(byte));
 }
 
@@ -84,7 +95,9 @@ template <ScriptEscaping escaping>
     }
     if (text.size() >= 4)
         return isPlainWord<escaping>(loadWord<std::uint32_t>(start) << 32U | loadWord<std::uint32_t>(end - 4));
-    return std::all_of(start, end, isPlainByte<escaping>);
+    return text.empty() || isPlainWord<escaping>(0x6161616161000000U | loadWord<std::uint8_t>(start) << 16U |
+                                                 loadWord<std::uint8_t>(start + text.size() / 2) << 8U |
+                                                 loadWord<std::uint8_t>(end - 1));
 }
 
 /// Writes the start of a text as far as it is plain, quotes, and characters of two bytes. Gives the rest.
@@ -98,10 +111,17 @@ std::string_view appendSimpleStart(Sink& sink, std::string_view text) {
         target = copyBytes(target, {std::exchange(source, source + size), size});
     };
     while (source < end) {
+        if (std::endian::native == std::endian::little && end - source >= 8) {
+            const std::uint64_t marks = markSpecialBytes<escaping>(loadWord<std::uint64_t>(source));
+            const int plainCount = marks == 0 ? 8 : std::countr_zero(marks) / 8;
+            std::memcpy(target, source, 8);
+            source += plainCount;
+            target += plainCount;
+            if (marks == 0)
+                continue;
+        }
         const auto byte = static_cast<unsigned char>(*source);
-        if (end - source >= 8 && isPlainWord<escaping>(loadWord<std::uint64_t>(source))) {
-            copy(8);
-        } else if (isPlainByte<escaping>(*source)) {
+        if (isPlainByte<escaping>(*source)) {
             copy(1);
         } else if (byte >= 0xC2 && byte <= 0xDF && end - source >= 2 && (source[1] & 0xC0) == 0x80) {
             copy(2);
@@ -155,6 +175,21 @@ public:
 private:
     void put(char mark) { sink_.append({&mark, 1}); }
 
+    /// Whether each field has a name that needs no escape. Records share their shapes, which are looked at once.
+    bool hasOnlyPlainNames(const Object& object) {
+        const Shape& shape = *object.shape();
+        if (!shape.isShared() || shape.size() != object.size() || escaping_ > ScriptEscaping::Literal)
+            return false;
+        const Shape*& known = plainShapes_[open_.size() % plainShapes_.size()];
+        if (known == &shape)
+            return true;
+        for (std::uint32_t index = 0; index < shape.size(); ++index)
+            if (!isPlain<ScriptEscaping::Literal>(shape.nameAt(index)->view()))
+                return false;
+        known = &shape;
+        return true;
+    }
+
     void writeObject(const Object& object) {
         if (open_.size() == deepestOutput) {
             if (std::find(open_.begin(), open_.end(), &object) != open_.end())
@@ -164,10 +199,14 @@ private:
         open_.push_back(&object);
         const bool hasNames = object.isJsonObject() || object.hasNamedField();
         put(hasNames ? '{' : '[');
+        const bool hasPlainNames = hasNames && hasOnlyPlainNames(object);
         for (std::uint32_t index = 0; const Value& field : object.values()) {
             if (index > 0)
                 put(',');
-            if (hasNames) {
+            if (hasPlainNames) {
+                const std::string_view name = object.nameAt(index)->view();
+                sink_.commit(copyBytes(copyBytes(copyBytes(sink_.reserve(name.size() + 3), "\""), name), "\":"));
+            } else if (hasNames) {
                 if (const String* const name = object.nameAt(index))
                     appendJsonString(sink_, name->view(), escaping_);
                 else
@@ -184,6 +223,8 @@ private:
     Sink& sink_;
     ScriptEscaping escaping_;
     std::vector<const Object*> open_;
+    /// The last one at each depth.
+    std::array<const Shape*, 4> plainShapes_{};
 };
 
 } // namespace
