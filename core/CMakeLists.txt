@@ -12,6 +12,6 @@ target_link_libraries(heitml_core PRIVATE heitml::abseil heitml::curl heitml::ma
                                           heitml::sqlite heitml::utf8proc ${CMAKE_DL_LIBS})
 
 # GCC would merge the handlers' jumps into one, which undoes threaded dispatch.
-set_source_files_properties(runtime/interpreter.cpp PROPERTIES
+set_source_files_properties(runtime/interpreter/dispatch.cpp PROPERTIES
   COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping>")
 heitml_unite(heitml_core)

@@ -222,7 +222,7 @@ Value joinStrings(Heap& heap, std::span<const Value> strings, std::string_view s
 Value join(Call& call) {
     const Object& object = call.object(0);
     const std::string_view separator = call.text(1);
-    if (object.size() > 0 && std::ranges::all_of(object.values(), &Value::isString))
+    if (object.size() > 0 && std::ranges::all_of(object.values(), [](const Value& value) { return value.isString(); }))
         return joinStrings(call.heap, object.values(), separator);
     Sink text(call.heap.budget, Language::Plain);
     for (std::uint32_t index = 0; index < object.size(); ++index) {

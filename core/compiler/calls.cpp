@@ -106,14 +106,14 @@ void Generator::call(const Node& node, Register target, bool needsResult, const 
     site.dropsExtras = isDynamic && definition_.isLibrary;
     site.hasContent = withContent != nullptr;
     const std::size_t leading = node.kind == NodeKind::MethodCall ? 1 : node.kind == NodeKind::ComputedCall ? 2 : 0;
-    passArguments(site, node.children().subspan(leading), callee.method.function);
+    passArguments(site, node.children().subspan(leading), callee.method.function, target);
     if (program_.options.isChecking && callee.method.function != nullptr) {
         try {
             bind(site, *callee.method.function);
         } catch (Failure& failure) {
             program_.report(std::move(failure), node.position);
         }
-        site.boundTo = nullptr;
+        site.unbind();
     }
     Instruction& instruction = code_.add(node.position, callee.opcode, target, callee.receiver, callee.name);
     instruction.call = &site;
@@ -127,7 +127,8 @@ void Generator::call(const Node& node, Register target, bool needsResult, const 
     code_.place(content.end);
 }
 
-void Generator::passArguments(CallSite& site, std::span<Node* const> arguments, const Function* known) {
+/// The first argument may be worked out in `spare`.
+void Generator::passArguments(CallSite& site, std::span<Node* const> arguments, const Function* known, Register spare) {
     site.arguments = program_.tree.arena.makeArray<Argument>(arguments.size());
     const auto lastAssigning =
         std::find_if(arguments.rbegin(), arguments.rend(), [](const Node* node) { return node->mayAssign; });
@@ -138,12 +139,12 @@ void Generator::passArguments(CallSite& site, std::span<Node* const> arguments, 
         if (node.kind == NodeKind::Keyword)
             site.arguments[index].keyword = &program_.constant(node.text).asString();
         passArgument(site.arguments[index], node.kind == NodeKind::Keyword ? node[0] : node, mayBeOutput,
-                     index + 1 < assigningEnd);
+                     index + 1 < assigningEnd, index == 0 ? spare : thisRegister);
     }
 }
 
 /// What may be an output need not exist yet, so it is read softly; the machine fails if it was an input after all.
-void Generator::passArgument(Argument& argument, const Node& value, bool mayBeOutput, bool mustCopy) {
+void Generator::passArgument(Argument& argument, const Node& value, bool mayBeOutput, bool mustCopy, Register spare) {
     if (argument.constant = constantOf(value); argument.constant != nullptr) {
         argument.transfer = Argument::Transfer::Constant;
         return;
@@ -167,7 +168,7 @@ void Generator::passArgument(Argument& argument, const Node& value, bool mayBeOu
                 &program_.makeFieldSite(value.text);
         }
     } else {
-        argument.source = operand(value);
+        argument.source = firstOperand(value, spare);
     }
     argument.transfer = code_.isTemporary(argument.source) ? Argument::Transfer::Move : Argument::Transfer::Copy;
 }

@@ -148,7 +148,7 @@ void CompiledProgram::reset() {
         *site = {site->name};
     for (CallSite* site : dynamicCallSites_) {
         site->receiverClass = nullptr;
-        site->boundTo = nullptr;
+        site->unbind();
     }
 }
 

@@ -6,6 +6,16 @@
 #include <utility>
 
 namespace heitml {
+namespace {
+
+std::int32_t distance(std::int32_t jump, std::int32_t target) {
+    const std::int64_t bytes = (std::int64_t{target} - jump - 1) * std::int64_t{sizeof(Instruction)};
+    if (!std::in_range<std::int32_t>(bytes))
+        failLimit("a method has more than the limit of 2 GB of code");
+    return static_cast<std::int32_t>(bytes);
+}
+
+} // namespace
 
 Emitter::Emitter(Arena& arena, std::size_t fixedRegisters) : arena_(arena), firstTemporary_(fixedRegisters) {
     constexpr std::size_t usualSize = 64;
@@ -23,14 +33,15 @@ Instruction& Emitter::addJump(Position position, Opcode opcode, Label& label, bo
     const auto here = static_cast<std::int32_t>(code_.size());
     Instruction& instruction = add(position, opcode, a, b);
     instruction.flag = flag;
-    instruction.operands.jump = label.target != Label::none ? label.target - here : std::exchange(label.waiting, here);
+    instruction.operands.jump =
+        label.target != Label::none ? distance(here, label.target) : std::exchange(label.waiting, here);
     return instruction;
 }
 
 void Emitter::place(Label& label) {
     label.target = static_cast<std::int32_t>(code_.size());
     for (std::int32_t jump = label.waiting; jump != Label::none;)
-        jump = std::exchange(code_[static_cast<std::size_t>(jump)].operands.jump, label.target - jump);
+        jump = std::exchange(code_[static_cast<std::size_t>(jump)].operands.jump, distance(jump, label.target));
 }
 
 void Emitter::noteUse(Register variable, Position position) {

@@ -51,6 +51,11 @@ const Value* Generator::constantOf(const Node& node) {
 
 /// A register that holds the value: a variable's own, unless code that runs before the value is used may change it.
 Register Generator::operand(const Node& node, bool mustCopy) {
+    return firstOperand(node, thisRegister, mustCopy);
+}
+
+/// The same, but a value that must be worked out goes to `target`, if that is a temporary.
+Register Generator::firstOperand(const Node& node, Register target, bool mustCopy) {
     if (node.kind == NodeKind::Variable && !mustCopy) {
         code_.noteUse(registerOf(node), node.position);
         return registerOf(node);
@@ -59,7 +64,7 @@ Register Generator::operand(const Node& node, bool mustCopy) {
         return thisRegister;
     if (const std::optional<Register> loaded = findLoopConstant(node))
         return *loaded;
-    const Register temporary = code_.allocate();
+    const Register temporary = code_.isTemporary(target) ? target : code_.allocate();
     evaluate(node, temporary);
     return temporary;
 }
@@ -106,10 +111,10 @@ void Generator::evaluate(const Node& node,
         break;
     }
     case NodeKind::Field:
-        add(Opcode::GetField, operand(node[0])).field = &program_.makeFieldSite(node.text);
+        add(Opcode::GetField, firstOperand(node[0], target)).field = &program_.makeFieldSite(node.text);
         break;
     case NodeKind::Index: {
-        const Register object = operand(node[0], node[1].mayAssign);
+        const Register object = firstOperand(node[0], target, node[1].mayAssign);
         add(Opcode::GetIndex, object, operand(node[1]));
         break;
     }
@@ -167,11 +172,21 @@ void Generator::evaluateSoftly(const Node& node, Register target) {
 
 void Generator::arithmetic(const Node& node, Register target) {
     const std::vector<const Node*> spine = leftSpine(node);
-    Register left = operand((*spine.front())[0], (*spine.front())[1].mayAssign);
-    const Register sum = spine.size() == 1 ? target : code_.isTemporary(left) ? left : code_.allocate();
+    const Node& first = *spine.front();
+    const bool isSwapped = first.operation == Operator::Multiply && first[0].isSmallInteger();
+    Register left = isSwapped ? firstOperand(first[1], target) : firstOperand(first[0], target, first[1].mayAssign);
+    const Register sum = spine.size() == 1 || code_.isTemporary(target) ? target
+                         : code_.isTemporary(left)                      ? left
+                                                                        : code_.allocate();
     for (const Node* step : spine) {
         const Register result = step == &node ? target : sum;
-        calculate(*step, result, left);
+        if (step == &first && isSwapped) {
+            Instruction& product = code_.add(first.position, Opcode::MultiplyInteger, result, left);
+            product.operands.number = static_cast<std::int32_t>(first[0].integer);
+            product.flag = true;
+        } else {
+            calculate(*step, result, left);
+        }
         left = result;
     }
 }

@@ -1,7 +1,8 @@
 // Turns one definition's tree into bytecode, in one pass. Its parts: generator.cpp (entry and exit of the function),
 // statements.cpp, loops.cpp, expressions.cpp, conditions.cpp and calls.cpp.
 //
-// An expression writes its target register only with its last instruction, so the target may be a variable it reads.
+// An expression writes its target register only with its last instruction, so the target may be a variable it reads. A
+// target that is a temporary may hold an operand until then, which keeps frames small.
 #pragma once
 
 #include "compiler/compiled_program.hpp"
@@ -87,12 +88,14 @@ private:
     template <class Body>
     void forEach(Position position, Register object, Body body);
     void query(const Node& node);
+    void forgetRow(const Node& place, Register scratch);
     void queryCells(const Node& section, Register columns, std::optional<Register> row);
     void breakOrContinue(const Node& node);
 
     // expressions.cpp
     void evaluate(const Node& node, Register target);
     Register operand(const Node& node, bool mustCopy = false);
+    Register firstOperand(const Node& node, Register target, bool mustCopy = false);
     void evaluateSoftly(const Node& node, Register target);
     Register softOperand(const Node& node, bool mustCopy = false);
     const Value* constantOf(const Node& node);
@@ -126,8 +129,8 @@ private:
     [[nodiscard]] const Definition* findDefinition(std::string_view name, bool& isMember) const;
     Callee findCallee(const Node& node, const Scope* overrides);
     Callee findSuperCallee(const Node& node);
-    void passArguments(CallSite& site, std::span<Node* const> arguments, const Function* known);
-    void passArgument(Argument& argument, const Node& value, bool mayBeOutput, bool mustCopy);
+    void passArguments(CallSite& site, std::span<Node* const> arguments, const Function* known, Register spare);
+    void passArgument(Argument& argument, const Node& value, bool mayBeOutput, bool mustCopy, Register spare);
 
     CompiledProgram& program_;
     const Definition& definition_;

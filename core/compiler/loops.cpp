@@ -30,7 +30,8 @@ bool needsRegister(const Node& parent, std::size_t index) {
     const bool fitsInstruction = index == 1 && parent[1].isSmallInteger();
     switch (parent.kind) {
     case NodeKind::Arithmetic:
-        return !fitsInstruction;
+        return !fitsInstruction &&
+               !(parent.operation == Operator::Multiply && index == 0 && parent[0].isSmallInteger());
     case NodeKind::Comparison:
         return !fitsInstruction && parent[index].kind != NodeKind::Null;
     case NodeKind::Assign:
@@ -185,6 +186,20 @@ void Generator::queryCells(const Node& section, Register columns, std::optional<
     code_.add(section.position, Opcode::SetColumn, cell, cell);
 }
 
+/// A query that finds nothing must not leave an earlier row in its place. A variable is as if it had never been set.
+void Generator::forgetRow(const Node& place, Register scratch) {
+    if (place.kind == NodeKind::Variable) {
+        code_.add(place.position, Opcode::Clear, registerOf(place), 1);
+        return;
+    }
+    Label missing;
+    evaluateSoftly(place, scratch);
+    code_.addJump(place.position, Opcode::JumpIfUndefined, missing, true, scratch);
+    code_.add(place.position, Opcode::LoadConstant, scratch).constant = &program_.constant(Value::null());
+    store(place, scratch);
+    code_.place(missing);
+}
+
 /// The statement's collector gives an object of two fields: the rows, and the names of the columns.
 void Generator::query(const Node& node) {
     const Position position = node.position;
@@ -233,6 +248,8 @@ void Generator::query(const Node& node) {
     code_.addJump(position, Opcode::Jump, end);
 
     code_.place(empty);
+    if (program_.options.edition != Edition::First && !definition_.isLibrary)
+        forgetRow(node[0], scratch);
     run(QuerySection::Empty);
     code_.place(end);
     code_.add(position, Opcode::LeaveBlock);

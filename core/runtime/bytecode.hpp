@@ -88,8 +88,21 @@ struct CallSite {
     const Argument* onlyOutput = nullptr;
     /// Copies from `boundTo`, which save a call from waiting for one more load.
     const Instruction* code = nullptr;
-    std::uint32_t codeSize = 0;
+    std::int64_t codeSize = 0;
     std::uint32_t registerCount = 0;
+    /// Copies from the first argument, for the same reason.
+    Register firstSource = 0;
+    Register firstTarget = 0;
+    /// `codeSize`, if the call is bound, has no extras and makes a small frame. Any other call seems to have used up
+    /// the steps until the next look at the clock, so that one test finds all that need more care.
+    std::int64_t quickSteps = neverQuick;
+
+    static constexpr std::int64_t neverQuick = std::int64_t{1} << 48U;
+
+    void unbind() {
+        boundTo = nullptr;
+        quickSteps = neverQuick;
+    }
 };
 
 struct Instruction {
@@ -111,11 +124,16 @@ struct Instruction {
         StaticText* text;
         const Format* format;
     };
+
+    /// For a jump.
+    [[nodiscard]] const Instruction* target() const { return target(operands.jump); }
+    [[nodiscard]] const Instruction* target(std::int64_t distance) const {
+        return reinterpret_cast<const Instruction*>(reinterpret_cast<const char*>(this + 1) + distance);
+    }
 };
 static_assert(sizeof(Instruction) <= 16);
 
-/// Gives the first of two instructions that often follow each other an opcode, past Halt, that runs both with one
-/// dispatch. All operands and the second instruction stay as they are, so jumps and errors find what they expect.
+/// Gives the first of two instructions that often follow each other an opcode that runs both.
 void fuseInstructions(std::span<Instruction> code);
 
 /// Where the source reads a variable, at or shortly before that instruction.

@@ -33,6 +33,8 @@ public:
     static constexpr std::uint32_t deepestCall = 10000;
     /// A new frame may write this many registers, however few it has.
     static constexpr std::uint32_t registersAtOnce = 8;
+    /// A call with a frame so small need only check its depth: there is room for that many beyond the limit.
+    static constexpr std::uint32_t registersInSmallFrame = 64;
 
     [[nodiscard]] Frame* bottom() const { return reinterpret_cast<Frame*>(bytes_.get()); }
     /// Any one frame fits if it starts below this.
@@ -41,9 +43,10 @@ public:
 private:
     static constexpr std::size_t size = std::size_t{32} << 20U;
     static constexpr std::size_t largestFrame = sizeof(Frame) + sizeof(Value) * (std::size_t{noRegister} + 1);
+    static constexpr std::size_t spare = deepestCall * (sizeof(Frame) + sizeof(Value) * registersInSmallFrame);
 
     // NOLINTNEXTLINE(modernize-avoid-c-arrays): it must not be initialised
-    std::unique_ptr<std::byte[]> bytes_ = std::make_unique_for_overwrite<std::byte[]>(size);
+    std::unique_ptr<std::byte[]> bytes_ = std::make_unique_for_overwrite<std::byte[]>(size + spare);
 };
 
 } // namespace heitml

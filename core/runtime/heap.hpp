@@ -11,6 +11,7 @@
 
 namespace heitml {
 
+class Host;
 class Shape;
 
 class Heap {
@@ -28,6 +29,7 @@ public:
         if (cell == nullptr)
             return allocateFresh(bytes);
         list = cell->next;
+        __builtin_prefetch(list, 1); // Cells come back in any order.
         budget.chargeUnchecked(sizeClass(bytes) * granule);
         return cell;
     }
@@ -47,6 +49,8 @@ public:
     Budget budget;
     /// Of the page that the values belong to.
     Edition edition = Edition::First;
+    /// For warnings about values. Null unless a machine runs on this heap.
+    Host* host = nullptr;
     /// Kept by Shape: the shape of an object with no named field, and the number of shared shapes.
     Shape* emptyShape = nullptr;
     unsigned sharedShapeCount = 0;

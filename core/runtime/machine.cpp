@@ -21,6 +21,7 @@ Failure outOfMemory() {
 Machine::Machine(Heap& requestHeap, Host& requestHost, Stack& stack, Program& page)
     : heap(requestHeap), host(requestHost), program(page), frame_(stack.bottom()), stackLimit_(stack.limit()),
       pageOutput_(heap, Language::Html) {
+    heap.host = &host;
     const Function& main = program.main();
     auto* const registers = reinterpret_cast<Value*>(frame_ + 1);
     std::uninitialized_default_construct_n(registers, main.registerCount);
@@ -75,7 +76,7 @@ bool Machine::recover(Failure& failure) {
         caught.set("message", makeString(heap, error.message));
         caught.set("file", makeString(heap, error.location.file));
         caught.set("line", Value::integer(error.location.line));
-        frame_->waiting += begin.operands.jump;
+        frame_->waiting = begin.target();
         return true;
     } catch (Failure& second) {
         second.error.location = std::move(error.location);

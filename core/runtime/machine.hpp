@@ -1,4 +1,4 @@
-// The register machine that runs one request. Its parts: interpreter.hpp has the fast paths,
+// The register machine that runs one request. Its parts: interpreter/ has the fast paths,
 // machine_calls.cpp the rest of calling, machine_numbers.cpp the rest of arithmetic, and machine.cpp the blocks and
 // what happens on an error.
 #pragma once
@@ -64,6 +64,9 @@ public:
     bool isDebugging = false;
 
 private:
+    friend class Cursor;
+    friend class NumberInstructions;
+    friend class CallInstructions;
     friend class Interpreter;
 
     /// Something open that has to be closed, however its code is left.
@@ -80,7 +83,7 @@ private:
         std::shared_ptr<Program> unit{};
     };
 
-    // interpreter.cpp
+    // interpreter/dispatch.cpp
     void interpret();
 
     // machine.cpp
@@ -124,6 +127,8 @@ private:
 
     Frame* frame_;
     Frame* const stackLimit_;
+    /// Where the last jump backwards went.
+    const Instruction* loopStart_ = nullptr;
     Collector* output_ = &pageOutput_;
     Collector pageOutput_;
     std::array<Value, 4> globals_;

@@ -66,7 +66,7 @@ const CallSite& siteOf(const Frame& callee) {
 
 void bind(CallSite& site, const Function& function) {
     checkContent(site, function);
-    site.boundTo = nullptr;
+    site.unbind();
     site.hasExtras = false;
     std::bitset<256> isGiven;
     std::size_t position = 0;
@@ -97,9 +97,15 @@ void bind(CallSite& site, const Function& function) {
             fail(concat(quote(site.name), " needs the parameter ", quote(function.parameters[index].name)));
     site.boundTo = &function;
     site.code = function.code.data();
-    site.codeSize = static_cast<std::uint32_t>(function.code.size());
+    site.codeSize = static_cast<std::int64_t>(function.code.size_bytes());
     site.registerCount = inWholeGroups(function.registerCount);
     site.onlyOutput = findOnlyOutput(site);
+    if (!site.arguments.empty()) {
+        site.firstSource = site.arguments.front().source;
+        site.firstTarget = site.arguments.front().target;
+    }
+    if (!site.hasExtras && site.registerCount <= Stack::registersInSmallFrame)
+        site.quickSteps = site.codeSize;
 }
 
 void Machine::prepare(CallSite& site) {
@@ -139,7 +145,7 @@ void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view
     }
     heap.budget.spend(name.size() + 8);
     if (site.boundTo != method.function)
-        site.boundTo = nullptr;
+        site.unbind();
     site.callee = method;
     site.receiverClass = receiverClass;
 }

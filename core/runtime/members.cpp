@@ -65,11 +65,13 @@ void setField(const Value& holder, FieldSite& site, const Value& value) {
     if (!holder.isObject())
         failNoObject(holder, *site.name);
     Object& object = holder.asObject();
+    const Shape* const before = object.shape();
+    if (before == site.shapeWithout && object.size() == before->size())
+        return object.appendWithShape(site.shapeWith, declared(value));
     if (Value* const field = locateField(object, site)) {
         *field = declared(value);
         return;
     }
-    const Shape* const before = object.shape();
     object.append(site.name, declared(value));
     if (object.shape()->isShared()) {
         site.shapeWithout = before;

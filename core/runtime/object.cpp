@@ -87,6 +87,13 @@ void Object::append(const String* name, Value value) {
         ownShape().setName(size_ - 1, name);
 }
 
+void Object::appendNew(const String& name, const Value& value) {
+    if (shape_->isShared())
+        return append(&name, value);
+    append(value);
+    shape_->addNewName(size_ - 1, name);
+}
+
 void Object::appendKeepingFirst(const String& name, Value value) {
     append(peek(name) == nullptr ? &name : nullptr, std::move(value));
 }
@@ -110,20 +117,22 @@ void Object::remove(std::uint32_t index) {
     // The first and the last place are never holes.
     if (index != 0 && index + 1 != size())
         closeHoles();
-    removeAt(index + 1 == size() ? size_ - 1 : index);
+    const std::uint32_t place = index + 1 == size() ? size_ - 1 : index;
+    if (place < shape_->size())
+        ownShape().setName(place, nullptr);
+    removeAt(place);
 }
 
 bool Object::remove(const String& name) {
-    const std::uint32_t place = shape_->find(name);
+    const std::uint32_t place =
+        shape_->isShared() && shape_->find(name) == notFound ? notFound : ownShape().takeName(name);
     if (place != notFound)
         removeAt(place);
     return place != notFound;
 }
 
 void Object::removeAt(std::uint32_t place) {
-    heap().budget.spend(1);
-    if (place < shape_->size())
-        ownShape().setName(place, nullptr);
+    heap().budget.spendUnchecked(1);
     const Value removed = std::move(values_[place]);
     if (isInline())
         return closeHolesFrom(place);
@@ -137,7 +146,7 @@ void Object::removeAt(std::uint32_t place) {
         shape_->truncate(size_);
     hasHoles_ = removed_.holeCount > 0;
     // The machine takes an object with a shared shape to have no holes.
-    if (shape_->isShared() || removed_.holeCount > size_ / 2)
+    if (shape_->isShared())
         closeHoles();
 }
 
@@ -184,10 +193,33 @@ void Object::resize(std::size_t size) {
         new (values_ + size_++) Value(Value::null());
 }
 
+void Object::makeRoom() {
+    if (hasHoles_ && removed_.holeCount > size_ / 4)
+        closeHoles();
+    else
+        reserve(std::size_t{size_} + 1);
+}
+
 void Object::reserve(std::size_t capacity) {
-    constexpr std::size_t mostFields = std::size_t{1} << 30U;
+    constexpr std::size_t fewestOutside = 8;
+    constexpr std::size_t mostInRecord = 32;
     if (capacity <= capacity_)
         return;
+    if (isInline() && capacity <= mostInRecord)
+        moveOut(std::max(capacity, fewestOutside));
+    else
+        grow(capacity);
+}
+
+void Object::moveOut(std::size_t capacity) {
+    void* const memory = heap().allocate(capacity * sizeof(Value));
+    values_ = static_cast<Value*>(std::memcpy(memory, inlineValues_.data(), inlineValues_.size()));
+    removed_ = {};
+    capacity_ = static_cast<std::uint32_t>(capacity);
+}
+
+[[gnu::noinline]] void Object::grow(std::size_t capacity) {
+    constexpr std::size_t mostFields = std::size_t{1} << 30U;
     if (capacity > mostFields) {
         heap().budget.require(capacity * sizeof(Value));
         failLimit(concat("an object cannot have more than ", mostFields, " fields"));
@@ -203,13 +235,9 @@ void Object::reserve(std::size_t capacity) {
     }
     const std::size_t spare = std::min<std::size_t>(capacity_ / 2 + 4, heap().budget.memoryLeft() / 2 / sizeof(Value));
     capacity = std::max(capacity, capacity_ + spare);
-    if (isInline()) {
-        void* const memory = heap().allocate(capacity * sizeof(Value));
-        values_ = static_cast<Value*>(std::memcpy(memory, inlineValues_.data(), inlineValues_.size()));
-        removed_ = {};
-    } else {
-        values_ = static_cast<Value*>(heap().reallocate(values_, capacity_ * sizeof(Value), capacity * sizeof(Value)));
-    }
+    if (isInline())
+        return moveOut(capacity);
+    values_ = static_cast<Value*>(heap().reallocate(values_, capacity_ * sizeof(Value), capacity * sizeof(Value)));
     capacity_ = static_cast<std::uint32_t>(capacity);
 }
 
@@ -220,7 +248,10 @@ void Object::destroy() noexcept {
     for (Object* waiting = this; waiting != nullptr;) {
         Object& dead = *std::exchange(waiting, waiting->nextDead_);
         for (Value& value : std::span(dead.values_, dead.size_)) {
-            if (!value.isObject()) {
+            if (value.isString()) {
+                if (auto& string = const_cast<String&>(value.asString()); --string.references == 0)
+                    string.destroy();
+            } else if (!value.isObject()) {
                 value.~Value();
             } else if (Object& child = value.asObject(); --child.references == 0) {
                 child.nextDead_ = waiting;

@@ -2,13 +2,14 @@
 // are a plain vector, held inside the object while they are few; the names are in its Shape.
 //
 // Removing a field takes constant time at either end, where the vector just shrinks. A named field in the middle leaves
-// a hole, and all holes are closed at once when something next asks for a position.
+// a hole, and all holes are closed at once when something next asks for a position, or the vector is full.
 #pragma once
 
 #include "runtime/heap.hpp"
 #include "runtime/shape.hpp"
 #include "runtime/string.hpp"
 #include "runtime/value.hpp"
+#include "support/usually.hpp"
 
 #include <array>
 #include <cstddef>
@@ -70,7 +71,17 @@ public:
         return place == notFound ? nullptr : values_ + place;
     }
     /// Whether the index is in range, and no hole comes in its way.
-    [[nodiscard]] bool isDenseAt(std::uint32_t index) const { return index < size_ && !hasHoles_; }
+    [[nodiscard]] bool isDenseAt(std::uint32_t index) const {
+        return HEITML_USUALLY(index < size_) && HEITML_USUALLY(!hasHoles_);
+    }
+    /// Whether its shape, which is shared, names every field, and there is room for one more.
+    [[nodiscard]] bool canTakeSuccessor() const {
+        return HEITML_USUALLY(size_ == shape_->size()) && HEITML_USUALLY(size_ < capacity_);
+    }
+    [[gnu::always_inline]] void takeSuccessor(const Shape* next, Value&& value) {
+        new (values_ + size_++) Value(std::move(value));
+        shape_ = const_cast<Shape*>(next);
+    }
     /// By such an index, or by one that was found in the object's present shape, which is shared.
     [[nodiscard]] Value& knownField(std::uint32_t index) const { return values_[index]; }
 
@@ -86,11 +97,13 @@ public:
     void merge(const Object& other);
     [[gnu::always_inline]] void append(Value value) {
         if (size_ == capacity_) [[unlikely]]
-            reserve(std::size_t{size_} + 1);
+            makeRoom();
         new (values_ + size_++) Value(std::move(value));
     }
     /// `name` is null, or a spelling that is not yet in use.
     void append(const String* name, Value value);
+    /// The same, and quicker for a large object, if no field answers to the name in any case.
+    void appendNew(const String& name, const Value& value);
     /// For outside data: when the name is taken, the field is kept without one.
     void appendKeepingFirst(const String& name, Value value);
     /// For inline caches: `next` is the successor of the present shape, which names every field.
@@ -121,9 +134,14 @@ private:
     Object(Shape& shape, const Class* objectClass) // NOLINT(cppcoreguidelines-pro-type-member-init)
         : shape_(&shape), values_(reinterpret_cast<Value*>(&inlineValues_)), class_(objectClass) {}
     Shape& ownShape();
+    void makeRoom();
+    /// From the inline values to a vector of that capacity.
+    void moveOut(std::size_t capacity);
+    void grow(std::size_t capacity);
     [[nodiscard]] bool isInline() const { return values_ == reinterpret_cast<const Value*>(&inlineValues_); }
     // A place is an index that counts holes too.
     [[nodiscard]] std::uint32_t placeOfSpelling(const String& name) const;
+    /// The field has lost its name already.
     void removeAt(std::uint32_t place);
     void dropFirst();
     void closeHoles() const {

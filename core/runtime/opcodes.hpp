@@ -1,6 +1,6 @@
 // The instruction set. An instruction is sixteen bytes: an opcode, a flag, three register numbers a, b and c, and
-// either a pointer or an integer `number` and a `jump`, which counts instructions from this one. A method has at most
-// 65,535 registers: register 0 is `this`, then come its variables, then temporaries.
+// either a pointer or an integer `number` and a `jump`, which counts bytes from the next instruction. A method has at
+// most 65,535 registers: register 0 is `this`, then come its variables, then temporaries.
 //
 // A variable is read where it is. One that was never assigned holds the undefined value, which no fast path accepts, so
 // the check for an undeclared variable costs nothing. "Soft" instructions pass that value on instead of failing.
@@ -37,7 +37,7 @@
     X(Modulo)                                                                                                          \
     X(AddInteger)           /* a = b + number */                                                                       \
     X(SubtractInteger)                                                                                                 \
-    X(MultiplyInteger)                                                                                                 \
+    X(MultiplyInteger)      /* flag: the source has the number on the left */                                          \
     X(DivideInteger)        /* number is positive */                                                                   \
     X(ModuloInteger)        /* number is positive */                                                                   \
     X(Negate)               /* a = -b */                                                                               \

@@ -66,19 +66,29 @@ Shape::Slot* Shape::findSpelling(std::string_view name) const {
     }
 }
 
-/// The common case, a short name spelled as the field is, makes no call.
-std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
-    if (slots_ != nullptr && !isExact_) {
-        for (std::uint32_t probe = hash; slots_[probe & (slotCount_ - 1)].hash != 0; ++probe) {
-            const Slot slot = slots_[probe & (slotCount_ - 1)];
-            if (slot.hash == hash && areSameShortBytes(names_[slot.place]->view(), name))
-                return slot.place - first_;
-        }
-    }
-    return findAny(name, hash);
+/// The first slot that has that hash, or else a free one.
+[[gnu::always_inline]] inline Shape::Slot& Shape::firstSlotFor(std::uint32_t hash) const {
+    for (std::uint32_t probe = hash;; ++probe)
+        if (Slot& slot = slots_[probe & (slotCount_ - 1)]; slot.hash == hash || slot.hash == 0) [[likely]]
+            return slot;
 }
 
-[[gnu::noinline]] std::uint32_t Shape::findAny(std::string_view name, std::uint32_t hash) const {
+/// The common cases, a short name that is spelled as the field is and one that is missing, make no call.
+std::uint32_t Shape::find(const String& name) const {
+    if (slots_ == nullptr || isExact_ || name.size() > ShortText::largestSize) [[unlikely]]
+        return findByText(name);
+    const Slot slot = firstSlotFor(name.hash());
+    if (slot.hash == 0)
+        return notFound;
+    return name.isSameShortText(*names_[slot.place]) ? slot.place - first_ : findByText(name);
+}
+
+[[gnu::noinline]] std::uint32_t Shape::findByText(const String& name) const {
+    // A dictionary has no use for the hash that ignores case.
+    return find(name.view(), isExact_ ? 0 : name.hash());
+}
+
+[[gnu::noinline]] std::uint32_t Shape::find(std::string_view name, std::uint32_t hash) const {
     if (name.size() > longestSharedName) [[unlikely]]
         heap_->budget.spend(name.size()); // For hashing it, too.
     if (slots_ == nullptr) {
@@ -177,6 +187,29 @@ void Shape::setName(std::uint32_t index, const String* name) {
         enterName(first_ + index);
 }
 
+void Shape::addNewName(std::uint32_t index, const String& name) {
+    if (isExact_ || index != size_ || first_ + size_ == capacity_ || (namedCount_ + 1) * 2 > slotCount_)
+        return setName(index, &name);
+    enter(name.hash(), first_ + index);
+    Value::share(name).forget();
+    names_[first_ + size_++] = &name;
+    ++namedCount_;
+}
+
+std::uint32_t Shape::takeName(const String& name) {
+    if (slots_ != nullptr && !isExact_) {
+        if (Slot& slot = firstSlotFor(name.hash()); slot.hash != 0 && name.isSameShortText(*names_[slot.place])) {
+            const std::uint32_t index = slot.place - first_;
+            leave(slot);
+            return index;
+        }
+    }
+    const std::uint32_t index = find(name);
+    if (index != notFound)
+        leave(first_ + index);
+    return index;
+}
+
 void Shape::growSlots() {
     const std::uint32_t count = std::max(isShared_ ? 4 * largestUnindexed : fewestSlots, slotCount_ * 2);
     auto* const slots = static_cast<Slot*>(heap_->allocate(count * sizeof(Slot)));
@@ -238,12 +271,14 @@ void Shape::erase(Slot& slot) {
 
 /// Takes a field's name away.
 void Shape::leave(std::uint32_t place) {
-    if (names_[place] == nullptr)
-        return;
-    Slot& slot = slotOf(place);
+    if (names_[place] != nullptr)
+        leave(slotOf(place));
+}
+
+void Shape::leave(Slot& slot) {
     const Slot left = slot;
     erase(slot);
-    const Value name = Value::adopt(std::exchange(names_[place], nullptr));
+    const Value name = Value::adopt(std::exchange(names_[left.place], nullptr));
     --namedCount_;
     if (!isExact_ && (left.hash & foldedHashBit) == 0)
         --twinCount_;

@@ -38,7 +38,7 @@ public:
     /// Whether the case of the name at that index tells it from others.
     [[nodiscard]] bool isCaseSignificant(std::uint32_t index) const;
 
-    [[nodiscard]] std::uint32_t find(const String& name) const { return find(name.view(), name.hash()); }
+    [[nodiscard]] std::uint32_t find(const String& name) const;
     [[nodiscard]] std::uint32_t find(std::string_view name, std::uint32_t hash) const;
 
     /// The shared shape with one more name, or null when sharing does not pay.
@@ -50,6 +50,10 @@ public:
     [[nodiscard]] Shape& makePrivate() const;
     /// Names, renames or (with null) unnames a field.
     void setName(std::uint32_t index, const String* name);
+    /// Names an unnamed field, if no other answers to that name in any case.
+    void addNewName(std::uint32_t index, const String& name);
+    /// Unnames the field that find() gives, and gives its index too.
+    std::uint32_t takeName(const String& name);
     /// Gives the name of one field, if it has any, to an unnamed one inside the shape.
     void moveName(std::uint32_t from, std::uint32_t to);
     void insertUnnamed(std::uint32_t index);
@@ -69,7 +73,8 @@ private:
     explicit Shape(Heap& heap) : heap_(&heap) {}
     static Shape& makeEmpty(Heap& heap);
     [[nodiscard]] Shape& copy(bool isShared) const;
-    [[nodiscard]] std::uint32_t findAny(std::string_view name, std::uint32_t hash) const;
+    [[nodiscard]] Slot& firstSlotFor(std::uint32_t hash) const;
+    [[nodiscard]] std::uint32_t findByText(const String& name) const;
     [[nodiscard]] Slot* findFolded(std::string_view name, std::uint32_t hash) const;
     [[nodiscard]] Slot* findSpelling(std::string_view name) const;
     [[nodiscard]] Slot& slotOf(std::uint32_t place) const;
@@ -79,6 +84,7 @@ private:
     void enter(std::uint32_t hash, std::uint32_t place, bool hasTwins = false);
     void erase(Slot& slot);
     void leave(std::uint32_t place);
+    void leave(Slot& slot);
     void promoteTwinOf(const String& name);
 
     Heap* heap_;

@@ -2,6 +2,7 @@
 
 #include "support/bytes.hpp"
 #include "support/failure.hpp"
+#include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
@@ -71,7 +72,7 @@ struct String::Buffer {
 };
 
 String::Buffer& String::buffer() const {
-    return reinterpret_cast<Buffer*>(const_cast<char*>(data_))[-1];
+    return reinterpret_cast<Buffer*>(bytes())[-1];
 }
 
 [[gnu::noinline]] Value String::makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes) {
@@ -84,32 +85,111 @@ String::Buffer& String::buffer() const {
     return Value::adopt(new (heap.allocate(sizeof(String))) String(heap, bytes, size));
 }
 
+[[gnu::always_inline]] inline String& String::allocateInline(Heap& heap, std::size_t size, std::size_t capacity) {
+    const std::size_t granules = (std::max<std::size_t>(capacity, 1) + granule - 1) / granule;
+    if (granules > largestInline / granule)
+        __builtin_unreachable();
+    void* const memory = heap.allocate(sizeof(String) + granules * granule);
+    return *new (memory) String(heap, static_cast<char*>(memory) + sizeof(String), size, granules);
+}
+
 Value String::makeBlank(Heap& heap, std::size_t size, char*& bytes) {
     if (size > largestInline)
         return makeBuffered(heap, size, size, bytes);
-    void* const memory = heap.allocate(sizeof(String) + size);
-    bytes = static_cast<char*>(memory) + sizeof(String);
-    return Value::adopt(new (memory) String(heap, bytes, size));
+    const String& string = allocateInline(heap, size, size);
+    bytes = string.bytes();
+    return Value::adopt(&string);
 }
 
-[[gnu::flatten]] Value String::make(Heap& heap, std::string_view text) {
+[[gnu::noinline]] Value String::joinLong(Heap& heap, std::string_view left, std::string_view right) {
     char* bytes = nullptr;
-    Value result = makeBlank(heap, text.size(), bytes);
-    copyBytes(bytes, text);
-    return result;
-}
-
-[[gnu::flatten]] Value String::join(Heap& heap, std::string_view left, std::string_view right) {
-    char* bytes = nullptr;
-    Value result = makeBlank(heap, left.size() + right.size(), bytes);
+    Value result = makeBuffered(heap, left.size() + right.size(), left.size() + right.size(), bytes);
     copyBytes(copyBytes(bytes, left), right);
     return result;
+}
+
+Value String::make(Heap& heap, std::string_view text) {
+    if (text.size() > largestInline)
+        return joinLong(heap, text, {});
+    const String& string = allocateInline(heap, text.size(), text.size());
+    copyBytes(string.bytes(), text);
+    return Value::adopt(&string);
+}
+
+Value String::join(Heap& heap, std::string_view left, std::string_view right) {
+    const std::size_t size = left.size() + right.size();
+    if (size > largestInline)
+        return joinLong(heap, left, right);
+    const String& string = allocateInline(heap, size, size);
+    copyBytes(copyBytes(string.bytes(), left), right);
+    return Value::adopt(&string);
 }
 
 Value String::append(Heap& heap, const String& left, std::string_view right) {
     if (left.isInline() || left.attributeSize_ != 0)
         return join(heap, left.view(), right);
     return appendToLong(heap, left, right);
+}
+
+/// A loop that builds a short string in each round finds the last one in the target, and can write over that.
+[[gnu::always_inline]] inline void String::setShort(Heap& heap, Value& target, ShortText text, std::size_t size) {
+    if (!target.isString() || !target.asString().isChangeable())
+        return setNewShort(heap, target, text, size);
+    auto& string = const_cast<String&>(target.asString());
+    text.writeTo(string.bytes());
+    string.size_ = static_cast<std::uint32_t>(size);
+    string.hash_ = 0;
+}
+
+[[gnu::noinline]] void String::setNewShort(Heap& heap, Value& target, ShortText text, std::size_t size) {
+    const String& string = allocateInline(heap, size, granule);
+    text.writeTo(string.bytes());
+    target.overwrite(Value::adopt(&string));
+}
+
+[[gnu::noinline]] void String::replaceWithLong(Heap& heap, Value& target, const String& left, std::string_view right) {
+    target = append(heap, left, right);
+}
+
+[[gnu::noinline]] void String::appendText(Heap& heap, Value& target, const Value& left, std::string_view right) {
+    constexpr std::size_t roomToGrow = 3 * granule;
+    auto& start = const_cast<String&>(left.asString());
+    const std::size_t size = start.size_ + right.size();
+    const bool isGrowing = &target == &left;
+    if (isGrowing && start.isChangeable() && size <= start.granules_ * granule) {
+        copyBytes(start.bytes() + start.size_, right);
+        start.size_ = static_cast<std::uint32_t>(size);
+        start.hash_ = 0;
+    } else if (size <= largestInline) {
+        const String& string =
+            allocateInline(heap, size, isGrowing ? std::min(size + roomToGrow, largestInline) : size);
+        copyBytes(copyBytes(string.bytes(), start.view()), right);
+        target.overwrite(Value::adopt(&string));
+    } else {
+        replaceWithLong(heap, target, start, right);
+    }
+}
+
+[[gnu::noinline]] void String::appendDigits(Heap& heap, Value& target, const Value& left, std::int32_t right) {
+    appendText(heap, target, left, NumberText(right).view());
+}
+
+void String::append(Heap& heap, Value& target, const Value& left, const String& right) {
+    const String& start = left.asString();
+    const std::size_t size = start.size() + right.size();
+    if (!ShortText::isLittleEndian || size >= ShortText::largestSize)
+        return appendText(heap, target, left, right.view());
+    setShort(heap, target, ShortText::ofPadded(start.view()).followedBy(start.size_, ShortText::ofPadded(right.view())),
+             size);
+}
+
+void String::append(Heap& heap, Value& target, const Value& left, std::int32_t right) {
+    const String& start = left.asString();
+    if (!ShortText::isLittleEndian || right < 0 || right >= DigitWord::bound || start.size_ > 8)
+        return appendDigits(heap, target, left, right);
+    const DigitWord digits = digitWordOf(static_cast<std::uint32_t>(right));
+    setShort(heap, target, ShortText::ofPadded(start.view()).followedBy(start.size_, {digits.text}),
+             start.size_ + digits.size);
 }
 
 [[gnu::noinline]] Value String::appendToLong(Heap& heap, const String& left, std::string_view right) {
@@ -133,11 +213,17 @@ Value String::append(Heap& heap, const String& left, std::string_view right) {
 }
 
 Value String::makeAuthored(Heap& heap, std::string_view text, std::string_view attribute) {
+    if (attribute.size() > largestAttribute)
+        failLimit("an attribute cannot be longer than 256 MB");
     Value result = join(heap, text, attribute);
     auto& string = const_cast<String&>(result.asString());
     string.size_ = static_cast<std::uint32_t>(text.size());
-    string.attributeSize_ = static_cast<std::uint32_t>(attribute.size());
+    string.attributeSize_ = attribute.size() & largestAttribute;
     return result;
+}
+
+[[gnu::noinline]] std::uint32_t String::computeHash() const {
+    return hash_ = size_ <= ShortText::largestSize ? hashPaddedName(view()) : hashName(view());
 }
 
 std::size_t String::length() const {
@@ -168,10 +254,8 @@ std::size_t String::offsetOf(std::size_t character) const {
     return skipCharacters(view(), mark.offset, character - mark.character);
 }
 
-void String::destroy() noexcept {
+[[gnu::noinline]] void String::destroyBuffered() noexcept {
     Heap& heap = *heap_;
-    if (isInline())
-        return heap.release(this, sizeof(String) + size_ + attributeSize_);
     Buffer& shared = buffer();
     if (--shared.owners == 0) {
         if (shared.marks != nullptr)

@@ -1,11 +1,14 @@
 // An immutable string of bytes. A short one holds its bytes itself. A long one is a prefix of a shared buffer, and when
 // it reaches to the buffer's used end, appending just writes after it and makes a longer prefix. That keeps every way
 // of appending in a loop linear, wherever the string is stored and whoever else refers to it.
+//
+// Every string has at least 16 bytes that may be read, so that a ShortText takes it without a look at its size.
 #pragma once
 
 #include "runtime/heap.hpp"
 #include "runtime/value.hpp"
 #include "support/names.hpp"
+#include "support/short_text.hpp"
 
 #include <cstddef>
 #include <cstdint>
@@ -17,21 +20,41 @@ class String : public Counted {
 public:
     static constexpr std::size_t largestSize = 0x7FFFFFFF;
 
+    /// What is known of a string's origin. Any new string that is made from it has no mark.
+    enum class Mark : std::uint8_t {
+        /// A whole CSV file, which a CSV response takes as it is, and not as one cell.
+        Csv,
+        /// A decimal from a database: digits, with perhaps a minus and a point.
+        Decimal,
+    };
+
     static Value make(Heap& heap, std::string_view text);
+    static Value makeMarked(Heap& heap, std::string_view text, Mark mark) {
+        return makeAuthored(heap, text, textOf(mark));
+    }
     /// A string whose bytes the caller writes through `bytes`, before anyone reads them.
     static Value makeBlank(Heap& heap, std::size_t size, char*& bytes);
     static Value join(Heap& heap, std::string_view left, std::string_view right);
     static Value append(Heap& heap, const String& left, std::string_view right);
+    /// `target = left + right`. A string in `target` that nothing else has may be written over.
+    static void append(Heap& heap, Value& target, const Value& left, const String& right);
+    static void append(Heap& heap, Value& target, const Value& left, std::int32_t right);
     /// A string that remembers the whole attribute, `name="..."`, as the page's author wrote it in a call.
     static Value makeAuthored(Heap& heap, std::string_view text, std::string_view attribute);
 
     [[nodiscard]] std::string_view view() const { return {data_, size_}; }
     [[nodiscard]] std::size_t size() const { return size_; }
-    /// Empty unless makeAuthored made this very string.
+    [[nodiscard]] bool has(Mark mark) const { return authoredAttribute() == textOf(mark); }
+    /// Empty unless makeAuthored made this very string. A mark stands here too, and so is kept in a session.
     [[nodiscard]] std::string_view authoredAttribute() const { return {data_ + size_, attributeSize_}; }
 
     /// The hash of the string as a field name.
-    [[nodiscard]] std::uint32_t hash() const { return hash_ != 0 ? hash_ : hash_ = hashName(view()); }
+    [[nodiscard]] std::uint32_t hash() const { return hash_ != 0 ? hash_ : computeHash(); }
+    /// Whether both have the same bytes, and at most 16.
+    [[nodiscard]] bool isSameShortText(const String& other) const {
+        return size_ == other.size_ && size_ <= ShortText::largestSize &&
+               ShortText::ofPadded(view()) == ShortText::ofPadded(other.view());
+    }
     [[nodiscard]] bool isSameName(const String& other) const {
         return this == &other || (hash() == other.hash() && sameName(view(), other.view()));
     }
@@ -44,22 +67,43 @@ public:
     /// The number of characters before a byte offset.
     [[nodiscard]] std::size_t characterAt(std::size_t offset) const;
 
-    void destroy() noexcept;
+    void destroy() noexcept {
+        isInline() ? heap_->release(this, sizeof(String) + granules_ * granule) : destroyBuffered();
+    }
 
 private:
     struct Buffer;
     static constexpr std::size_t largestInline = 160;
 
-    String(Heap& heap, const char* data, std::size_t size)
-        : size_(static_cast<std::uint32_t>(size)), data_(data), heap_(&heap) {}
+    static constexpr std::size_t granule = ShortText::largestSize;
+    static constexpr std::size_t largestAttribute = 0xFFFFFFF;
+
+    String(Heap& heap, const char* data, std::size_t size, std::size_t granules = 0)
+        : size_(static_cast<std::uint32_t>(size)), granules_(granules & 0xFU), data_(data), heap_(&heap) {}
+    /// No attribute starts with a blank.
+    static constexpr std::string_view textOf(Mark mark) { return mark == Mark::Csv ? " csv" : " dec"; }
+    static String& allocateInline(Heap& heap, std::size_t size, std::size_t capacity);
+    static Value joinLong(Heap& heap, std::string_view left, std::string_view right);
+    static void replaceWithLong(Heap& heap, Value& target, const String& left, std::string_view right);
+    static void setShort(Heap& heap, Value& target, ShortText text, std::size_t size);
+    static void setNewShort(Heap& heap, Value& target, ShortText text, std::size_t size);
+    static void appendText(Heap& heap, Value& target, const Value& left, std::string_view right);
+    static void appendDigits(Heap& heap, Value& target, const Value& left, std::int32_t right);
+    /// Whether its one owner may write to it. A constant's program is an owner too.
+    [[nodiscard]] bool isChangeable() const { return references == 1 && isInline() && attributeSize_ == 0; }
+    void destroyBuffered() noexcept;
+    [[nodiscard]] std::uint32_t computeHash() const;
     static Value makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes);
     static Value appendToLong(Heap& heap, const String& left, std::string_view right);
-    [[nodiscard]] bool isInline() const { return size_ + std::size_t{attributeSize_} <= largestInline; }
+    [[nodiscard]] bool isInline() const { return granules_ != 0; }
+    [[nodiscard]] char* bytes() const { return const_cast<char*>(data_); }
     [[nodiscard]] Buffer& buffer() const;
 
     std::uint32_t size_;
     mutable std::uint32_t hash_ = 0;
-    std::uint32_t attributeSize_ = 0;
+    /// The room in a string that holds its bytes itself.
+    std::uint32_t granules_ : 4;
+    std::uint32_t attributeSize_ : 28 = 0;
     const char* data_;
     Heap* heap_;
 };

@@ -17,7 +17,7 @@ std::string_view Value::typeName() const {
     return isBoolean() ? "boolean" : "unknown";
 }
 
-void Value::destroy(std::uint64_t bits) noexcept {
+[[gnu::noinline]] void Value::destroy(std::uint64_t bits) noexcept {
     Counted* const cell = counted(bits);
     if (bits >= objectTag) {
         static_cast<Object*>(cell)->destroy();

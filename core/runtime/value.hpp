@@ -7,7 +7,10 @@
 // bits lie just below the pointers, so that one comparison finds both cases that a copy has to think about.
 #pragma once
 
+#include "support/usually.hpp"
+
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
@@ -87,7 +90,7 @@ public:
     [[nodiscard]] bool isInteger() const { return isSmallInteger() || isWideInteger(); }
     [[nodiscard]] bool isReal() const { return isPlainReal() || isExactReal(); }
     [[nodiscard]] bool isNumber() const { return isInteger() || isReal(); }
-    [[nodiscard]] bool isString() const { return bits_ >> 48U == stringTag >> 48U; }
+    [[nodiscard]] bool isString() const { return top<std::uint16_t>() == stringTag >> 48U; }
     [[nodiscard]] bool isObject() const { return upperHalf() >= objectTag >> 32U; }
     /// How a number is held. An integer that fits 32 bits is always small.
     [[nodiscard]] bool isSmallInteger() const { return upperHalf() == integerTag >> 32U; }
@@ -98,9 +101,7 @@ public:
     [[nodiscard]] bool isImmediate() const { return upperHalf() < undefinedBits >> 32U; }
     [[nodiscard]] bool isCell() const { return upperHalf() >= firstCellTag >> 32U; }
     static bool areSmallIntegers(const Value& left, const Value& right) {
-        // Each part needs its own hint, or the compiler lays the other case straight.
-        return __builtin_expect(static_cast<long>(left.isSmallInteger()), 1) != 0 &&
-               __builtin_expect(static_cast<long>(right.isSmallInteger()), 1) != 0;
+        return HEITML_USUALLY(left.isSmallInteger()) && HEITML_USUALLY(right.isSmallInteger());
     }
     /// The same bits: the same immediate, or the very same cell.
     [[nodiscard]] bool isIdentical(const Value& other) const { return bits_ == other.bits_; }
@@ -124,12 +125,22 @@ public:
     [[nodiscard]] std::string_view typeName() const;
 
     [[nodiscard]] Value copyImmediate() const { return Value(bits_); }
+    [[nodiscard, gnu::always_inline]] Value copyCell() const {
+        ++asCell().references;
+        return Value(bits_);
+    }
+    /// The destructor's work, for a value that is known to be a cell.
+    [[gnu::always_inline]] void releaseCell() const {
+        if (--asCell().references == 0) [[unlikely]]
+            destroy(bits_);
+    }
     /// Assignment, laid out for a target that seldom holds a cell.
     [[gnu::always_inline]] void overwrite(Value&& other) {
-        if (isCell()) [[unlikely]]
-            *this = std::move(other);
-        else
-            bits_ = std::exchange(other.bits_, undefinedBits);
+        const std::uint64_t bits = std::exchange(other.bits_, undefinedBits);
+        if (!isCell()) [[likely]]
+            bits_ = bits;
+        else if (const std::uint64_t old = std::exchange(bits_, bits); --counted(old)->references == 0)
+            destroy(old);
     }
     /// Gives up the reference without releasing it.
     void forget() { bits_ = undefinedBits; }
@@ -149,14 +160,14 @@ private:
     explicit Value(std::uint64_t bits) : bits_(bits) {}
 
     /// Read apart from the rest, which makes a test of the type one instruction.
-    [[nodiscard]] std::uint32_t upperHalf() const {
-        std::uint32_t half = 0;
-        std::memcpy(&half,
-                    reinterpret_cast<const char*>(&bits_) +
-                        (std::endian::native == std::endian::little ? sizeof half : 0),
-                    sizeof half);
-        return half;
+    template <class Part>
+    [[nodiscard]] Part top() const {
+        constexpr std::size_t offset = std::endian::native == std::endian::little ? sizeof bits_ - sizeof(Part) : 0;
+        Part part = 0;
+        std::memcpy(&part, reinterpret_cast<const char*>(&bits_) + offset, sizeof part);
+        return part;
     }
+    [[nodiscard]] std::uint32_t upperHalf() const { return top<std::uint32_t>(); }
 
     static bool isCounted(std::uint64_t bits) { return bits >= firstCellTag; }
     static Counted* counted(std::uint64_t bits) {
