@@ -19,7 +19,7 @@ enum class Rank : std::uint8_t { Null, Boolean, Number, NotANumber, String, Obje
 
 Rank rankOf(const Value& value) {
     if (value.isString())
-        return Rank::String;
+        return isDecimal(value) ? Rank::Number : Rank::String;
     if (value.isNumber())
         return std::isnan(value.asNumber()) ? Rank::NotANumber : Rank::Number;
     if (value.isObject())
@@ -39,7 +39,7 @@ bool precedes(Budget& budget, const Entry& left, const Entry& right) {
         return left.rank < right.rank;
     if (left.rank == Rank::Number)
         return Value::areSmallIntegers(left.key, right.key) ? left.key.asSmallInteger() < right.key.asSmallInteger()
-                                                            : std::is_lt(compareNumbers(left.key, right.key));
+                                                            : std::is_lt(compareAmounts(left.key, right.key));
     if (left.rank == Rank::String) {
         budget.spendOnBytes(std::min(left.key.asString().size(), right.key.asString().size()));
         return left.key.asString().view() < right.key.asString().view();
@@ -97,7 +97,7 @@ Value sortFields(Call& call) {
     entries.reserve(object.size());
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : valueKey(call, index);
-        if (isCollated && key.isString())
+        if (isCollated && key.isString() && !isDecimal(key))
             key = collated(call.heap, key.asString());
         const Rank rank = rankOf(key);
         entries.push_back({std::move(key), index, rank});

@@ -1,6 +1,7 @@
 #include "db/rows.hpp"
 
 #include "runtime/exact_numbers.hpp"
+#include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/numbers.hpp"
 
@@ -59,7 +60,11 @@ Value Rows::parseReal(std::string_view text) const {
 }
 
 Value Rows::parseDecimal(std::string_view text) const {
-    return heap.edition == Edition::First ? makeString(heap, text) : parseInteger(text);
+    if (std::int64_t number = 0; heap.edition != Edition::First && parse(text, number))
+        return integer(number);
+    // PostgreSQL also has NaN and Infinity.
+    return !text.empty() && isDigit(text.back()) ? String::makeMarked(heap, text, String::Mark::Decimal)
+                                                 : makeString(heap, text);
 }
 
 } // namespace heitml::db

@@ -1,5 +1,7 @@
 #include "runtime/exact_numbers.hpp"
 
+#include "runtime/string.hpp"
+
 #include "support/bytes.hpp"
 
 #include <array>
@@ -64,6 +66,22 @@ std::partial_ordering compareNumbers(const Value& left, const Value& right) {
     const std::string first = digitsOf(nearest > 0 ? left : right);
     const std::string second = digitsOf(nearest > 0 ? right : left);
     return first.size() != second.size() ? first.size() <=> second.size() : first <=> second;
+}
+
+bool isDecimal(const Value& value) {
+    return value.isString() && value.asString().has(String::Mark::Decimal);
+}
+
+std::partial_ordering compareAmounts(const Value& left, const Value& right) {
+    if (!left.isString())
+        return right.isString() ? 0 <=> compareAmounts(right, left) : compareNumbers(left, right);
+    const std::string_view digits = left.asString().view();
+    if (right.isString())
+        return compareDigits(digits, right.asString().view());
+    if (right.isInteger() || isLongWholeNumber(right))
+        return compareDigits(digits, textOfNumber(right).view());
+    const std::optional<double> nearest = parseNumber(digits);
+    return nearest ? *nearest <=> right.asReal() : std::partial_ordering::unordered;
 }
 
 NumberText textOfNumber(const Value& number) {

@@ -38,6 +38,14 @@ std::optional<std::int64_t> exactInteger(const Value& value);
 /// By their exact values. Unordered when one is not a number (NaN).
 std::partial_ordering compareNumbers(const Value& left, const Value& right);
 
+/// Whether it is a string that a database gave for a decimal.
+bool isDecimal(const Value& value);
+inline bool isAmount(const Value& value) {
+    return value.isNumber() || isDecimal(value);
+}
+/// As compareNumbers(), but either may be such a decimal.
+std::partial_ordering compareAmounts(const Value& left, const Value& right);
+
 /// What a number prints as. It must not outlive the value.
 NumberText textOfNumber(const Value& number);
 

@@ -26,7 +26,7 @@ struct OrderWarning final : Part {
     bool isGiven = false;
 };
 
-/// A string and a number are ordered as text, by which the decimal "9.00" from a database is more than 1000.
+/// A string and a number are ordered as text, by which the field "9" of a form is more than 1000.
 void warnIfNumbersDisagree(Machine& machine, Relation relation, const Value& left, const Value& right, bool outcome) {
     const auto numberIn = [](const Value& value) -> std::optional<double> {
         if (!value.isString())
@@ -47,13 +47,25 @@ struct JoinWarning final : Part {
     bool isGiven = false;
 };
 
-/// A total that starts as 0 and gets the decimal "19.99" from a database becomes the string "019.99".
-void warnIfDigitsAreJoined(Machine& machine, const Value& total, const Value& text) {
-    if (text.asString().size() > longestWholePart || !parseNumber(text.asString().view()) ||
-        std::exchange(machine.host.state<JoinWarning>().isGiven, true))
+/// A total that starts as 0 and gets "19.99" becomes the string "019.99".
+void warnIfDigitsAreJoined(Machine& machine, std::string_view symbol, const Value& left, const Value& right) {
+    const auto readsAsNumber = [](const Value& value) {
+        return value.isNumber() ||
+               (value.asString().size() <= longestWholePart && parseNumber(value.asString().view()));
+    };
+    if (!readsAsNumber(right) || std::exchange(machine.host.state<JoinWarning>().isGiven, true))
         return;
-    machine.host.warn(concat("'+=' joins ", mention(total), " and ", mention(text),
+    machine.host.warn(concat("'", symbol, "' joins ", mention(left), " and ", mention(right),
                              " as text; to add them, convert the string with real() or integer()"));
+}
+
+/// Nobody means to join two amounts, so only edition 1 still does.
+void objectToJoinedAmounts(Machine& machine, std::string_view symbol, const Value& left, const Value& right) {
+    if (machine.heap.edition == Edition::First)
+        return warnIfDigitsAreJoined(machine, symbol, left, right);
+    fail(concat("'", symbol, "' would join ", mention(left), " and ", mention(right),
+                " as text, since a decimal from a database is a string"),
+         "convert it with real() to add them, or add them in SQL");
 }
 
 } // namespace
@@ -63,15 +75,19 @@ void Machine::calculate(Value& target, Arithmetic operation, const Value& left, 
         target = calculateWhole(operation, left.asInteger(), right.asInteger());
         return;
     }
-    // The instruction's flag tells `+=` from `+`.
-    if (right.isString() && left.isNumber() && operation == Arithmetic::Add && frame_->waiting->flag &&
-        !frame_->function->isLibrary)
-        warnIfDigitsAreJoined(*this, left, right);
+    if (operation == Arithmetic::Add && (left.isString() || right.isString()) && !frame_->function->isLibrary) {
+        const bool isAssigning = frame_->waiting->flag;
+        if (isAmount(left) && isAmount(right))
+            objectToJoinedAmounts(*this, isAssigning ? "+=" : "+", left, right);
+        else if (isAssigning && left.isNumber())
+            warnIfDigitsAreJoined(*this, "+=", left, right);
+    }
     target = calculateMixed(heap, operation, left, right);
 }
 
 void Machine::calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right) {
-    calculate(target, operation, left, Value::integer(right));
+    const Value number = Value::integer(right);
+    frame_->waiting->flag ? calculate(target, operation, number, left) : calculate(target, operation, left, number);
 }
 
 Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int64_t right) {
@@ -103,11 +119,12 @@ Value Machine::negate(const Value& operand) {
 bool Machine::test(Relation relation, const Value& left, const Value& right) {
     if (relation != Relation::Equal) {
         const bool outcome = compare(heap, relation, left, right);
-        if (left.isString() != right.isString() && !frame_->function->isLibrary)
+        if (left.isString() != right.isString() && !isDecimal(left) && !isDecimal(right) &&
+            !frame_->function->isLibrary)
             warnIfNumbersDisagree(*this, relation, left, right, outcome);
         return outcome;
     }
-    if (isDebugging)
+    if (isDebugging || isDecimal(left) || isDecimal(right))
         warnIfOnlyTypesDiffer(left, right);
     return areEqual(heap, left, right);
 }
@@ -124,14 +141,15 @@ void Machine::warnIfOnlyTypesDiffer(const Value& left, const Value& right) {
         doubtedComparisons_.size() == mostWarnings || text.asString().size() > longestWholePart)
         return;
     const std::string_view digits = text.asString().view();
-    const bool isSame =
-        digits == textOfNumber(number).view() || (number.isPlainReal() && parseNumber(digits) == number.asReal());
+    const bool isSame = isDecimal(text) ? std::is_eq(compareAmounts(text, number))
+                                        : digits == textOfNumber(number).view() ||
+                                              (number.isPlainReal() && parseNumber(digits) == number.asReal());
     if (!isSame || std::ranges::count(doubtedComparisons_, frame_->waiting) > 0)
         return;
     doubtedComparisons_.push_back(frame_->waiting);
     host.warn(concat(mention(left), " and ", mention(right),
                      " are not equal for '==' and '!=', only because their types differ; convert one with ",
-                     number.isInteger() ? "integer()" : "real()", " or string()"));
+                     number.isInteger() && !isDecimal(text) ? "integer()" : "real()", " or string()"));
 }
 
 /// Whether there is a first round.

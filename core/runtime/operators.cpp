@@ -75,8 +75,11 @@ bool areEqual(Heap& heap, const Value& left, const Value& right) {
 bool compare(Heap& heap, Relation relation, const Value& left, const Value& right) {
     if (relation == Relation::Equal)
         return areEqual(heap, left, right);
-    if (left.isNumber() && right.isNumber()) {
-        const std::partial_ordering order = compareNumbers(left, right);
+    if (isAmount(left) && isAmount(right)) {
+        if (left.isString() || right.isString())
+            heap.budget.spend((left.isString() ? left.asString().size() : 0) +
+                              (right.isString() ? right.asString().size() : 0));
+        const std::partial_ordering order = compareAmounts(left, right);
         return order != std::partial_ordering::unordered && holds(relation,
                                                                   std::is_lt(order)   ? -1
                                                                   : std::is_gt(order) ? 1

@@ -1,4 +1,5 @@
 """The same pages on SQLite, PostgreSQL and MariaDB, whose answers must be the same."""
+import decimal
 import json
 import random
 import unittest
@@ -136,6 +137,41 @@ class Agreement(unittest.TestCase):
             self.use_edition(edition)
             self.assertEqual(self.answer("<dbupdate>update people set id = <? 3e9> where id = 1</dbupdate>"
                                          + names_where("id = <? 3e9>") + "<let dbrollback()>"), "Ann,")
+
+    def test_decimals_are_ordered_as_numbers(self):
+        amounts = ["9.00", "50.58", "-3.50", "100.00", "0.00", "-20.25", "0.50", "10.25", "10.00", "-0.05"]
+        self.answer("<dbupdate>drop table if exists prices; create table prices (id integer, amount numeric(10, 2)); "
+                    f"insert into prices values {', '.join(f'({n}, {amount})' for n, amount in enumerate(amounts))}</dbupdate>")
+        page = """<let rows = []><dbquery q>select * from prices order by id<dbrow><let ArAppend(rows, q)></dbquery
+            ><forin a rows><forin b rows><? a.amount < b.amount></forin><? a.amount <= 10><? 0.5 < a.amount></forin
+            ><let TuFieldSort(rows, "amount")><forin a rows> <? a.id></forin>"""
+        exact = [decimal.Decimal(amount) for amount in amounts]
+        expected = "".join(json.dumps(truth) for a in exact for truth in [*(a < b for b in exact), a <= 10, 0.5 < a])
+        expected += "".join(f" {exact.index(amount)}" for amount in sorted(exact))
+        for edition in 1, 2:
+            self.use_edition(edition)
+            self.assertEqual(self.answer(page), expected)
+
+    def test_joining_decimals_is_never_silent(self):
+        query = "<dbquery q>select cast(9.5 as decimal(30, 2)) as a, cast(9.50000000000000000001 as decimal(30, 20)) as b<dbrow>{}</dbquery>"
+        for edition, status in (1, 200), (2, 500):
+            self.use_edition(edition)
+            for expression in "q.a + q.b", "0 + q.a", "q.a + 1", "q.a + 0.5":
+                for system, reply in self.replies(query.format(f"<? {expression}>")):
+                    if system != "sqlite":
+                        self.assertEqual(reply.status, status)
+                        self.assertIn("as text", reply.log)
+            for system, reply in self.replies(query.format('<? q.a + " EUR"> <? "$" + q.a> <? q.a < q.b>')):
+                if system != "sqlite":
+                    self.assertEqual((reply.text, reply.log), ("9.50 EUR $9.50 true", ""))
+
+    def test_a_query_without_rows_leaves_no_earlier_row_in_edition_2(self):
+        page = """<let o = {}><forin id [1, 99, 2]><dbquery q>select name from people where id = <? id></dbquery
+            ><dbquery o.row>select name from people where id = <? id></dbquery
+            ><? default(q.name, "-")><? default(o.row.name, "-")> <? isdecl(q)>,</forin>"""
+        self.assertEqual(self.answer(page), "AnnAnn true,AnnAnn true,BobBob true,")
+        self.use_edition(2)
+        self.assertEqual(self.answer(page), "AnnAnn true,-- false,BobBob true,")
 
     def test_a_server_takes_65535_values(self):
         page = "<let ids = array(0)><for id=1 to={}><let ids[id - 1] = id + 3></for><dbupdate>delete from people where id = 4</dbupdate><try>" \
