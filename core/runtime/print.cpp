@@ -3,6 +3,7 @@
 #include "output/everyday_numbers.hpp"
 #include "output/html_escape.hpp"
 #include "output/placement.hpp"
+#include "runtime/host.hpp"
 #include "runtime/json/json_writer.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
@@ -19,9 +20,6 @@
 
 namespace heitml {
 namespace {
-
-/// Stands where a string keeps its authored attribute. None starts with a blank.
-constexpr std::string_view csvMark = " csv";
 
 /// Null is an empty cell in CSV. In edition 2 it is nothing anywhere else either, except as a script's code.
 bool hidesNull(const Sink& sink, const Format& format) {
@@ -42,6 +40,27 @@ bool appendEverydayNumber(Sink& sink, const Value& value, const Format& format) 
     return value.isNumber() && !value.isInteger() && appendEverydayReal(sink, value.asReal(), format);
 }
 
+/// The kind of place, if a program will read it and can make nothing of an object's description. Else empty.
+std::string_view placeUnfitForObjects(const Context& context, const Format& format) {
+    if (format.letter != '\0')
+        return {};
+    if (format.context == 'U' || context.isInUrl())
+        return "a URL";
+    if (context.language == Language::Csv)
+        return "a CSV cell";
+    if (context.isInStyle())
+        return "a style";
+    return context.isInValue() ? "an attribute" : "";
+}
+
+void warnIfObjectIsMisplaced(const Object& object, const Context& context, const Format& format) {
+    if (const std::string_view place = placeUnfitForObjects(context, format);
+        !place.empty() && object.heap().host != nullptr)
+        object.heap().host->warn(concat("<?>: an object is printed into ", place,
+                                        " as its description; print a field, ",
+                                        R"(use a format such as ",%" or "&%Un", or use tojson)"));
+}
+
 class FormattedValue final : public Printable {
 public:
     FormattedValue(const Sink& target, const Value& value, const Format& format)
@@ -53,6 +72,8 @@ public:
             return value_.asString().view();
         }
         if (!text_) {
+            if (value_.isObject())
+                warnIfObjectIsMisplaced(value_.asObject(), target_.context, format_);
             Sink& text = text_.emplace(target_.budget(), Language::Plain, target_.edition);
             if (value_.isNull() && hidesNull(target_, format_))
                 text.commit(std::fill_n(text.reserve(format_.width), format_.width, ' '));
@@ -249,8 +270,8 @@ void printFields(Sink& sink, const Object& object, std::string_view separator, c
 [[gnu::noinline]] void printInGeneral(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')
         return printAttributes(sink, value, format);
-    if (sink.context.inner == Inner::FieldStart && value.isString() &&
-        value.asString().authoredAttribute() == csvMark && format.context == '\0' && !format.shapesText())
+    if (sink.context.inner == Inner::FieldStart && value.isString() && value.asString().has(String::Mark::Csv) &&
+        format.context == '\0' && !format.shapesText())
         return sink.write(value.asString().view());
     if (!format.separator || !value.isObject())
         return printOne(sink, value, format);
@@ -258,10 +279,6 @@ void printFields(Sink& sink, const Object& object, std::string_view separator, c
 }
 
 } // namespace
-
-Value makeCsvText(Heap& heap, std::string_view text) {
-    return String::makeAuthored(heap, text, csvMark);
-}
 
 bool staysNumber(const Value& value, const Format& format, std::string_view text) {
     if (!value.isNumber() || std::string_view("xst").find(format.letter) != std::string_view::npos)

@@ -8,9 +8,6 @@
 
 namespace heitml {
 
-/// A string that is a whole CSV file already. A CSV response takes it as it is, and not as one cell.
-Value makeCsvText(Heap& heap, std::string_view text);
-
 /// What `<? value format>` writes to that sink.
 void printValue(Sink& sink, const Value& value, const Format& format);
 

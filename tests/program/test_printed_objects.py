@@ -1,4 +1,4 @@
-"""Objects that are printed as a query."""
+"""Objects that are printed as a query, and where their description does not belong."""
 import html
 import json
 import random
@@ -21,12 +21,12 @@ def random_fields(chance, depth):
     return {name: value() for name in chance.sample(["a", "tag", "x y", "é", "a&b=", "7"], chance.randrange(1, 4))}
 
 
-class Queries(unittest.TestCase):
+class PrintedObjects(unittest.TestCase):
     def setUp(self):
         self.site = Site(self.enterContext(folder()))
 
     def render(self, source, edition=2, query=""):
-        self.site.configure(f"edition = {edition}")
+        self.site.configure(f"edition = {edition}\nsecure = off")
         self.site.write("page.hei", source)
         return self.site.request("page.hei", query)
 
@@ -53,3 +53,17 @@ class Queries(unittest.TestCase):
             reply = self.render(f'<let cycle = {{}}; cycle.next = cycle><? {value} "&%Un">')
             self.assertEqual(reply.status, 500, value)
             self.assertIn(cause, reply.log)
+
+    def test_a_description_where_a_program_reads_is_warned_of(self):
+        for source, words in [
+                ('<a href="?tag=<? o>">', "a URL"), ('<? o furl>', "a URL"), ('<input value="<? o>">', "an attribute"),
+                ('<p <? {class: o} "P">>', "an attribute"), ("<style>p { margin: <? o> }</style>", "a style"),
+                ('<let contenttype("text/csv")><? [1, o] ",%">', "a CSV cell"), ("<shell>echo <? o></shell>", "<shell>")]:
+            reply = self.render(f"<let o = [1, 2]>{source}")
+            self.assertEqual(reply.status, 200, reply.log)
+            self.assertRegex(reply.log, f"{words}.* as its description", source)
+
+    def test_other_ways_to_print_an_object_are_not(self):
+        reply = self.render("""<let o = [1, 2]><? o><p title="<? o "t">" class="<? o " %">" onclick="show(<? o>)"
+            data-list="<? o "J">"><script>show(<? o>)</script>""")
+        self.assertEqual((reply.status, reply.log), (200, ""))

@@ -6,7 +6,6 @@
 #include "builtins/groups.hpp"
 #include "output/sink.hpp"
 #include "runtime/machine.hpp"
-#include "runtime/print.hpp"
 #include "support/bytes.hpp"
 #include "support/encoding.hpp"
 #include "support/unicode.hpp"
@@ -157,7 +156,7 @@ Value toCsv(Call& call) {
     } else {
         blamingFunction(call, [&] { writeCsv(text, rows, separator); });
     }
-    return makeCsvText(call.heap, text.view());
+    return String::makeMarked(call.heap, text.view(), String::Mark::Csv);
 }
 
 constexpr auto csvTable = std::to_array<Builtin>({

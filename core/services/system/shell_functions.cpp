@@ -49,6 +49,8 @@ private:
     static std::string variable(std::size_t number) { return concat("heitml_", number); }
 
     void printData(const Value& value) override {
+        if (value.isObject())
+            services_.warn(R"(<shell>: an object is passed as its description; for a word each, use the format " %")");
         const Value word = value.isString() ? value : formatted(value, {});
         const std::string_view text = word.asString().view();
         if (text.find('\0') != std::string_view::npos)
