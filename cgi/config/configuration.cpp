@@ -19,27 +19,17 @@ namespace {
 using Settings = std::vector<Setting>;
 
 constexpr std::string_view localName = ".heitml";
-constexpr std::size_t largestFile = std::size_t{1} << 20U;
-
-std::optional<Settings> readSettings(const std::string& path, bool isGlobal, std::vector<std::string>& warnings) {
-    std::optional<FileContents> contents = readFile(path, largestFile);
-    if (!contents)
-        return std::nullopt;
-    if (contents->bytes.size() > largestFile)
-        failAt({path, 0, 0, {}}, "the file is larger than the limit of 1 MB of configuration");
-    return parseConfigFile(path, std::move(contents->bytes), isGlobal, warnings);
-}
 
 /// Sets `path` to the file that was read, if one was.
-Settings readGlobal(std::string_view named, const std::string& program, std::string& path,
+Settings readGlobal(SettingsFiles& reader, std::string_view named, const std::string& program, std::string& path,
                     std::vector<std::string>& warnings) {
     path = named.empty() ? joinPath(directoryOf(program), localName) : normalPath(named);
-    std::optional<Settings> settings = readSettings(path, true, warnings);
+    std::optional<Settings> settings = reader.read(path, true, warnings);
     // Going on without it could lose `secure`, or put data in another place.
     if (!settings && !named.empty() && path != "/dev/null")
         failAt({path, 0, 0, {}}, "HEITML_CONFIG names this configuration file, but there is no such file");
     if (!settings && named.empty())
-        settings = readSettings(path = "/etc/heitml/heitml.conf", true, warnings);
+        settings = reader.read(path = "/etc/heitml/heitml.conf", true, warnings);
     return settings ? std::move(*settings) : Settings();
 }
 
@@ -124,13 +114,13 @@ void take(const Settings& group, Site& site) {
 }
 
 /// The local files from the site's folder down to the page's. One that marks a root moves the site's folder there.
-std::vector<Settings> readLocal(Request& request, Site& site, const std::string& globalPath, const Settings& global,
-                                std::vector<std::string>& warnings) {
+std::vector<Settings> readLocal(SettingsFiles& reader, Request& request, Site& site, const std::string& globalPath,
+                                const Settings& global, std::vector<std::string>& warnings) {
     const std::string_view folder = directoryOf(request.page);
     std::vector<Settings> files;
     for (std::size_t end = site.folder.size();; end = std::min(folder.find('/', end + 1), folder.size())) {
         const std::string path = joinPath(folder.substr(0, end), localName);
-        Settings local = path != globalPath ? readSettings(path, false, warnings).value_or(Settings()) : Settings();
+        Settings local = path != globalPath ? reader.read(path, false, warnings).value_or(Settings()) : Settings();
         if (isSwitchedOn(path != globalPath ? local : global, "root")) {
             site.folder = folder.substr(0, end);
             moveRoot(request, site.folder);
@@ -145,18 +135,22 @@ std::vector<Settings> readLocal(Request& request, Site& site, const std::string&
 
 } // namespace
 
-Site loadSite(Request& request, std::string_view named, const std::string& program,
-              std::vector<std::string>& warnings) {
+Site loadSite(Request& request, std::string_view named, const std::string& program, std::vector<std::string>& warnings,
+              SettingsFiles& reader) {
     const std::string_view folder = directoryOf(request.page);
     std::string globalPath;
-    Settings global = readGlobal(named, program, globalPath, warnings);
+    Settings global = readGlobal(reader, named, program, globalPath, warnings);
     std::erase_if(
         global, [&](const Setting& setting) { return !setting.section.empty() && !isInside(folder, setting.section); });
     Site site{{}, request.documentRoot};
     bool overrules = false;
     bool confines = false;
     // The sections that apply lie on one path, so a longer name is a deeper folder.
-    for (std::size_t length = 0; length <= folder.size() && !global.empty(); ++length) {
+    std::vector<std::size_t> lengths;
+    for (const Setting& line : global)
+        if (std::ranges::count(lengths, line.section.size()) == 0)
+            lengths.insert(std::ranges::upper_bound(lengths, line.section.size()), line.section.size());
+    for (const std::size_t length : lengths) {
         Settings group;
         std::ranges::copy_if(global, std::back_inserter(group),
                              [&](const Setting& line) { return line.section.size() == length; });
@@ -172,7 +166,7 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         const std::string root = mayHaveRootAbove(request) ? findMarkedRoot(folder) : "";
         site.folder = root.empty() ? folder : root;
     }
-    for (Settings& local : readLocal(request, site, globalPath, global, warnings)) {
+    for (Settings& local : readLocal(reader, request, site, globalPath, global, warnings)) {
         std::erase_if(local, [&](const Setting& setting) {
             const auto isIn = [&](const Settings& others) {
                 return std::ranges::count(others, setting.name, &Setting::name) > 0;
@@ -196,7 +190,8 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
 std::string findMarkedRoot(std::string_view folder) {
     const std::string file = searchUpwards(folder, [](const std::string& path) {
         // Unless it marks the root, a file up there does not count, however broken or private it is.
-        const auto contents = access(path.c_str(), R_OK) == 0 ? readFile(path, largestFile) : std::nullopt;
+        const auto contents =
+            access(path.c_str(), R_OK) == 0 ? readFile(path, SettingsFiles::largestFile) : std::nullopt;
         return contents && marksRoot(contents->bytes);
     });
     return file.empty() ? file : std::string(directoryOf(file));

@@ -1,6 +1,7 @@
 // Finds the site that a page belongs to and the configuration that bears on it, and settles between its sources.
 #pragma once
 
+#include "cgi/config/settings_files.hpp"
 #include "heitml/config.hpp"
 #include "heitml/error.hpp"
 #include "heitml/request.hpp"
@@ -20,9 +21,15 @@ struct Site {
 };
 
 /// `named` is the value of HEITML_CONFIG. The request's paths are normal; its page need not exist. A `root = on` moves
-/// the request's document root. The files are read each time: that takes a few system calls, no more than checking
-/// whether they changed.
-Site loadSite(Request& request, std::string_view named, const std::string& program, std::vector<std::string>& warnings);
+/// the request's document root.
+Site loadSite(Request& request, std::string_view named, const std::string& program, std::vector<std::string>& warnings,
+              SettingsFiles& reader);
+
+inline Site loadSite(Request& request, std::string_view named, const std::string& program,
+                     std::vector<std::string>& warnings) {
+    SettingsFiles reader;
+    return loadSite(request, named, program, warnings, reader);
+}
 
 inline Config loadConfig(Request& request, std::string_view named, const std::string& program,
                          std::vector<std::string>& warnings) {

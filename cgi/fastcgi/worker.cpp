@@ -142,6 +142,7 @@ void runWorker(int listener, const Handover& handover, const std::string& progra
     std::signal(SIGPIPE, [](int /*signal*/) {});
     FCGX_Init();
     Gateway gateway(program);
+    gateway.keepConfiguration();
     Connections connections(listener, handover);
     for (int connection = 0; (connection = connections.next()) >= 0;)
         if (serve(connection, connections, gateway))

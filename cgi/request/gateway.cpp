@@ -73,7 +73,7 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
     Site site;
     const SiteLoader load = [&](Request& target) {
         target.warnings.clear();
-        return loadSite(target, namedConfig(variables), program_, target.warnings);
+        return loadSite(target, namedConfig(variables), program_, target.warnings, settingsFiles_);
     };
     bool isQuestion = false;
     const auto refused = [&](Failure failure) {

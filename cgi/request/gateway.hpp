@@ -1,6 +1,7 @@
 // Turns CGI variables and a body into a response. CGI, FastCGI and the development server all come through here.
 #pragma once
 
+#include "cgi/config/settings_files.hpp"
 #include "cgi/request/request_body.hpp"
 #include "cgi/request/variables.hpp"
 #include "heitml/engine.hpp"
@@ -25,6 +26,8 @@ public:
     /// Has read the whole body when it returns, unless time ran out. Throws only std::bad_alloc, when there is not even
     /// the memory for an error's response.
     Response answer(const Variables& variables, BodySource& source);
+    /// For a process that answers many requests.
+    void keepConfiguration() { settingsFiles_.startKeeping(); }
     /// Databases tidy up when they are closed. The gateway is of no use afterwards.
     void closeConnections() { const Engine closing = std::move(engine_); }
 
@@ -33,6 +36,7 @@ private:
 
     std::string program_;
     Adjustment adjust_;
+    SettingsFiles settingsFiles_;
     Engine engine_;
 };
 

@@ -1,0 +1,36 @@
+// Reads configuration files, and keeps what it has parsed for a worker's later requests.
+#pragma once
+
+#include "cgi/config/settings.hpp"
+#include "support/system/files.hpp"
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace heitml::cgi {
+
+class SettingsFiles {
+public:
+    static constexpr std::size_t largestFile = std::size_t{1} << 20U;
+
+    /// As parseConfigFile(), and nothing when there is no such file. An edit counts at once.
+    std::optional<std::vector<Setting>> read(const std::string& path, bool isGlobal,
+                                             std::vector<std::string>& warnings);
+    /// A CGI has no second request, and should not pay for one.
+    void startKeeping() { keepsFiles_ = true; }
+
+private:
+    struct Parsed {
+        std::string path;
+        bool isGlobal;
+        FileStamp stamp;
+        std::vector<Setting> settings;
+    };
+
+    std::vector<Parsed> kept_;
+    bool keepsFiles_ = false;
+};
+
+} // namespace heitml::cgi
