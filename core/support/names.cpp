@@ -156,14 +156,13 @@ std::uint32_t hashSpelling(std::string_view name) {
 }
 
 bool sameName(std::string_view left, std::string_view right) {
-    if (left.size() == right.size()) {
-        const bool matches = left.size() <= ShortText::largestSize
-                                 ? lowered(ShortText::of(left)) == lowered(ShortText::of(right))
-                                 : left == right || equalsIgnoringCase(left, right);
-        if (matches)
-            return true;
-    }
-    return foldAlike(left, right);
+    if (left.size() > ShortText::largestSize || right.size() > ShortText::largestSize)
+        return left == right || equalsIgnoringCase(left, right) || foldAlike(left, right);
+    const ShortText first = ShortText::of(left);
+    const ShortText second = ShortText::of(right);
+    if (((first.first | first.second | second.first | second.second) & highBits) != 0)
+        return left == right || foldAlike(left, right);
+    return left.size() == right.size() && lowered(first) == lowered(second);
 }
 
 NearestName::NearestName(std::string_view wanted)
