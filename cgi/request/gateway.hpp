@@ -28,8 +28,8 @@ public:
     Response answer(const Variables& variables, BodySource& source);
     /// For a process that answers many requests.
     void keepConfiguration() { settingsFiles_.startKeeping(); }
-    /// Databases tidy up when they are closed. The gateway is of no use afterwards.
-    void closeConnections() { const Engine closing = std::move(engine_); }
+    /// Databases tidy up when they are closed.
+    void closeConnections() { engine_.closeConnections(); }
 
 private:
     Response refuseWith(Failure failure, Request request, Config config);

@@ -65,6 +65,11 @@ Engine::Engine(Engine&& other) noexcept = default;
 Engine& Engine::operator=(Engine&& other) noexcept = default;
 Engine::~Engine() = default;
 
+void Engine::closeConnections() {
+    const ExclusiveUse use(state_->isInUse);
+    state_->workspace.kept.clear();
+}
+
 void Engine::define(std::string name, std::string parameters, Callback callback) {
     const ExclusiveUse use(state_->isInUse);
     auto function = std::make_unique<EmbeddedFunction>(std::move(name), std::move(parameters), std::move(callback));

@@ -20,7 +20,10 @@ public:
     PartSet() = default;
     PartSet(const PartSet&) = delete;
     PartSet& operator=(const PartSet&) = delete;
-    ~PartSet() {
+    ~PartSet() { clear(); }
+
+    /// The newest goes first.
+    void clear() {
         while (!parts_.empty())
             parts_.pop_back();
     }

@@ -2,6 +2,7 @@
 #include "catch.hpp"
 #include "pages.hpp"
 
+#include <filesystem>
 #include <stdexcept>
 
 namespace heitml::test {
@@ -30,6 +31,20 @@ TEST_CASE("a callback's exception is an error in the page") {
           "broken: out of tea");
     CHECK(outcomeOf(engine.render(requestFor("<? nested()>"))) == Containing{"cannot use the engine"});
     CHECK_THROWS_AS(engine.define("a b", "", [](const std::vector<Data>&) { return Data(); }), std::invalid_argument);
+}
+
+TEST_CASE("an engine that closed its connections opens them again") {
+    const Folder folder;
+    Config config;
+    config.dataDir = folder.path;
+    config.dbName = "kept.db";
+    Engine engine;
+    const auto isOpen = [&] { return std::filesystem::exists(folder.path + "/kept.db-wal"); };
+    engine.render(requestFor("<dbupdate>create table t (n); insert into t values (7)</dbupdate>"), config);
+    CHECK(isOpen());
+    engine.closeConnections();
+    CHECK_FALSE(isOpen());
+    CHECK(outcomeOf(engine.render(requestFor("<dbquery q>select n from t<dbrow><? q.n></dbquery>"), config)) == "7");
 }
 
 TEST_CASE("escaping=classic escapes for HTML everywhere, except in the library") {

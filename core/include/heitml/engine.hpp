@@ -40,6 +40,9 @@ public:
     std::vector<Error> checkForEdition2(const Request& request, const Config& config = {},
                                         std::vector<std::string>* included = nullptr);
 
+    /// Closes the database connections that it keeps, as the destructor would. A later page opens them again.
+    void closeConnections();
+
 private:
     struct State;
     std::unique_ptr<State> state_;
