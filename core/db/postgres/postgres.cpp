@@ -72,7 +72,8 @@ public:
         constexpr std::size_t mostOfASmallResult = std::size_t{256} << 10U;
         habit.givesLittle = !rows.isCut && answer.bytes <= mostOfASmallResult;
         constexpr std::size_t mostOfOnePiece = 4096;
-        habit.answersAtOnce = !rows.isCut && answer.bytes <= mostOfOnePiece;
+        habit.hasAnsweredAtLength = habit.hasAnsweredAtLength || rows.isCut || answer.bytes > mostOfOnePiece;
+        habit.answersAtOnce = !habit.hasAnsweredAtLength;
         if (rows.heap.edition == Edition::First && !answer.computedDecimals.empty())
             giveReals(statement, parameters, habit, answer.computedDecimals, rows);
         if (known == nullptr && statement.isAboutRows && statement.sql.size() <= longestKeptText)
@@ -141,8 +142,10 @@ private:
         /// Under which the server keeps it.
         std::string name;
         bool givesLittle = false;
-        /// Its last answer was short enough to arrive in one piece.
+        /// It has answered, and always in one piece. After a long piece libpq reads again, which on a blocking socket
+        /// waits for the time-out, so one such answer settles it.
         bool answersAtOnce = false;
+        bool hasAnsweredAtLength = false;
         /// See giveReals().
         std::optional<std::vector<std::uint32_t>> realColumns;
     };

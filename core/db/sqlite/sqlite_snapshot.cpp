@@ -17,7 +17,7 @@ const void* indexOfLog(sqlite3* handle) {
 
 } // namespace
 
-// While a view is held, the log cannot start again, and grows. So a page that waits between its reads holds none.
+// While a view is held, the log cannot start again, and grows. So only reads in quick succession take one.
 void SqliteSnapshot::holdIfInLoop() {
     const Clock::time_point now = Clock::now();
     if (now - std::exchange(lastLook_, now) > std::chrono::milliseconds(10))
