@@ -79,6 +79,11 @@ class Commands(unittest.TestCase):
         self.assertPasses('<def visits><visit "/menu.hei"></def>Words do no harm. <visits><expecttext "<visti>"><? "<">')
         self.assertEqual(self.heitml("check", "tests/a.heitml"), (0, ""))
 
+    def test_a_failure_is_the_only_error(self):
+        self.site.write("tests/a.heitml", "<expect 1 2>")
+        status, output = self.heitml("test")
+        self.assertEqual((status, output.count("error:")), (1, 1), output)
+
     def test_an_error_status_fails_unless_it_is_expected(self):
         self.site.write("busy.hei", "<let setstatus(503)>Later")
         self.site.write("away.hei", '<let redirect("/gone.hei")>')

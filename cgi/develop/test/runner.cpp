@@ -101,7 +101,7 @@ public:
         const Response response = engine.render(request, config);
         // A step that was taken for text, or a wrong page, may be the cause of a later error.
         std::vector<Error> errors;
-        const std::optional<Error> strayTag = strayTagIn(response.body.view());
+        const std::optional<Error> strayTag = response.error ? std::nullopt : strayTagIn(response.body.view());
         if (strayTag || response.error)
             errors = cgi::findMisspeltSteps(engine, request, config, file);
         if (strayTag && errors.empty())
