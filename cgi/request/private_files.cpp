@@ -3,6 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
+#include "support/system/sqlite_files.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -17,12 +18,9 @@
 namespace heitml::cgi {
 namespace {
 
-constexpr auto companionEndings = std::to_array<std::string_view>({"", "-wal", "-shm", "-journal"});
-
 /// Closing any descriptor of a file drops all the locks that SQLite holds on it in this process, and in the development
 /// server another thread may be writing. So a database is opened once and never closed.
 bool holdsDatabase(const std::string& path) {
-    constexpr std::string_view signature = "SQLite format 3";
     static std::mutex mutex;
     static std::map<std::pair<dev_t, ino_t>, Descriptor> databases;
     struct stat status {};
@@ -33,9 +31,9 @@ bool holdsDatabase(const std::string& path) {
     const auto entry = databases.try_emplace({status.st_dev, status.st_ino}).first;
     if (!entry->second)
         entry->second = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
-    std::array<char, signature.size()> start{};
+    std::array<char, sqliteSignature.size()> start{};
     if (pread(entry->second.get(), start.data(), start.size(), 0) > 0 &&
-        signature == std::string_view(start.data(), start.size()))
+        sqliteSignature == std::string_view(start.data(), start.size()))
         return true;
     databases.erase(entry);
     return false;
@@ -53,7 +51,7 @@ bool hasDotStep(std::string_view path) {
 bool hasPrivateName(std::string_view path) {
     const std::string name = lowerCase(fileNameOf(path));
     for (const std::string_view database : {".db", ".sqlite", ".sqlite3"})
-        for (const std::string_view companion : companionEndings)
+        for (const std::string_view companion : sqliteEndings)
             if (name.ends_with(concat(database, companion)))
                 return true;
     for (const std::string_view source : {".hei", ".heitml"})
@@ -64,7 +62,7 @@ bool hasPrivateName(std::string_view path) {
 }
 
 bool belongsToDatabase(const std::string& path) {
-    return std::ranges::any_of(companionEndings,
+    return std::ranges::any_of(sqliteEndings,
                                [&](std::string_view ending) {
                                    return !ending.empty() && path.ends_with(ending) &&
                                           holdsDatabase(path.substr(0, path.size() - ending.size()));

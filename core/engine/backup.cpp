@@ -6,6 +6,7 @@
 #include "support/system/data_directory.hpp"
 #include "support/system/file_identity.hpp"
 #include "support/system/files.hpp"
+#include "support/system/sqlite_files.hpp"
 #include "support/unicode.hpp"
 
 #include <sys/stat.h>
@@ -14,17 +15,16 @@ namespace heitml {
 namespace {
 
 void refuseUnfitTarget(const std::string& source, const std::string& target) {
-    constexpr std::string_view signature = "SQLite format 3";
     const bool isBeside = isSameFile(std::string(directoryOf(source)), std::string(directoryOf(target)));
-    for (const char* const ending : {"", "-wal", "-shm", "-journal"})
+    for (const char* const ending : sqliteEndings)
         if (isSameFile(source + ending, target) ||
             (isBeside && fileNameOf(target) == concat(fileNameOf(source), ending)))
             fail(concat(printable(target), " is the database itself; name another file for the backup"));
     // SQLite would apply that log to the new file.
     if (FileStamp::of(target + "-wal").size > 0 || FileStamp::of(target + "-journal").size > 0)
         fail(concat(printable(target), " has a log beside it, so it may be in use; name another file for the backup"));
-    const std::optional<FileContents> start = readFile(target, signature.size());
-    if (start && !start->bytes.empty() && !start->bytes.starts_with(signature))
+    const std::optional<FileContents> start = readFile(target, sqliteSignature.size());
+    if (start && !start->bytes.empty() && !start->bytes.starts_with(sqliteSignature))
         fail(concat(printable(target), " is there already, and is no earlier backup; remove it, or name another file"));
 }
 

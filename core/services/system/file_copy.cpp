@@ -4,6 +4,7 @@
 #include "support/failure.hpp"
 #include "support/system/file_identity.hpp"
 #include "support/system/file_replacement.hpp"
+#include "support/system/sqlite_files.hpp"
 #include "support/unicode.hpp"
 
 #include <unistd.h>
@@ -48,8 +49,8 @@ void copyDatabase(const std::string& source, const std::string& target, unsigned
         try {
             db::copySqlite(source, draft, budget);
         } catch (...) {
-            // SQLite leaves these behind when it cannot close the draft in order, as on a full disk.
-            for (const char* const ending : {"-wal", "-shm", "-journal"})
+            // SQLite leaves its files behind when it cannot close the draft in order, as on a full disk.
+            for (const char* const ending : sqliteEndings)
                 unlink((draft + ending).c_str());
             throw;
         }
