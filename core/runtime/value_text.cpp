@@ -147,7 +147,8 @@ std::string realDigits(const Value& value, const Format& format) {
     std::string digits(longestWholePart + precision, '\0');
     char* const start = digits.data();
     digits.resize(static_cast<std::size_t>(
-        std::to_chars(start, start + digits.size(), *number, notation, static_cast<int>(precision)).ptr - start));
+        std::to_chars(start, start + digits.size(), withPlainNan(*number), notation, static_cast<int>(precision)).ptr -
+        start));
     return format.letter == 'E' ? upperCase(digits) : digits;
 }
 

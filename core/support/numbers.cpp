@@ -90,7 +90,7 @@ NumberText::NumberText(double number) { // NOLINT(cppcoreguidelines-pro-type-mem
         text_ = {first, static_cast<std::size_t>(shortEnd - first)};
         return;
     }
-    char* end = std::to_chars(first, last, number, std::chars_format::general, 15).ptr;
+    char* end = std::to_chars(first, last, withPlainNan(number), std::chars_format::general, 15).ptr;
     if (std::string_view(first, end).find_first_not_of("-0123456789") == std::string_view::npos) {
         *end++ = '.';
         *end++ = '0';

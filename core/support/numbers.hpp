@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <charconv>
+#include <cmath>
 #include <compare>
 #include <concepts>
 #include <cstddef>
@@ -19,6 +20,11 @@ inline constexpr std::int64_t largestExact = std::int64_t{1} << 53U;
 
 /// Whether a real is whole, past 32 bits and exact: such a real stands for a 64-bit id.
 bool isWideInteger(double number);
+
+/// The sign of a NaN depends on the processor and on the order of the operands, and must not be printed.
+inline double withPlainNan(double number) {
+    return std::isnan(number) ? std::fabs(number) : number;
+}
 
 /// Decimal notation only, with outer blanks allowed.
 std::optional<double> parseNumber(std::string_view text);
