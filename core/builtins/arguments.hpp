@@ -33,6 +33,11 @@ inline std::string_view scannedArgument(const Call& call, std::size_t index) {
     return call.text(index);
 }
 
+/// For a function whose result is its string argument. The page has asked for text, so a decimal stops being one.
+inline Value unchangedText(const Call& call, std::size_t index) {
+    return call.string(index).has(String::Mark::Decimal) ? makeString(call.heap, call.text(index)) : call[index];
+}
+
 /// What `...` took, for a function that has no use for further keywords.
 inline std::span<Value> unnamedExtras(const Call& call) {
     const Object& extras = call.extras();

@@ -88,7 +88,7 @@ std::string_view cutAt(Budget& budget, std::string_view text, std::string_view s
 
 /// A piece of the first argument, which is not copied when it is the whole.
 Value pieceOf(const Call& call, std::string_view piece) {
-    return piece.size() == call.text(0).size() ? call[0] : makeString(call.heap, piece);
+    return piece.size() == call.text(0).size() ? unchangedText(call, 0) : makeString(call.heap, piece);
 }
 
 Value contains(Call& call) {
@@ -99,7 +99,7 @@ Value contains(Call& call) {
 Value right(Call& call) {
     const std::string_view text = call.text(0);
     const std::size_t offset = findLast(call.heap.budget, text, call.text(1));
-    return offset == absent ? call[0] : pieceOf(call, text.substr(offset + call.text(1).size()));
+    return offset == absent ? unchangedText(call, 0) : pieceOf(call, text.substr(offset + call.text(1).size()));
 }
 
 Value left(Call& call) {
@@ -171,7 +171,7 @@ Value fold(Call& call) {
             ++count;
         });
     if (count == 0)
-        return call[0];
+        return unchangedText(call, 0);
     char* end = nullptr;
     Value result = String::makeBlank(call.heap, text.size() - count * old.size() + count * replacement.size(), end);
     const auto take = [&](std::string_view piece) { end = copyBytes(copyBytes(end, piece), replacement); };

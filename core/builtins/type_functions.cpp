@@ -61,7 +61,7 @@ Value toInteger(Call& call) {
 
 Value toString(Call& call) {
     if (call[0].isString() && !call.has(1))
-        return call[0];
+        return unchangedText(call, 0);
     const std::string_view formatText = call.has(1) ? scannedArgument(call, 1) : "";
     const Format format = blamingParameter(call, "format", [&] { return Format::parse(formatText); });
     // The edition decides how wide a negative number is in hexadecimal. It is only in print that null is nothing.

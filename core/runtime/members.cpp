@@ -1,9 +1,13 @@
 #include "runtime/members.hpp"
 
+#include "runtime/host.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
 #include "support/failure.hpp"
+#include "support/numbers.hpp"
 #include "support/unicode.hpp"
+
+#include <utility>
 
 namespace heitml {
 namespace {
@@ -43,6 +47,20 @@ Value* locateField(const Object& object, FieldSite& site) {
     site.shape = object.shape();
     site.index = index;
     return &object.knownField(index);
+}
+
+struct PositionWarning final : Part {
+    bool isGiven = false;
+};
+
+/// A page that asks whether a dictionary of ids has an integer means the name, and would get whatever stands there.
+void warnIfNamesAreNumbers(Host& host, const Object& dictionary, const Value& key) {
+    const String* const name = dictionary.shape()->nameAt(0);
+    if (name != nullptr && name->size() <= longestInteger && parseInteger(name->view()) &&
+        !std::exchange(host.state<PositionWarning>().isGiven, true))
+        host.warn(concat(mention(key),
+                         " is a position in this dictionary, whose names are digits; for the name, write string(",
+                         key.asInteger(), ")"));
 }
 
 } // namespace
@@ -96,6 +114,12 @@ Value findIndex(Heap& heap, const Value& holder, const Value& key) {
     if (start == string.size())
         return {};
     return makeString(heap, string.view().substr(start, decodeCharacter(string.view(), start).size));
+}
+
+Value findIndexSoftly(Heap& heap, const Value& holder, const Value& key) {
+    if (holder.isObject() && key.isInteger() && holder.asObject().isDictionary() && heap.host != nullptr)
+        warnIfNamesAreNumbers(*heap.host, holder.asObject(), key);
+    return findIndex(heap, holder, key);
 }
 
 Value getIndex(Heap& heap, const Value& holder, const Value& key) {

@@ -14,6 +14,8 @@ Value getField(const Value& holder, FieldSite& site);
 void setField(const Value& holder, FieldSite& site, const Value& value);
 
 Value findIndex(Heap& heap, const Value& holder, const Value& key);
+/// The same for a page that asks whether it is there, which may get a warning.
+Value findIndexSoftly(Heap& heap, const Value& holder, const Value& key);
 Value getIndex(Heap& heap, const Value& holder, const Value& key);
 void setIndex(const Value& holder, const Value& key, const Value& value);
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <compare>
+#include <optional>
 
 namespace heitml {
 namespace {
@@ -85,6 +86,14 @@ bool compare(Heap& heap, Relation relation, const Value& left, const Value& righ
                                                                   : std::is_gt(order) ? 1
                                                                                       : 0,
                                                                   0);
+    }
+    if (left.isString() && right.isString() && (isDecimal(left) || isDecimal(right))) {
+        // Such as a price, and a limit from a form.
+        const String& other = (isDecimal(left) ? right : left).asString();
+        heap.budget.spend(other.size());
+        if (const std::optional<double> number = parseNumber(other.view()))
+            return isDecimal(left) ? compare(heap, relation, left, Value::real(*number))
+                                   : compare(heap, relation, Value::real(*number), right);
     }
     if (left.isString() && right.isString())
         return compareTexts(heap, relation, left.asString().view(), right.asString().view());

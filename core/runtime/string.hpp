@@ -1,6 +1,7 @@
-// An immutable string of bytes. A short one holds its bytes itself. A long one is a prefix of a shared buffer, and when
-// it reaches to the buffer's used end, appending just writes after it and makes a longer prefix. That keeps every way
-// of appending in a loop linear, wherever the string is stored and whoever else refers to it.
+// A string of bytes, which never changes while it has more than one owner. A short one holds its bytes itself. A long
+// one is a prefix of a shared buffer, and when it reaches to the buffer's used end, appending just writes after it and
+// makes a longer prefix. That keeps every way of appending in a loop linear, wherever the string is stored and whoever
+// else refers to it.
 //
 // Every string has at least 16 bytes that may be read, so that a ShortText takes it without a look at its size.
 #pragma once
@@ -20,7 +21,7 @@ class String : public Counted {
 public:
     static constexpr std::size_t largestSize = 0x7FFFFFFF;
 
-    /// What is known of a string's origin. Any new string that is made from it has no mark.
+    /// What is known of a string's origin. A string that is made from it has no mark.
     enum class Mark : std::uint8_t {
         /// A whole CSV file, which a CSV response takes as it is, and not as one cell.
         Csv,

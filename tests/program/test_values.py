@@ -254,6 +254,11 @@ class Objects(Case):
                                                          for name, value in fields)))
             self.check_lines(pairs)
 
+    def test_asking_a_dictionary_of_ids_for_an_integer_is_logged(self):
+        page = '<let cart = dictionary(); cart["%s"] = 2; cart["4"] = 7><? default(cart[1], 0)><? default(cart[4], 0)>'
+        self.assertEqual(self.request(page % "1").log.count("write string(1)"), 1)
+        self.assertEqual(self.request(page % "tea").log, "")
+
     def test_removing_many_fields_and_reading_many_spellings_stay_within_maxtime(self):
         spellings = {f"{number:017b}".replace("0", "a").replace("1", "A"): number for number in range(100000)}
         source = """<let o = fromjson(SrvBody).names; while len(o) &gt 1; TuDelField(o, 0); /while; ? o[0];

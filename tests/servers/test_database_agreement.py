@@ -161,9 +161,10 @@ class Agreement(unittest.TestCase):
                     if system != "sqlite":
                         self.assertEqual(reply.status, status)
                         self.assertIn("as text", reply.log)
-            for system, reply in self.replies(query.format('<? q.a + " EUR"> <? "$" + q.a> <? q.a < q.b>')):
+            for system, reply in self.replies(query.format('<? q.a + " EUR"> <? "$" + q.a> <? q.a < q.b> <? q.a < "10">'
+                                                           '<? "2e1" < q.a> <? string(q.a) + 1> <? trim(q.a) < "10">')):
                 if system != "sqlite":
-                    self.assertEqual((reply.text, reply.log), ("9.50 EUR $9.50 true", ""))
+                    self.assertEqual((reply.text, reply.log), ("9.50 EUR $9.50 true truefalse 9.501 false", ""))
 
     def test_a_query_without_rows_leaves_no_earlier_row_in_edition_2(self):
         page = """<let o = {}><forin id [1, 99, 2]><dbquery q>select name from people where id = <? id></dbquery

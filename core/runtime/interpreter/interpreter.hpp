@@ -84,7 +84,7 @@ public:
     }
     HEITML_INLINE void doGetIndexSoft() {
         if (!HEITML_USUALLY(b().isObject()) || !HEITML_USUALLY(c().isString()))
-            return set(findIndex(heap(), b(), c()));
+            return save(), set(findIndexSoftly(heap(), b(), c()));
         const Value* const field = b().asObject().peek(c().asString());
         setImmediate(field != nullptr ? copyOf(*field) : Value());
     }
