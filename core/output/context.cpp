@@ -24,10 +24,7 @@ Place placeInHtml(const Context& context) {
 Context Context::startOf(Language language) {
     Context start;
     start.language = language;
-    start.place = language == Language::Plain  ? Place::Raw
-                  : language == Language::Html ? Place::Text
-                  : language == Language::Xml  ? Place::Attribute
-                                               : Place::Other;
+    start.place = language == Language::Plain ? Place::Raw : language == Language::Html ? Place::Text : Place::Other;
     start.inner = language == Language::Script ? Inner::Code
                   : language == Language::Csv  ? Inner::FieldStart
                                                : Inner::None;
@@ -35,12 +32,15 @@ Context Context::startOf(Language language) {
 }
 
 Context advance(Context context, std::string_view text, Edition edition) {
+    if (context.previous >= Previous::OneBracket)
+        trackEnding(context, text);
     if (context.language == Language::Html) {
         trackHtml(context, text, edition);
         context.place = placeInHtml(context);
+    } else if (context.language == Language::Xhtml) {
+        trackHtml(context, text, edition);
     } else if (context.language == Language::Xml) {
         trackXml(context, text);
-        context.place = context.state == HtmlState::Comment ? Place::Other : Place::Attribute;
     } else if (context.language == Language::Css) {
         for (const char character : text)
             trackStyle(context, character);

@@ -17,6 +17,8 @@ enum class Language : std::uint8_t {
     /// Values are written as they are.
     Plain,
     Html,
+    /// XHTML and SVG: HTML's scripts, styles and URLs, in a document that an XML parser reads.
+    Xhtml,
     Xml,
     Script,
     Css,
@@ -50,11 +52,14 @@ enum class HtmlState : std::uint8_t {
     ValueHexadecimal,
 
     Declaration,
+    /// In XML, a processing instruction.
     BogusComment,
     CommentStart,
     Comment,
     CommentBang,
     Cdata,
+    /// All of a tag or a declaration in plain XML, where names mean nothing. A delimiter says that this is a value.
+    XmlTag,
 
     RawText,
     RawOpen,
@@ -208,6 +213,12 @@ enum class Previous : std::uint8_t {
     ValueInTagName,
     /// An empty value was printed where an attribute's name may stand.
     EmptyName,
+
+    /// A value has left one `]`, or two, which the text after it must not make a `]]>`.
+    OneBracket,
+    TwoBrackets,
+    /// A `>` would complete a `]]>` or `?>` that a value has a part in.
+    AlmostEnded,
 };
 
 /// Whether a browser might read the script otherwise than the tracker did.
@@ -259,6 +270,7 @@ struct Context {
         hasAuthoredPath = false;
     }
 
+    [[nodiscard]] bool isXml() const { return language == Language::Xhtml || language == Language::Xml; }
     /// Where a tag's or an attribute's name may stand.
     [[nodiscard]] bool isInTag() const { return state >= HtmlState::TagOpen && state <= HtmlState::AfterName; }
     [[nodiscard]] bool isInValue() const {

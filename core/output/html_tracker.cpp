@@ -29,6 +29,9 @@ constexpr auto declarations = std::to_array<std::string_view>({"--", "[CDATA["})
 /// How far `<!--` and `<script` have led a script's text into the standard's escaped states.
 enum ScriptEscape : std::uint8_t { Unescaped, Escaped, DoubleEscaped };
 
+/// In XHTML and SVG, a BogusComment that is a processing instruction ends only at `?>`.
+enum InstructionPart : std::uint8_t { NoInstruction, InInstruction, AfterQuestionMark };
+
 Element elementOf(const WordMatch& word) {
     return static_cast<Element>(word.indexIn(elementNames));
 }
@@ -55,11 +58,15 @@ public:
     }
 
 private:
+    /// Whether CDATA sections exist, `/>` ends any element, and `title` and its like hold markup.
+    [[nodiscard]] bool followsXmlRules() const { return context_.foreignDepth > 0 || context_.isXml(); }
+
     /// Forgets all that the new state has no use for, so that equal places compare equal.
     void restart(State state, Element element = Element::Other) {
         const std::uint8_t foreignDepth = context_.foreignDepth;
+        const Language language = context_.language;
         context_ = {};
-        context_.language = Language::Html;
+        context_.language = language;
         context_.state = state;
         context_.element = element;
         context_.foreignDepth = foreignDepth;
@@ -102,6 +109,9 @@ private:
             context_.word.add(elementNames, toLower(character));
         } else if (isEnd) {
             context_.state = character == '>' ? State::Data : State::BogusComment;
+        } else if (character == '?' && context_.isXml()) {
+            context_.state = State::BogusComment;
+            context_.count = InInstruction;
         } else if (character != '<') {
             context_.state = character == '/'   ? State::EndTagOpen
                              : character == '!' ? State::Declaration
@@ -131,18 +141,17 @@ private:
 
     void endTag() {
         const Element element = context_.element;
-        const bool isForeign = context_.foreignDepth > 0;
         const bool isEmpty = context_.state == State::SelfClosing;
         if ((element == Element::Svg || element == Element::Math) && !isEmpty && context_.foreignDepth < 0xFF)
             ++context_.foreignDepth;
-        if (element == Element::MarkupScript) {
+        if (element == Element::MarkupScript && !(isEmpty && context_.isXml())) {
             restart(State::RawText, Element::Script);
             context_.attribute = Attribute::Document;
             return;
         }
-        if (element > Element::Style || (isForeign && (isEmpty || element < Element::Script))) {
+        if (element > Element::Style || (followsXmlRules() && (isEmpty || element < Element::Script))) {
             restart(State::Data);
-            if (element == Element::Pre || element == Element::Listing)
+            if ((element == Element::Pre || element == Element::Listing) && !context_.isXml())
                 context_.previous = Previous::StartTag;
             return;
         }
@@ -152,7 +161,7 @@ private:
         if (element == Element::Script) {
             context_.inner = Inner::Code;
             // There, references are decoded unless they stand in a CDATA section.
-            context_.doubt = isForeign ? Doubt::Lasting : Doubt::None;
+            context_.doubt = context_.foreignDepth > 0 ? Doubt::Lasting : Doubt::None;
         }
     }
 
@@ -198,6 +207,10 @@ private:
         const State state = context_.state;
         if (state == State::Declaration)
             return takeDeclaration(character);
+        if (state == State::BogusComment && run != NoInstruction && (character != '>' || run == InInstruction)) {
+            run = character == '?' ? AfterQuestionMark : InInstruction;
+            return;
+        }
         if (character == '>' && (run == 2 || (state != State::Comment && state != State::Cdata)))
             return restart(State::Data);
         if (state == State::BogusComment)
@@ -216,7 +229,7 @@ private:
         if (letters == declarations[0])
             restart(State::CommentStart);
         else if (letters == declarations[1])
-            restart(context_.foreignDepth > 0 ? State::Cdata : State::BogusComment);
+            restart(followsXmlRules() ? State::Cdata : State::BogusComment);
         else if (letters.empty())
             restart(character == '>' ? State::Data : State::BogusComment);
     }

@@ -6,6 +6,7 @@
 #include "output/repair.hpp"
 #include "output/trackers.hpp"
 #include "output/url_placement.hpp"
+#include "output/xml_placement.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 
@@ -92,7 +93,9 @@ void writeInTrigger(Sink& sink, std::string_view text) {
 
 void writeInComment(Sink& sink, std::string_view text) {
     // XML allows no two dashes in a comment, and the author's may stand on both sides.
-    const bool partsDashes = text.empty() && sink.context.language == Language::Xml && sink.context.count > 0;
+    const Context& context = sink.context;
+    const bool partsDashes =
+        text.empty() && context.isXml() && context.state >= HtmlState::CommentStart && context.count > 0;
     sink.writeWith([&] { escapeComment(sink, partsDashes ? " " : text); });
 }
 
@@ -120,6 +123,33 @@ void writeInRawEndTag(Sink& sink, std::string_view text) {
         }
         escapeText(sink, text);
     });
+}
+
+void writeInOtherPlace(Sink& sink, Printable& value) {
+    const Context& context = sink.context;
+    const Context place = settled(context);
+    if (context.language == Language::Csv)
+        sink.writeWith([&] { appendInCsvRow(sink, value.text()); });
+    else if (context.isInTag())
+        writeName(sink, value.text());
+    else if (place.isInScript())
+        writeInScript(sink, value);
+    else if (context.isInStyle() && (!place.isInUrl() || context.isEscaped || context.state > HtmlState::RawText))
+        writeInStyle(sink, value.text());
+    else if (place.isInUrl() || context.attribute == Attribute::SourceSet || context.attribute == Attribute::Refresh)
+        writeInUrl(sink, place, value.text());
+    else if (context.attribute == Attribute::Document)
+        InnerDocument::write(sink, value);
+    else if (context.attribute == Attribute::Trigger)
+        writeInTrigger(sink, value.text());
+    else if (context.isInValue())
+        writeInner(sink, value.text());
+    else if (context.previous == Previous::StartTag)
+        writeAfterStartTag(sink, value.text());
+    else if (context.state >= HtmlState::RawText)
+        writeInRawEndTag(sink, value.text());
+    else
+        writeInComment(sink, value.text());
 }
 
 } // namespace
@@ -161,33 +191,19 @@ void writeInSimplePlace(Sink& sink, std::string_view text) {
 }
 
 void writeByPlace(Sink& sink, Printable& value) {
-    const Context& context = sink.context;
     sink.hasEscapedValue = true;
-    if (context.place != Place::Other)
+    if (sink.context.place != Place::Other)
         return writeInSimplePlace(sink, value.text());
-    const Context place = settled(context);
-    if (context.language == Language::Csv)
-        sink.writeWith([&] { appendInCsvRow(sink, value.text()); });
-    else if (context.isInTag())
-        writeName(sink, value.text());
-    else if (place.isInScript())
-        writeInScript(sink, value);
-    else if (context.isInStyle() && (!place.isInUrl() || context.isEscaped || context.state > HtmlState::RawText))
-        writeInStyle(sink, value.text());
-    else if (place.isInUrl() || context.attribute == Attribute::SourceSet || context.attribute == Attribute::Refresh)
-        writeInUrl(sink, place, value.text());
-    else if (context.attribute == Attribute::Document)
-        InnerDocument::write(sink, value);
-    else if (context.attribute == Attribute::Trigger)
-        writeInTrigger(sink, value.text());
-    else if (context.isInValue())
-        writeInner(sink, value.text());
-    else if (context.previous == Previous::StartTag)
-        writeAfterStartTag(sink, value.text());
-    else if (context.state >= HtmlState::RawText)
-        writeInRawEndTag(sink, value.text());
+    if (sink.context.state == HtmlState::Cdata)
+        return writeInCdata(sink, value.text());
+    if (!sink.context.isXml())
+        return writeInOtherPlace(sink, value);
+    const Sink::Mark start = sink.mark();
+    if (isPlainXmlPlace(sink.context))
+        writeInPlainXmlPlace(sink, value.text());
     else
-        writeInComment(sink, value.text());
+        writeInOtherPlace(sink, value);
+    fitForXml(sink, start, XmlBlanks::Protect);
 }
 
 } // namespace heitml

@@ -5,6 +5,21 @@
 #include "support/failure.hpp"
 
 namespace heitml {
+namespace {
+
+bool completesEnding(Previous mark, std::string_view text) {
+    return ((mark == Previous::OneBracket || mark == Previous::TwoBrackets) && text.starts_with("]>")) ||
+           ((mark == Previous::TwoBrackets || mark == Previous::AlmostEnded) && text.starts_with('>'));
+}
+
+} // namespace
+
+void noteEnding(Context& context, std::string_view written) {
+    if (context.state == HtmlState::BogusComment && written.ends_with('?'))
+        context.previous = Previous::AlmostEnded;
+    else if ((context.state == HtmlState::Data || context.state == HtmlState::Cdata) && written.ends_with(']'))
+        context.previous = written.ends_with("]]") ? Previous::TwoBrackets : Previous::OneBracket;
+}
 
 void noteEmptySegment(Context& context, std::string_view value) {
     // The same mark serves as for a scheme: in both, the text after the value decides where the URL leads.
@@ -15,6 +30,10 @@ void noteEmptySegment(Context& context, std::string_view value) {
 std::string_view repairBefore(Context context, std::string_view text) {
     if (context.state == HtmlState::AfterEmptyValue && !text.empty())
         return isSpace(text.front()) || text.front() == '>' || text.starts_with("/>") ? "\"\"" : "";
+    if (completesEnding(context.previous, text))
+        return context.state == HtmlState::Cdata  ? "]]><![CDATA["
+               : context.state == HtmlState::Data ? "<![CDATA[]]>"
+                                                  : " ";
     for (std::size_t offset = 0; context.previous == Previous::ValueInScheme && offset < text.size(); ++offset) {
         const bool isHarmless = isHarmlessScheme(context);
         context = advance(context, text.substr(offset, 1));

@@ -1,6 +1,7 @@
 // Some things about a printed value show only in the author's text after it: that an empty one was the whole of an
 // attribute without quotes or stood for its name, that a word was a URL's scheme, that an empty one was all that
-// kept two slashes from naming a host, and which element it named.
+// kept two slashes from naming a host, which element it named, and that it began the `]]>` or `?>` that ends a part of
+// XML.
 #pragma once
 
 #include "output/context.hpp"
@@ -21,6 +22,9 @@ inline constexpr std::string_view ignoredInUrl = "\t\n\r";
 
 /// Leaves a mark for repairBefore() if that value follows a leading slash and adds nothing to it.
 void noteEmptySegment(Context& context, std::string_view value);
+
+/// Leaves a mark for repairBefore() if the output, up to the end of a value, ends in the start of a `]]>` or `?>`.
+void noteEnding(Context& context, std::string_view written);
 
 /// What has to be written before that text; nearly always nothing.
 std::string_view repairBefore(Context context, std::string_view text);

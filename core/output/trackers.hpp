@@ -9,6 +9,8 @@ namespace heitml {
 
 void trackHtml(Context& context, std::string_view text, Edition edition);
 void trackXml(Context& context, std::string_view text);
+/// Moves the mark that a value has left in the start of a `]]>` or `?>`, or drops it.
+void trackEnding(Context& context, std::string_view text);
 void trackCsv(Context& context, char character);
 void trackScript(Context& context, char character);
 void trackStyle(Context& context, char character);

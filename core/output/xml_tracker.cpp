@@ -1,4 +1,5 @@
-// In XML one escaper serves everywhere but in a comment, so comments are all that this looks for.
+// Tells apart the places that an XML parser reads differently: text, tags and their values, comments, CDATA sections
+// and processing instructions.
 #include "output/trackers.hpp"
 
 #include <algorithm>
@@ -7,18 +8,41 @@
 namespace heitml {
 namespace {
 
-constexpr auto openings = std::to_array<std::string_view>({"<!--", "<![CDATA["});
+constexpr auto openings = std::to_array<std::string_view>({"<!--", "<![CDATA[", "<?"});
+constexpr std::array openedStates{HtmlState::Comment, HtmlState::Cdata, HtmlState::BogusComment};
+
+void trackXmlTag(Context& context, char character) {
+    if (context.delimiter != '\0')
+        context.delimiter = character == context.delimiter ? '\0' : context.delimiter;
+    else if (character == '"' || character == '\'')
+        context.delimiter = character;
+    else if (character == '>')
+        context.state = HtmlState::Data;
+}
 
 void trackOpening(Context& context, char character) {
     if (character == '<')
         context.word = {};
     context.word.add(openings, character);
     context.state = HtmlState::Declaration;
-    if (context.word.isPossible() && !context.word.isWhole(openings))
-        return;
-    const std::size_t opening = context.word.indexIn(openings);
-    context.state = opening == 0 ? HtmlState::Comment : opening == 1 ? HtmlState::Cdata : HtmlState::Data;
-    context.word = {};
+    if (context.word.isWhole(openings)) {
+        context.state = openedStates[context.word.indexIn(openings)];
+        context.word = {};
+    } else if (!context.word.isPossible()) {
+        context.state = HtmlState::XmlTag;
+        context.word = {};
+        trackXmlTag(context, character);
+    }
+}
+
+/// Looks for `-->`, `]]>` or `?>`.
+void trackSection(Context& context, char character) {
+    const bool isInstruction = context.state == HtmlState::BogusComment;
+    const char repeated = isInstruction ? '?' : context.state == HtmlState::Cdata ? ']' : '-';
+    const int needed = isInstruction ? 1 : 2;
+    if (character == '>' && context.count == needed)
+        context.state = HtmlState::Data;
+    context.count = character == repeated ? static_cast<std::uint8_t>(std::min(context.count + 1, needed)) : 0;
 }
 
 } // namespace
@@ -28,15 +52,21 @@ void trackXml(Context& context, std::string_view text) {
         if (context.state == HtmlState::Data && (offset = text.find('<', offset)) == std::string_view::npos)
             return;
         const char character = text[offset];
-        if (context.state <= HtmlState::Declaration) {
+        // A DOCTYPE has declarations and comments inside it.
+        const bool opensInner = context.state == HtmlState::XmlTag && context.delimiter == '\0' && character == '<';
+        if (context.state <= HtmlState::Declaration || opensInner)
             trackOpening(context, character);
-            continue;
-        }
-        const bool continuesRun = character == (context.state == HtmlState::Cdata ? ']' : '-');
-        if (character == '>' && context.count == 2)
-            context.state = HtmlState::Data;
-        context.count = continuesRun ? static_cast<std::uint8_t>(std::min(context.count + 1, 2)) : 0;
+        else if (context.state == HtmlState::XmlTag)
+            trackXmlTag(context, character);
+        else
+            trackSection(context, character);
     }
+}
+
+void trackEnding(Context& context, std::string_view text) {
+    if (!text.empty())
+        context.previous =
+            text == "]" && context.previous != Previous::AlmostEnded ? Previous::AlmostEnded : Previous::Operator;
 }
 
 } // namespace heitml

@@ -3,6 +3,7 @@
 #include "output/everyday_numbers.hpp"
 #include "output/html_escape.hpp"
 #include "output/placement.hpp"
+#include "output/xml_placement.hpp"
 #include "runtime/host.hpp"
 #include "runtime/json/json_writer.hpp"
 #include "runtime/object.hpp"
@@ -179,7 +180,7 @@ void printAttributes(Sink& sink, const Value& value, const Format& format) {
     if (sink.context.isInTag() && sink.context.state >= HtmlState::TagName)
         return writeAttributes(sink, value.asObject(), format);
     constexpr std::string_view anyTag = "<p ";
-    Sink tag(sink.budget(), Language::Html, sink.edition);
+    Sink tag(sink.budget(), sink.context.isXml() ? Language::Xhtml : Language::Html, sink.edition);
     tag.write(anyTag);
     writeAttributes(tag, value.asObject(), format);
     writeInner(sink, tag.view().substr(anyTag.size()));
@@ -213,11 +214,14 @@ void printOne(Sink& sink, const Value& value, const Format& format) {
         appendSqlLiteral(escaped, value, formatted);
     escaped.append(delimiter);
     protectFirstLineBreak(sink, escaped.view());
+    const Sink::Mark start = sink.mark();
     // A literal's quotes must not end an attribute that it stands in.
     if (context == 'J' || escaped.size() == 0)
         writeInner(sink, escaped.view());
     else
         sink.write(escaped.view());
+    if (sink.context.isXml())
+        fitForXml(sink, start, XmlBlanks::Leave);
 }
 
 /// Most values are strings or numbers that need no text of their own on the way. Gives whether this was one.

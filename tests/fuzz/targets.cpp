@@ -9,9 +9,12 @@
 #include "db/sql_tracker.hpp"
 #include "db/statement.hpp"
 #include "output/context.hpp"
+#include "output/placement.hpp"
+#include "output/sink.hpp"
 #include "runtime/heap.hpp"
 #include "runtime/object.hpp"
 #include "session/record.hpp"
+#include "support/budget.hpp"
 #include "support/failure.hpp"
 #include "tests/unit/pages.hpp"
 
@@ -67,9 +70,30 @@ void printWithFormat(std::string_view input) {
     require(!response.error || mentions("maxtime (") || mentions("maxmemory ("), "a bad format can be caught");
 }
 
+/// The same markup as XML, where a value leaves the document in the place that it found.
+void checkXmlValues(std::string_view markup) {
+    struct Text final : Printable {
+        std::string_view text() override { return "]>\v]]>--?>\"'\r<!--\xFF]]"; }
+        void appendLiteral(Sink& /*sink*/, ScriptEscaping /*escaping*/) override {}
+    } value;
+    Budget budget;
+    Sink sink(budget, Language::Xml);
+    for (std::size_t end = 0; (end = markup.find('@')) != std::string_view::npos; markup.remove_prefix(end + 1)) {
+        sink.write(markup.substr(0, end));
+        const Sink::Mark before = sink.mark();
+        writeByPlace(sink, value);
+        const std::string_view written = sink.view().substr(before.size);
+        require(written.find_first_of("\v\xFF") == std::string_view::npos || sink.view().starts_with("<?xml "),
+                "a value writes only what XML can hold");
+        require(before.context.state == HtmlState::Declaration || isSamePlace(before.context, sink.context),
+                "a value never leaves its place");
+    }
+}
+
 /// The input is markup, in which each `@` stands for a value.
 void trackHtml(std::string_view input) {
-    for (const Language language : {Language::Html, Language::Script, Language::Css, Language::Csv}) {
+    for (const Language language :
+         {Language::Html, Language::Xhtml, Language::Xml, Language::Script, Language::Css, Language::Csv}) {
         Context stepwise = Context::startOf(language);
         for (const char& character : input)
             stepwise = advance(stepwise, {&character, 1});
@@ -82,6 +106,7 @@ void trackHtml(std::string_view input) {
         require(input.find_first_of("\1\2\4\5") != std::string_view::npos ||
                     response.body.view().find(raw) == std::string_view::npos,
                 "a value never writes an angle bracket");
+    checkXmlValues(input);
 }
 
 /// The input is SQL, then `@` and a value.

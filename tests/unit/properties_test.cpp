@@ -116,50 +116,42 @@ TEST_CASE("a tracker gives the same state however its text is split") {
     for (int round = 0; round < 2000; ++round) {
         std::string text;
         for (int count = 0; count < 12; ++count)
-            text += chance.among({"<script>",
-                                  "</script>",
-                                  "<a href=",
-                                  " onclick=",
-                                  "<svg>",
-                                  "<style>",
-                                  "<!--",
-                                  "-->",
-                                  "<title>",
-                                  "javascript:",
-                                  "&#34;",
-                                  "&quot",
-                                  "\"",
-                                  "'",
-                                  "`${",
-                                  "}",
-                                  "/",
-                                  "*",
-                                  "\\",
-                                  "?",
-                                  ">",
-                                  " ",
-                                  "\n",
-                                  "return",
-                                  "$a$",
-                                  "E'",
-                                  "--",
-                                  "url(",
-                                  "\u2028",
-                                  "\uFEFF",
-                                  " srcset=",
-                                  ",",
-                                  " data-hx-trigger=",
-                                  "[",
-                                  "<meta content='0;url="});
+            text += chance.among({"<script>",    "</script>",
+                                  "<a href=",    " onclick=",
+                                  "<svg>",       "<style>",
+                                  "<!--",        "-->",
+                                  "<title>",     "<![CDATA[",
+                                  "]",           "]]>",
+                                  "<?",          "<!DOCTYPE a [",
+                                  "javascript:", "&#34;",
+                                  "&quot",       "\"",
+                                  "'",           "`${",
+                                  "}",           "/",
+                                  "*",           "\\",
+                                  "?",           ">",
+                                  " ",           "\n",
+                                  "return",      "$a$",
+                                  "E'",          "--",
+                                  "url(",        "\u2028",
+                                  "\uFEFF",      " srcset=",
+                                  ",",           " data-hx-trigger=",
+                                  "[",           "<meta content='0;url="});
         INFO(text);
         const std::string_view first = std::string_view(text).substr(0, chance.below(text.size()));
         const std::string_view second = std::string_view(text).substr(first.size());
         for (const Language language :
-             {Language::Html, Language::Xml, Language::Script, Language::Css, Language::Csv}) {
+             {Language::Html, Language::Xhtml, Language::Xml, Language::Script, Language::Css, Language::Csv}) {
             const Context start = Context::startOf(language);
             for (const Edition edition : {Edition::First, Edition::Second})
                 CHECK(heitml::advance(heitml::advance(start, first, edition), second, edition) ==
                       heitml::advance(start, text, edition));
+        }
+        for (const Previous mark : {Previous::OneBracket, Previous::TwoBrackets, Previous::AlmostEnded}) {
+            Context marked = heitml::advance(Context::startOf(Language::Xml), "<![CDATA[]");
+            marked.previous = mark;
+            const std::string_view brackets = std::string_view("]]>").substr(0, chance.below(4));
+            CHECK(heitml::advance(heitml::advance(marked, brackets), first) ==
+                  heitml::advance(marked, std::string(brackets) += first));
         }
         db::SqlTracker whole({db::System::Postgres});
         db::SqlTracker split = whole;
