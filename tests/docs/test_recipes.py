@@ -44,14 +44,26 @@ RECIPES = r"""
 <expect click("a.bin").body == bytes><expect visit("/file/2").status 404>
 """
 
+REVERTED = """
+<visit "/member/2"><submit "Save" {name: "Anna"}>
+<dbupdate>update members set name = 'Ann' where id = 2</dbupdate>
+<visit "/member/2"><submit "Save" {team: "Herons"}>
+<dbquery q>select name from members where id = 2<dbrow><expect q.name "Ann"></dbquery>
+
+<visit "/notice"><submit "Save" {body: "At eight."}>
+<dbupdate>update notices set body = 'Training is at six.', version = 3</dbupdate>
+<visit "/notice"><submit "Save">
+<dbquery q>select body from notices<dbrow><expect q.body "Training is at six."></dbquery>
+"""
+
 
 class Sites(unittest.TestCase):
-    def check(self, document, test=None):
+    def check(self, document, test=None, edition=2):
         site = Site(self.enterContext(folder()))
         for _, words, text in FENCE.findall((PROJECT / "docs" / document).read_text()):
             for word in words.split():
                 if word.startswith("file="):
-                    site.write(word.removeprefix("file="), text)
+                    site.write(word.removeprefix("file="), text.replace("edition = 2", f"edition = {edition}"))
         if test:
             site.write("tests/visit.heitml", test)
             site.write("login.hei", "<session><let se.member = 1>")
@@ -62,6 +74,11 @@ class Sites(unittest.TestCase):
 
     def test_the_recipes(self):
         self.check("recipes.md", RECIPES)
+
+    def test_the_edit_recipes_show_a_value_that_has_gone_back(self):
+        for edition in [1, 2]:
+            with self.subTest(edition):
+                self.check("recipes.md", REVERTED, edition)
 
     def test_the_tutorial(self):
         self.check("tutorial.md")

@@ -105,6 +105,55 @@ class Values(SiteTest):
             self.assertEqual(["checked" in radio for radio in self.get(source, f"row={row}").all(type="radio")], ticks)
 
 
+class SavedValues(SiteTest):
+    config = "edition = 2"
+    STOCK = HEAD + ('<let se.stock = default(integer(default(ff.set, "")), se.stock)><for i=1 to=2><sesform %s>'
+                    '<fieldinteger "n" value=se.stock><fieldcheckbox "on" checked=(se.stock != 0)>'
+                    '<fieldradio "r" "none" checked=(se.stock == 0)><fieldradio "r" "some" checked=(se.stock != 0)>'
+                    '<fieldtext "note"><def process values form><let se.stock = min(values.n, 9)>%s</def></sesform></for>')
+
+    def shown(self, page):
+        return page.control("n")["value"], [box["value"] for box in page.all(tag="input", form=0, type="radio", checked="")]
+
+    def check_a_later_visit(self, ending):
+        for parameters, hook in [("", ""), ('successuri="/list"', ""), ("", '<let redirect("/list")>'),
+                                 ('oid="f" + i', ""), ('oid="f" + i successuri="/list"', "")]:
+            with self.subTest(parameters + hook):
+                self.site.cookies.clear()
+                self.post(self.get(self.STOCK % (parameters, ending + hook), "set=0").filled(n="5", on="on", r="some"), query="set=0")
+                page = self.get(query="set=0")
+                self.assertEqual((self.shown(page), "checked" in page.control("on")), (("0", ["none"]), False))
+
+    def test_a_later_visit_shows_a_value_that_has_gone_back(self):
+        self.check_a_later_visit("")
+
+    def test_in_edition_1_the_hook_clears_the_form(self):
+        self.site.configure("edition = 1")
+        self.check_a_later_visit("<let form.clear()>")
+
+    def test_the_answer_shows_what_was_stored(self):
+        page = self.post(self.get(self.STOCK % ("", ""), "set=0").filled(n="50", note="x"))
+        self.assertEqual((self.shown(page), page.control("note")["value"]), (("9", ["some"]), "x"))
+
+    def test_refused_input_shows_in_the_answer(self):
+        page = self.post(self.get(self.STOCK % ("", '<return "No.">'), "set=0").filled(n="50"))
+        self.assertEqual((page.messages, self.shown(page)), (["No."], ("50", ["none"])))
+
+    def test_a_search_gets_its_answer_and_remembers_a_field_without_a_value(self):
+        page = self.get(HEAD + '<sesform oid="f"><fieldtext "a" value="usual"><fieldtext "b"></sesform>[<? page.f.ff.a>]')
+        page = self.post(page.filled(a="x", b="y"))
+        self.assertEqual((page.control("a")["value"], page.reply.text[-3:]), ("x", "[x]"))
+        page = self.get()
+        self.assertEqual((page.control("a")["value"], page.control("b")["value"]), ("usual", "y"))
+
+    test_a_form_of_several_steps_keeps_its_values = Drawings.test_a_form_of_several_steps_keeps_its_values
+
+    def test_a_state_that_only_displays_shows_the_value_too(self):
+        source = HEAD + '<sesform oid="f" state=default(ff.state, "edit")><fieldtext "a" value="stored"></sesform>'
+        self.post(self.get(source).filled(a="x"))
+        self.assertEqual(self.get(query="state=display").all(class_="field-value")[0]["text"], "stored")
+
+
 class Lists(SiteTest):
     def test_refused_input_shows_at_its_row_when_that_has_moved(self):
         page = self.get(LIST, "rows=a,b,c")

@@ -114,13 +114,16 @@ class Run:
 
 
 class Model(unittest.TestCase):
-    def play(self, has_success_uri):
+    def play(self, has_success_uri, config=""):
         for style in STYLES:
             with self.subTest(style), folder() as path:
-                Run(self, Site(path), style, has_success_uri).play()
+                Run(self, Site(path, config), style, has_success_uri).play()
 
     def test_forms_that_are_drawn_again(self):
         self.play(False)
 
     def test_forms_with_successuri(self):
         self.play(True)
+
+    def test_forms_in_edition_2(self):
+        self.play(False, "edition = 2")

@@ -6,6 +6,7 @@
 #include "services/services.hpp"
 #include "support/concat.hpp"
 #include "support/digest.hpp"
+#include "support/edition.hpp"
 
 #include <algorithm>
 #include <array>
@@ -69,6 +70,7 @@ Value isResultWanted(Call& call) {
 constexpr auto libraryTable = std::to_array<Builtin>({
     {"_enclosing", "classname, level?", findEnclosing},
     {"_language", "", [](Call& call) { return makeString(call.heap, servicesOf(call).config.language); }},
+    {"_isfirstedition", "", [](Call& call) { return Value::boolean(call.heap.edition == Edition::First); }},
     {"_callpath", "", nameCallPath},
     {"_pageversion", "", pageVersion},
     {"_isresultwanted", "", isResultWanted},
