@@ -20,7 +20,7 @@ RECIPES = r"""
 <visit "/import"><submit "Import" {file: {filename: "a.csv", contents: "name\nBo\n\"open"}}><expecttext "line 3">
 <submit "Import" {file: {filename: "a.csv", contents: "name;shirt\nBo;7\nCy;1.5"}}><expecttext "Member 2: shirt must be a whole number">
 <submit "Import" {file: {filename: "a.csv", contents: "Name;Note\nZoë;x\n"}}>
-<expect visit("/export").body "id,name\r\n1,Emil\r\n2,Zoë\r\n">
+<expect visit("/export").body "id,name\r\n1,Emil\r\n3,Zoë\r\n">
 
 <expect fromjson(visit("/api/teams", method="POST", json={name: "Swans"}).body) {id: 3}>
 <expect visit("/api/teams", method="POST", json={name: 1}).status 422>

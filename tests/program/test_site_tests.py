@@ -53,7 +53,7 @@ class Commands(unittest.TestCase):
         self.heitml("new", ".")
         migration = next((self.site.root / ".migrations").iterdir())
         text = migration.read_text()
-        migration.write_text(text.replace("id integer primary key,", re.search(f"{name}: +(.*)", text)[1] + ","))
+        migration.write_text(text.replace("id integer primary key autoincrement,", re.search(f"{name}: +(.*)", text)[1] + ","))
         self.site.configure(server.config)
         self.assertEqual(self.heitml("test"), (0, "ok      tests/notes.heitml\n1 passed, 0 failed\n"))
 
