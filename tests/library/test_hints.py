@@ -64,5 +64,21 @@ class Hints(SiteTest):
                    ['<input <? {checked: false} "P">>', '<input data-checked="<? false>" value="<? 1>">', '<my-box checked="<? false>">',
                     '<input> checked="<? false>"', "<dbupdate>update t set checked=<? false></dbupdate>", '<input checked="checked"><? 1>'])
 
+    def test_a_character_reference_that_is_taken_for_its_text(self):
+        escaped = '<let s = string(ff.t, "H")>'
+        self.check("is the character",
+                   [f"<? {call}>" for call in [
+                       'replace(ff.t, "<", "&lt;")', 'replace(ff.t, "&", "&amp;")', """replace(ff.t, "'", '&#39;')""",
+                       r'replace(ff.t, "\"", "&quot;")', 'replace(ff.t, "&gt;", ">")', 'replace(ff.t, new="&lt;", old="<")',
+                       'replace(ff.t, "<b>", "&lt;b&gt;")', 'regexreplace("<", ff.t, "&lt;")', 'regexreplace("[<]", ff.t, "&lt;")',
+                       'regexreplace("(?m)^&gt; (.*)$", string(ff.t, "H"), "<q>$1</q>")', '{"<": "&lt;"}']]
+                   + [escaped + '<let s = replace(s, "a", "b")><let s = replace(s, "&quot;", "”")>'],
+                   [f"<? {call}>" for call in [
+                       'replace(ff.t, "<", "&amp;lt;")', 'replace(ff.t, "&", "&amp;amp;")', 'replace(ff.t, "[", "&lt;")',
+                       'replace(ff.t, "&quot;", "")', 'replace(ff.t, "a", "a")', 'regexreplace("<+", ff.t, "<")', '{a: "a"}',
+                       'replace(ff.t, "&#10;", ff.u)']]
+                   + [escaped + '<? regexreplace("^&amp;gt;", s, "<q>")><? replace(s, "<br>", "")>',
+                      escaped + '<let s = ff.t><? replace(s, "&lt;", "")>'])
+
     def test_a_short_event_attribute(self):
         self.assertFails(HEAD + '<sesform><formbutton "Go" @click="open = true"/></sesform>', "such as x-on:click")

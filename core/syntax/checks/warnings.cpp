@@ -8,6 +8,7 @@
 #include "syntax/checks/outer_variables.hpp"
 #include "syntax/checks/sql_text.hpp"
 #include "syntax/checks/stale_state.hpp"
+#include "syntax/checks/string_references.hpp"
 
 #include <algorithm>
 #include <array>
@@ -115,6 +116,7 @@ void Warnings::finish() {
     for (const Definition* definition : tree_.definitions) {
         findRawInput(*definition);
         findPrintedFlags(tree_, *definition);
+        findMisreadReferences(tree_, *definition);
     }
     findOuterVariables(tree_, options_);
     findStaleState(tree_);
