@@ -346,6 +346,14 @@ class Forms:
             choosing = self.show().press("Save", name="Di", team_id=text)
             self.assertEqual((choosing.texts("option")[1:3], len(self.people())), (offered, 3))
 
+    def test_a_computed_decimal_is_rounded_to_its_column(self):
+        self.sql("create table t (id {key}, gross numeric(16, 2), whole decimal(5)); insert into t values (1, 0, 0)")
+        for value, gross in [("0.1 + 0.2", "0.3"), ("1.005", "1.01"), ('"-2.675"', "-2.68"), ("1.0e-7", "0"),
+                             ("12345678901234.56", "12345678901234.56")]:
+            source = f'<dbform relation="t" key=1><dbsavebutton/><def checkrecord><return {{gross: {value}, whole: 2.5}}></def></dbform>'
+            self.assertEqual(self.show(source).press("Save").messages, SAVED)
+            self.assertEqual(self.stored(f"select id from t where gross = {gross} and whole = 3"), ["1"], value)
+
     def test_hooks(self):
         self.sql(CLUB)
         screen = self.show("""<dbform oid="f" relation="members"><dbfield "name"><fieldtext name="again">

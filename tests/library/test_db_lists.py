@@ -133,6 +133,17 @@ class Lists:
             screen = self.show(f'<dbdisplay relation="members"><repeater><dfield "id"></repeater><dbconstrain {constraint}></dbdisplay>')
             self.assertEqual(screen.reply.text, found, constraint)
 
+    def test_a_limit_that_is_no_value_of_the_column_leaves_no_row(self):
+        self.sql("create table t (id integer, price numeric(12, 2), weight real, day date, at time, seen timestamp);"
+                 "insert into t values (1, 1, 1, '2026-01-02', '10:00:00', '2026-01-02 10:00:00')")
+        source = '<dbdisplay relation="t"><repeater><dfield "id"></repeater><dbconstrain "%s" ff.limit "%s"></dbdisplay>'
+        for column, highest in [("id", "5.5"), ("price", "5.5"), ("weight", "1e3"), ("day", "2027-01-01"), ("at", "11:00"),
+                                ("seen", "2027-01-01")]:
+            with self.subTest(column):
+                both = source % (column, "<=") + "|" + source % (column, ">")
+                found = [self.show(both, f"limit={limit}").reply.text for limit in ["", "abc", "5,5", highest]]
+                self.assertEqual(found, ["|", "|", "|", "1|"])
+
     def test_panels_nest(self):
         self.sql(CLUB)
         screen = self.show('<dbdisplay relation="teams" order="name"><dbformat><repeater><dfield "name">:<dbdisplay relation="members">'
