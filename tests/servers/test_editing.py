@@ -306,6 +306,12 @@ class Saving(Editing):
                                 ("fielddate", "max", "absent")]:
             self.assertEqual([one["fallback"]["kind"] for one in tags[tag]["parameters"] if one["name"] == name], [kind])
 
+    def test_the_inner_tables_of_a_full_text_index_are_not_offered(self):
+        with sqlite3.connect(self.site.data / "site.db") as database:
+            database.executescript("create virtual table words using fts5(body); create table words_seen (word text)")
+        database.close()
+        self.assertEqual(self.visit("<p>a</p>").ask("offers")["tables"], ["words", "words_seen"])
+
     def test_inserting_brings_the_include_and_the_session(self):
         with sqlite3.connect(self.site.data / "site.db") as database:
             database.execute("create table teas (id integer primary key, name text)")
