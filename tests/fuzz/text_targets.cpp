@@ -9,10 +9,17 @@
 namespace heitml::fuzz {
 namespace {
 
+/// A page must be a file for the engine to keep its code, and compiling takes far longer than running.
+std::string fileWith(std::string_view name, std::string_view source) {
+    static const test::Folder folder;
+    return folder.write(name, source);
+}
+
 /// The page gets the input as `gl.input`, and calls error() when a property is broken.
-void requireNoError(std::string page, std::string_view input) {
+void requireNoError(const std::string& page, std::string_view input) {
     static Engine engine;
-    Request request = test::requestFor(std::move(page));
+    Request request;
+    request.page = page;
     request.globals = {{"input", std::string(input)}};
     const Response response = engine.render(std::move(request), Config());
     if (response.error && response.error->message.find("maxmemory (") == std::string::npos)
@@ -22,7 +29,7 @@ void requireNoError(std::string page, std::string_view input) {
 } // namespace
 
 void readCsv(std::string_view input) {
-    requireNoError(R"(<forin header tuple(true, false)>
+    static const std::string page = fileWith("csv.hei", R"(<forin header tuple(true, false)>
         <let rows = emptytuple>
         <try><let rows = fromcsv(gl.input, header)><catch e>
           <if !contains(e.message, "line ") && !contains(e.message, "UTF-")><let error("an error names its line")></if>
@@ -32,19 +39,20 @@ void readCsv(std::string_view input) {
           <let again = fromcsv("sep=,\n" + written, false)>
           <if (len(again) > len(rows))><let error("a cell never starts a row of its own")></if>
         </if>
-      </forin>)",
-                   input);
+      </forin>)");
+    requireNoError(page, input);
 }
 
 void readTime(std::string_view input) {
-    requireNoError(R"(<let text = left(gl.input, "\n"); format = right(gl.input, "\n")>
+    static const std::string page =
+        fileWith("time.hei", R"(<let text = left(gl.input, "\n"); format = right(gl.input, "\n")>
       <try><let strftime(format, default(strptime(text, format), gmtime(0))); parsetime(text, format)></try>
       <try><let formattime(0, "%Z", text)></try>
       <let t = parsetime(text, zone="America/New_York")>
       <if !isnull(t) && (t > 0) && (t < 2.5e11) && parsetime(formattime(t, "%FT%T%:z", "Asia/Kathmandu")) != t>
         <let error("a time reads back the same")>
-      </if>)",
-                   input);
+      </if>)");
+    requireNoError(page, input);
 }
 
 } // namespace heitml::fuzz
