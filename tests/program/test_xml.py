@@ -85,3 +85,25 @@ class XmlResponses(unittest.TestCase):
         body = self.render('<?xml version="1.0" encoding="ISO-8859-1"?><t><? base64decode(ff.v)></t>',
                            v=b64encode(b"caf\xe9\x0b"))
         self.assertEqual(ElementTree.fromstring(body).text, "café\ufffd")
+
+
+class XhtmlResponses(XmlResponses):
+    media_type = "application/xhtml+xml"
+
+    def test_elements_are_read_by_the_rules_of_xml(self):
+        pairs, body = self.render_pairs('<p><script src="a.js"/><textarea><? a></textarea><pre><? b></pre></p>')
+        self.assertEqual([(element[1].text or "", element[2].text or "") for element in ElementTree.fromstring(body)], pairs)
+
+    def test_scripts_and_links_are_guarded_as_in_html(self):
+        page = '<a href="<? ff.v>" onclick="f(<? ff.v>)"><script>f(<? ff.v>)</script></a>'
+        link = ElementTree.fromstring(self.render(page, v="javascript:\uffff"))
+        self.assertEqual([link.get("href"), link.get("onclick"), link[0].text],
+                         ["about:invalid", 'f("javascript:\ufffd")', 'f("javascript:\ufffd")'])
+
+    def test_the_type_may_follow_values_that_were_printed_for_html(self):
+        self.site.write("page.hei", f'<p><? "<"></p><let contenttype("{self.media_type}")>')
+        self.assertEqual(self.site.request("page.hei").text, "<p>&lt;</p>")
+
+
+class SvgResponses(XhtmlResponses):
+    media_type = "image/svg+xml"

@@ -65,10 +65,11 @@ void dropOutput(const Call& call, Language language, bool keepsSlots) {
         origins->take(call.machine.pageOutput().sink);
 }
 
-/// SVG and XHTML can run scripts, so they are followed as HTML is.
 Language languageOf(std::string_view type) {
-    if (type == "text/html" || type == "application/xhtml+xml" || type == "image/svg+xml")
+    if (type == "text/html")
         return Language::Html;
+    if (type == "application/xhtml+xml" || type == "image/svg+xml")
+        return Language::Xhtml;
     if (type.ends_with("/xml") || type.ends_with("+xml"))
         return Language::Xml;
     if (isJsonType(type) || type.ends_with("javascript") || type.ends_with("ecmascript") || type.ends_with("ndjson"))
@@ -76,6 +77,11 @@ Language languageOf(std::string_view type) {
     if (type == "text/csv" || type == "application/csv" || type == "text/tab-separated-values")
         return Language::Csv;
     return type == "text/css" ? Language::Css : Language::Plain;
+}
+
+/// Whether values are escaped for HTML's elements and attributes.
+bool hasHtmlPlaces(Language language) {
+    return language == Language::Html || language == Language::Xhtml;
 }
 
 bool isList(std::string_view header) {
@@ -111,7 +117,7 @@ Value setType(const Call& call, std::size_t index) {
     if (trimSpace(sink.view()).empty()) {
         dropOutput(call, language, true);
     } else if (language != sink.context.language) {
-        if (sink.hasEscapedValue)
+        if (sink.hasEscapedValue && !(hasHtmlPlaces(language) && hasHtmlPlaces(sink.context.language)))
             call.fail("a value is already escaped for another kind of response", "set the type before printing values");
         sink.setLanguage(language);
     }
@@ -185,7 +191,7 @@ Value download(Call& call) {
         replaceHeader(call, "Content-Disposition", dispositionFor(call, FileName));
     // The bytes may be a visitor's upload, and a browser that shows them must not run their scripts as the site's.
     else if (const Language language = languageOf(mediaTypeIn(type));
-             language == Language::Html || language == Language::Xml)
+             hasHtmlPlaces(language) || language == Language::Xml)
         addHeader(call, "Content-Security-Policy", "sandbox");
     call.heap.budget.spendOnBytes(bytes.size());
     replaceHeader(call, "Content-Type", isValidUtf8(bytes) ? withCharset(type) : type);
