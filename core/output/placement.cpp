@@ -194,7 +194,8 @@ void writeByPlace(Sink& sink, Printable& value) {
     sink.hasEscapedValue = true;
     if (sink.context.place != Place::Other)
         return writeInSimplePlace(sink, value.text());
-    if (sink.context.state == HtmlState::Cdata)
+    // In other XML, a section mostly holds HTML for a feed reader, in which a visitor's text must stay text.
+    if (sink.context.state == HtmlState::Cdata && sink.context.language != Language::Xml)
         return writeInCdata(sink, value.text());
     if (!sink.context.isXml())
         return writeInOtherPlace(sink, value);

@@ -51,27 +51,19 @@ std::string_view blanksChangedAt(const Context& context) {
 } // namespace
 
 void writeInCdata(Sink& sink, std::string_view text) {
-    // A browser may take HTML's section for a comment that ends at any `>`, so there markup is never written bare.
-    const std::string_view leaving = sink.context.language == Language::Xml ? "\r" : "\r&<>\"'";
+    // A browser may take HTML's section for a comment that ends at any `>`, so markup is never written bare.
+    constexpr std::string_view leaving = "\r&<>\"'";
     const Sink::Mark start = sink.mark();
     sink.budget().spend(text.size());
     sink.writeWith([&] {
-        // What stands before the value may end in `]]`, even later on, when a slot there is filled.
-        std::size_t brackets = 2;
         for (const char& character : text) {
-            const bool endsSection = character == '>' && brackets >= 2;
-            brackets = character == ']' ? brackets + 1 : 0;
-            if (leaving.find(character) != std::string_view::npos) {
-                sink.append(cdataEnd);
-                character == '\r' ? escapeAsReference(sink, character) : escapeAttribute(sink, {&character, 1});
-                sink.append(cdataStart);
+            if (leaving.find(character) == std::string_view::npos) {
+                sink.append({&character, 1});
                 continue;
             }
-            if (endsSection) {
-                sink.append(cdataEnd);
-                sink.append(cdataStart);
-            }
-            sink.append({&character, 1});
+            sink.append(cdataEnd);
+            character == '\r' ? escapeAsReference(sink, character) : escapeAttribute(sink, {&character, 1});
+            sink.append(cdataStart);
         }
     });
     if (sink.context.isXml())

@@ -8,7 +8,7 @@
 
 namespace heitml {
 
-/// Also for SVG and MathML inside HTML.
+/// For XHTML and SVG, and for SVG and MathML inside HTML.
 void writeInCdata(Sink& sink, std::string_view text);
 
 /// Whether references are all the escaping that this place of an XML document needs.

@@ -54,6 +54,20 @@ std::string_view placeUnfitForObjects(const Context& context, const Format& form
     return context.isInValue() ? "an attribute" : "";
 }
 
+struct CdataWarning final : Part {
+    bool isGiven = false;
+};
+
+/// A section that starts with the value shows no sign of being HTML, and a parser keeps the references as they are.
+void warnIfCdataMayBeText(const Sink& sink, const String& text) {
+    Host* const host = text.heap().host;
+    if (host != nullptr && sink.context.language == Language::Xml && sink.view().ends_with("<![CDATA[") &&
+        text.view().find_first_of("&<>\"'") != std::string_view::npos &&
+        !std::exchange(host->state<CdataWarning>().isGiven, true))
+        host->warn(R"(<?>: a value in a CDATA section is escaped as HTML; name the format "H" if that is meant, and )"
+                   "otherwise leave out the section");
+}
+
 void warnIfObjectIsMisplaced(const Object& object, const Context& context, const Format& format) {
     if (const std::string_view place = placeUnfitForObjects(context, format);
         !place.empty() && object.heap().host != nullptr)
@@ -187,6 +201,8 @@ void printAttributes(Sink& sink, const Value& value, const Format& format) {
 }
 
 void printOne(Sink& sink, const Value& value, const Format& format) {
+    if (sink.context.state == HtmlState::Cdata && value.isString() && format.context == '\0')
+        warnIfCdataMayBeText(sink, value.asString());
     FormattedValue formatted(sink, value, format);
     if (format.context == '\0' && !format.isClassic && !format.isQuoted)
         return writeByPlace(sink, formatted);

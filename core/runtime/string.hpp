@@ -45,6 +45,8 @@ public:
 
     [[nodiscard]] std::string_view view() const { return {data_, size_}; }
     [[nodiscard]] std::size_t size() const { return size_; }
+    /// For a constant, its program's.
+    [[nodiscard]] Heap& heap() const { return *heap_; }
     [[nodiscard]] bool has(Mark mark) const { return authoredAttribute() == textOf(mark); }
     /// Empty unless makeAuthored made this very string. A mark stands here too, and so is kept in a session.
     [[nodiscard]] std::string_view authoredAttribute() const { return {data_ + size_, attributeSize_}; }

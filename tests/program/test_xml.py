@@ -1,4 +1,5 @@
 """What Python's XML parser reads back from a response must be the value that was printed."""
+import html
 import random
 import re
 import unittest
@@ -22,6 +23,10 @@ def expected(value):
 class XmlResponses(unittest.TestCase):
     media_type = "application/atom+xml"
 
+    def read_section(self, text):
+        """As a feed reader takes it."""
+        return html.unescape(text)
+
     def setUp(self):
         self.site = Site(self.enterContext(folder()))
 
@@ -35,7 +40,9 @@ class XmlResponses(unittest.TestCase):
     def render_pairs(self, markup, edition=2):
         """Gives seeded pairs of values as a parser should read them, and a document with the markup for each."""
         chance = random.Random(markup)
-        values = [b"".join(chance.choices(PIECES, k=chance.randrange(4))) for _ in range(400)]
+        # Nothing can keep a carriage return in a feed's section.
+        pieces = [piece for piece in PIECES if b"\r" not in piece or "CDATA" not in markup or "atom" not in self.media_type]
+        values = [b"".join(chance.choices(pieces, k=chance.randrange(4))) for _ in range(400)]
         values += [piece for first in [b"", b"]", b"]]"] for second in [b"", b"]", b">", b"]>"] for piece in (first, second)]
         body = self.render(f"""<r><forin pair split(ff.pairs, " ")
             ><let a = base64decode(left(pair, ",")); b = base64decode(right(pair, ","))>{markup}</forin></r>""", edition,
@@ -49,12 +56,14 @@ class XmlResponses(unittest.TestCase):
                 markup = f"<title>{start}{before}<? a>{between}<? b>{after}{end}</title>"
                 with self.subTest(markup, edition=edition):
                     pairs, body = self.render_pairs(markup, edition)
-                    self.assertEqual([element.text or "" for element in ElementTree.fromstring(body)],
+                    read = self.read_section if start else str
+                    self.assertEqual([read(element.text or "") for element in ElementTree.fromstring(body)],
                                      [before + a + between + b + after for a, b in pairs])
 
     def test_an_ending_in_several_pieces_of_text(self):
         pairs, body = self.render_pairs('<t><![CDATA[<? a><? "]" html><? "" html><? ">" html><? b>]]></t>')
-        self.assertEqual([element.text for element in ElementTree.fromstring(body)], [a + "]>" + b for a, b in pairs])
+        self.assertEqual([self.read_section(element.text) for element in ElementTree.fromstring(body)],
+                         [a + "]>" + b for a, b in pairs])
 
     def test_attributes_come_back(self):
         pairs, body = self.render_pairs("""<t a="><? a>" b='"<? b>' <? {c: a} "P">/>""")
@@ -87,8 +96,21 @@ class XmlResponses(unittest.TestCase):
         self.assertEqual(ElementTree.fromstring(body).text, "café\ufffd")
 
 
+class Feeds(unittest.TestCase):
+    def test_a_visitors_text_is_no_markup_in_a_section(self):
+        site = Site(self.enterContext(folder()))
+        for content, warnings in [("<b><? ff.v></b>", 0), ('<? ff.v "H">', 0), ("<? ff.v>", 1)]:
+            site.write("page.hei", f'<let contenttype("application/rss+xml")><t><![CDATA[{content}]]></t>')
+            reply = site.request("page.hei", "v=%3Cscript%3E")
+            self.assertIn("&lt;script&gt;", ElementTree.fromstring(reply.body).text)
+            self.assertEqual(reply.log.count("leave out the section"), warnings)
+
+
 class XhtmlResponses(XmlResponses):
     media_type = "application/xhtml+xml"
+
+    def read_section(self, text):
+        return text
 
     def test_elements_are_read_by_the_rules_of_xml(self):
         pairs, body = self.render_pairs('<p><script src="a.js"/><textarea><? a></textarea><pre><? b></pre></p>')
