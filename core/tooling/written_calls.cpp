@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -89,12 +90,20 @@ void readHtmlArguments(WrittenCall& written, const SourceFile& file, const Node&
     }
 }
 
-std::vector<Token> tokensBetween(const SourceFile& file, std::size_t start, std::size_t end, Arena& arena) {
-    const SourceSet unused; // It words errors, and the parser has read these tokens already.
-    Lexer lexer(file, unused, arena);
+/// A keyword such as `x-model.500ms` is one token, as it was for the parser. Its pieces need not be tokens at all.
+std::vector<Token> tokensOf(const Node& call, Lexer& lexer, const SourceFile& file, std::size_t start,
+                            std::size_t end) {
+    std::map<std::size_t, std::string_view> keywords;
+    forEachNode(&call, [&](const Node& node) {
+        if (node.kind == NodeKind::Keyword)
+            keywords[node.position - file.base] = node.text;
+    });
     std::vector<Token> tokens;
-    for (lexer.seek(start); lexer.token().start < end; lexer.advance())
-        tokens.push_back(lexer.token());
+    for (lexer.seek(start); lexer.token().start < end; lexer.seek(tokens.back().end)) {
+        Token& token = tokens.emplace_back(lexer.token());
+        if (const auto keyword = keywords.find(token.start); keyword != keywords.end() && token.kind == TokenKind::Name)
+            token.end = std::max<std::size_t>(token.end, token.start + keyword->second.size());
+    }
     return tokens;
 }
 
@@ -109,9 +118,11 @@ bool isOneParenthesis(const std::vector<Token>& tokens) {
     return false;
 }
 
-void readArguments(WrittenCall& written, const SourceFile& file, const Node& call, std::size_t end) {
+void readArguments(WrittenCall& written, const SourceSet& sources, const SourceFile& file, const Node& call,
+                   std::size_t end) {
     Arena arena;
-    std::vector<Token> tokens = tokensBetween(file, written.listStart, end, arena);
+    Lexer lexer(file, sources, arena);
+    std::vector<Token> tokens = tokensOf(call, lexer, file, written.listStart, end);
     written.isParenthesised = isOneParenthesis(tokens);
     if (written.isParenthesised) {
         written.listStart = tokens.front().end;
@@ -157,7 +168,7 @@ WrittenCall readCall(const SourceFile& file, const Definition& definition, const
     if (isHtmlStyle(definition))
         readHtmlArguments(written, file, call, end);
     else
-        readArguments(written, file, call, end);
+        readArguments(written, definition.tree->sources, file, call, end);
     return written;
 }
 

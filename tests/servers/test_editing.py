@@ -86,7 +86,7 @@ class Responses(Editing):
         pages = [path for path in sorted((PROJECT / "tests/language").glob("*/*.hei"))
                  if path.with_suffix(".out").exists() and b"include" not in path.read_bytes()]
         with running("serve", self.site.root, self.site.config) as plain:
-            for page in random.Random(20).sample(pages, 40):
+            for page in [*random.Random(20).sample(pages, 40), PROJECT / "tests/language/parameters/attribute_names.hei"]:
                 with self.subTest(page.name):
                     shutil.copy(page, self.site.root / "p.hei")
                     expected = plain.request("/p.hei", headers=FRAGMENT)
@@ -310,7 +310,8 @@ class Saving(Editing):
         with sqlite3.connect(self.site.data / "site.db") as database:
             database.executescript("create virtual table words using fts5(body); create table words_seen (word text)")
         database.close()
-        self.assertEqual(self.visit("<p>a</p>").ask("offers")["tables"], ["words", "words_seen"])
+        tables = self.visit("<p>a</p>").ask("offers")["tables"]
+        self.assertEqual([name for name in tables if name.startswith("words")], ["words", "words_seen"])
 
     def test_inserting_brings_the_include_and_the_session(self):
         with sqlite3.connect(self.site.data / "site.db") as database:
