@@ -142,7 +142,9 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
     Settings global = readGlobal(reader, named, program, globalPath, warnings);
     std::erase_if(
         global, [&](const Setting& setting) { return !setting.section.empty() && !isInside(folder, setting.section); });
-    Site site{{}, request.documentRoot};
+    // Not in braces: if the copy then found no memory, GCC 12 would destroy the Config twice.
+    Site site;
+    site.folder = request.documentRoot;
     bool overrules = false;
     bool confines = false;
     // The sections that apply lie on one path, so a longer name is a deeper folder.
