@@ -16,8 +16,8 @@ constexpr std::string_view spacesInTag = " \t\n\f\r";
 /// Other elements may be XML's or a script's, which read the value.
 bool takesFlags(std::string_view element) {
     static constexpr auto names = std::to_array<std::string_view>(
-        {"a", "audio", "button", "details", "dialog", "div", "fieldset", "form", "input", "li", "ol", "optgroup",
-         "option", "p", "script", "section", "select", "span", "textarea", "tr", "video"});
+        {"a",        "audio",  "button", "details", "dialog",  "div",    "fieldset", "form",     "input", "li",   "ol",
+         "optgroup", "option", "p",      "script",  "section", "select", "span",     "textarea", "tr",    "video"});
     return std::ranges::any_of(names, [&](std::string_view name) { return equalsIgnoringCase(element, name); });
 }
 

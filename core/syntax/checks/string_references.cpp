@@ -61,10 +61,11 @@ struct Replacement {
 
     /// A pattern such as "[<]" or "<+" may match just the character that it is replaced with.
     [[nodiscard]] bool changesNothing() const {
-        if (before == nullptr || after == nullptr || before->kind != NodeKind::String || after->kind != NodeKind::String)
+        if (before == nullptr || after == nullptr || before->kind != NodeKind::String ||
+            after->kind != NodeKind::String)
             return false;
-        return before->text == after->text || (isRegex && after->text.size() == 1 &&
-                                               before->text.find(after->text) != std::string_view::npos);
+        return before->text == after->text ||
+               (isRegex && after->text.size() == 1 && before->text.find(after->text) != std::string_view::npos);
     }
 
     bool isRegex;
