@@ -71,22 +71,52 @@ class Forms:
         mine = mine.press("Save", name="", age="31").press("Save", name="Mine")
         self.assertEqual(self.people("name, city, age")[0], "Theirs|Rome|30")
         self.assertEqual([row.texts("th", "td") for row in mine.all(".db-conflict")[0].all("tr")[1:]],
-                         [["Name", "Theirs", "Mine"], ["City", "Rome", "Lyon"], ["Age", "30", "31"]])
+                         [["Name", "Theirs", "Mine"], ["City", "Rome", "(not changed by you)"], ["Age", "30", "31"]])
         self.assertValid(mine)
         self.sql("update members set email = 'new@example.com' where id = 1")
-        mine = mine.press("Save", city="Rome")
+        mine = mine.press("Save")
         self.assertEqual((mine.values["name"], mine.values["email"]), ("Mine", "new@example.com"))
         self.assertEqual(mine.press("Save").messages, SAVED)
         self.assertEqual(self.people("name, email, city, age")[0], "Mine|new@example.com|Rome|31")
 
+    def test_refusals_do_not_make_an_untouched_field_the_visitor_s_change(self):
+        self.sql(CLUB)
+        mine = self.show('<dbform relation="members" key=2/>')
+        self.sql("update members set city = 'Rome', team_id = 1 where id = 2")
+        mine = mine.press("Save", name="Mine", age="x").press("Save", age="y").press("Save", age="41")
+        self.assertEqual((mine.values["city"], mine.values["team_id"]), ("Rome", "1"))
+        self.assertEqual((mine.press("Save").messages, self.people("name, city, age, team_id")[1]), (SAVED, "Mine|Rome|41|1"))
+
+    def test_a_key_and_a_filling_constraint_are_read_as_their_fields_are(self):
+        self.sql("create table t (at time primary key, ok boolean, note text)")
+        screen = self.show('<dbform relation="t"><dbconstrain "at" "9:00"><dbconstrain "ok" "false"></dbform>').press("Save", note="a")
+        self.assertEqual((screen.messages, self.stored("select at from t where ok = false")), (CREATED, ["09:00:00"]))
+        screen = self.show('<dbform relation="t" key="9 am"/>').press("Save", note="b")
+        self.assertEqual(self.stored("select note from t"), ["b"])
+        screen.press("Delete").press("Yes, delete")
+        self.assertEqual(self.stored("select note from t"), [])
+
+    def test_a_field_of_the_page_s_own_cannot_overflow_its_column(self):
+        self.sql("create table t (id {key}, rate numeric(6, 2))")
+        screen = self.show('<dbform relation="t"><fieldreal name="rate" descr="Rate"></dbform>')
+        for text in ["123456.7", "-10000", "9999.999", "1e30"]:
+            self.assertEqual(screen.press("Save", rate=text).message_at("rate"), ["This value for Rate is not allowed."], text)
+        self.assertEqual(screen.press("Save", rate="-9999.99").messages, CREATED)
+
+    def test_a_taken_pair_is_named_as_one(self):
+        self.sql("create table t (id {key}, shift integer, seat integer, unique (shift, seat)); insert into t (shift, seat) values (1, 2)")
+        screen = self.show('<dbform relation="t"/>').press("Save", shift="1", seat="2")
+        self.assertEqual(screen.message_at("seat"), ["Another record already has this combination: Shift, Seat."])
+
     def test_a_conflict_is_found_after_the_page_was_edited_too(self):
         self.sql(CLUB)
         mine = self.show(FIVE_LINES).follow("Open")
-        self.sql("update members set name = 'Theirs' where id = 1")
+        self.sql("update members set name = 'Theirs', city = 'Rome' where id = 1")
         self.show(FIVE_LINES + "<p>new</p>")
         mine = mine.press("Save", name="Mine")
-        self.assertEqual((self.people()[0], mine.all(".db-conflict")[0].texts("td")), ("Theirs|Lyon", ["Theirs", "Mine"]))
-        self.assertEqual(mine.press("Save").messages, SAVED)
+        self.assertEqual((self.people()[0], mine.all(".db-conflict")[0].texts("td")),
+                         ("Theirs|Rome", ["Theirs", "Mine", "Rome", "(not changed by you)"]))
+        self.assertEqual((mine.press("Save").messages, self.people()[0]), (SAVED, "Mine|Rome"))
 
     def test_a_column_that_only_checkrecord_writes_counts_for_conflicts(self):
         self.sql("create table t (id {key}, title text, minutes integer, hits integer); create table notes (n integer);"

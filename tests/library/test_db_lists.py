@@ -144,6 +144,23 @@ class Lists:
                 found = [self.show(both, f"limit={limit}").reply.text for limit in ["", "abc", "5,5", highest]]
                 self.assertEqual(found, ["|", "|", "|", "1|"])
 
+    def test_a_constraint_reads_times_and_truth_as_a_form_does(self):
+        self.sql("create table t (id integer, day date, at time, seen timestamp, ok boolean); insert into t values"
+                 "(1, '2026-12-20', '09:00:00', '2026-12-21', true), (2, '2026-12-21', '10:00', '2026-12-21T09:00', false),"
+                 "(3, '2026-12-21', '10:00:00', '2026-12-21 09:00:00', false), (4, '2026-12-22', '10:00:01', '2026-12-21 09:49:00', true)")
+        one = '<dbdisplay relation="t" order="id"><repeater><dfield "id"></repeater><dbconstrain ff.column %s></dbdisplay>'
+        source = "|".join([one % f'ff.value "{operator}"' for operator in ["<", "<=", "=", "!=", ">=", ">"]] + [one % 'tuple(ff.value) "in"'])
+        middle = "1|123|23|14|234|4|23"
+        for column, values, found in [
+                ("at", ["10:00", "10:00:00", "10 am", "10:00:00.000"], middle), ("at", ["9:00"], "|1|1|234|1234|234|1"),
+                ("seen", ["2026-12-21T09:00", "2026-12-21 9:00", "21.12.2026 09:00:00"], middle),
+                ("seen", ["2026-12-21"], "|1|1|234|1234|234|1"), ("day", ["21.12.2026", "2026-12-21", "2026-12-21 09:00"], middle),
+                ("day", ["2026-13-45", "2026"], "|||1234|||"), ("ok", ["true", "1"], "23|1234|14|23|14||14"),
+                ("ok", ["false", "0"], "|23|23|14|1234|14|23")]:
+            for value in values:
+                with self.subTest(column=column, value=value):
+                    self.assertEqual(self.show(source, urllib.parse.urlencode({"column": column, "value": value})).reply.text, found)
+
     def test_panels_nest(self):
         self.sql(CLUB)
         screen = self.show('<dbdisplay relation="teams" order="name"><dbformat><repeater><dfield "name">:<dbdisplay relation="members">'
