@@ -61,6 +61,22 @@ class Submissions(SiteTest):
         self.assertEqual(page.reply.status, 403)
         self.assertIn("[saved Ada]", self.post(page.filled()).reply.text)
 
+    def test_input_of_another_session_stays_out_of_a_form_with_other_values(self):
+        profile = HEAD + '<sesform oid="f"><fieldtext name="name" value="%s"><formbutton "Save"/></sesform>'
+        fields = self.get(profile % "Ann").filled(name="Annie")
+        self.site.cookies.clear()
+        self.get(profile % "Bob")
+        page = self.post(fields)
+        self.assertEqual((page.reply.status, page.control("name")["value"]), (403, "Bob"))
+        self.assertRegex(page.reply.text, "(?s)was not saved.*<dd>Annie</dd>")
+
+    def test_a_field_that_shows_the_user_keeps_apart_forms_that_look_the_same(self):
+        note = HEAD + '<sesform oid="f"><fieldtext name="user" value=%d state="display"><fieldtext name="name"><formbutton "Save"/></sesform>'
+        fields = self.get(note % 1).filled(name="Annie")
+        self.site.cookies.clear()
+        self.get(note % 2)
+        self.assertEqual(self.post(fields).control("name")["value"], "")
+
     def test_a_reload_is_not_carried_out_twice(self):
         page = self.get(FORM % "")
         first = self.post(page.filled(name="a"))
