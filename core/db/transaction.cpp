@@ -196,6 +196,9 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
             fail("the database's rules for quotes changed after a value was escaped by them",
                  "change that setting in a <dbupdate> of its own");
         outcome = current.run(statement, parameters_, rows);
+        if (tryDepth > 0 && statement.mayRedefine && system() == System::Mysql && !savepoints_.empty() && !isOpen())
+            current.warning = concat("MySQL: ", quote(statement.command),
+                                     " has committed the transaction, so <try> cannot undo it or the writes before it");
         hasWork_ = hasWork_ || statement.kind != Statement::Kind::Select;
     });
     if (!connection_->warning.empty()) [[unlikely]]
