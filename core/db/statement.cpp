@@ -140,6 +140,13 @@ std::string_view StatementReader::nextToken() {
     return {};
 }
 
+std::vector<std::string_view> StatementReader::readTokens() {
+    std::vector<std::string_view> tokens;
+    for (std::string_view token = nextToken(); !token.empty(); token = nextToken())
+        tokens.push_back(token);
+    return tokens;
+}
+
 bool StatementReader::read(Statement& statement) {
     constexpr std::size_t tokensBetweenChecks = 4096;
     while (offset_ < text_.size()) {

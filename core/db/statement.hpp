@@ -81,6 +81,8 @@ public:
 
     /// False at the end of the text.
     bool read(Statement& statement);
+    /// In place of that: all tokens up to the end of the text.
+    std::vector<std::string_view> readTokens();
 
 private:
     [[nodiscard]] bool opensComment(std::size_t start) const;

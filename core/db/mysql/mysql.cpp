@@ -2,6 +2,7 @@
 // Anything else runs in the transaction and calls for a reset, which also ends the prepared statements.
 #include "db/harmless_names.hpp"
 #include "db/mysql/mysql_link.hpp"
+#include "db/mysql/mysql_number_tests.hpp"
 #include "db/mysql/mysql_operands.hpp"
 #include "db/mysql/mysql_values.hpp"
 #include "db/mysql/mysql_violation.hpp"
@@ -76,34 +77,16 @@ public:
     }
 
     Outcome run(const Statement& statement, Parameters parameters, Rows& rows) override {
-        if (statement.mayRedefine) {
-            // It may change what a kept statement means: its tables' columns, the database, sql_mode.
-            reset_ = Reset::User;
-            forgetCatalogue();
-        }
+        warning.clear();
+        if (!statement.isAboutRows || client_.mariadb_connection(link_.get()) == 0 ||
+            !MysqlNumberTests::occurIn(statement, parameters))
+            return runAsItIs(statement, parameters, rows);
         refuseIfTooLarge(statement, parameters);
-        refuseBadRowCounts(statement, parameters);
-        findOperands(statement, parameters);
-        const bool wasKept = reset_ == Reset::None && cache_.find(statement.sql) != nullptr;
-        isInStatement_ = true;
-        MYSQL_STMT* const prepared = prepare(statement);
-        if (prepared == nullptr)
-            return runAsText(statement, rows);
-        const std::optional<Outcome> outcome = execute(prepared, statement, parameters, rows, false);
-        if (wasKept && (outcome ? hasOtherNames_ : client_.mysql_stmt_errno(prepared) == CR_NEW_STMT_METADATA)) {
-            // The library holds on to the columns that it first saw. A connection that has only read is replaced.
-            link_.cut();
-            isInStatement_ = false;
-            fail("MySQL: a table's columns have changed");
-        }
-        if (!outcome)
-            failIn(prepared, statement);
-        if (link_.warningCount() > 0) {
-            reset_ = std::max(reset_, Reset::Session); // SHOW WARNINGS would tell the next request.
-            refuseMisreadTexts(prepared, statement, parameters, rows.heap);
-            warnOfCutValues(statement);
-        }
-        return *outcome;
+        const MysqlNumberTests::Server server{dialect(), [&](const std::string& sql) { return errorOf(sql); },
+                                              [&](const std::string& sql) { return ask(sql); }};
+        const auto rewritten = numberTests_.rewrite(statement, parameters, server, warning);
+        return rewritten ? runAsItIs(rewritten->statement, rewritten->parameters, rows)
+                         : runAsItIs(statement, parameters, rows);
     }
 
     void command(const std::string& sql) override { std::ignore = ask(sql); }
@@ -146,6 +129,7 @@ public:
         if (harmlessNames_.areOutOfDate()) {
             harmlessNames_.forget();
             knownOperands_.forget();
+            numberTests_.forget();
         }
         const Reset reset = std::exchange(reset_, Reset::None);
         if (reset == Reset::None)
@@ -167,6 +151,38 @@ private:
     /// What it takes to make the connection as good as new. Only logging in again undoes USE and SET ROLE.
     enum class Reset : std::uint8_t { None, Session, User };
 
+    Outcome runAsItIs(const Statement& statement, Parameters parameters, Rows& rows) {
+        if (statement.mayRedefine) {
+            // It may change what a kept statement means: its tables' columns, the database, sql_mode.
+            reset_ = Reset::User;
+            forgetCatalogue();
+        }
+        refuseIfTooLarge(statement, parameters);
+        refuseBadRowCounts(statement, parameters);
+        findOperands(statement, parameters);
+        const bool wasKept = reset_ == Reset::None && cache_.find(statement.sql) != nullptr;
+        isInStatement_ = true;
+        MYSQL_STMT* const prepared = prepare(statement);
+        if (prepared == nullptr)
+            return runAsText(statement, rows);
+        const std::optional<Outcome> outcome = execute(prepared, statement, parameters, rows, false);
+        if (wasKept && (outcome ? hasOtherNames_ : client_.mysql_stmt_errno(prepared) == CR_NEW_STMT_METADATA)) {
+            // The library holds on to the columns that it first saw. A connection that has only read is replaced.
+            link_.cut();
+            isInStatement_ = false;
+            fail("MySQL: a table's columns have changed");
+        }
+        if (!outcome)
+            failIn(prepared, statement);
+        if (link_.warningCount() > 0) {
+            reset_ = std::max(reset_, Reset::Session); // SHOW WARNINGS would tell the next request.
+            const std::string first = firstWarning(statement);
+            refuseMisreadTexts(prepared, statement, parameters, rows.heap);
+            passOn(first, statement);
+        }
+        return *outcome;
+    }
+
     void setUp() {
         // Setting sql_mode makes the server report its rules for quotes. With READ COMMITTED, as on the other systems,
         // a statement sees what was committed before it, such as while dbbegin() waited.
@@ -176,8 +192,10 @@ private:
         const char* const mode = address_.edition == Edition::First
                                      ? "@@sql_mode"
                                      : "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
-        command(concat("SET NAMES utf8mb4, SESSION sql_mode = ", mode, ", SESSION autocommit = 1, SESSION ",
-                       hasOldName ? "tx_isolation" : "transaction_isolation", " = 'READ-COMMITTED'"));
+        // By default, GROUP_CONCAT and JSON_ARRAYAGG are cut at 1 MB or less.
+        command(concat("SET NAMES utf8mb4, SESSION group_concat_max_len = 1073741824, SESSION sql_mode = ", mode,
+                       ", SESSION autocommit = 1, SESSION ", hasOldName ? "tx_isolation" : "transaction_isolation",
+                       " = 'READ-COMMITTED'"));
     }
 
     /// Runs one of our own statements, and gives the last cell of each row, on a line of its own. NULL is empty.
@@ -228,6 +246,7 @@ private:
     void forgetCatalogue() {
         harmlessNames_.forget();
         knownOperands_.forget();
+        numberTests_.forget();
         cache_.clear();
     }
 
@@ -346,15 +365,35 @@ private:
              "print a string there, as in <? string(value)>, or give the column a numeric type");
     }
 
+    static bool storesValues(const Statement& statement) {
+        return isAnyOf(statement.command, {"insert", "replace", "update"});
+    }
+
+    /// Empty when there are only notes, or when the statement expects warnings. In edition 2, a write fails instead.
+    std::string firstWarning(const Statement& statement) {
+        std::string first;
+        if (statement.ignoresErrors || statement.command == "show" ||
+            (storesValues(statement) && address_.edition != Edition::First))
+            return first;
+        const auto take = [&](MysqlLink::Fields fields, MYSQL_ROW row, const unsigned long* /*sizes*/) {
+            if (first.empty() && std::string_view(row[0]) != "Note")
+                first = row[fields.size() - 1];
+        };
+        isInStatement_ = true;
+        if (!link_.send("SHOW WARNINGS", *budget) || !link_.readRows(
+                                                         *budget, [](MysqlLink::Fields /*fields*/) {}, take))
+            failInText();
+        isInStatement_ = false;
+        return first;
+    }
+
     /// A server that is not strict stores what it can of a value, and pages of edition 1 may count on that.
-    void warnOfCutValues(const Statement& statement) {
-        if (address_.edition != Edition::First || statement.ignoresErrors ||
-            !isAnyOf(statement.command, {"insert", "replace", "update"}))
+    void passOn(const std::string& serverWarning, const Statement& statement) {
+        if (serverWarning.empty())
             return;
-        const std::string text = ask("SHOW WARNINGS");
-        if (!text.empty() && ask("SELECT @@sql_mode").find("STRICT_") == std::string::npos)
-            warning = concat("MySQL: ", printable(text.substr(0, text.find('\n'))),
-                             "; the row was written all the same, because the server's sql_mode is not strict");
+        warning += concat(warning.empty() ? "MySQL: " : "; also: ", printable(serverWarning));
+        if (storesValues(statement) && ask("SELECT @@sql_mode").find("STRICT_") == std::string::npos)
+            warning += "; the row was written all the same, because the server's sql_mode is not strict";
     }
 
     /// Finds out what an error has done to the transaction, which the error itself does not say. Gives the message.
@@ -467,6 +506,8 @@ private:
         }
         isInStatement_ = false;
         isRolledBack_ = false;
+        if (link_.warningCount() > 0)
+            passOn(firstWarning(statement), statement);
         return outcome;
     }
 
@@ -487,6 +528,7 @@ private:
     IdleWatch idleWatch_;
     HarmlessNames harmlessNames_;
     MysqlOperands knownOperands_;
+    MysqlNumberTests numberTests_;
     /// Of the running statement.
     std::span<const Operand> operands_;
     Reset reset_ = Reset::None;
