@@ -73,8 +73,14 @@ bool isDecimal(const Value& value) {
 }
 
 std::partial_ordering compareAmounts(const Value& left, const Value& right) {
-    if (!left.isString())
-        return right.isString() ? 0 <=> compareAmounts(right, left) : compareNumbers(left, right);
+    if (!left.isString() && !right.isString())
+        return compareNumbers(left, right);
+    if (!left.isString()) {
+        const std::partial_ordering order = compareAmounts(right, left); // NOLINT(*-suspicious-call-argument)
+        return std::is_lt(order)   ? std::partial_ordering::greater
+               : std::is_gt(order) ? std::partial_ordering::less
+                                   : order;
+    }
     const std::string_view digits = left.asString().view();
     if (right.isString())
         return compareDigits(digits, right.asString().view());
