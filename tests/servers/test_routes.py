@@ -207,7 +207,9 @@ class SetUps(unittest.TestCase):
     def test_a_cgi_bin_with_its_global_file(self):
         self.site.write(".heitml", "prettyurls = on\nerrorpage = oops.heitml")
         with running("cgi-bin-htaccess", self.site.root, routes=True) as web:
-            self.assertEqual(json.loads(web.request("/events/1").text), ["events/[id]", {"id": "1"}])
+            reply = web.request("/events/1")
+            self.assertEqual(reply.status, 200, reply.log)
+            self.assertEqual(json.loads(reply.text), ["events/[id]", {"id": "1"}])
             self.assertEqual(json.loads(web.request("/events/1/2").text)["status"], 404)
 
     def test_a_marked_root_under_an_alias(self):

@@ -17,7 +17,7 @@ import pwd
 import re
 import shutil
 
-from support.program import HEITML, PROJECT, Reply, folder, free_port, server, tool
+from support.program import HEITML, PROJECT, Reply, folder, free_port, server, tool, wait_until
 
 APACHE_MODULES = pathlib.Path("/usr/lib/apache2/modules")
 SERVER_USER = pwd.getpwnam("www-data") if os.geteuid() == 0 else None
@@ -116,6 +116,10 @@ class Deployment:
             {self.extra}
             """)
         self.start([tool("apache2"), "-d", self.path, "-f", "apache.conf", "-DFOREGROUND"], self.web.port)
+        if "cgid" in modules:
+            # Apache listens before its CGI daemon has handed its socket to the server's user, and answers 503 meanwhile.
+            owner = SERVER_USER.pw_uid if SERVER_USER else os.geteuid()
+            wait_until(lambda: any(path.stat().st_uid == owner for path in self.run.glob("cgisock*")), "mod_cgid is ready")
 
     def start_nginx(self, snippet, upstreams=""):
         (self.path / "snippet.conf").write_text(snippet)
