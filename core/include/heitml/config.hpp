@@ -59,6 +59,11 @@ struct Config {
     std::string smtpPasswd{};
     /// The lines `setting.NAME = VALUE`. Of two with one name, the last counts.
     std::vector<std::pair<std::string, std::string>> settings{};
+
+    std::string site{};
+    /// The `sessiontimeout` of the site's root, where this page's folder has another. Records are kept at least so
+    /// long.
+    int rootSessionTimeout = 0;
 };
 
 } // namespace heitml
