@@ -41,7 +41,7 @@ class Texts(SiteTest):
         english, german = (dict(re.findall(r'^ +(\w+)="(.*)"', part, re.M)) for part in
                            (PROJECT / "core/library/forms/formtexts.hei").read_text().split("def _german"))
         self.assertEqual(*({key: re.findall(r"{\w+}", text) for key, text in table.items()} for table in [english, german]))
-        manual = (PROJECT / "docs/form-components.md").read_text()
+        manual = (PROJECT / "docs/fields.md").read_text()
         self.assertEqual([key for key in english if f"`{key}`" not in manual], [])
 
 
