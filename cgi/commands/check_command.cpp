@@ -180,7 +180,7 @@ int checkCommand(Arguments arguments, const std::string& program) {
     const auto edition = options.take("--edition");
     if (options.operands().empty())
         throw UsageError("check needs a file or a folder");
-    Checker checker(program, edition ? parseNumber("--edition", *edition, 1, 2) : 0);
+    Checker checker(program, edition ? parseNumber("--edition", *edition, 1, 3) : 0);
     for (const std::string_view path : options.operands())
         checker.add(path);
     return checker.report();

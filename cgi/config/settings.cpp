@@ -137,7 +137,7 @@ constexpr auto options = std::to_array<Option>({
     {"maxbody", [](const Setting& line, Config& config) { config.maxBody = sizeIn(line, 0); }},
     {"maxfields", [](const Setting& line, Config& config) { config.maxFields = countIn(line, 0, largestInteger); }},
     {"edition", [](const Setting& line, Config& config) {
-        config.edition = static_cast<int>(choiceIn(line, {"1", "2"})) + 1;
+        config.edition = static_cast<int>(choiceIn(line, {"1", "2", "3"})) + 1;
     }},
     {"language", [](const Setting& line, Config& config) { config.language = lowerCase(line.value); }},
     {"timezone", [](const Setting& line, Config& config) { config.timeZone = line.value; }},

@@ -35,7 +35,7 @@ std::int32_t digitsArgument(const Call& call, const DigitLayout& layout) {
         return number;
     const std::string message = concat(call.integer64(0), " is no ", layout.description);
     constexpr std::string_view cure = "for Unix seconds, use formattime or localtime";
-    if (call.heap.edition == Edition::Second)
+    if (call.rules().impossibleDatesFail)
         call.fail(message, std::string(cure));
     call.machine.host.warn(concat(call.builtin().name, ": ", message, "; ", cure));
     return number;

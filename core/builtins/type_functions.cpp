@@ -65,7 +65,7 @@ Value toString(Call& call) {
     const std::string_view formatText = call.has(1) ? scannedArgument(call, 1) : "";
     const Format format = blamingParameter(call, "format", [&] { return Format::parse(formatText); });
     // The edition decides how wide a negative number is in hexadecimal. It is only in print that null is nothing.
-    Sink text(call.heap.budget, Language::Plain, call[0].isNumber() ? call.heap.edition : Edition::First);
+    Sink text(call.heap.budget, Language::Plain, call[0].isNumber() ? call.heap.rules : Rules());
     blamingParameter(call, "x", [&] { printValue(text, call[0], format); });
     return makeString(call.heap, text.view());
 }

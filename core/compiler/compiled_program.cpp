@@ -63,7 +63,7 @@ void declareParameters(Function& function, std::string_view list, Arena& arena) 
 CompiledProgram::CompiledProgram(std::unique_ptr<SourceFile> file, SourceLoader& loader, CompileOptions compileOptions,
                                  Budget& budget)
     : options(std::move(compileOptions)), tree(nullptr), ownHeap_(std::make_unique<Heap>()), heap(*ownHeap_) {
-    heap.edition = options.edition;
+    heap.rules = options.rules;
     compile(std::move(file), &loader, budget);
     tree.arena.billTo(nullptr);
     tree.nodes.billTo(nullptr);
@@ -86,8 +86,7 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
         return isIntrinsic(name) || options.builtins->find(name, isLibrary) != nullptr;
     };
     const auto isEmbedded = [this](std::string_view name) { return options.builtins->isEmbedded(name); };
-    return {
-        loader, isBuiltin, options.isChecking, options.edition, isEmbedded, options.listsChanges, options.usesSqlite};
+    return {loader, isBuiltin, options.isChecking, options.rules, isEmbedded, options.listsChanges, options.usesSqlite};
 }
 
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {

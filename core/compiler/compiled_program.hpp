@@ -35,7 +35,8 @@ struct CompileOptions {
     bool isClassic = false;
     /// Gathers warnings, and the errors that would otherwise wait until their code runs.
     bool isChecking = false;
-    Edition edition = Edition::First;
+    /// The page's.
+    Rules rules{};
     /// While checking in edition 1: also fills SyntaxTree::changes.
     bool listsChanges = false;
     /// While checking.

@@ -22,7 +22,8 @@ Generator::Region::Region(Generator& generator, Kind regionKind)
     : kind(regionKind), outer(std::exchange(generator.region_, this)), generator_(generator) {}
 
 Generator::Generator(CompiledProgram& program, const Definition& definition, Function& function)
-    : program_(program), definition_(definition), function_(function),
+    : program_(program), definition_(definition),
+      rules_(definition.isLibrary ? program.options.rules.inLibrary() : program.options.rules), function_(function),
       code_(program.tree.arena, fixedRegistersOf(function)), position_(definition.position) {}
 
 void Generator::run() {

@@ -134,6 +134,8 @@ private:
 
     CompiledProgram& program_;
     const Definition& definition_;
+    /// Those of the file that the definition stands in.
+    const Rules rules_;
     Function& function_;
     Emitter code_;
     Region* region_ = nullptr;

@@ -63,7 +63,7 @@ private:
     };
 
     void takeText(std::string_view text) {
-        document_.context = advance(document_.context, text, options_.edition);
+        document_.context = advance(document_.context, text, options_.rules);
         document_.watch.takeText(text);
     }
 
@@ -109,7 +109,7 @@ private:
             isByPlace ? !isScript && context.language != Language::Delegated : print.optional(1) == nullptr;
         if (changes_ != nullptr && showsNull)
             changes_->notePrinted(print);
-        document_.context = advance(context, "0", options_.edition);
+        document_.context = advance(context, "0", options_.rules);
     }
 
     [[nodiscard]] bool isBuiltinCall(const Node& value, std::string_view name) const {

@@ -8,7 +8,7 @@
 #include "db/violation.hpp"
 #include "heitml/config.hpp"
 #include "support/budget.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <cstdint>
 #include <memory>
@@ -31,8 +31,8 @@ struct Address {
     std::string tlsAuthority{};
     /// SQLite's.
     std::string journal = "wal";
-    /// MySQL's, which is set up differently for each.
-    Edition edition = Edition::First;
+    /// MySQL's, whose set-up depends on them.
+    Rules rules{};
 
     bool operator==(const Address&) const = default;
 };

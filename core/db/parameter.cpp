@@ -29,7 +29,7 @@ bool truthOf(std::string_view text) {
 
 } // namespace
 
-Parameter Parameter::ofAny(const Value& value, Statement::Role role, Edition edition) {
+Parameter Parameter::ofAny(const Value& value, Statement::Role role, const Rules& rules) {
     if (value.isString()) {
         const std::string_view text = value.asString().view();
         if (role == Statement::Role::Condition)
@@ -41,7 +41,7 @@ Parameter Parameter::ofAny(const Value& value, Statement::Role role, Edition edi
     if (value.isBoolean())
         return {Kind::Boolean, value.asBoolean() ? 1 : 0};
     // Only in edition 1 does a real stand for a wide integer.
-    if (const std::optional<std::int64_t> whole = edition == Edition::First ? exactInteger(value) : std::nullopt)
+    if (const std::optional<std::int64_t> whole = rules.wholeRealsBindAsReals ? std::nullopt : exactInteger(value))
         return {Kind::Integer, *whole};
     if (value.isExactReal() && value.asExactReal().text().find_first_of(".eE") == std::string_view::npos)
         return {Kind::Digits, 0, 0, value.asExactReal().text()};

@@ -4,7 +4,7 @@
 #include "db/statement.hpp"
 #include "runtime/string.hpp"
 #include "runtime/value.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <cstdint>
 #include <span>
@@ -18,12 +18,12 @@ struct Parameter {
     enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
 
     /// It must not outlive the value. Fails on a string that stands as a condition and is none.
-    static Parameter of(const Value& value, Statement::Role role, Edition edition) {
+    static Parameter of(const Value& value, Statement::Role role, const Rules& rules) {
         if (value.isSmallInteger())
             return {Kind::Integer, value.asSmallInteger()};
         if (value.isString() && role != Statement::Role::Condition)
             return {Kind::String, 0, 0, value.asString().view()};
-        return ofAny(value, role, edition);
+        return ofAny(value, role, rules);
     }
 
     [[nodiscard]] bool isNumeric() const { return kind != Kind::Null && kind != Kind::String; }
@@ -37,7 +37,7 @@ struct Parameter {
     std::string_view text{};
 
 private:
-    static Parameter ofAny(const Value& value, Statement::Role role, Edition edition);
+    static Parameter ofAny(const Value& value, Statement::Role role, const Rules& rules);
 };
 
 using Parameters = std::span<const Parameter>;

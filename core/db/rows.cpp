@@ -44,7 +44,7 @@ void Rows::addNamedCell(Value value) {
 }
 
 Value Rows::integer(std::int64_t number) const {
-    if (heap.edition == Edition::First && (number < -largestExact || number > largestExact))
+    if (!heap.rules.wideSqlIntegers && (number < -largestExact || number > largestExact))
         return makeString(heap, concat(number));
     return makeInteger(heap, number);
 }
@@ -60,7 +60,7 @@ Value Rows::parseReal(std::string_view text) const {
 }
 
 Value Rows::parseDecimal(std::string_view text) const {
-    if (std::int64_t number = 0; heap.edition != Edition::First && parse(text, number))
+    if (std::int64_t number = 0; heap.rules.wholeDecimalsAreIntegers && parse(text, number))
         return integer(number);
     // PostgreSQL also has NaN and Infinity.
     return !text.empty() && isDigit(text.back()) ? String::makeMarked(heap, text, String::Mark::Decimal)

@@ -178,7 +178,7 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
         connection_->violation.reset();
     parameters_.resize(bindings.size());
     for (std::size_t index = 0; index < bindings.size(); ++index)
-        parameters_[index] = Parameter::of(bindings[index].value, statement.slots[index].role, heap_.edition);
+        parameters_[index] = Parameter::of(bindings[index].value, statement.slots[index].role, heap_.rules);
     const auto stopwatch = reporter_.trace ? std::make_unique<Stopwatch>(reporter_, statement, parameters_) : nullptr;
 
     Outcome outcome;

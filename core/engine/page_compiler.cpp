@@ -26,7 +26,7 @@ CompileOptions compileOptionsFor(const Request& request, const Config& config, c
     return {.builtins = &builtins,
             .documentRoot = request.documentRoot,
             .isClassic = config.escaping == Config::Escaping::Classic,
-            .edition = editionNumbered(config.edition),
+            .rules = Rules::ofEdition(config.edition),
             .marksOutput = request.inspection != nullptr};
 }
 

@@ -132,7 +132,7 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
     if (reported == nullptr)
         response.log = request.warnings;
     Heap heap(Budget(config.maxTime, config.maxMemory));
-    heap.edition = editionNumbered(config.edition);
+    heap.rules = Rules::ofEdition(config.edition);
     UnitCompiler units(heap, config);
     Rendering rendering(request, config, response, heap, units, workspace);
     rendering.reportedError = reported;

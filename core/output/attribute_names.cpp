@@ -123,8 +123,8 @@ constexpr auto allNames = [] {
 constexpr auto firstEditionCount =
     static_cast<std::size_t>(std::find(allNames.begin(), allNames.end(), "srcset") - allNames.begin());
 
-WordMatch::Words namesIn(Edition edition) {
-    return {allNames.data(), edition == Edition::Second ? allNames.size() : firstEditionCount};
+WordMatch::Words namesIn(const Rules& pageRules) {
+    return {allNames.data(), pageRules.knowsMoreAttributes ? allNames.size() : firstEditionCount};
 }
 
 /// The rule whose name the letters so far are, if any.
@@ -154,10 +154,10 @@ Attribute meaningIn(Element element, Attribute attribute) {
 
 } // namespace
 
-void trackAttributeName(Context& context, char character, Edition edition) {
+void trackAttributeName(Context& context, char character, const Rules& pageRules) {
     if (!context.word.isPossible())
         return;
-    const WordMatch::Words names = namesIn(edition);
+    const WordMatch::Words names = namesIn(pageRules);
     const Rule* const before = character == ':' || character == '.' ? ruleFor(context.word, names) : nullptr;
     if (before != nullptr && before->match == Match::Directive)
         context.attribute = before->attribute;
@@ -175,8 +175,8 @@ void trackAttributeName(Context& context, char character, Edition edition) {
     }
 }
 
-void endAttributeName(Context& context, Edition edition) {
-    if (const Rule* const rule = ruleFor(context.word, namesIn(edition)))
+void endAttributeName(Context& context, const Rules& pageRules) {
+    if (const Rule* const rule = ruleFor(context.word, namesIn(pageRules)))
         context.attribute = meaningIn(context.element, rule->attribute);
     context.word = {};
 }

@@ -31,14 +31,14 @@ Context Context::startOf(Language language) {
     return start;
 }
 
-Context advance(Context context, std::string_view text, Edition edition) {
+Context advance(Context context, std::string_view text, const Rules& rules) {
     if (context.previous >= Previous::OneBracket)
         trackEnding(context, text);
     if (context.language == Language::Html) {
-        trackHtml(context, text, edition);
+        trackHtml(context, text, rules);
         context.place = placeInHtml(context);
     } else if (context.language == Language::Xhtml) {
-        trackHtml(context, text, edition);
+        trackHtml(context, text, rules);
     } else if (context.language == Language::Xml) {
         trackXml(context, text);
     } else if (context.language == Language::Css) {

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "output/word_match.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <cstdint>
 #include <cstring>
@@ -287,8 +287,8 @@ struct Context {
 };
 static_assert(sizeof(Context) == 16);
 
-/// The edition matters only to text that names an attribute.
-Context advance(Context context, std::string_view text, Edition edition = Edition::First);
+/// The rules matter only to text that names an attribute.
+Context advance(Context context, std::string_view text, const Rules& rules = {});
 
 /// Whether what was escaped for one context is as harmless in the other.
 bool isSamePlace(const Context& left, const Context& right);

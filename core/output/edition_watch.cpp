@@ -5,8 +5,8 @@
 namespace heitml {
 
 void EditionWatch::takeText(std::string_view text) {
-    first_ = advance(first_, text, Edition::First);
-    second_ = advance(second_, text, Edition::Second);
+    first_ = advance(first_, text, Rules::ofEdition(1));
+    second_ = advance(second_, text, Rules::ofEdition(2));
 }
 
 std::string_view EditionWatch::takeValue() {
@@ -20,7 +20,7 @@ std::string_view EditionWatch::takeValue() {
 std::string_view EditionWatch::difference() const {
     if (second_.isInScript() && !first_.isInScript())
         return "this attribute is a script, so a value becomes a JavaScript literal or the content of its string";
-    if (isPathPiece(second_, Edition::Second))
+    if (isPathPiece(second_, Rules::ofEdition(2)))
         return "a value in a URL's path has '?', '#', '%' and blanks encoded";
     const bool mayBecomeUrl = second_.attribute == Attribute::Refresh && second_.element == Element::RefreshMeta &&
                               second_.phase != Phase::None && second_.phase != Phase::Delay;

@@ -42,7 +42,7 @@ bool endsName(char character) {
 
 class HtmlTracker {
 public:
-    HtmlTracker(Context& context, Edition edition) : context_(context), edition_(edition) {}
+    HtmlTracker(Context& context, const Rules& rules) : context_(context), rules_(rules) {}
 
     void take(char character) {
         if (context_.previous == Previous::StartTag || context_.previous == Previous::EmptyName)
@@ -87,8 +87,8 @@ private:
             return takeBetweenAttributes(character);
         case State::Name:
             if (!endsName(character) && character != '=')
-                return trackAttributeName(context_, character, edition_);
-            endAttributeName(context_, edition_);
+                return trackAttributeName(context_, character, rules_);
+            endAttributeName(context_, rules_);
             context_.state = State::AfterName;
             [[fallthrough]];
         case State::AfterName:
@@ -136,7 +136,7 @@ private:
                                      : State::Name,
                 context_.element);
         if (context_.state == State::Name)
-            trackAttributeName(context_, character, edition_);
+            trackAttributeName(context_, character, rules_);
     }
 
     void endTag() {
@@ -277,7 +277,7 @@ private:
     }
 
     Context& context_;
-    Edition edition_;
+    const Rules& rules_;
 };
 
 /// The one character that can end this state, if there is just one; else NUL.
@@ -295,8 +295,8 @@ std::string_view specialElementIn(const Context& context) {
     return isOrdinary ? "" : context.word.letters(elementNames);
 }
 
-void trackHtml(Context& context, std::string_view text, Edition edition) {
-    HtmlTracker tracker(context, edition);
+void trackHtml(Context& context, std::string_view text, const Rules& rules) {
+    HtmlTracker tracker(context, rules);
     for (std::size_t offset = 0; offset < text.size(); ++offset) {
         if (const char exit = onlyExit(context); exit != '\0' && (offset = text.find(exit, offset)) > text.size())
             return;

@@ -42,7 +42,7 @@ std::size_t findStart(std::string_view text, char delimiter, Budget& budget) {
 } // namespace
 
 InnerDocument::InnerDocument(const Sink& page, std::size_t start)
-    : markup_(page.budget(), Language::Html, page.edition), readSize_(start), delimiter_(page.context.delimiter) {}
+    : markup_(page.budget(), Language::Html, page.rules), readSize_(start), delimiter_(page.context.delimiter) {}
 
 InnerDocument& InnerDocument::currentIn(Sink& page) {
     std::unique_ptr<InnerDocument>& document = page.innerDocument;

@@ -32,7 +32,7 @@ Context settled(Context context) {
 
 void writeName(Sink& sink, std::string_view text) {
     const auto isAllowed = [](char character) { return isLetterOrDigit(character) || character == '-'; };
-    const Attribute named = advance(advance(sink.context, text, sink.edition), " ", sink.edition).attribute;
+    const Attribute named = advance(advance(sink.context, text, sink.rules), " ", sink.rules).attribute;
     const bool namesScript = !text.empty() && (named == Attribute::Script || named == Attribute::Trigger);
     if (!std::all_of(text.begin(), text.end(), isAllowed) || namesScript)
         fail(concat("<?>: ", quote(text),
@@ -106,7 +106,7 @@ void writeAfterStartTag(Sink& sink, std::string_view text) {
 
 /// In a path in an attribute with quotes, the context needs following only if the value leaves the path.
 void writeInPath(Sink& sink, std::string_view text) {
-    if (isPathPiece(sink.context, sink.edition))
+    if (isPathPiece(sink.context, sink.rules))
         escapePathInAttribute(sink, text);
     else if (text.find('?') == std::string_view::npos && text.find('#') == std::string_view::npos)
         escapeAttribute(sink, text);

@@ -9,8 +9,8 @@
 
 namespace heitml {
 
-Sink::Sink(Budget& budget, Language language, Edition pageEdition)
-    : context(Context::startOf(language)), edition(pageEdition), budget_(budget) {}
+Sink::Sink(Budget& budget, Language language, const Rules& pageRules)
+    : context(Context::startOf(language)), rules(pageRules), budget_(budget) {}
 
 Sink::~Sink() {
     budget_.refund(capacity());
@@ -22,7 +22,7 @@ void Sink::write(std::string_view text) {
     budget_.spend(text.size() / 2 + 1);
     repair(text);
     append(text);
-    context = advance(context, text, edition);
+    context = advance(context, text, rules);
 }
 
 void Sink::repair(std::string_view following) {
@@ -37,7 +37,7 @@ void Sink::repair(std::string_view following) {
 void Sink::learn(StaticText& text) {
     budget_.spend(text.text.size() / 2 + 1);
     repair(text.text);
-    text.to = advance(context, text.text, edition);
+    text.to = advance(context, text.text, rules);
     text.from = context;
 }
 
@@ -71,7 +71,7 @@ void Sink::rollBack(const Mark& mark) {
 }
 
 void Sink::setLanguage(Language language) {
-    context = advance(Context::startOf(language), view(), edition);
+    context = advance(Context::startOf(language), view(), rules);
     budget_.spendOnBytes(size());
 }
 

@@ -29,8 +29,8 @@ public:
         bool hasEscapedValue = false;
     };
 
-    /// Only a sink that a page prints values to needs the page's edition.
-    Sink(Budget& budget, Language language, Edition pageEdition = Edition::First);
+    /// Only a sink that a page prints values to needs the page's rules.
+    Sink(Budget& budget, Language language, const Rules& pageRules = {});
     Sink(const Sink&) = delete;
     Sink& operator=(const Sink&) = delete;
     ~Sink();
@@ -49,7 +49,7 @@ public:
         const std::size_t start = size();
         append();
         budget_.spend(size() - start);
-        context = advance(context, view().substr(start), edition);
+        context = advance(context, view().substr(start), rules);
     }
     /// Appends text that is known to leave the context as it is.
     [[gnu::always_inline]] void append(std::string_view text) { end_ = copyBytes(reserve(text.size()), text); }
@@ -76,9 +76,9 @@ public:
     Context context;
     /// Some value was escaped by its place, so the language can no longer change.
     bool hasEscapedValue = false;
-    const Edition edition;
     /// The last markup inside markup that a value was printed in.
     std::unique_ptr<InnerDocument> innerDocument;
+    const Rules rules;
 
 private:
     [[nodiscard]] std::size_t capacity() const { return static_cast<std::size_t>(limit_ - start_); }

@@ -7,7 +7,7 @@
 
 namespace heitml {
 
-void trackHtml(Context& context, std::string_view text, Edition edition);
+void trackHtml(Context& context, std::string_view text, const Rules& rules);
 void trackXml(Context& context, std::string_view text);
 /// Moves the mark that a value has left in the start of a `]]>` or `?>`, or drops it.
 void trackEnding(Context& context, std::string_view text);
@@ -15,8 +15,8 @@ void trackCsv(Context& context, char character);
 void trackScript(Context& context, char character);
 void trackStyle(Context& context, char character);
 
-void trackAttributeName(Context& context, char character, Edition edition);
-void endAttributeName(Context& context, Edition edition);
+void trackAttributeName(Context& context, char character, const Rules& pageRules);
+void endAttributeName(Context& context, const Rules& pageRules);
 /// Takes a character of an attribute's value, which may be part of a reference.
 void trackValue(Context& context, char character);
 /// Takes a character of whatever language the attribute or element holds.

@@ -67,13 +67,13 @@ std::string_view appendFirstSlash(Sink& target, std::string_view text) {
     return text.substr(first + 1);
 }
 
-void appendEncoded(Sink& target, const Context& context, Edition edition, std::string_view text) {
+void appendEncoded(Sink& target, const Context& context, const Rules& rules, std::string_view text) {
     if (context.inner == Inner::UrlQuery)
         return escapeUrlPart(target, text);
     // In a URL that loads code, a value that names a host is refused as a whole.
     if (followsLeadingSlash(context) && context.attribute != Attribute::CodeUrl)
         text = appendFirstSlash(target, text);
-    const bool isPiece = isPathPiece(context, edition);
+    const bool isPiece = isPathPiece(context, rules);
     const std::string_view delimiters = delimitersAt(context, text);
     if (!isPiece && delimiters.empty())
         return target.append(text);
@@ -89,7 +89,7 @@ void writeInUrl(Sink& sink, const Context& context, std::string_view text) {
     }
     const bool hadAuthoredPath = context.hasAuthoredPath;
     Sink encoded(sink.budget(), Language::Plain);
-    appendEncoded(encoded, context, sink.edition, text);
+    appendEncoded(encoded, context, sink.rules, text);
     sink.budget().spend(encoded.size());
     const std::string_view url = suppliesOrigin(context, encoded.view()) ? invalidUrl : encoded.view();
     if (context.element == Element::Style && !context.isInValue()) {

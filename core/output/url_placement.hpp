@@ -11,8 +11,8 @@ namespace heitml {
 void writeInUrl(Sink& sink, const Context& context, std::string_view text);
 
 /// Whether a value that lands here is a piece of a path, and cannot start a query or a fragment.
-inline bool isPathPiece(const Context& context, Edition edition) {
-    return edition == Edition::Second && context.hasAuthoredPath;
+inline bool isPathPiece(const Context& context, const Rules& rules) {
+    return rules.encodesPathPieces && context.hasAuthoredPath;
 }
 
 } // namespace heitml

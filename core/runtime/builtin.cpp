@@ -1,9 +1,14 @@
 #include "runtime/builtin.hpp"
 
+#include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
 #include "support/failure.hpp"
 
 namespace heitml {
+
+const Rules& Call::rules() const {
+    return machine.rules();
+}
 
 Object& Call::extras() const {
     Value& extras = arguments_[function_.extras];

@@ -37,6 +37,8 @@ public:
         : machine(runningMachine), heap(requestHeap), function_(function), arguments_(arguments) {}
 
     [[nodiscard]] const Builtin& builtin() const { return *function_.builtin; }
+    /// Those of the file that the call stands in.
+    [[nodiscard]] const Rules& rules() const;
 
     /// Undefined for an optional parameter that was left out.
     const Value& operator[](std::size_t index) const { return arguments_[index]; }

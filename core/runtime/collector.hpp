@@ -13,7 +13,7 @@ namespace heitml {
 class Collector {
 public:
     Collector(Heap& requestHeap, Language language)
-        : sink(requestHeap.budget, language, requestHeap.edition), heap(requestHeap) {}
+        : sink(requestHeap.budget, language, requestHeap.rules), heap(requestHeap) {}
     virtual ~Collector() = default;
 
     virtual void print(const Value& value, const Format& format) { printValue(sink, value, format); }

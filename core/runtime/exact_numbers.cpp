@@ -25,7 +25,7 @@ std::string digitsOf(const Value& number) {
 } // namespace
 
 Value makeInteger(Heap& heap, std::int64_t number) {
-    if (heap.edition != Edition::First || std::in_range<std::int32_t>(number))
+    if (heap.rules.wideIntegerValues || std::in_range<std::int32_t>(number))
         return makeInteger64(heap, number);
     if (number >= -largestExact && number <= largestExact)
         return Value::real(static_cast<double>(number));

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "support/budget.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 #include "support/sanitizer.hpp"
 
 #include <array>
@@ -47,13 +47,13 @@ public:
     void* reallocate(void* memory, std::size_t oldBytes, std::size_t newBytes);
 
     Budget budget;
-    /// Of the page that the values belong to.
-    Edition edition = Edition::First;
     /// For warnings about values. Null unless a machine runs on this heap.
     Host* host = nullptr;
     /// Kept by Shape: the shape of an object with no named field, and the number of shared shapes.
     Shape* emptyShape = nullptr;
     unsigned sharedShapeCount = 0;
+    /// Of the page that the values belong to. For a rule about source, ask Machine::rules().
+    Rules rules;
 
 private:
     struct FreeCell {

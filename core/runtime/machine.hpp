@@ -54,6 +54,11 @@ public:
     [[nodiscard]] const Column* column() const;
     /// The running built-in's own frame.
     [[nodiscard]] const Frame& frame() const { return *frame_; }
+    /// Those of the file whose code runs now, or has called the running built-in.
+    [[nodiscard]] const Rules& rules() const {
+        const Frame* const code = frame_->function->builtin != nullptr ? frame_->caller : frame_;
+        return code->function->isLibrary ? libraryRules_ : heap.rules;
+    }
     /// The place in the page that called the running built-in or collector. For warnings.
     [[nodiscard]] Location location() const;
 
@@ -138,6 +143,7 @@ private:
     bool hasWrapped_ = false;
     /// The comparisons that have been warned of.
     std::vector<const Instruction*> doubtedComparisons_;
+    const Rules libraryRules_ = heap.rules.inLibrary();
 };
 
 } // namespace heitml

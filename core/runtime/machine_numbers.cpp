@@ -61,7 +61,7 @@ void warnIfDigitsAreJoined(Machine& machine, std::string_view symbol, const Valu
 
 /// Nobody means to join two amounts, so only edition 1 still does.
 void objectToJoinedAmounts(Machine& machine, std::string_view symbol, const Value& left, const Value& right) {
-    if (machine.heap.edition == Edition::First)
+    if (!machine.rules().joiningDecimalsFails)
         return warnIfDigitsAreJoined(machine, symbol, left, right);
     fail(concat("'", symbol, "' would join ", mention(left), " and ", mention(right),
                 " as text, since a decimal from a database is a string"),
@@ -96,7 +96,7 @@ Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int6
     std::int64_t result = 0;
     if (!calculateIntegers(operation, left, right, result))
         failOverflow(operation, left, right);
-    if (heap.edition != Edition::First)
+    if (heap.rules.wideIntegers)
         return makeInteger64(heap, result);
     const auto wrapped = static_cast<std::int32_t>(result);
     if (wrapped != result && !hasWrapped_)

@@ -26,7 +26,7 @@ namespace {
 bool hidesNull(const Sink& sink, const Format& format) {
     const Context& context = sink.context;
     const bool isCode = context.inner == Inner::Code || context.inner == Inner::Slash;
-    return format.letter != 't' && (context.language == Language::Csv || (sink.edition == Edition::Second && !isCode));
+    return format.letter != 't' && (context.language == Language::Csv || (sink.rules.nullPrintsNothing && !isCode));
 }
 
 /// Databases give their decimals as strings.
@@ -89,7 +89,7 @@ public:
         if (!text_) {
             if (value_.isObject())
                 warnIfObjectIsMisplaced(value_.asObject(), target_.context, format_);
-            Sink& text = text_.emplace(target_.budget(), Language::Plain, target_.edition);
+            Sink& text = text_.emplace(target_.budget(), Language::Plain, target_.rules);
             if (value_.isNull() && hidesNull(target_, format_))
                 text.commit(std::fill_n(text.reserve(format_.width), format_.width, ' '));
             else if (!appendEverydayNumber(text, value_, format_))
@@ -153,8 +153,8 @@ std::string_view authoredFor(const Sink& sink, std::string_view name, const Valu
     std::string_view authored = value.isString() ? value.asString().authoredAttribute() : "";
     if (authored.starts_with('<')) {
         const Context intended =
-            advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1), sink.edition);
-        if (intended.attribute != advance(advance(sink.context, name, sink.edition), "=", sink.edition).attribute)
+            advance(Context::startOf(Language::Html), authored.substr(0, authored.find('=') + 1), sink.rules);
+        if (intended.attribute != advance(advance(sink.context, name, sink.rules), "=", sink.rules).attribute)
             return {};
         authored.remove_prefix(authored.find(' ') + 1);
     }
@@ -194,7 +194,7 @@ void printAttributes(Sink& sink, const Value& value, const Format& format) {
     if (sink.context.isInTag() && sink.context.state >= HtmlState::TagName)
         return writeAttributes(sink, value.asObject(), format);
     constexpr std::string_view anyTag = "<p ";
-    Sink tag(sink.budget(), sink.context.isXml() ? Language::Xhtml : Language::Html, sink.edition);
+    Sink tag(sink.budget(), sink.context.isXml() ? Language::Xhtml : Language::Html, sink.rules);
     tag.write(anyTag);
     writeAttributes(tag, value.asObject(), format);
     writeInner(sink, tag.view().substr(anyTag.size()));
@@ -281,7 +281,7 @@ void printFields(Sink& sink, const Object& object, std::string_view separator, c
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         const String* const name = format.showsNames ? object.nameAt(index) : nullptr;
         if (isQuery && name != nullptr && object[index].isObject())
-            forEachQueryField(name->view(), object[index].asObject(), object.heap().edition, printInnerField);
+            forEachQueryField(name->view(), object[index].asObject(), object.heap().rules, printInnerField);
         else
             printField(name, object[index]);
     }

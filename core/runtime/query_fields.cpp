@@ -22,13 +22,13 @@ bool hasListMark(std::string_view name) {
 }
 
 /// Only the second edition reads `name[]` as a list, but most other programs know only that.
-std::string nameOfItems(std::string_view name, Edition edition) {
-    return concat(name, hasListMark(name) ? "" : edition == Edition::Second ? "[]" : ".");
+std::string nameOfItems(std::string_view name, const Rules& rules) {
+    return concat(name, hasListMark(name) ? "" : rules.listsPrintWithBrackets ? "[]" : ".");
 }
 
 } // namespace
 
-void forEachQueryField(std::string_view name, const Object& object, Edition edition, const QueryFieldTaker& take) {
+void forEachQueryField(std::string_view name, const Object& object, const Rules& rules, const QueryFieldTaker& take) {
     // What `ff` takes. It also ends a cycle.
     constexpr std::ptrdiff_t mostDots = 32;
     if (std::ranges::count(name, '.') >= mostDots)
@@ -44,7 +44,7 @@ void forEachQueryField(std::string_view name, const Object& object, Edition edit
         if (object.nameAt(index) == nullptr) {
             if (value.isObject())
                 refuseInQuery(name, "it is a list with an object in it");
-            take(nameOfItems(name, edition), value);
+            take(nameOfItems(name, rules), value);
             continue;
         }
         const std::string_view step = object.nameAt(index)->view();
@@ -54,7 +54,7 @@ void forEachQueryField(std::string_view name, const Object& object, Edition edit
         if (step.empty() || step.find('.') != std::string_view::npos || name.ends_with('.'))
             refuseInQuery(path, "a step of its name is empty or has a dot");
         if (value.isObject())
-            forEachQueryField(path, value.asObject(), edition, take);
+            forEachQueryField(path, value.asObject(), rules, take);
         else
             take(path, value);
     }

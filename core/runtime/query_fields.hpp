@@ -3,7 +3,7 @@
 
 #include "runtime/object.hpp"
 #include "runtime/value.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <functional>
 #include <string_view>
@@ -14,6 +14,6 @@ using QueryFieldTaker = std::function<void(std::string_view name, const Value& v
 
 /// Calls `take` for each plain value inside the object, which stands in a query under that name. An empty object has
 /// none. Fails on what no name can stand for.
-void forEachQueryField(std::string_view name, const Object& object, Edition edition, const QueryFieldTaker& take);
+void forEachQueryField(std::string_view name, const Object& object, const Rules& rules, const QueryFieldTaker& take);
 
 } // namespace heitml

@@ -99,19 +99,18 @@ std::string exactDigits(const Value& value) {
 }
 
 /// A negative integer shows its two's complement.
-std::string hexadecimalDigits(const Value& value, std::int64_t number, Edition edition) {
+std::string hexadecimalDigits(const Value& value, std::int64_t number, const Rules& rules) {
     std::array<char, longestInteger> digits{};
     const auto write = [&](auto bits) { return std::to_chars(digits.begin(), digits.end(), bits, 16).ptr; };
-    return {digits.data(), value.isSmallInteger() && edition == Edition::First
-                               ? write(static_cast<std::uint32_t>(number))
-                           : value.isInteger() ? write(static_cast<std::uint64_t>(number))
-                                               : write(number)};
+    return {digits.data(), value.isSmallInteger() && !rules.wideHexadecimal ? write(static_cast<std::uint32_t>(number))
+                           : value.isInteger()                              ? write(static_cast<std::uint64_t>(number))
+                                                                            : write(number)};
 }
 
-std::string wholeDigits(const Value& value, const Format& format, Edition edition) {
+std::string wholeDigits(const Value& value, const Format& format, const Rules& rules) {
     const std::optional<std::int64_t> number = integerIn(value);
     std::string digits = !number                ? exactDigits(value)
-                         : format.letter == 'x' ? hexadecimalDigits(value, *number, edition)
+                         : format.letter == 'x' ? hexadecimalDigits(value, *number, rules)
                                                 : std::string(NumberText(*number).view());
     if (digits.empty() || (!number && format.letter == 'x'))
         failLetter(format, "an integer", value);
@@ -166,7 +165,7 @@ void appendPadded(Sink& sink, std::string_view text, const Format& format, bool 
 void appendNumber(Sink& sink, const Value& value, const Format& format) {
     const bool isWhole = format.letter == 'i' || format.letter == 'x' || (format.letter == '\0' && value.isInteger());
     sink.budget().spendOnBytes(value.isString() ? value.asString().size() : 0);
-    std::string digits = isWhole                                     ? wholeDigits(value, format, sink.edition)
+    std::string digits = isWhole                                     ? wholeDigits(value, format, sink.rules)
                          : format.letter != '\0' || format.precision ? realDigits(value, format)
                                                                      : std::string(textOfNumber(value).view());
     if (format.showsPlus && !digits.starts_with('-'))

@@ -81,8 +81,8 @@ private:
     Value readWideInteger() {
         const auto number = static_cast<std::int64_t>(readEightBytes());
         expect(!std::in_range<std::int32_t>(number), "a wide integer is small");
-        return heap_.edition == Edition::First ? makeExactReal(heap_, NumberText(number).view())
-                                               : makeInteger64(heap_, number);
+        return !heap_.rules.wideIntegerValues ? makeExactReal(heap_, NumberText(number).view())
+                                              : makeInteger64(heap_, number);
     }
 
     /// Its text is printed as a number, with no escaping.

@@ -336,7 +336,7 @@ Node* ExpressionParser::parseNumber(bool isNegative, Position position) {
     Node* const node = tree_.make(token.kind == TokenKind::Integer ? NodeKind::Integer : NodeKind::Real, position);
     if (token.kind == TokenKind::Integer) {
         const std::optional<std::int64_t> number = parseInteger(isNegative ? concat("-", token.text) : token.text);
-        const bool isNarrow = state_.options.edition == Edition::First;
+        const bool isNarrow = !state_.options.rules.wideIntegers;
         if (!number || (isNarrow && !std::in_range<std::int32_t>(*number)))
             lexer_.failAt(token.start,
                           concat("the constant ", quote(token.text), " is out of range for a ", isNarrow ? 32 : 64,

@@ -52,9 +52,12 @@ Node* Parser::parseInclude(const Head& head) {
                           {parseCollected(head, makeCall("<text>", head.position))});
     }
     const std::string_view name = parseIncludeName(head);
+    const bool isWanted = parseIncludeCondition();
     if (!head.isFirstInBrackets || lexer_.is(TokenKind::Semicolon))
         tree_.sources.failAt(head.position, concat("<", head.name, "> with a file name needs brackets of its own"));
     endStatement();
+    if (!isWanted)
+        return nullptr;
     std::unique_ptr<SourceFile> file;
     bool isRepeated = false;
     try {
@@ -83,6 +86,17 @@ Node* Parser::parseInclude(const Head& head) {
     if (source->isLibrary && !isLibrary_)
         claimReleasedNames(tree_, *source);
     return content;
+}
+
+/// In the library, `if=RULE` or `unless=RULE` after the name makes the include depend on a rule of the page's. A file
+/// that is not wanted is not even read.
+bool Parser::parseIncludeCondition() {
+    const bool wanted = lexer_.isWord("if");
+    if (!isLibrary_ || (!wanted && !lexer_.isWord("unless")))
+        return true;
+    lexer_.advance();
+    lexer_.expect(TokenKind::Assign, "'='");
+    return state_.options.rules.has(lexer_.expect(TokenKind::Name, "a rule's name").text) == wanted;
 }
 
 /// A file's name need not be made of tokens, so it is read from the text.

@@ -1,7 +1,7 @@
 // The way into the parser.
 #pragma once
 
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 #include "syntax/source.hpp"
 #include "syntax/tree.hpp"
 
@@ -21,7 +21,8 @@ struct ParseOptions {
     /// Settles whether `f (x)` is a call.
     std::function<bool(std::string_view name)> isBuiltinFunction;
     bool wantsWarnings = false;
-    Edition edition = Edition::First;
+    /// The page's.
+    Rules rules{};
     /// Those of the program that embeds the engine.
     std::function<bool(std::string_view name)> isEmbeddedFunction{};
     /// Both count only with `wantsWarnings`.

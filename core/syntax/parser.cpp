@@ -54,8 +54,9 @@ void readClass(const Definition& definition, const ParseOptions& options) {
 }
 
 Parser::Parser(const SourceFile& file, ParseState& state)
-    : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), lexer_(file, tree_.sources, tree_.arena),
-      scanner_(lexer_, *this, tree_.arena, isLibrary_ ? Edition::First : state.options.edition),
+    : state_(state), tree_(state.tree), isLibrary_(file.isLibrary),
+      rules_(isLibrary_ ? state.options.rules.inLibrary() : state.options.rules),
+      lexer_(file, tree_.sources, tree_.arena), scanner_(lexer_, *this, tree_.arena, rules_),
       expressions_(lexer_, state), textOffset_(file.start) {
     if (state.warnings != nullptr && !isLibrary_)
         scanner_.observer = &state.warnings->watch(file);

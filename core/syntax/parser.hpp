@@ -93,6 +93,7 @@ private:
     // includes.cpp
     Node* parseInclude(const Head& head);
     std::string_view parseIncludeName(const Head& head);
+    bool parseIncludeCondition();
 
     // control_tags.cpp
     Node* parseCondition();
@@ -152,6 +153,8 @@ private:
     ParseState& state_;
     SyntaxTree& tree_;
     const bool isLibrary_;
+    /// Those of this file.
+    const Rules rules_;
     ExtentObserver* const extents_ = isLibrary_ ? nullptr : state_.options.extents;
     Lexer lexer_;
     TextScanner scanner_;

@@ -139,8 +139,7 @@ void Parser::skipStretch() {
     const std::string_view text = lexer_.text();
     isInBrackets_ = false;
     if (isStretchText_) { // Only a comment can be wrong in text.
-        const std::size_t comment =
-            text.find(state_.options.edition == Edition::Second && !isLibrary_ ? "<!---" : "/*", stretchStart_);
+        const std::size_t comment = text.find(rules_.dashedComments ? "<!---" : "/*", stretchStart_);
         textOffset_ = comment == std::string_view::npos ? text.size() : comment + 2;
         return;
     }

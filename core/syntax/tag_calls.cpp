@@ -27,8 +27,8 @@ std::string_view firstString(const Node& call, bool isHtml) {
 }
 
 /// Whether an attribute of that name holds a script, a URL, a style or markup, and not plain text.
-bool isEscapedAsCode(std::string_view name, Edition edition) {
-    return advance(Context::startOf(Language::Html), concat("<a ", name, "="), edition).attribute != Attribute::Plain;
+bool isEscapedAsCode(std::string_view name, const Rules& rules) {
+    return advance(Context::startOf(Language::Html), concat("<a ", name, "="), rules).attribute != Attribute::Plain;
 }
 
 } // namespace
@@ -79,7 +79,7 @@ void Parser::markAuthoredCode(std::size_t firstArgument) {
     for (Node*& argument : std::span(state_.pending).subspan(firstArgument)) {
         const std::string_view name = argument->text;
         if (argument->kind != NodeKind::Keyword || (*argument)[0].kind != NodeKind::String ||
-            !isEscapedAsCode(name, state_.options.edition))
+            !isEscapedAsCode(name, state_.options.rules))
             continue;
         std::string written = concat(name, "=\"");
         for (const char& character : (*argument)[0].text)

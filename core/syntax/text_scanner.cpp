@@ -107,8 +107,8 @@ std::size_t TextScanner::droppedEnd(std::size_t offset, char stop) {
     const char character = text_[offset];
     if (character == '\\')
         return offset > 0 && isTagEscape(offset - 1) ? offset + 1 : offset;
-    if (edition_ == Edition::Second) {
-        const std::size_t end = character == '<' ? templateCommentEnd(offset) : offset;
+    if (rules_.textKeepsComments) {
+        const std::size_t end = character == '<' && rules_.dashedComments ? templateCommentEnd(offset) : offset;
         if (end == std::string_view::npos)
             lexer_.failAt(offset, "this comment is never closed",
                           "end it with --->, or put text that holds <!--- inside <verbatim>");
@@ -198,7 +198,7 @@ void TextScanner::keepApart(std::size_t start, std::size_t end) {
     if (after.starts_with("</") || end == text_.size())
         return;
     // A line break in edition 2's comment is never the script's.
-    const std::string_view comment = edition_ == Edition::First ? text_.substr(start, end - start) : "";
+    const std::string_view comment = rules_.textKeepsComments ? "" : text_.substr(start, end - start);
     if (!mode.isJavaScript())
         joined_ += wordSeparator(joined_, after);
     else if (mode.script.hasStarted())

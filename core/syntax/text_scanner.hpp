@@ -4,7 +4,7 @@
 
 #include "support/arena.hpp"
 #include "support/ascii.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 #include "syntax/extent_observer.hpp"
 #include "syntax/lexer.hpp"
 #include "syntax/script_text.hpp"
@@ -66,8 +66,8 @@ public:
         std::size_t statement = 0;
     };
 
-    TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena, Edition edition)
-        : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena), edition_(edition) {}
+    TextScanner(const Lexer& lexer, const TagNames& names, Arena& arena, const Rules& rules)
+        : lexer_(lexer), text_(lexer.text()), names_(names), arena_(arena), rules_(rules) {}
 
     /// `stop` also ends the text: a quote, or a blank for the end of an unquoted attribute value, or `;` for one
     /// that a semicolon ends as well.
@@ -99,7 +99,7 @@ private:
     std::string_view text_;
     const TagNames& names_;
     Arena& arena_;
-    const Edition edition_;
+    const Rules rules_;
     bool isEditorEscapeOpen_ = false;
     std::string joined_;
 };

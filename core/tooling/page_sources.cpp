@@ -58,7 +58,7 @@ private:
         CompileOptions options = compileOptionsFor(request, config_, catalog_);
         options.isChecking = true;
         options.extents = this;
-        heap_.edition = options.edition;
+        heap_.rules = options.rules;
         return compilePage(request, loader_, std::move(options), heap_.budget);
     }
 

@@ -57,7 +57,7 @@ Survey::Survey(Subject subject)
     readUnsavedText(loader_, subject_);
     options_.loader = &loader_;
     options_.isBuiltinFunction = [](std::string_view name) { return builtinFunction(name).has_value(); };
-    options_.edition = editionNumbered(subject_.config.edition);
+    options_.rules = Rules::ofEdition(subject_.config.edition);
     options_.listener = this;
     tree.arena.billTo(&budget_);
     try {

@@ -1,6 +1,6 @@
 // Runs each NAME.hei under tests/language. It must print exactly NAME.out, or fail with a diagnostic that contains
 // every line of NAME.err. Files in a folder named `parts` are only there to be included, and those under
-// `edition2` run in that edition.
+// `edition2` and `edition3` run in that edition.
 #include "catch.hpp"
 #include "pages.hpp"
 
@@ -30,7 +30,9 @@ TEST_CASE("each page of the language suite does what its twin file says") {
             const Folder data;
             Config config;
             config.dataDir = data.path;
-            config.edition = request.page.find("/edition2/") != std::string::npos ? 2 : 1;
+            for (const int edition : {2, 3})
+                if (request.page.find("/edition" + std::to_string(edition) + "/") != std::string::npos)
+                    config.edition = edition;
             const Response response = engine.render(request, config);
             const std::string outcome = response.error ? response.error->describe() : outcomeOf(response);
             CHECK(response.error.has_value() == mustFail);

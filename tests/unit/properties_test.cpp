@@ -142,9 +142,9 @@ TEST_CASE("a tracker gives the same state however its text is split") {
         for (const Language language :
              {Language::Html, Language::Xhtml, Language::Xml, Language::Script, Language::Css, Language::Csv}) {
             const Context start = Context::startOf(language);
-            for (const Edition edition : {Edition::First, Edition::Second})
-                CHECK(heitml::advance(heitml::advance(start, first, edition), second, edition) ==
-                      heitml::advance(start, text, edition));
+            for (const Rules& rules : {Rules::ofEdition(1), Rules::ofEdition(2)})
+                CHECK(heitml::advance(heitml::advance(start, first, rules), second, rules) ==
+                      heitml::advance(start, text, rules));
         }
         for (const Previous mark : {Previous::OneBracket, Previous::TwoBrackets, Previous::AlmostEnded}) {
             Context marked = heitml::advance(Context::startOf(Language::Xml), "<![CDATA[]");

@@ -189,9 +189,8 @@ private:
         const bool hasOldName = client_.mariadb_connection(link_.get()) != 0
                                     ? client_.mysql_get_server_version(link_.get()) < 110100
                                     : client_.mysql_get_server_version(link_.get()) < 50720;
-        const char* const mode = address_.edition == Edition::First
-                                     ? "@@sql_mode"
-                                     : "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
+        const char* const mode =
+            !address_.rules.strictWrites ? "@@sql_mode" : "CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')";
         // By default, GROUP_CONCAT and JSON_ARRAYAGG are cut at 1 MB or less.
         command(concat("SET NAMES utf8mb4, SESSION group_concat_max_len = 1073741824, SESSION sql_mode = ", mode,
                        ", SESSION autocommit = 1, SESSION ", hasOldName ? "tx_isolation" : "transaction_isolation",
@@ -373,7 +372,7 @@ private:
     std::string firstWarning(const Statement& statement) {
         std::string first;
         if (statement.ignoresErrors || statement.command == "show" ||
-            (storesValues(statement) && address_.edition != Edition::First))
+            (storesValues(statement) && address_.rules.strictWrites))
             return first;
         const auto take = [&](MysqlLink::Fields fields, MYSQL_ROW row, const unsigned long* /*sizes*/) {
             if (first.empty() && std::string_view(row[0]) != "Note")
@@ -453,7 +452,7 @@ private:
     /// Nothing after an error.
     std::optional<Outcome> execute(MYSQL_STMT* prepared, const Statement& statement, Parameters parameters, Rows& rows,
                                    bool comparesText) {
-        MysqlParameters bound(statement, parameters, operands_, rows.heap.edition, comparesText);
+        MysqlParameters bound(statement, parameters, operands_, rows.heap.rules, comparesText);
         if ((!parameters.empty() && client_.mysql_stmt_bind_param(prepared, bound.binds()) != 0) ||
             link_.await(*budget, client_.mysql_stmt_execute_start, client_.mysql_stmt_execute_cont, prepared) != 0)
             return std::nullopt;
@@ -514,7 +513,7 @@ private:
     void takeChanges(Outcome& outcome, const Statement& statement, unsigned long long rows,
                      unsigned long long id) const {
         outcome.rows = static_cast<std::int64_t>(rows);
-        if (address_.edition != Edition::First)
+        if (address_.rules.countsWrittenRows)
             outcome.rows = countRows(link_, statement, outcome.rows);
         if (id != 0)
             outcome.id = static_cast<std::int64_t>(id);

@@ -78,7 +78,7 @@ bool MysqlLink::connect(const Address& address, Config::DbTls tls, const Budget&
     // Only a certificate needs the name, which may lead to ::1 first.
     const bool usesNumber = path == nullptr && address.port != 0 && isLocal(address.host) && verifies == 0;
     // With this flag, no count tells a row that an INSERT has added from one that it found and left alone.
-    const unsigned long counting = address.edition == Edition::First ? CLIENT_FOUND_ROWS : 0;
+    const unsigned long counting = address.rules.countsWrittenRows ? 0 : CLIENT_FOUND_ROWS;
     return await(budget, client.mysql_real_connect_start, client.mysql_real_connect_cont, get(),
                  usesNumber ? "127.0.0.1" : host, address.user.c_str(), address.password.c_str(), address.name.c_str(),
                  static_cast<unsigned>(address.port), path, counting | CLIENT_MULTI_RESULTS) != nullptr;

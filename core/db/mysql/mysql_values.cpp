@@ -157,7 +157,7 @@ std::vector<std::int64_t> numbersIn(std::string_view text) {
 } // namespace
 
 MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
-                                 Edition edition, bool comparesText)
+                                 const Rules& rules, bool comparesText)
     : binds_(parameters.size()), digits_(parameters.size()), reals_(operands.size()) {
     using Kind = Parameter::Kind;
     for (std::size_t index = 0; index < parameters.size(); ++index) {
@@ -175,7 +175,7 @@ MysqlParameters::MysqlParameters(const Statement& statement, Parameters paramete
             bindString(bind, MYSQL_TYPE_STRING, digits_[index] = parameter.toText());
         } else if (parameter.kind == Kind::Digits) {
             bindString(bind, MYSQL_TYPE_NEWDECIMAL, parameter.text);
-        } else if (parameter.kind == Kind::Real && edition != Edition::First &&
+        } else if (parameter.kind == Kind::Real && rules.realsBindAsDecimals &&
                    isDecimal(digits_[index] = parameter.toText())) {
             bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits_[index]);
         } else if (parameter.kind == Kind::Real) {

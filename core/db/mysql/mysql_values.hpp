@@ -3,7 +3,7 @@
 
 #include "db/mysql/mysql_link.hpp"
 #include "db/mysql/mysql_operands.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <cstdint>
 #include <optional>
@@ -19,7 +19,7 @@ class MysqlParameters {
 public:
     /// With `comparesText`, so does a number that has any other part in a comparison. `operands` may be empty.
     MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
-                    Edition edition, bool comparesText);
+                    const Rules& rules, bool comparesText);
 
     [[nodiscard]] MYSQL_BIND* binds() { return binds_.data(); }
 

@@ -74,7 +74,7 @@ public:
         constexpr std::size_t mostOfOnePiece = 4096;
         habit.hasAnsweredAtLength = habit.hasAnsweredAtLength || rows.isCut || answer.bytes > mostOfOnePiece;
         habit.answersAtOnce = !habit.hasAnsweredAtLength;
-        if (rows.heap.edition == Edition::First && !answer.computedDecimals.empty())
+        if (!rows.heap.rules.computedDecimalsStay && !answer.computedDecimals.empty())
             giveReals(statement, parameters, habit, answer.computedDecimals, rows);
         if (known == nullptr && statement.isAboutRows && statement.sql.size() <= longestKeptText)
             habits_.add(key, std::move(fresh));

@@ -6,7 +6,7 @@
 #include "services/services.hpp"
 #include "support/concat.hpp"
 #include "support/digest.hpp"
-#include "support/edition.hpp"
+#include "support/rules.hpp"
 
 #include <algorithm>
 #include <array>
@@ -70,7 +70,7 @@ Value isResultWanted(Call& call) {
 constexpr auto libraryTable = std::to_array<Builtin>({
     {"_enclosing", "classname, level?", findEnclosing},
     {"_language", "", [](Call& call) { return makeString(call.heap, servicesOf(call).config.language); }},
-    {"_isfirstedition", "", [](Call& call) { return Value::boolean(call.heap.edition == Edition::First); }},
+    {"_pagerule", "name", [](Call& call) { return Value::boolean(call.heap.rules.has(call.text(0))); }},
     {"_callpath", "", nameCallPath},
     {"_pageversion", "", pageVersion},
     {"_isresultwanted", "", isResultWanted},

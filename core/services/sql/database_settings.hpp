@@ -14,7 +14,7 @@ class DatabaseSettings final : public RequestPart {
 public:
     explicit DatabaseSettings(Services& services)
         : system(db::systemNamed(services.config.dbSys)),
-          maxRows(services.heap.edition == Edition::First ? 200 : std::numeric_limits<std::int32_t>::max()) {}
+          maxRows(services.heap.rules.unlimitedRows ? std::numeric_limits<std::int32_t>::max() : 200) {}
 
     /// SQLITE, POSTGRES or MYSQL.
     [[nodiscard]] std::string_view systemName() const { return db::nameOf(system); }

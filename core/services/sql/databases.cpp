@@ -29,7 +29,7 @@ db::Address Databases::configuredAddress() const {
 
 db::Address Databases::resolve(db::Address address) const {
     if (address.system == db::System::Mysql)
-        address.edition = services_.heap.edition;
+        address.rules = services_.heap.rules;
     if (address.system != db::System::Sqlite)
         return address;
     std::string path = std::move(address.name);

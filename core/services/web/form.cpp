@@ -57,10 +57,10 @@ bool isFlat(std::string_view name) {
     return name.starts_with('.') || name.find("..") != std::string_view::npos;
 }
 
-/// In the second edition, `name[]` is another way to write `name.`.
-std::string nameOf(const Request::Field& field, Edition edition) {
+/// From edition 2, `name[]` is another way to write `name.`.
+std::string nameOf(const Request::Field& field, const Rules& rules) {
     std::string name = decodeText(field.name);
-    if (edition == Edition::Second && name.ends_with("[]"))
+    if (rules.bracketsMakeLists && name.ends_with("[]"))
         if (std::string dotted = name.substr(0, name.size() - 2) + "."; !isFlat(dotted))
             return dotted;
     return name;
@@ -114,7 +114,7 @@ Value makeForm(Services& services) {
     Value form = makeObject(services.heap);
     for (Request::Field& field : request.fields)
         if (!field.name.empty())
-            addField(form.asObject(), nameOf(field, services.heap.edition), valueOf(services, field));
+            addField(form.asObject(), nameOf(field, services.heap.rules), valueOf(services, field));
     if (request.body && !request.body->empty() &&
         isJsonType(mediaTypeIn(services.variable("CONTENT_TYPE").value_or(""))))
         addJsonMembers(services, form.asObject(), *request.body);
