@@ -74,7 +74,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS tzdata)
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "apache2 | nginx, fcgiwrap, libcurl4, libmariadb3, libpq5")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "apache2 | nginx, fcgiwrap, libcurl4, libidn2-0, libmariadb3, libpq5")
   set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
   set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/conffiles ${packaging}/debian/postinst
       ${packaging}/debian/prerm ${packaging}/debian/postrm)

@@ -34,7 +34,12 @@ heitml_find(rapidjson HEADER rapidjson/reader.h PACKAGE rapidjson-dev)
 heitml_find(sodium HEADER sodium.h LIBRARY sodium PACKAGE libsodium-dev)
 heitml_find(sqlite HEADER sqlite3.h LIBRARY sqlite3 PACKAGE libsqlite3-dev)
 heitml_find(utf8proc HEADER utf8proc.h LIBRARY utf8proc PACKAGE libutf8proc-dev)
-# Headers only: these clients are loaded on first use.
+# Headers only: these are loaded on first use.
+heitml_find(brotli HEADER brotli/decode.h PACKAGE libbrotli-dev)
+heitml_find(crypt HEADER crypt.h PACKAGE libcrypt-dev)
+heitml_find(idn2 HEADER idn2.h PACKAGE libidn2-dev)
+heitml_find(zlib HEADER zlib.h PACKAGE zlib1g-dev)
+heitml_find(zstd HEADER zstd.h PACKAGE libzstd-dev)
 heitml_find(curl HEADER curl/curl.h PACKAGE libcurl4-openssl-dev)
 heitml_find(mariadb HEADER mysql.h SUFFIXES mariadb PACKAGE libmariadb-dev)
 heitml_find(postgres HEADER libpq-fe.h SUFFIXES postgresql PACKAGE libpq-dev)
