@@ -3,18 +3,15 @@
 #include "builtins/groups.hpp"
 #include "support/base64.hpp"
 #include "support/digest.hpp"
+#include "support/encoding.hpp"
+#include "support/unicode.hpp"
 
 #include <sodium.h>
 
 #include <array>
-#include <charconv>
 
 namespace heitml {
 namespace {
-
-/// The least that OWASP advises for Argon2id. More would make a log-in the costliest request of a small site by far.
-constexpr std::size_t passwordMemory = std::size_t{19} << 20U;
-constexpr unsigned passwordPasses = 2;
 
 using Hash = std::array<char, crypto_hash_sha256_BYTES>;
 
@@ -67,41 +64,16 @@ Value decode(Call& call) {
     return makeString(call.heap, *bytes);
 }
 
-void prepareHashing(const Call& call, std::size_t memory) {
-    call.heap.budget.require(memory);
-    call.heap.budget.checkTime();
-    if (sodium_init() < 0)
-        call.fail("libsodium cannot start");
-}
-
-Value hashPassword(Call& call) {
-    const std::string_view password = call.text(0);
-    prepareHashing(call, passwordMemory);
-    std::array<char, crypto_pwhash_STRBYTES> hash{};
-    if (crypto_pwhash_argon2id_str(hash.data(), password.data(), password.size(), passwordPasses, passwordMemory) != 0)
-        throw std::bad_alloc();
-    return makeString(call.heap, hash.data());
-}
-
-std::uint64_t costIn(std::string_view hash, std::string_view label) {
-    std::uint32_t cost = 0;
-    if (const std::size_t start = hash.find(label); start != std::string_view::npos)
-        std::from_chars(hash.data() + start + label.size(), hash.data() + hash.size(), cost);
-    return cost;
-}
-
-Value verifyPassword(Call& call) {
-    // The hash says how much work to do, and that work cannot be interrupted.
-    constexpr std::uint64_t mostKilobytesPassed = std::uint64_t{2} << 20U;
-    const std::string_view hash = call.text(0);
-    const std::string_view password = call.text(1);
-    if (hash.size() >= crypto_pwhash_STRBYTES || hash.find('\0') != std::string_view::npos)
-        return Value::boolean(false);
-    const std::uint64_t kilobytes = costIn(hash, "$m=");
-    if (kilobytes * costIn(hash, ",t=") > mostKilobytesPassed)
-        call.reject(0, "a hash whose memory times its passes is at most 2 GB");
-    prepareHashing(call, kilobytes * 1024);
-    return Value::boolean(crypto_pwhash_str_verify(std::string(hash).c_str(), password.data(), password.size()) == 0);
+Value textOfBytes(Call& call) {
+    call.heap.budget.require(4 * scannedArgument(call, 0).size()); // A copy, and up to three bytes of UTF-8 for each.
+    const auto decoded = blamingFunction(call, [&] { return decodeAs(call.text(0), scannedArgument(call, 1)); });
+    if (!decoded)
+        call.reject(1, "the name of an encoding that browsers know, such as \"windows-1250\"");
+    if (decoded->strayOffset != std::string::npos)
+        call.fail(concat("the bytes are not valid in ", decoded->encoding, " after ",
+                         countCharacters(std::string_view(decoded->text).substr(0, decoded->strayOffset)),
+                         " characters"));
+    return makeString(call.heap, decoded->text);
 }
 
 Value randomToken(Call& call) {
@@ -112,10 +84,9 @@ Value randomToken(Call& call) {
 constexpr auto cryptoTable = std::to_array<Builtin>({
     {"base64encode", "s", encode},
     {"base64decode", "s", decode},
+    {"decodetext", "bytes, encoding", textOfBytes},
     {"sha256", "s", hashOf},
     {"hmacsha256", "key, s", signatureOf},
-    {"passwordhash", "s", hashPassword},
-    {"passwordverify", "hash, s", verifyPassword},
     {"randomtoken", "", randomToken},
 });
 

@@ -132,7 +132,8 @@ DecodedText convert(std::string_view bytes, const Charset& charset) {
         return {decodeWindows(bytes), charset.name};
     iconv_t opened = iconv_open("UTF-8", charset.iconvName);
     if (reinterpret_cast<std::intptr_t>(opened) == -1)
-        fail(concat("the file is in ", charset.name, ", which this system's iconv cannot read"), "save it as UTF-8");
+        fail(concat("the text is in ", charset.name, ", which this system's iconv cannot read"),
+             "save it as UTF-8, or install iconv's tables: the package libc6, or glibc-gconv-extra");
     const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
     DecodedText decoded{{}, charset.name};
     // Without input, iconv gives up a letter that it held back in case an accent followed.
@@ -210,24 +211,49 @@ DecodedText decodeUnmarked(std::string_view bytes, const Charset* charset) {
                                                                       : std::move(converted);
 }
 
-std::string decodeUtf16(std::string_view bytes, bool isBigEndian) {
-    if (bytes.size() % 2 != 0)
-        fail("the file is marked as UTF-16 but ends in the middle of a character");
+void appendStray(DecodedText& decoded) {
+    decoded.strayOffset = std::min(decoded.strayOffset, decoded.text.size());
+    appendCharacter(decoded.text, U'\uFFFD');
+}
+
+DecodedText decodeUtf8(std::string_view bytes) {
+    DecodedText decoded;
+    for (std::size_t offset = 0; offset < bytes.size();) {
+        const Character character = decodeCharacter(bytes, offset);
+        if (character.isValid)
+            decoded.text += bytes.substr(offset, character.size);
+        else
+            appendStray(decoded);
+        offset += character.size;
+    }
+    return decoded;
+}
+
+DecodedText decodeUtf16(std::string_view bytes, bool isBigEndian) {
     const auto unitAt = [&](std::size_t offset) -> char32_t {
         const char32_t first = static_cast<unsigned char>(bytes[offset]);
         const char32_t second = static_cast<unsigned char>(bytes[offset + 1]);
         return isBigEndian ? first << 8U | second : second << 8U | first;
     };
-    std::string text;
-    for (std::size_t offset = 0; offset < bytes.size(); offset += 2) {
+    DecodedText decoded{{}, "UTF-16"};
+    for (std::size_t offset = 0; offset + 1 < bytes.size(); offset += 2) {
         char32_t code = unitAt(offset);
-        if ((code & 0xFC00U) == 0xD800 && offset + 2 < bytes.size() && (unitAt(offset + 2) & 0xFC00U) == 0xDC00) {
+        if ((code & 0xFC00U) == 0xD800 && offset + 3 < bytes.size() && (unitAt(offset + 2) & 0xFC00U) == 0xDC00) {
             offset += 2;
             code = 0x10000 + ((code & 0x3FFU) << 10U | (unitAt(offset) & 0x3FFU));
         }
-        appendCharacter(text, isScalarValue(code) ? code : U'\uFFFD');
+        if (isScalarValue(code))
+            appendCharacter(decoded.text, code);
+        else
+            appendStray(decoded);
     }
-    return text;
+    if (bytes.size() % 2 != 0)
+        appendStray(decoded);
+    return decoded;
+}
+
+bool hasUtf16Mark(std::string_view bytes) {
+    return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF");
 }
 
 /// Markup in UTF-16 or UTF-32 starts with ASCII characters, so every second byte of its start is zero.
@@ -240,8 +266,11 @@ bool looksLikeWideText(std::string_view bytes) {
 DecodedText decode(std::string bytes, bool isMarkup, std::string_view label) {
     if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv))
         fail("the file is saved as UTF-32", "save it as UTF-8");
-    if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF"))
-        return {decodeUtf16(std::string_view(bytes).substr(2), bytes[0] == '\xFE'), "UTF-16"};
+    if (hasUtf16Mark(bytes)) {
+        if (bytes.size() % 2 != 0)
+            fail("the file is marked as UTF-16 but ends in the middle of a character");
+        return {decodeUtf16(std::string_view(bytes).substr(2), bytes[0] == '\xFE').text, "UTF-16"};
+    }
     if (looksLikeWideText(bytes))
         fail("the file looks like UTF-16 without a byte-order mark", "save it as UTF-8");
     const bool isMarked = bytes.starts_with("\xEF\xBB\xBF");
@@ -273,6 +302,21 @@ DecodedText decodeDocument(std::string bytes, std::string_view label) {
 
 std::string decodeFile(std::string bytes) {
     return decode(std::move(bytes), false, {}).text;
+}
+
+std::optional<DecodedText> decodeAs(std::string_view bytes, std::string_view label) {
+    const std::string plain = plainLabel(label);
+    const bool isUtf16 = plain == "utf16" || plain == "utf16le" || plain == "utf16be";
+    const Charset* const charset = plain == "utf8" || isUtf16 ? nullptr : findCharset(label);
+    if (plain != "utf8" && !isUtf16 && charset == nullptr)
+        return std::nullopt;
+    if (hasUtf16Mark(bytes))
+        return decodeUtf16(bytes.substr(2), bytes[0] == '\xFE');
+    if (bytes.starts_with("\xEF\xBB\xBF"))
+        return decodeUtf8(bytes.substr(3));
+    if (charset != nullptr)
+        return convert(bytes, *charset);
+    return isUtf16 ? decodeUtf16(bytes, plain == "utf16be") : decodeUtf8(bytes);
 }
 
 std::string_view declaredEncoding(std::string_view markup) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -25,6 +26,10 @@ struct DecodedText {
 DecodedText decodeDocument(std::string bytes, std::string_view label = {});
 /// The same for a file that is no markup, and so declares nothing.
 std::string decodeFile(std::string bytes);
+
+/// In the encoding that the label names, with no guess. As in browsers, a byte-order mark beats the label and is
+/// dropped, and what does not fit becomes U+FFFD. Nothing for a label that browsers do not know.
+std::optional<DecodedText> decodeAs(std::string_view bytes, std::string_view label);
 
 /// What the XML declaration or the first `<meta>` with a charset names, unless that is Unicode or unknown; else empty.
 std::string_view declaredEncoding(std::string_view markup);
