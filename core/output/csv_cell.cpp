@@ -70,6 +70,10 @@ void appendCsvCell(Sink& sink, std::string_view text, char separator) {
     sink.append(delimiter);
 }
 
+std::string_view withoutFormulaGuard(std::string_view text) {
+    return text.substr(text.starts_with('\'') && looksLikeFormula(text.substr(1)) ? 1 : 0);
+}
+
 void appendInCsvRow(Sink& sink, std::string_view text) {
     if (sink.size() == 0 && text.starts_with(byteOrderMark)) {
         sink.append(byteOrderMark);

@@ -10,6 +10,9 @@ namespace heitml {
 /// Appends a whole cell, with quotes and the formula guard where it needs them. The sink's context stays as it is.
 void appendCsvCell(Sink& sink, std::string_view text, char separator = ',');
 
+/// A cell's text without the guard that appendCsvCell puts before a formula. Any other `'` stays.
+std::string_view withoutFormulaGuard(std::string_view text);
+
 /// Appends text at the place in a row that the sink's context names. Fails where it would need quotes and cannot get
 /// them.
 void appendInCsvRow(Sink& sink, std::string_view text);

@@ -76,6 +76,24 @@ class Reading(BatchTest):
         self.compare("fromcsv(x, header=false)", [("a\n\nb,c\nd\n", [["a"], ["b", "c"], ["d"]])])
         self.compare("tocsv(fromcsv(x))", [(",n\r\n0,a\r\n", ",n\r\n0,a\r\n")])
 
+    def test_a_note_in_a_column_without_a_name_never_becomes_the_header(self):
+        texts = []
+        for width in [1, 2, 3]:
+            for noted in range(1, 6):
+                for gap in ["", "," * width + "\n"]:
+                    lines = [",".join(f"{'abcdef'[row]}{'xyz'[column]}" for column in range(width)) + "," for row in range(6)]
+                    lines[noted] = gap + lines[noted] + "bounced"
+                    texts.append("\n".join(lines) + "\n")
+        for text, answer in zip(texts, self.evaluate("fromcsv(x)", texts)):
+            self.assertIn("error", answer, text)
+            self.assertRegex(answer["error"], "ambiguous|has no name")
+
+    def test_unguard_undoes_the_guard_and_nothing_else(self):
+        rows = [{"=a": cell, "b": "x"} for cell in ["+49 30 1234", '="x", y', "@b", "-5", "'tis", "'-5", "'", "\tx"]]
+        self.compare("fromcsv(tocsv(x), unguard=true)", [(rows, rows)])
+        self.compare("fromcsv(x, header=false, unguard=true)", [("'=1,'a\n", [["=1", "'a"]])])
+        self.compare("fromcsv(x)", [("a,b\n'=1,2\n", [{"a": "'=1", "b": "2"}])])
+
     def test_errors_name_the_line_and_the_cause(self):
         cases = [
             ('a,b\n"1\n2",3\n4,"5\n6,7\n', "line 4: a quote opens a cell and is never closed"),

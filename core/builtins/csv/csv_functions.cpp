@@ -4,6 +4,7 @@
 #include "builtins/csv/csv_reader.hpp"
 #include "builtins/csv/csv_writer.hpp"
 #include "builtins/groups.hpp"
+#include "output/csv_cell.hpp"
 #include "output/sink.hpp"
 #include "runtime/machine.hpp"
 #include "support/bytes.hpp"
@@ -38,10 +39,11 @@ std::string_view encodingArgument(const Call& call, std::size_t index) {
     return call.text(index);
 }
 
-Value makeCell(Heap& heap, const CsvCell& cell, bool dropsFirstBlank = false) {
-    std::string_view rest = cell.text;
+Value makeCell(Heap& heap, const CsvCell& cell, bool unguards, bool dropsFirstBlank = false) {
+    std::string_view rest = cell.text.substr(dropsFirstBlank && !cell.isQuoted && cell.text.starts_with(' ') ? 1 : 0);
+    rest = unguards ? withoutFormulaGuard(rest) : rest;
     if (!cell.isQuoted)
-        return makeString(heap, rest.substr(dropsFirstBlank && rest.starts_with(' ') ? 1 : 0));
+        return makeString(heap, rest);
     char* end = nullptr;
     Value result =
         String::makeBlank(heap, rest.size() - static_cast<std::size_t>(std::ranges::count(rest, '"')) / 2, end);
@@ -52,11 +54,12 @@ Value makeCell(Heap& heap, const CsvCell& cell, bool dropsFirstBlank = false) {
 }
 
 /// An object with a field for each column that is read, whose value is the column's index.
-Value readColumns(Heap& heap, const CsvRow& header) {
+Value readColumns(Heap& heap, const CsvRow& header, bool unguards) {
     Value result = makeObject(heap);
     Object& columns = result.asObject();
     for (std::size_t index = 0; index < header.cells.size(); ++index) {
-        const Value name = makeString(heap, trimUnicodeSpace(makeCell(heap, header.cells[index]).asString().view()));
+        const Value name =
+            makeString(heap, trimUnicodeSpace(makeCell(heap, header.cells[index], unguards).asString().view()));
         const bool isNamed = name.asString().size() > 0;
         if (isNamed && columns.find(name.asString()) != nullptr)
             fail(concat("line ", header.line, ": the header has the name ", quote(name.asString().view()), " twice"),
@@ -74,12 +77,12 @@ bool hasBlankAfterSeparators(const CsvRow& header) {
            std::ranges::all_of(std::span(header.cells).first(header.extent()).subspan(1), hasBlank);
 }
 
-void readRecords(CsvReader& reader, std::size_t titleCount, Object& records) {
+void readRecords(CsvReader& reader, std::size_t titleCount, bool unguards, Object& records) {
     Heap& heap = records.heap();
     CsvRow row;
     for (std::size_t index = 0; index <= titleCount; ++index)
         reader.read(row);
-    const Value header = readColumns(heap, row);
+    const Value header = readColumns(heap, row, unguards);
     const Object& columns = header.asObject();
     const bool dropsFirstBlank = hasBlankAfterSeparators(row);
     while (reader.read(row)) {
@@ -88,18 +91,18 @@ void readRecords(CsvReader& reader, std::size_t titleCount, Object& records) {
         for (std::uint32_t column = 0; column < columns.size(); ++column) {
             const auto index = static_cast<std::size_t>(columns[column].asInteger());
             record.asObject().append(columns.nameAt(column),
-                                     makeCell(heap, row.cells[index], dropsFirstBlank && index > 0));
+                                     makeCell(heap, row.cells[index], unguards, dropsFirstBlank && index > 0));
         }
         records.append(std::move(record));
     }
 }
 
-void readArrays(CsvReader& reader, Object& arrays) {
+void readArrays(CsvReader& reader, bool unguards, Object& arrays) {
     for (CsvRow row; reader.read(row);) {
         Value array = makeObject(arrays.heap());
         array.asObject().reserve(row.cells.size());
         for (const CsvCell& cell : row.cells)
-            array.asObject().append(makeCell(arrays.heap(), cell));
+            array.asObject().append(makeCell(arrays.heap(), cell, unguards));
         arrays.append(std::move(array));
     }
 }
@@ -108,6 +111,7 @@ Value fromCsv(Call& call) {
     const bool hasHeader = !call.has(1) || call.boolean(1);
     const std::optional<char> separator = separatorArgument(call, 2);
     const std::string_view encoding = encodingArgument(call, 3);
+    const bool unguards = call.has(4) && call.boolean(4);
     Budget& budget = call.heap.budget;
     budget.require(4 * scannedArgument(call, 0).size()); // A copy, and up to three bytes of UTF-8 for each.
     return blamingFunction(call, [&] {
@@ -118,9 +122,9 @@ Value fromCsv(Call& call) {
         CsvReader reader(layout.source, layout.separator, budget);
         Value rows = makeObject(call.heap);
         if (hasHeader)
-            readRecords(reader, layout.titleCount, rows.asObject());
+            readRecords(reader, layout.titleCount, unguards, rows.asObject());
         else
-            readArrays(reader, rows.asObject());
+            readArrays(reader, unguards, rows.asObject());
         return rows;
     });
 }
@@ -160,7 +164,7 @@ Value toCsv(Call& call) {
 }
 
 constexpr auto csvTable = std::to_array<Builtin>({
-    {"fromcsv", "text, header?, separator?, encoding?", fromCsv},
+    {"fromcsv", "text, header?, separator?, encoding?, unguard?", fromCsv},
     {"tocsv", "rows, separator?, columns?", toCsv},
 });
 

@@ -85,14 +85,21 @@ public:
     Trial(CsvText source, char separator, std::size_t titleCount, Budget& budget)
         : layout{source, separator, titleCount} {
         CsvReader reader(source, separator, budget);
-        for (std::size_t index = 0; index <= titleCount && reader.read(header_); ++index)
-            isTitlePadded_ = isTitlePadded_ || (index < titleCount && header_.cells.size() > 1);
+        std::size_t titleCells = 0;
+        std::size_t filledTitleCells = 0;
+        for (std::size_t index = 0; index <= titleCount && reader.read(header_); ++index) {
+            titleCells = std::max(titleCells, index < titleCount ? header_.cells.size() : 0);
+            filledTitleCells = std::max(filledTitleCells, index < titleCount ? countFilled(header_) : 0);
+        }
+        isTitlePadded_ = titleCells > 1;
         noteQuotes(header_);
         std::size_t columns = header_.cells.size();
         while (columns > 0 && !isFilled(header_.cells[columns - 1]))
             --columns;
         for (CsvRow row; reader.read(row); ++rowCount_) {
             noteQuotes(row);
+            if (titleCount > 0 && row.cells.size() <= titleCells && countFilled(row) <= filledTitleCells)
+                ++rowsLikeTitles_;
             if (row.cells.size() == 1) {
                 ++unsplitCount_;
                 splitsFirstRow_ = splitsFirstRow_ && rowCount_ > 0;
@@ -117,9 +124,11 @@ public:
 
     [[nodiscard]] CsvLayout accept(bool hasHeader) const {
         if (hasHeader && hasDoubtfulTitle())
-            fail(concat("line ", header_.line, ": it is ambiguous whether this is the header below a title, or a row ",
-                        "with more cells than the header"),
-                 "remove the title, put quotes around a cell that holds the separator, or pass header=false");
+            fail(
+                concat("line ", header_.line, ": it is ambiguous whether this is the header below a title, or a row ",
+                       "with more cells than the header"),
+                "remove the title, give each column a name, put quotes around a cell that holds the separator, or pass "
+                "header=false");
         if (hasHeader && !misfit_.empty())
             fail(misfit_, "put quotes around a cell that holds the separator, or pass header=false to take any rows");
         if (!fault_.empty())
@@ -136,15 +145,22 @@ private:
                          });
     }
 
+    /// Titles differ from the table. Where most rows have their form, they are its header and first rows, and what was
+    /// taken for the header is a row with a note in a column that has no name.
+    [[nodiscard]] bool areTitlesRows() const {
+        return rowsLikeTitles_ > 0 && layout.titleCount - 1 + rowsLikeTitles_ > rowCount_ - rowsLikeTitles_;
+    }
+
     /// What was taken for a title may be the real header, above values such as `1,50` or `Lund, Ann`.
     [[nodiscard]] bool hasDoubtfulTitle() const {
         constexpr std::size_t mostBareTitles = 5;
         if (layout.titleCount == 0 || !fault_.empty())
             return false;
-        if (layout.titleCount > mostTitles || looksLikeValue(header_.cells.front()))
+        if (layout.titleCount > mostTitles || looksLikeValue(header_.cells.front()) ||
+            (isTitlePadded_ && areTitlesRows()))
             return true;
         if (header_.followsEmptyRow)
-            return rowCount_ == 0 && layout.titleCount > 1 && !isTitlePadded_;
+            return rowCount_ == 0 && layout.titleCount > 1;
         if (rowCount_ == 0 || std::ranges::any_of(header_.cells, looksLikeValue))
             return true;
         const bool readsAsProse = header_.cells.size() == 2 && header_.cells[1].text.starts_with(' ');
@@ -154,6 +170,7 @@ private:
     CsvRow header_;
     std::size_t rowCount_ = 0;
     std::size_t unsplitCount_ = 0;
+    std::size_t rowsLikeTitles_ = 0;
     bool splitsFirstRow_ = true;
     bool isTitlePadded_ = false;
     bool hasStrayQuote_ = false;
