@@ -148,6 +148,16 @@ std::size_t skipCharacters(std::string_view text, std::size_t offset, std::size_
     return offset;
 }
 
+std::string withPlainBlanks(std::string_view text) {
+    std::string plain;
+    for (std::size_t offset = 0; offset < text.size();) {
+        const Character character = decodeCharacter(text, offset);
+        plain += character.size > 1 && isUnicodeSpace(character.code) ? " " : text.substr(offset, character.size);
+        offset += character.size;
+    }
+    return plain;
+}
+
 std::string_view trimUnicodeSpace(std::string_view text) {
     const auto isVisibleAscii = [](char byte) { return byte > ' ' && isAscii(byte); };
     if (text.empty() || (isVisibleAscii(text.front()) && isVisibleAscii(text.back())))

@@ -35,6 +35,8 @@ constexpr bool isUnicodeSpace(char32_t code) {
            code == 0x205F || code == 0x3000;
 }
 std::string_view trimUnicodeSpace(std::string_view text);
+/// With a plain blank for each white space outside ASCII.
+std::string withPlainBlanks(std::string_view text);
 
 /// Without case and accents, for searching: "Łódź" gives "lodz". Invalid bytes stay as they are.
 std::string foldText(std::string_view text);

@@ -1,4 +1,5 @@
 """Blanks, folding and searching in strings, against Python's unicodedata, str and re."""
+import base64
 import random
 import re
 import unicodedata
@@ -21,6 +22,23 @@ class Unicode(BatchTest):
         # Python also strips four separators that Unicode does not count as white space.
         blanks = [chr(code) for code in range(0x3001) if chr(code).isspace() and not 0x1C <= code <= 0x1F]
         self.compare("trim(x)", [(text, text.strip()) for text in texts(1, blanks + list("aà…\u200b😀"), 600, 7)])
+
+    def test_any_blank_is_a_blank_in_a_time(self):
+        blanks = [chr(code) for code in range(0x80, 0x3001) if chr(code).isspace()]
+        self.compare('[parsetime(x[0], x[1], "UTC"), parsetime(x[2], zone="UTC")]', [
+            ([f"7/1/2026 1:30{one}PM", f"%m/%d/%Y %I:%M{other}%p", f"2026-07-01{one}13:30"], [1782912600] * 2)
+            for blank in blanks for one, other in [(blank, " "), (" ", blank)]])
+
+    def test_decodetext(self):
+        samples = [("Částka", "windows-1250"), ("Ã©", "latin1"), ("Мария", "KOI8-R"), ("王小明", "gbk"), ("", "big5"),
+                   ("Zoë😀", "utf-8"), ("Zoë😀", "utf-16"), ("Zoë😀", "utf-16be"), ("Zoë😀", "UTF-16LE")]
+        expression = "decodetext(base64decode(x[0]), x[1])"
+        self.compare(expression, [([base64.b64encode(text.encode(name)).decode(), name], text) for text, name in samples])
+        faults = [(b"Zo\xeb", "utf-8", "not valid in UTF-8 after 2 characters"), (b"a\0b", "utf-16le", "not valid"),
+                  (b"\x81", "gbk", "not valid"), (b"a", "utf-7", "must be the name of an encoding")]
+        answers = self.evaluate(expression, [[base64.b64encode(given).decode(), name] for given, name, _ in faults])
+        for (_, _, words), answer in zip(faults, answers):
+            self.assertIn(words, answer["error"])
 
     def test_fold(self):
         letters = [chr(code) for code in [*range(0xC0, 0x500), *range(0x1E00, 0x1F00)]

@@ -58,8 +58,9 @@ std::optional<WrittenTime> parseByFormat(const Call& call, const TimeZone& zone)
 Value parseTime(Call& call) {
     const TimeZone zone = zoneArgument(call, 2);
     call.heap.budget.spend(call.text(0).size());
+    call.heap.budget.require(call.text(0).size());
     const std::optional<WrittenTime> time =
-        call.has(1) ? parseByFormat(call, zone) : parseStandardTime(trimUnicodeSpace(call.text(0)));
+        call.has(1) ? parseByFormat(call, zone) : parseStandardTime(withPlainBlanks(trimUnicodeSpace(call.text(0))));
     if (!time)
         return Value::null();
     return makeInteger(call.heap, time->offset ? time->wallTime - *time->offset : zone.instantOf(time->wallTime));

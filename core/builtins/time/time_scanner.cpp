@@ -5,6 +5,7 @@
 #include "builtins/time/time_standards.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/unicode.hpp"
 
 #include <algorithm>
 #include <array>
@@ -287,8 +288,9 @@ std::string faultOfTimeFormat(std::string_view format) {
 }
 
 std::optional<ScannedTime> scanTime(std::string_view text, std::string_view format, const TimeZone& zone) {
-    TimeScanner scanner(text);
-    return scanner.read(format) ? scanner.finish(utcLabelOf(format), zone) : std::nullopt;
+    const std::string plainText = withPlainBlanks(text);
+    TimeScanner scanner(plainText);
+    return scanner.read(withPlainBlanks(format)) ? scanner.finish(utcLabelOf(format), zone) : std::nullopt;
 }
 
 } // namespace heitml

@@ -19,7 +19,7 @@ struct ScannedTime {
     /// From `%z`, a `%Z` that names UTC, or a `Z` that ends the format.
     std::optional<int> offset;
     /// From `%Z`, or a `GMT` or `UTC` that ends the format.
-    std::string_view zoneWord;
+    std::string zoneWord;
     /// Some part does not fit the others, such as the name of another day than the date's.
     bool contradictsItself = false;
     /// Digits are missing that the reading depends on, as in the year `26`, or in `130` for `%H%M`.
