@@ -1,13 +1,16 @@
 """httprequest, against servers that the test starts on loopback."""
+import base64
 import gzip
 import http.server
 import json
+import subprocess
 import threading
 import unittest
 import urllib.parse
+import zlib
 
 from support.certificates import make_certificate
-from support.program import Site, folder, free_port
+from support.program import Site, folder, free_port, tool
 
 
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -27,6 +30,10 @@ class Handler(http.server.BaseHTTPRequestHandler):
         if "zeros" in query:
             content = gzip.compress(bytes(int(query["zeros"])))
             self.send_header("Content-Encoding", "gzip")
+        if "content" in query:
+            content = base64.b64decode(query["content"])
+        for name in {"Content-Type", "Content-Encoding"} & set(query):
+            self.send_header(name, query[name])
         self.send_header("Content-Length", str(len(content) + ("cut" in query)))
         self.end_headers()
         if self.command != "HEAD":
@@ -76,6 +83,44 @@ class Http(unittest.TestCase):
         self.assertEqual(self.server.seen[0][:2], ("GET", "/a%20b/%C3%A9?status=404"))
         self.assertEqual(self.call(self.server.url + "?zeros=5000", shown="<? len(r.body)>").text, "5000")
         self.assertEqual(self.call(self.server.url, ', method="HEAD"', "<? r.status>[<? r.body>]").text, "200[]")
+
+    def fetch(self, content, header, value, shown):
+        query = urllib.parse.urlencode({"content": base64.b64encode(content), header: value})
+        return self.call(f"{self.server.url}?{query}", shown=shown)
+
+    def test_text_is_the_body_in_its_declared_encoding(self):
+        page = '<meta charset="koi8-r">Мария'
+        for content, kind, expected in [
+                ("Částka".encode("cp1250"), 'text/plain; Charset="windows-1250"', "Částka"),
+                ("Ã©".encode("latin-1"), "text/plain; charset=iso-8859-1", "Ã©"),
+                ("Zoë".encode("utf-16"), "text/plain; charset=utf-16", "Zoë"),
+                ("Zoë".encode("utf-8-sig"), "application/json", "Zoë"),
+                (b"Zo\xeb", "text/plain; charset=utf-8", "Zo\ufffd"), (page.encode("koi8-r"), "text/html", page),
+                (b"plain", "text/plain; charset=binary", "plain"), (b"\x89PNG", "image/png", "null")]:
+            self.assertEqual(self.fetch(content, "Content-Type", kind, "<? r.text>").text, expected)
+            self.assertEqual(self.fetch(content, "Content-Type", kind, "<? r.body>").body, content)
+
+    def test_known_codings_are_undone_and_others_passed_over(self):
+        content = b"tea " * 50000
+        brotli = subprocess.run([tool("node"), "-e", "process.stdout.write(zlib.brotliCompressSync(fs.readFileSync(0)))"],
+                                input=content, capture_output=True, check=True).stdout
+        zstandard = subprocess.run([tool("zstd")], input=content, capture_output=True, check=True).stdout
+        packed = [("gzip", gzip.compress(content)), ("deflate", zlib.compress(content)), ("br", brotli),
+                  ("deflate", zlib.compress(content, wbits=-15)), ("zstd", zstandard), ("br, GZIP", gzip.compress(brotli)),
+                  ("gzip, UTF-8", gzip.compress(content[:8]) + gzip.compress(content[8:]))]
+        for coding, body in packed:
+            self.assertEqual(self.fetch(body, "Content-Encoding", coding, "<? r.body>").body, content, coding)
+            self.assertRefused(self.fetch(body[:-3], "Content-Encoding", coding, ""), "damaged or cut short")
+        for coding in ["none", "UTF-8", "identity"]:
+            self.assertEqual(self.fetch(b"tea", "Content-Encoding", coding, "<? r.text>").text, "tea")
+
+    def test_a_host_with_accents_is_asked_for_in_ascii(self):
+        # libcurl takes every name below localhost for loopback.
+        port, spelled = self.server.server_port, "müller.localhost".encode("idna").decode()
+        for listed in ["müller.localhost", f"müller.localhost:{port}", spelled]:
+            self.allow(listed)
+            self.assertEqual(self.call(f"http://Müller.localhost:{port}/").text, "200")
+            self.assertEqual(self.server.seen[-1][2]["Host"], f"{spelled}:{port}")
 
     def test_bodies_and_headers_arrive(self):
         self.call(self.server.url, ', method="post", json=tuple(a="é\\"", b=null), headers=tuple(Key=7, Absent=null)')

@@ -93,6 +93,32 @@ class Smtp(unittest.TestCase):
                          [(names[0], "application/octet-stream", data), (names[1], "application/pdf", b"")])
         self.assertIn("must be an upload", self.send(HELLO.replace(">x", ' attachments="a.txt">x')).log)
 
+    def test_an_attachment_keeps_the_parameters_of_its_type(self):
+        self.start()
+        source = ('<mail to="a@example.com" from="b@example.com" '
+                  'attachments={filename: "i.ics", contents: "x", "Content-Type": ff.type}>x</mail>')
+        for given, expected in [
+                ("text/calendar; method=REQUEST; Charset=\"utf-8\"", {"method": "REQUEST", "charset": "utf-8"}),
+                ('text/calendar;a="1;\\"2";b=Zoë; name=run.exe; name*=x', {"a": '1;"2', "b": "Zoë"}),
+                ("text/calendar; a\r\nBcc: x=1; b=1\r\nBcc: x", {"b": "1\\x0d\\nBcc: x"})]:
+            [part] = self.received(source, {"type": given}).iter_attachments()
+            self.assertEqual((part.get_content_type(), dict(part["content-type"].params), part["bcc"]),
+                             ("text/calendar", expected, None))
+
+    def test_domains_go_out_in_ascii(self):
+        self.start()
+        message = self.received('<mail to=mailaddress("Zoë", "zoe@Müller.example") from="b@例え.example" '
+                                'cc="c@faß.example">x</mail>')
+        wanted = ["zoe@" + "müller.example".encode("idna").decode(), "c@xn--fa-hia.example"]
+        self.assertEqual(self.inbox.envelopes[0].rcpt_tos, wanted)
+        self.assertEqual([message[name].addresses[0].addr_spec for name in ["to", "cc", "from"]],
+                         [*wanted, "b@" + "例え.example".encode("idna").decode()])
+        self.assertIn("is not a mail address", self.send(HELLO.replace("a@example.com", "a@x／é.example")).log)
+
+    def test_a_server_on_loopback_may_sign_its_own_certificate(self):
+        self.start(tls_context=make_certificate(self.site.data)[1], require_starttls=True)
+        self.assertEqual(self.received(HELLO).get_content(), "x\n")
+
     def test_a_refusal_is_an_error_and_nobody_gets_half_a_delivery(self):
         self.start()
         self.assertIn("no such mailbox", self.send(HELLO.replace("a@example.com", "a@example.com, nobody@example.com")).log)

@@ -3,6 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
+#include "support/web/domain_names.hpp"
 #include "support/web/percent_encoding.hpp"
 
 #include <algorithm>
@@ -30,13 +31,17 @@ Url::Url() : handle_(library().curl_url(), library().curl_url_cleanup) {
 bool Url::moveTo(const std::string& text) {
     if (std::ranges::any_of(text, [](char character) { return isAscii(character) && character < ' '; }))
         return false;
-    // A request line takes no blank or accent. Those in a host's name are libcurl's to convert.
+    // A request line takes no blank or accent.
     const std::size_t slashes = text.find("//");
     const bool hasHost = slashes != std::string::npos && slashes == text.find_first_of("/?#");
     const std::string origin = text.substr(0, hasHost ? text.find_first_of("/?#", slashes + 2) : 0);
     const auto isPlain = [](char character) { return isAscii(character) && character != ' '; };
     const std::string encoded = origin + percentEncoded(std::string_view(text).substr(origin.size()), isPlain);
-    return library().curl_url_set(get(), CURLUPART_URL, encoded.c_str(), CURLU_NON_SUPPORT_SCHEME) == CURLUE_OK;
+    if (library().curl_url_set(get(), CURLUPART_URL, encoded.c_str(), CURLU_NON_SUPPORT_SCHEME) != CURLUE_OK)
+        return false;
+    // libcurl would convert a host's accents only in a UTF-8 locale, and only after httphosts was checked.
+    const std::optional<std::string> name = asciiDomain(host());
+    return name && (*name == host() || library().curl_url_set(get(), CURLUPART_HOST, name->c_str(), 0) == CURLUE_OK);
 }
 
 std::string Url::part(CURLUPart which) const {

@@ -1,8 +1,10 @@
 #include "services/http/http_client.hpp"
 
+#include "services/http/content_coding.hpp"
 #include "services/http/curl.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/web/domain_names.hpp"
 
 #include <algorithm>
 
@@ -17,7 +19,9 @@ void requireReachable(const curl::Url& url, const Config& config, bool isRedirec
     if (url.scheme() != "http" && url.scheme() != "https")
         fail(
             concat("httprequest: ", subject, quote(url.scheme() + ":"), " is refused: only http and https are spoken"));
-    const auto isListed = [&](const std::string& entry) {
+    const auto isListed = [&](std::string_view written) {
+        const std::string_view name = written.substr(0, written.find(':'));
+        const std::string entry = concat(asciiDomain(name).value_or(std::string(name)), written.substr(name.size()));
         return equalsIgnoringCase(entry, url.host()) || equalsIgnoringCase(entry, url.hostAndPort());
     };
     if (config.secure && std::ranges::none_of(config.httpHosts, isListed))
@@ -42,6 +46,7 @@ HttpAnswer transferOnce(const curl::Url& url, const HttpRequest& request, Sink& 
     curl::Transfer transfer(url, body.budget());
     transfer.set(CURLOPT_USERAGENT, "heitml");
     transfer.set(CURLOPT_ACCEPT_ENCODING, "");
+    transfer.set(CURLOPT_HTTP_CONTENT_DECODING, 0L);
     transfer.set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
     transfer.set(CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
     // Some servers refuse these methods without a length.
@@ -97,8 +102,10 @@ HttpAnswer exchangeHttp(HttpRequest request, const Config& config, Sink& body) {
         requireReachable(url, config, redirects > 0);
         HttpAnswer answer = transferOnce(url, request, body);
         const std::string* const location = findHeader(answer.headers, "Location");
-        if (!isRedirect(answer.status) || location == nullptr)
+        if (!isRedirect(answer.status) || location == nullptr) {
+            unpackBody(answer.headers, body);
             return answer;
+        }
         if (redirects == mostRedirects)
             fail(concat("httprequest: more than the limit of ", mostRedirects, " redirects"));
         const std::string origin = url.scheme() + url.hostAndPort();

@@ -26,7 +26,8 @@ struct HttpAnswer {
     HttpHeaders headers;
 };
 
-/// The answer's body goes to `body`. Fails when no answer comes, or the configuration forbids a host.
+/// The answer's body, unpacked, goes to the empty `body`. Fails when no answer comes, or the configuration forbids a
+/// host.
 HttpAnswer exchangeHttp(HttpRequest request, const Config& config, Sink& body);
 
 } // namespace heitml

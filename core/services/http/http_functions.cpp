@@ -7,7 +7,9 @@
 #include "services/services.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
+#include "support/unicode.hpp"
 #include "support/web/header_text.hpp"
+#include "support/web/http.hpp"
 
 #include <algorithm>
 #include <array>
@@ -109,6 +111,36 @@ Value objectOf(Heap& heap, const HttpHeaders& headers) {
     return result;
 }
 
+/// What the type's `charset` names, or else the markup itself. Empty when neither does.
+std::string encodingOf(std::string_view type, std::string_view body) {
+    if (std::string named(headerIn(typeParametersIn(type), "charset")); !named.empty())
+        return named;
+    const std::string mediaType = mediaTypeIn(type);
+    return std::string(mediaType == "text/html" || mediaType.ends_with("xml") ? declaredEncoding(body) : "");
+}
+
+/// The body in its declared encoding, or else as the UTF-8 that it is. Null when it is neither: a picture has no text,
+/// and a page that wants only the bytes must not fail for the sake of it.
+Value textOf(Heap& heap, std::string_view type, const Value& body) {
+    const std::string_view bytes = body.asString().view();
+    heap.budget.spendOnBytes(bytes.size());
+    const std::string encoding = encodingOf(type, bytes);
+    const bool isUtf8 = isValidUtf8(bytes);
+    if (isUtf8 && !bytes.starts_with("\xEF\xBB\xBF") && (encoding.empty() || equalsIgnoringCase(encoding, "utf-8")))
+        return body;
+    if (encoding.empty() && !isUtf8)
+        return Value::null();
+    std::optional<DecodedText> decoded;
+    try {
+        decoded = decodeAs(bytes, encoding.empty() ? "utf-8" : encoding);
+    } catch (const Failure&) { // The system lacks iconv's table. decodetext says so to a page that asks.
+        return Value::null();
+    }
+    if (!decoded)
+        return isAscii(bytes) ? body : Value::null();
+    return decoded->text == bytes ? body : makeString(heap, decoded->text);
+}
+
 Value requestHttp(Call& call) {
     if (call.text(Url).size() > longestHead)
         call.fail(concat("the URL passes the limit of ", longestHead, " bytes"));
@@ -124,7 +156,10 @@ Value requestHttp(Call& call) {
     Value result = makeObject(call.heap);
     result.asObject().set("status", Value::integer(answer.status));
     result.asObject().set("headers", objectOf(call.heap, answer.headers));
-    result.asObject().set("body", makeString(call.heap, received.view()));
+    const Value body = makeString(call.heap, received.view());
+    received.release();
+    result.asObject().set("body", body);
+    result.asObject().set("text", textOf(call.heap, headerIn(answer.headers, "Content-Type"), body));
     return result;
 }
 

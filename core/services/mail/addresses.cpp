@@ -3,6 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/unicode.hpp"
+#include "support/web/domain_names.hpp"
 
 #include <utf8proc.h>
 
@@ -23,6 +24,17 @@ bool isRecipient(std::string_view text) {
     return !text.empty() && text.size() <= longestAddress && std::all_of(text.begin(), text.end(), isAllowed) &&
            std::string_view("-|/@").find(text.front()) == std::string_view::npos && text.back() != '@' &&
            std::count(text.begin(), text.end(), '@') <= 1;
+}
+
+/// The address as it goes out, or nothing if it is none.
+std::optional<std::string> wireAddress(std::string_view text) {
+    if (!isRecipient(text))
+        return std::nullopt;
+    const std::size_t at = text.find('@');
+    if (at == std::string_view::npos)
+        return std::string(text);
+    const std::optional<std::string> domain = asciiDomain(text.substr(at + 1));
+    return domain ? std::optional(concat(text.substr(0, at + 1), *domain)) : std::nullopt;
 }
 
 /// Nothing when an angle bracket stands outside quotes or a quote is left open: the name has then swallowed another
@@ -56,10 +68,11 @@ Mailbox parseMailbox(std::string_view text) {
         name = text.substr(remark + 1, text.size() - remark - 2);
     }
     const std::optional<std::string> person = withoutQuotes(trimSpace(name));
-    if (!isRecipient(trimSpace(address)) || !person)
+    const std::optional<std::string> recipient = wireAddress(trimSpace(address));
+    if (!recipient || !person)
         fail(concat("<mail>: ", quote(text), " is not a mail address"),
              "write ann@example.org or Ann <ann@example.org>, with commas between several");
-    return {*person, std::string(trimSpace(address))};
+    return {*person, *recipient};
 }
 
 /// `test` gets each character, with its Unicode category, such as "Lu".
@@ -131,7 +144,7 @@ std::vector<Mailbox> parseMailboxes(std::string_view text) {
 bool isInternetAddress(std::string_view text) {
     constexpr std::size_t longestLocalPart = 64;
     const std::size_t at = text.find('@');
-    return at <= longestLocalPart && isRecipient(text) && holdsBetweenDots(text.substr(0, at), isAtom) &&
+    return at <= longestLocalPart && wireAddress(text) && holdsBetweenDots(text.substr(0, at), isAtom) &&
            holdsBetweenDots(text.substr(at + 1), isDomainLabel);
 }
 
@@ -145,7 +158,7 @@ std::string quotedName(std::string_view name) {
 }
 
 std::optional<std::string> spellMailbox(std::string_view name, std::string_view address) {
-    if (!isRecipient(address))
+    if (!wireAddress(address))
         return std::nullopt;
     std::string oneLine(name);
     std::ranges::replace_if(

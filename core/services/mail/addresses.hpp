@@ -10,6 +10,7 @@ namespace heitml {
 
 struct Mailbox {
     std::string name;
+    /// With its domain in ASCII.
     std::string address;
 };
 

@@ -42,7 +42,11 @@ void sendBySmtp(const Config& config, Budget& budget, const Envelope& envelope, 
     curl::Transfer transfer(url, budget);
     const bool hasSecret = !config.smtpUser.empty() || config.smtpUrl.find('@') != std::string::npos;
     const bool staysHere = url.host() == "localhost" || url.host() == "127.0.0.1" || url.host() == "[::1]";
-    transfer.set(CURLOPT_USE_SSL, static_cast<long>(staysHere && !hasSecret ? CURLUSESSL_TRY : CURLUSESSL_ALL));
+    // Where the message may go in the clear, a certificate has nothing to prove. Such a server's is mostly self-signed.
+    const bool needsTls = !staysHere || hasSecret;
+    transfer.set(CURLOPT_USE_SSL, static_cast<long>(needsTls ? CURLUSESSL_ALL : CURLUSESSL_TRY));
+    transfer.set(CURLOPT_SSL_VERIFYPEER, needsTls ? 1L : 0L);
+    transfer.set(CURLOPT_SSL_VERIFYHOST, needsTls ? 2L : 0L);
     if (!config.smtpUser.empty()) {
         transfer.set(CURLOPT_USERNAME, config.smtpUser.c_str());
         transfer.set(CURLOPT_PASSWORD, config.smtpPasswd.c_str());

@@ -82,35 +82,40 @@ void writeText(Sink& message, std::string_view subtype, std::string_view text) {
     }
 }
 
-/// An upload's type is the visitor's word. Types that hold other parts may not be in base64.
-std::string safeType(std::string_view given) {
-    const std::string type = mediaTypeIn(given);
-    const std::size_t slash = type.find('/');
-    const bool isSafe = slash != std::string::npos && type.size() <= 2 * longestLine &&
-                        isHttpToken(type.substr(0, slash)) && isHttpToken(type.substr(slash + 1)) &&
-                        !type.starts_with("multipart/") && !type.starts_with("message/");
-    return isSafe ? type : "application/octet-stream";
+/// RFC 2231: in numbered pieces of whole characters, where it is long or not ASCII.
+void writeParameter(Sink& message, std::string_view name, std::string_view value) {
+    constexpr std::size_t charactersInPiece = 12;
+    if (isPlain(value) && value.find_first_of("\"\\") == std::string_view::npos)
+        return message.append(concat(";\n ", name, "=\"", value, "\""));
+    for (std::size_t number = 0; !value.empty(); ++number) {
+        message.append(concat(";\n ", name, "*", number, "*=", number == 0 ? "utf-8''" : ""));
+        const std::size_t size = skipCharacters(value, 0, charactersInPiece);
+        escapeUrlPart(message, value.substr(0, size));
+        value.remove_prefix(size);
+    }
 }
 
-/// RFC 2231: in numbered pieces of whole characters, where it is long or not ASCII.
-void writeFileName(Sink& message, std::string_view name) {
-    constexpr std::size_t charactersInPiece = 12;
-    if (isPlain(name) && name.find_first_of("\"\\") == std::string_view::npos)
-        return message.append(concat(";\n filename=\"", name, "\""));
-    for (std::size_t number = 0; !name.empty(); ++number) {
-        message.append(concat(";\n filename*", number, "*=", number == 0 ? "utf-8''" : ""));
-        const std::size_t size = skipCharacters(name, 0, charactersInPiece);
-        escapeUrlPart(message, name.substr(0, size));
-        name.remove_prefix(size);
-    }
+/// An upload's type is the visitor's word, so it is taken apart and written anew. Types that hold other parts may not
+/// be in base64, and the parameter `name` would give the file a second name that the page has not checked.
+void writeType(Sink& message, std::string_view given) {
+    constexpr std::size_t longestType = 998;
+    const std::string type = mediaTypeIn(given);
+    const std::size_t slash = type.find('/');
+    const bool isSafe = slash != std::string::npos && type.size() <= 2 * longestLine && given.size() <= longestType &&
+                        isHttpToken(type.substr(0, slash)) && isHttpToken(type.substr(slash + 1)) &&
+                        !type.starts_with("multipart/") && !type.starts_with("message/");
+    message.append(concat("Content-Type: ", isSafe ? type : "application/octet-stream"));
+    for (const auto& [name, value] : typeParametersIn(isSafe ? given : ""))
+        if (isHttpToken(name) && isPlain(name) && name.find_first_of("*'%") == std::string::npos && name != "name")
+            writeParameter(message, name, printable(value));
 }
 
 void writeAttachment(Sink& message, const Attachment& attachment) {
     constexpr std::size_t bytesInLine = longestLine / 4 * 3;
     message.budget().spendOnBytes(attachment.bytes.size());
-    message.append(concat("Content-Type: ", safeType(attachment.type),
-                          "\nContent-Transfer-Encoding: base64\nContent-Disposition: attachment"));
-    writeFileName(message, attachment.name);
+    writeType(message, attachment.type);
+    message.append("\nContent-Transfer-Encoding: base64\nContent-Disposition: attachment");
+    writeParameter(message, "filename", attachment.name);
     message.append("\n\n");
     for (std::size_t offset = 0; offset < attachment.bytes.size(); offset += bytesInLine)
         message.append(encodeBase64(attachment.bytes.substr(offset, bytesInLine)) + "\n");

@@ -4,6 +4,7 @@
 #include "support/failure.hpp"
 #include "support/web/headers.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace heitml {
@@ -49,6 +50,27 @@ constexpr auto reasons = std::to_array<Reason>({
 
 std::string mediaTypeIn(std::string_view header) {
     return lowerCase(trimSpace(header.substr(0, header.find(';'))));
+}
+
+std::vector<std::pair<std::string, std::string>> typeParametersIn(std::string_view header) {
+    std::vector<std::pair<std::string, std::string>> parameters;
+    for (std::size_t start = 0; (start = header.find(';')) != std::string_view::npos;) {
+        header.remove_prefix(start + 1);
+        const std::size_t sign = header.find_first_of("=;");
+        if (sign == std::string_view::npos || header[sign] == ';')
+            continue;
+        std::string& value = parameters.emplace_back(lowerCase(trimSpace(header.substr(0, sign))), "").second;
+        header = trimSpace(header.substr(sign + 1));
+        if (!header.starts_with('"')) {
+            value = trimSpace(header.substr(0, header.find(';')));
+            continue;
+        }
+        for (header.remove_prefix(1); !header.empty() && header.front() != '"'; header.remove_prefix(1)) {
+            header.remove_prefix(header.front() == '\\' && header.size() > 1 ? 1 : 0);
+            value += header.front();
+        }
+    }
+    return parameters;
 }
 
 bool isJsonType(std::string_view mediaType) {

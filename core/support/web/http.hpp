@@ -6,11 +6,15 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace heitml {
 
 /// Of a Content-Type: in lower case, and without parameters.
 std::string mediaTypeIn(std::string_view header);
+/// Its parameters in their order, with names in lower case and values without their quotes.
+std::vector<std::pair<std::string, std::string>> typeParametersIn(std::string_view header);
 bool isJsonType(std::string_view mediaType);
 
 /// The default of the option `sessioncookie`.
