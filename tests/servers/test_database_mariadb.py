@@ -31,7 +31,7 @@ class Mariadb(SiteTest):
     def test_a_number_matches_text_that_is_wholly_that_number(self):
         tests = ["# = @", "@ = #", "not # <> @", "# <=> (@)", "# in (@)", "# in (<? 77>, @, <? 78>)", "not # not in (<? 'q'>, @, '77')",
                  "case # when <? 77> then 0 when @ then 1 end", "nullif(#, @) is null", "id <> <? 99> and # = @"]
-        operands = ["s", "`t`.`s`", "json_value(meta, <? '$.kg'>)", "ifnull(code, '0')", "(select s from t u where u.id = t.id)",
+        operands = ["s", "code", "`t`.`s`", "json_value(meta, <? '$.kg'>)", "ifnull(code, '0')", "(select s from t u where u.id = t.id)",
                     "case when id = <? 99> then '' else s end"]
         for edition in 1, 2:
             self.site.configure(f"{self.config}edition={edition}")
@@ -67,7 +67,7 @@ class Mariadb(SiteTest):
                                            + ids_where("true")), "2: 0 1 2 3 4 5 ")
 
     def test_digits_alone_are_compared_only_with_a_warning(self):
-        for condition in ["code = @", "code in (@, @)", "(s, 1) = (@, 1)", "@ in (s, code)", "s collate utf8mb4_bin = @",
+        for condition in ["(s, 1) = (@, 1)", "@ in (s, code)", "s collate utf8mb4_bin = @",
                           "@ in (select s from t u where u.id = t.id)"]:
             with self.subTest(condition):
                 reply = self.run_page(ids_where(condition.replace("@", "<? 2>")))
@@ -75,10 +75,17 @@ class Mariadb(SiteTest):
                 self.assertIn("by its digits", reply.log)
         self.assertEqual(self.quiet_output(ids_where("code = <? '2'>") + ids_where("concat(code) = <? 0>")), "0 7 8 ")
 
-    def test_an_indexed_text_column_is_searched_by_its_index(self):
+    def test_an_index_changes_no_result(self):
+        for edition in 1, 2:
+            self.site.configure(f"{self.config}edition={edition}")
+            for key in ["", ", key (code)", ", primary key (code)"]:
+                self.server.sql(f"create or replace table codes (code varchar(9){key}); insert into codes values ('2'), ('02'), ('2.0'), ('7')")
+                self.assertEqual(self.quiet_output("<dbupdate u>delete from codes where code <> <? 2></dbupdate><? u.rows>"), "1")
+
+    def test_a_string_is_searched_by_the_index(self):
         self.server.sql("insert into t (id, code) select seq, seq from seq_100_to_999")
         scanned = "<dbquery q>show session status like 'Handler_read_next'<dbrow><? q[1]></dbquery>"
-        self.assertRegex(self.run_page(ids_where("code = <? 500>") + scanned).text, r"^500 \d$")
+        self.assertRegex(self.run_page(ids_where("code = <? '500'>") + scanned).text, r"^500 \d$")
 
     def test_long_aggregates_are_whole(self):
         self.assertEqual(self.quiet_output(

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 #include <string_view>
 #include <utility>
 
@@ -29,10 +28,6 @@ bool followsOperand(std::string_view token) {
 
 bool isName(std::string_view token) {
     return !token.empty() && (token.front() == '`' || isWordCharacter(token.front()));
-}
-
-std::string_view withoutBackticks(std::string_view name) {
-    return name.size() > 2 && name.front() == '`' ? name.substr(1, name.size() - 2) : name;
 }
 
 class CounterpartFinder {
@@ -148,8 +143,6 @@ private:
             const std::string_view last = tokens_[range.end - 1];
             found.start = offsetOf(range.first);
             found.end = offsetOf(range.end - 1) + last.size();
-            if (isName(last) && partners_[range.end - 1] == range.end - 1)
-                found.column = withoutBackticks(last);
             constexpr std::size_t longestKey = 200;
             key = found.end - found.start > longestKey
                       ? concat("at ", found.start)
@@ -186,18 +179,6 @@ private:
 
 std::vector<Counterpart> counterpartsOf(const Statement& statement, Dialect dialect) {
     return CounterpartFinder(statement, dialect).find();
-}
-
-std::string quotedWordsOf(const Statement& statement, Dialect dialect) {
-    std::set<std::string> words;
-    for (const std::string_view token : StatementReader(dialect, statement.sql, {}).readTokens())
-        if (const std::string_view word = withoutBackticks(token);
-            std::ranges::all_of(word, isWordCharacter) && isValidUtf8(word))
-            words.emplace(word);
-    std::string list = "''";
-    for (const std::string& word : words)
-        list += concat(", '", word, "'");
-    return list;
 }
 
 } // namespace heitml::db

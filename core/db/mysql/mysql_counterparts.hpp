@@ -15,8 +15,6 @@ struct Counterpart {
     std::size_t end = 0;
     /// The first slot that is sure to have the same counterpart.
     std::size_t firstSlot = 0;
-    /// Without its table and quotes, if it is only a name.
-    std::string column;
     /// The value is an item of the list after IN.
     bool isInList = false;
     /// It stands between WHEN and THEN.
@@ -28,8 +26,5 @@ struct Counterpart {
 
 /// One for each slot.
 std::vector<Counterpart> counterpartsOf(const Statement& statement, Dialect dialect);
-
-/// All words and simple quoted names, as a list of strings for IN.
-std::string quotedWordsOf(const Statement& statement, Dialect dialect);
 
 } // namespace heitml::db

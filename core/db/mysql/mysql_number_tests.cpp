@@ -34,26 +34,11 @@ bool meetsText(const Statement& statement, Parameters parameters, std::size_t sl
     return server.errorOf(sql.replace(statement.slots[slot].offset, 1, "point(0, 0)")).empty();
 }
 
-/// By its name alone: in one of the statement's tables, or in any if the statement names a view.
-bool mayHaveIndex(const Statement& statement, const std::string& column, const MysqlNumberTests::Server& server) {
-    if (!std::ranges::all_of(column, isWordCharacter) || !isValidUtf8(column))
-        return true;
-    const std::string words = quotedWordsOf(statement, server.dialect);
-    return server.ask(concat("SELECT COUNT(*) FROM information_schema.statistics WHERE table_schema = DATABASE() AND "
-                             "column_name = '",
-                             column, "' AND (table_name IN (", words,
-                             ") OR EXISTS (SELECT 1 FROM information_schema.views WHERE table_schema = DATABASE() AND "
-                             "table_name IN (",
-                             words, ")))")) != "0";
-}
-
 Way wayOf(const Statement& statement, Parameters parameters, std::size_t slot, const Counterpart& counterpart,
           const MysqlNumberTests::Server& server) {
     if (!meetsText(statement, parameters, slot, counterpart, server))
         return Way::NoText;
-    if (counterpart.end == 0 || (!counterpart.column.empty() && mayHaveIndex(statement, counterpart.column, server)))
-        return Way::ByDigits;
-    return Way::ByValue;
+    return counterpart.end == 0 ? Way::ByDigits : Way::ByValue;
 }
 
 class NumberTestWriter {
@@ -197,11 +182,9 @@ std::optional<MysqlNumberTests::Rewritten> MysqlNumberTests::rewrite(const State
     for (std::size_t slot = 0; slot < parameters.size(); ++slot) {
         const Way way = writer.wayAt(slot);
         changes = changes || way == Way::ByValue;
-        if (const std::string& column = plan->counterparts[slot].column; way == Way::ByDigits)
-            warning = concat("MySQL: a printed number is compared with ",
-                             column.empty() ? "text" : concat("the indexed text column ", quote(column)),
-                             " by its digits, so 2 misses '02' and '2.0'; print a string if that is meant, as in "
-                             "<? string(value)>, or else write concat(text) = <? value>");
+        if (way == Way::ByDigits)
+            warning = "MySQL: a printed number is compared with text by its digits, so 2 misses '02' and '2.0'; print "
+                      "a string if that is meant, as in <? string(value)>, or else write concat(text) = <? value>";
     }
     return changes ? std::optional(writer.write()) : std::nullopt;
 }

@@ -1,7 +1,6 @@
 // A number that is tested for equality travels as its digits, lest 0 equal every word. Against text it would then miss
 // '02' and '2.0'. So where the counterpart is text, the value gives way to an expression: the counterpart itself if
-// that is wholly the number, and the digits if not. No index can serve that, so an indexed column keeps the digits, and
-// the page gets a warning.
+// that is wholly the number, and the digits if not. No index can serve that, and none changes the result.
 #pragma once
 
 #include "db/mysql/mysql_counterparts.hpp"
