@@ -1,20 +1,26 @@
-"""Real PostgreSQL and MariaDB servers, each in a temporary folder and on a loopback port."""
+"""Real PostgreSQL, MariaDB and MySQL servers, each in a temporary folder and on a loopback port."""
 import contextlib
 import glob
 import os
+import pathlib
 import pwd
 import shutil
 import select
 import signal
 import socket
 import subprocess
+import tempfile
 import threading
+import unittest
 
 from support.certificates import make_certificate
-from support.program import folder, free_port, server, tool, wait_until
+from support.program import BUILD, folder, free_port, server, tool, wait_until
 
 NAME = "heitml"
 PASSWORD = "s3cret-Pw"
+# Debian has no MySQL, so scripts/deps installs it here if it can. The variables name other installations to test.
+MYSQL = pathlib.Path(os.environ.get("TEST_MYSQL", BUILD / "mysql"))
+POSTGRES = os.environ.get("TEST_POSTGRES", "/usr/lib/postgresql/*")
 
 
 class Server:
@@ -22,6 +28,7 @@ class Server:
 
     system = None
     stop_signal = signal.SIGTERM
+    runs_as_root = False
 
     def __init__(self, path):
         self.path, self.data, self.port = path, path / "data", free_port()
@@ -30,9 +37,8 @@ class Server:
         self.process = None
         self._more_arguments = []
         self._running = contextlib.ExitStack()
-        # Neither server runs as root.
         self._options = {"cwd": path}
-        if os.geteuid() == 0:
+        if os.geteuid() == 0 and not self.runs_as_root:
             nobody = pwd.getpwnam("nobody")
             shutil.chown(path, nobody.pw_uid, nobody.pw_gid)
             self._options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
@@ -80,7 +86,7 @@ class Postgres(Server):
 
     @staticmethod
     def _tool(name):
-        return max(glob.glob(f"/usr/lib/postgresql/*/bin/{name}"), default=None) or tool(name)
+        return max(glob.glob(f"{POSTGRES}/bin/{name}"), default=None) or tool(name)
 
     def create(self):
         self._check(self._tool("initdb"), "-D", self.data, "-U", "postgres", "-E", "UTF8", "--no-locale", "--no-sync",
@@ -138,6 +144,31 @@ class Mariadb(Server):
         return [tool("mariadb"), "--no-defaults", "-BN", f"--socket={self.path}/socket", "-uroot", NAME]
 
 
+class Mysql(Mariadb):
+    # Another user may be unable to enter the build folder.
+    runs_as_root = True
+    _SMALL = ["--innodb-buffer-pool-size=16M", "--innodb-redo-log-capacity=8M", "--innodb-flush-log-at-trx-commit=0",
+              "--innodb-doublewrite=off", "--sync-binlog=0", "--skip-performance-schema", "--skip-auto-generate-certs",
+              f"--user={pwd.getpwuid(os.geteuid()).pw_name}"]
+
+    def create(self):
+        # Making a data folder takes many seconds, so the first is kept to be copied.
+        empty = BUILD / f"mysql-{self._check(MYSQL / 'bin/mysqld', '--version').split()[2]}-data"
+        if not empty.exists():
+            with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
+                self._check(MYSQL / "bin/mysqld", "--no-defaults", "--initialize-insecure", f"--datadir={scratch}/data", *self._SMALL)
+                with contextlib.suppress(OSError):  # Another test was quicker.
+                    os.rename(f"{scratch}/data", empty)
+        shutil.copytree(empty, self.data)
+        (self.path / "start.sql").write_text(
+            f"create database if not exists {NAME} character set utf8mb4 collate utf8mb4_bin;\n"
+            f"create user if not exists {NAME}@'127.0.0.1' identified by '{PASSWORD}';\n"
+            f"grant all on {NAME}.* to {NAME}@'127.0.0.1';\n")
+
+    def _server_command(self):
+        return [MYSQL / "bin/mysqld", *super()._server_command()[1:], "--skip-mysqlx", "--log-bin-trust-function-creators"]
+
+
 class Relay(contextlib.AbstractContextManager):
     """Stands before a server, and counts how often it answers. A goodbye gets no answer, so no count comes late."""
 
@@ -184,3 +215,17 @@ def postgres():
 
 def mariadb():
     return _running(Mariadb)
+
+
+def has_mysql():
+    """It is the one server that may be missing, though not in CI."""
+    is_there = (MYSQL / "bin/mysqld").exists()
+    if not is_there and {"TEST_MYSQL", "TEST_EVERYTHING"} & set(os.environ):
+        raise AssertionError(f"MySQL is missing in {MYSQL}; install micromamba, and run scripts/deps test")
+    return is_there
+
+
+def mysql():
+    if not has_mysql():
+        raise unittest.SkipTest("MySQL is not installed")
+    return _running(Mysql)
