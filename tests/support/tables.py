@@ -98,7 +98,7 @@ class Screen(Element, html.parser.HTMLParser):
                 options = control.all("option")
                 fields[control["name"]] = next((one for one in options if "selected" in one.attributes), options[0])["value"]
             elif control.tag == "textarea":
-                fields[control["name"]] = control.text.removeprefix("\n").replace("\r\n", "\n").replace("\n", "\r\n")
+                fields[control["name"]] = re.sub("\r\n?|\n", "\r\n", control.text.removeprefix("\n"))
             elif control["type"] not in ["checkbox", "radio"] or "checked" in control.attributes:
                 fields[control["name"]] = control["value"] or ""
         return fields

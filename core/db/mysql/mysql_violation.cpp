@@ -50,6 +50,7 @@ std::optional<Violation> mysqlViolation(unsigned code, std::string_view message)
         return Violation{"check", lastNameIn(message)};
     case ER_SIGNAL_EXCEPTION:
         return Violation{"check"};
+    case ER_CANT_CREATE_GEOMETRY_OBJECT:
     case ER_DATA_TOO_LONG:
     case ER_WARN_DATA_OUT_OF_RANGE:
     case WARN_DATA_TRUNCATED:

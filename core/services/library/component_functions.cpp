@@ -1,4 +1,5 @@
 // What the database components cannot do in heitml itself.
+#include "db/parameter.hpp"
 #include "runtime/class.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/object.hpp"
@@ -35,6 +36,14 @@ Value hasOwnHook(Call& call) {
     return Value::boolean(method != nullptr && !method->isLibrary);
 }
 
+/// Whether a browser would send the value back: all but a string with a NUL, or with bytes that are not UTF-8.
+Value isCarriable(Call& call) {
+    if (!call[0].isString())
+        return Value::boolean(true);
+    call.heap.budget.spendOnBytes(call.text(0).size());
+    return Value::boolean(db::isText(call.text(0)));
+}
+
 /// Undoes the format "U". A percent sign without two hexadecimal digits stays.
 Value percentDecode(Call& call) {
     constexpr int hexadecimal = 16;
@@ -66,6 +75,7 @@ Value suggestName(Call& call) {
 constexpr auto componentTable = std::to_array<Builtin>({
     {"_hascontent", "", hasContent},
     {"_hasownhook", "o, name", hasOwnHook},
+    {"_iscarriable", "value", isCarriable},
     {"_percentdecode", "s", percentDecode},
     {"_suggestname", "name, names", suggestName},
 });
