@@ -36,4 +36,10 @@ sigset_t stopSignals() {
     return signals;
 }
 
+sigset_t workerSignals() {
+    sigset_t signals = stopSignals();
+    sigaddset(&signals, retireSignal);
+    return signals;
+}
+
 } // namespace heitml::cgi

@@ -17,5 +17,9 @@ void keepFreedMemory();
 
 /// SIGTERM and SIGINT.
 sigset_t stopSignals();
+/// Has a FastCGI worker make way for a new one, and the supervisor replace them all.
+inline constexpr int retireSignal = SIGHUP;
+/// The stop signals, and the one to retire.
+sigset_t workerSignals();
 
 } // namespace heitml::cgi

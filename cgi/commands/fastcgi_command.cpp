@@ -3,6 +3,7 @@
 #include "cgi/fastcgi/socket.hpp"
 #include "cgi/fastcgi/supervisor.hpp"
 #include "cgi/fastcgi/worker.hpp"
+#include "cgi/process.hpp"
 #include "support/concat.hpp"
 
 #include <algorithm>
@@ -40,6 +41,11 @@ int fastCgiCommand(Arguments arguments, const std::string& program) {
         throw UsageError(concat("unexpected argument ", quote(operands.front())));
     const int workers = count ? parseNumber("--workers", *count, 1, mostWorkers) : defaultWorkers();
 
+    // Whoever sees the socket may already ask for new workers. The supervisor takes the signal when it is ready.
+    sigset_t early;
+    sigemptyset(&early);
+    sigaddset(&early, retireSignal);
+    sigprocmask(SIG_BLOCK, &early, nullptr);
     fillStandardDescriptors();
     const int inherited = address ? -1 : inheritedSocket();
     const ListeningSocket listener =

@@ -79,11 +79,11 @@ int Handover::take() const {
 Connections::Connections(int listener, const Handover& handover)
     : listener_(listener), handover_(handover), poller_(epoll_create1(EPOLL_CLOEXEC)) {
     idle_.reserve(mostIdle);
-    const sigset_t signals = stopSignals();
-    stopSignal_ = Descriptor(signalfd(-1, &signals, SFD_CLOEXEC));
+    const sigset_t signals = workerSignals();
+    signals_ = Descriptor(signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK));
     // Exclusive, so that a new connection wakes one worker and not all.
     if (!watch(listener, EPOLLIN | EPOLLEXCLUSIVE) || !watch(handover.readableEnd(), EPOLLIN) ||
-        !watch(stopSignal_.get(), EPOLLIN))
+        !watch(signals_.get(), EPOLLIN))
         failSystem("cannot wait for connections");
 }
 
@@ -103,14 +103,22 @@ int Connections::next() {
     std::unique_lock lock(mutex_);
     isBusy_ = false;
     while (true) {
+        if (isRetiring_) {
+            handOverIdle();
+            if (idle_.empty())
+                return -1;
+        }
         // One event at a time: the kernel then takes the ready sources in turn, and none is forgotten in a handover.
         epoll_event event{};
         lock.unlock();
-        const int count = epoll_wait(poller_.get(), &event, 1, isStopping_ ? 0 : -1);
+        const int count = epoll_wait(poller_.get(), &event, 1,
+                                     isStopping_   ? 0
+                                     : isRetiring_ ? static_cast<int>(patience.count())
+                                                   : -1);
         if (count < 0 && errno != EINTR)
             failSystem("cannot wait for connections");
         lock.lock();
-        if (count == 0)
+        if (count == 0 && isStopping_)
             return -1;
         const int connection = count > 0 ? claim(event.data.fd) : -1;
         if (connection < 0)
@@ -167,13 +175,32 @@ int Connections::claim(int source) {
         return accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC);
     if (source == handover_.readableEnd())
         return handover_.take();
-    if (source == stopSignal_.get()) {
-        // Requests that have reached this worker are still answered.
-        isStopping_ = true;
-        unwatch(listener_);
-        unwatch(source);
+    return source == signals_.get() ? takeSignal() : -1;
+}
+
+/// Requests that have reached this worker are still answered. Gives a connection, or -1.
+int Connections::takeSignal() {
+    signalfd_siginfo signal{};
+    if (read(signals_.get(), &signal, sizeof signal) != sizeof signal || isStopping_)
+        return -1;
+    unwatch(listener_);
+    isRetiring_ = signal.ssi_signo == retireSignal;
+    isStopping_ = !isRetiring_;
+    if (isStopping_)
+        return -1;
+    unwatch(handover_.readableEnd());
+    // A new connection wakes only one worker, which may have been this one.
+    return claim(listener_);
+}
+
+/// As many as the queue takes.
+void Connections::handOverIdle() {
+    while (!idle_.empty() && handover_.give(idle_.back())) {
+        // Closing is not enough: the poller keeps an entry as long as any copy is open.
+        unwatch(idle_.back());
+        close(idle_.back());
+        idle_.pop_back();
     }
-    return -1;
 }
 
 void Connections::park(int connection) {
@@ -202,12 +229,8 @@ void Connections::shareWhileBusy() {
         lock.unlock();
         std::this_thread::sleep_for(patience);
         lock.lock();
-        while (isBusy_ && !idle_.empty() && handover_.give(idle_.back())) {
-            // Closing is not enough: the poller keeps an entry as long as any copy is open.
-            unwatch(idle_.back());
-            close(idle_.back());
-            idle_.pop_back();
-        }
+        if (isBusy_)
+            handOverIdle();
     }
 }
 

@@ -46,7 +46,7 @@ public:
     Connections& operator=(const Connections&) = delete;
     ~Connections();
 
-    /// Waits for a connection on which a request has begun. Gives -1 after a stop signal.
+    /// Waits for a connection on which a request has begun. Gives -1 once the worker should end.
     int next();
     /// Whether next() saw the end of that request's parameters.
     [[nodiscard]] bool hasShortHead() const { return hasShortHead_; }
@@ -59,14 +59,18 @@ private:
     [[nodiscard]] bool watch(int descriptor, std::uint32_t events) const;
     void unwatch(int descriptor) const;
     int claim(int source);
+    int takeSignal();
     void park(int connection);
+    void handOverIdle();
     void shareWhileBusy();
 
     int listener_;
     const Handover& handover_;
     Descriptor poller_;
-    Descriptor stopSignal_;
+    Descriptor signals_;
     bool isStopping_ = false;
+    /// Other workers go on, so idle connections are handed to them: a request may be on its way on any.
+    bool isRetiring_ = false;
     /// A connection stays in the poller while it is served, which saves two system calls a request.
     bool isCurrentWatched_ = false;
     bool isCurrentLimited_ = false;

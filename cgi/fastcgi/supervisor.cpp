@@ -4,6 +4,7 @@
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <chrono>
 #include <cstdlib>
@@ -12,6 +13,7 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <utility>
 #include <vector>
 
 namespace heitml::cgi {
@@ -35,54 +37,84 @@ void report(const Parts&... parts) {
     }
 }
 
+struct WorkerProcess {
+    pid_t id;
+    bool isRetiring = false;
+};
+
 class Supervisor {
 public:
-    Supervisor() : signals_(stopSignals()) {
+    Supervisor(std::size_t wanted, const std::function<void()>& work)
+        : signals_(workerSignals()), wanted_(wanted), work_(work) {
         // Were it left ignored by our parent, no child's end would be reported.
         std::signal(SIGCHLD, SIG_DFL);
         sigaddset(&signals_, SIGCHLD);
         sigprocmask(SIG_BLOCK, &signals_, nullptr);
     }
 
-    void run(std::size_t count, const std::function<void()>& work) {
-        workers_.reserve(count);
-        Clock::time_point nextStart = Clock::now();
-        do {
+    void run() {
+        for (Event event = Event::Other; event != Event::Stop;
+             event = awaitEvent(servingCount() < wanted_ ? nextStart_ : Clock::now() + 1h)) {
             reap(true);
-            if (workers_.size() < count && Clock::now() >= nextStart) {
-                for (std::size_t missing = count - workers_.size(); missing > 0; --missing)
-                    start(work);
-                nextStart = Clock::now() + restartPause;
+            if (event == Event::Replace) {
+                report("replacing the workers");
+                std::ranges::for_each(workers_, retire);
             }
-        } while (!awaitStopSignal(workers_.size() < count ? nextStart : Clock::now() + 1h));
+            startMissing();
+        }
     }
 
     /// A second stop signal cuts the grace short.
     void stop() {
         signalAll(SIGTERM);
         const Clock::time_point deadline = Clock::now() + grace;
-        while (!workers_.empty() && Clock::now() < deadline && !awaitStopSignal(deadline))
+        while (!workers_.empty() && Clock::now() < deadline && awaitEvent(deadline) != Event::Stop)
             reap(false);
         signalAll(SIGKILL);
-        for (const pid_t worker : workers_)
-            waitpid(worker, nullptr, 0);
+        for (const WorkerProcess& worker : workers_)
+            waitpid(worker.id, nullptr, 0);
     }
 
 private:
-    void start(const std::function<void()>& work) {
+    enum class Event { Stop, Replace, Other };
+
+    [[nodiscard]] std::size_t servingCount() const {
+        return static_cast<std::size_t>(std::ranges::count(workers_, false, &WorkerProcess::isRetiring));
+    }
+
+    static void retire(WorkerProcess& worker) {
+        if (!std::exchange(worker.isRetiring, true))
+            kill(worker.id, retireSignal);
+    }
+
+    void startMissing() {
+        const std::size_t serving = servingCount();
+        if (serving >= wanted_ || Clock::now() < nextStart_)
+            return;
+        for (std::size_t count = serving; count < wanted_; ++count)
+            start();
+        nextStart_ = Clock::now() + restartPause;
+    }
+
+    void start() {
+        try {
+            workers_.reserve(workers_.size() + 1);
+        } catch (const std::bad_alloc&) {
+            return report("cannot start a worker: the system has no more memory");
+        }
         const pid_t supervisor = getpid();
         const pid_t worker = fork();
         if (worker > 0)
-            workers_.push_back(worker);
+            workers_.push_back({worker});
         else if (worker < 0)
             report("cannot start a worker: ", std::strerror(errno));
         else
-            becomeWorker(supervisor, work);
+            becomeWorker(supervisor, work_);
     }
 
     /// Never unwinds: the stack above belongs to the supervisor.
     [[noreturn]] static void becomeWorker(pid_t supervisor, const std::function<void()>& work) {
-        const sigset_t blocked = stopSignals();
+        const sigset_t blocked = workerSignals();
         sigprocmask(SIG_SETMASK, &blocked, nullptr);
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         try {
@@ -95,38 +127,47 @@ private:
         _exit(EXIT_SUCCESS);
     }
 
-    void reap(bool isUnexpected) {
+    void reap(bool isRunning) {
         int status = 0;
-        for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;)
-            if (std::erase(workers_, ended) > 0 && isUnexpected)
-                report("worker ", ended, " ended with ",
-                       WIFSIGNALED(status) ? concat("signal ", WTERMSIG(status))
-                                           : concat("status ", WEXITSTATUS(status)),
-                       "; starting another");
+        for (pid_t ended = 0; (ended = waitpid(-1, &status, WNOHANG)) > 0;) {
+            const auto found = std::ranges::find(workers_, ended, &WorkerProcess::id);
+            if (found == workers_.end())
+                continue;
+            const bool wasRetiring = found->isRetiring;
+            workers_.erase(found);
+            if (isRunning && (!wasRetiring || status != 0))
+                report("worker ", ended, " ended with ", WIFSIGNALED(status) ? "signal " : "status ",
+                       WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status),
+                       wasRetiring ? "" : "; starting another");
+        }
     }
 
-    /// False when a child ended or the time came first.
-    bool awaitStopSignal(Clock::time_point until) {
+    /// `Other` when a child ended or the time came first.
+    Event awaitEvent(Clock::time_point until) {
         const std::chrono::nanoseconds left = std::max(until - Clock::now(), Clock::duration::zero());
         const timespec timeout{left / 1s, (left % 1s).count()};
         const int signal = sigtimedwait(&signals_, nullptr, &timeout);
-        return signal > 0 && signal != SIGCHLD;
+        return signal == retireSignal ? Event::Replace : signal > 0 && signal != SIGCHLD ? Event::Stop : Event::Other;
     }
 
     void signalAll(int signal) const {
-        for (const pid_t worker : workers_)
-            kill(worker, signal);
+        for (const WorkerProcess& worker : workers_)
+            kill(worker.id, signal);
     }
 
     sigset_t signals_;
-    std::vector<pid_t> workers_;
+    /// How many should be serving.
+    std::size_t wanted_;
+    const std::function<void()>& work_;
+    std::vector<WorkerProcess> workers_;
+    Clock::time_point nextStart_ = Clock::now();
 };
 
 } // namespace
 
 void superviseWorkers(int count, const std::function<void()>& work) {
-    Supervisor supervisor;
-    supervisor.run(static_cast<std::size_t>(count), work);
+    Supervisor supervisor(static_cast<std::size_t>(count), work);
+    supervisor.run();
     supervisor.stop();
 }
 

@@ -7,7 +7,7 @@
 
 namespace heitml::cgi {
 
-/// Answers requests, one at a time, until a stop signal comes.
+/// Answers requests, one at a time, until it is told to stop or to retire.
 void runWorker(int listener, const Handover& handover, const std::string& program);
 
 } // namespace heitml::cgi

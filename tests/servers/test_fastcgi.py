@@ -1,4 +1,5 @@
 """`heitml fcgi`, spoken to directly in the FastCGI protocol."""
+import concurrent.futures
 import contextlib
 import os
 import pathlib
@@ -7,6 +8,7 @@ import signal
 import socket
 import struct
 import subprocess
+import threading
 import time
 import unittest
 
@@ -146,6 +148,40 @@ class FastCgi(unittest.TestCase):
                           ["--listen", "/" + "x" * 200], ["--threads", "2"], ["page.hei"]]:
             done = subprocess.run([HEITML, "fcgi", *arguments], capture_output=True, timeout=60)
             self.assertEqual(done.returncode, 2, arguments)
+
+    def test_sighup_replaces_the_workers_and_lets_a_request_finish(self):
+        supervisor = self.start(workers=2)
+        old = workers_of(supervisor)
+        busy, idle = self.connect(), [self.connect() for _ in range(400)]
+        self.assertEqual({connection.get("p.hei") for connection in idle}, {"42"})
+        self.occupy(busy)
+        supervisor.send_signal(signal.SIGHUP)
+        wait_until(lambda: (len(workers_of(supervisor) - old), len(workers_of(supervisor) & old)) == (2, 1), "only the busy one is left")
+        self.site.write("release", "")
+        self.assertEqual(busy.receive(), "done")
+        wait_until(lambda: not workers_of(supervisor) & old, "the old workers are gone")
+        self.assertEqual({connection.get("p.hei") for connection in [busy, *idle]}, {"42"})
+        self.assertNotIn("ended with", self.log.read_text())
+
+    def test_sighup_loses_no_request_under_load(self):
+        supervisor = self.start(workers=2)
+        is_done = threading.Event()
+
+        def ask(is_kept):
+            answers, kept = set(), self.connect()
+            while not answers or not is_done.is_set():
+                with contextlib.closing(Connection(self.address, self.site)) as fresh:
+                    answers.add((kept if is_kept else fresh).get("p.hei"))
+            return answers
+
+        with concurrent.futures.ThreadPoolExecutor(3) as pool, contextlib.ExitStack() as ending:
+            ending.callback(is_done.set)
+            answers = pool.map(ask, [True, True, False])
+            for _ in range(10):
+                old = workers_of(supervisor)
+                supervisor.send_signal(signal.SIGHUP)
+                wait_until(lambda: len(now := workers_of(supervisor)) == 2 and not now & old, "the workers are new")
+        self.assertEqual(set().union(*answers), {"42"})
 
     def test_a_dead_worker_is_replaced(self):
         supervisor = self.start(workers=2)
