@@ -1,5 +1,6 @@
 #include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
+#include "cgi/commands/site_database.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/response_text.hpp"
@@ -108,6 +109,7 @@ int runCommand(Arguments arguments, const std::string& program) {
     if (message.readsInput() && !words.empty() && words.front() == "-")
         throw UsageError("the page and the body cannot both come from standard input");
     Request request = requestFor(words);
+    followWebServer(request, program, DatabaseUse::Possible);
     Config config = configForCommand(request, program, request.warnings);
     // A failure is reported on standard error, and there is no visitor to apologise to.
     config.errorPage.clear();

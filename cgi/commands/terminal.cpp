@@ -1,5 +1,6 @@
 #include "cgi/commands/terminal.hpp"
 
+#include "cgi/commands/site_database.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
@@ -9,14 +10,11 @@
 #include <cstdlib>
 
 namespace heitml::cgi {
-namespace {
 
 std::string_view environmentValue(const char* name) {
     const char* const value = std::getenv(name);
     return value != nullptr ? value : "";
 }
-
-} // namespace
 
 bool wantsColour() {
     return isatty(STDERR_FILENO) != 0 && environmentValue("NO_COLOR").empty() && environmentValue("TERM") != "dumb";
@@ -34,6 +32,12 @@ Request requestForFile(std::string_view file, std::string_view folder) {
 
 Request requestForFolder(std::string_view folder) {
     return requestForFile(joinPath(folder, "index.hei"));
+}
+
+Request requestForDatabase(std::string_view folder, const std::string& program) {
+    Request request = requestForFolder(folder);
+    followWebServer(request, program, DatabaseUse::Certain);
+    return request;
 }
 
 std::string warningOfFileAbove(const std::string& root, const std::string& program) {

@@ -11,6 +11,8 @@
 
 namespace heitml::cgi {
 
+/// Empty when it is not set.
+std::string_view environmentValue(const char* name);
 /// Whether standard error is a terminal that wants colour.
 bool wantsColour();
 
@@ -19,6 +21,8 @@ bool wantsColour();
 Request requestForFile(std::string_view file, std::string_view folder = {});
 /// A request that stands for all the pages in a folder.
 Request requestForFolder(std::string_view folder);
+/// The same for a command that works on the database, under the path that the web server has for the folder.
+Request requestForDatabase(std::string_view folder, const std::string& program);
 /// A line for the log when a `.heitml` lies above a root that is not marked as one, and else nothing.
 std::string warningOfFileAbove(const std::string& root, const std::string& program);
 /// It may move the request's root further down.

@@ -1,6 +1,7 @@
 #include "cgi/config/configuration.hpp"
 
 #include "cgi/config/config_file.hpp"
+#include "cgi/config/settled_file.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 
@@ -77,13 +78,17 @@ std::string resolved(const std::string& path) {
 }
 
 /// For a local file, under a global `secure=on`.
-void confine(const Setting& setting, const std::string& site) {
+void confine(const Setting& setting, const std::string& site, std::string_view globalName) {
     if (setting.name == "sendmailprog")
         failAt(setting.location,
                "a local file cannot name a program (sendmailprog) while the global file says secure=on");
     if (setting.name == "httphosts" || setting.name == "smtpurl")
         failAt(setting.location,
                concat("a local file cannot name other hosts (", setting.name, ") while the global file says secure=on"),
+               "move the line to the site's [section] of the global file");
+    // Names are common to all sites, so nothing tells whose a name is. The global file can say it.
+    if (setting.name == "site" && setting.value != globalName)
+        failAt(setting.location, "a local file cannot name the site's data (site) while the global file says secure=on",
                "move the line to the site's [section] of the global file");
     Config named;
     apply(setting, named);
@@ -102,15 +107,27 @@ void confine(const Setting& setting, const std::string& site) {
 }
 
 /// Each group of settings is more specific than the one before.
-void take(const Settings& group, Site& site) {
+void take(const Settings& group, Site& site, Settings& timeouts) {
     Config& config = site.config;
     std::vector<std::string> lessSpecific = std::exchange(config.include, {});
     for (const Setting& setting : group) {
         apply(setting, config);
         if (setting.name == "timezone")
             site.timeZonePlace = setting.location;
+        if (setting.name == "sessiontimeout")
+            timeouts.push_back(setting);
     }
     config.include.insert(config.include.end(), lessSpecific.begin(), lessSpecific.end());
+}
+
+/// What the lines for `sessiontimeout` that bear on a page mean for a folder above it.
+int timeoutIn(std::string_view folder, const Settings& timeouts) {
+    Config config;
+    for (const Setting& line : timeouts)
+        if (line.isLocal ? directoryOf(line.location.file) == folder
+                         : line.section.empty() || isInside(folder, line.section))
+            apply(line, config);
+    return config.sessionTimeout;
 }
 
 /// The local files from the site's folder down to the page's. One that marks a root moves the site's folder there.
@@ -145,6 +162,7 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
     // Not in braces: if the copy then found no memory, GCC 12 would destroy the Config twice.
     Site site;
     site.folder = request.documentRoot;
+    Settings timeouts;
     bool overrules = false;
     bool confines = false;
     // The sections that apply lie on one path, so a longer name is a deeper folder.
@@ -158,7 +176,7 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
                              [&](const Setting& line) { return line.section.size() == length; });
         overrules = isSwitchedOn(group, "overrule", overrules);
         confines = isSwitchedOn(group, "secure", confines);
-        take(group, site);
+        take(group, site, timeouts);
     }
     const Settings environment = readEnvironment(environ, warnings);
     confines = isSwitchedOn(environment, "secure", confines);
@@ -177,10 +195,12 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         });
         for (const Setting& setting : local)
             if (confines)
-                confine(setting, site.folder);
-        take(local, site);
+                confine(setting, site.folder, site.config.site);
+        take(local, site, timeouts);
     }
-    take(environment, site);
+    take(environment, site, timeouts);
+    if (!timeouts.empty())
+        site.config.rootSessionTimeout = timeoutIn(site.folder, timeouts);
     // The pages in a cgi-bin are not the document root's, and the global file is their own.
     if (std::string& errorPage = site.config.errorPage; !errorPage.empty() && !isInside(folder, request.documentRoot)) {
         const bool isBelowGlobal = fileNameOf(globalPath) == localName && isInside(folder, directoryOf(globalPath));
@@ -189,11 +209,22 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
     return site;
 }
 
+std::vector<std::string> globalSections(std::string_view named, const std::string& program) {
+    SettingsFiles reader;
+    std::string path;
+    std::vector<std::string> warnings;
+    std::vector<std::string> sections;
+    for (const Setting& line : readGlobal(reader, named, program, path, warnings))
+        if (!line.section.empty() && (sections.empty() || sections.back() != line.section))
+            sections.push_back(line.section);
+    return sections;
+}
+
 std::string findMarkedRoot(std::string_view folder) {
     const std::string file = searchUpwards(folder, [](const std::string& path) {
         // Unless it marks the root, a file up there does not count, however broken or private it is.
         const auto contents =
-            access(path.c_str(), R_OK) == 0 ? readFile(path, SettingsFiles::largestFile) : std::nullopt;
+            access(path.c_str(), R_OK) == 0 ? readSettledFile(path, SettingsFiles::largestFile) : std::nullopt;
         return contents && marksRoot(contents->bytes);
     });
     return file.empty() ? file : std::string(directoryOf(file));

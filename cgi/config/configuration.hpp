@@ -36,6 +36,9 @@ inline Config loadConfig(Request& request, std::string_view named, const std::st
     return loadSite(request, named, program, warnings).config;
 }
 
+/// The folders for which the global file has a section.
+std::vector<std::string> globalSections(std::string_view named, const std::string& program);
+
 /// The nearest folder that says `root = on`, from this one upwards, or nothing. For commands, which have no web server
 /// to name a document root.
 std::string findMarkedRoot(std::string_view folder);

@@ -5,6 +5,7 @@
 #include "support/failure.hpp"
 #include "support/names.hpp"
 #include "support/numbers.hpp"
+#include "support/system/data_directory.hpp"
 #include "support/system/files.hpp"
 #include "support/web/address_range.hpp"
 #include "support/web/header_text.hpp"
@@ -84,6 +85,13 @@ void setErrorPage(const Setting& setting, Config& config) {
     config.errorPage = hasFolder && !setting.value.empty() ? pathIn(setting, setting.value) : setting.value;
 }
 
+void setSite(const Setting& setting, Config& config) {
+    if (!isSiteName(setting.value))
+        reject(setting, "a name such as shop, of up to 64 letters, digits, '-', '_' and '.', that starts with a letter "
+                        "or digit and does not end in a 16-digit hash");
+    config.site = setting.value;
+}
+
 void setSystem(const Setting& setting, Config& config) {
     config.dbSys = lowerCase(setting.value);
     if (!db::findSystem(config.dbSys))
@@ -122,6 +130,7 @@ constexpr auto options = std::to_array<Option>({
     {"dbhost", [](const Setting& line, Config& config) { config.dbHost = line.value; }},
     {"dbport", [](const Setting& line, Config& config) { config.dbPort = static_cast<int>(countIn(line, 1, 65535)); }},
     {"datadir", [](const Setting& line, Config& config) { config.dataDir = pathIn(line, line.value); }},
+    {"site", setSite},
     {"sendmailprog", [](const Setting& line, Config& config) { config.sendmailProg = pathIn(line, line.value); }},
     {"sessionstore", [](const Setting& line, Config& config) {
         config.sessionStore = static_cast<Config::SessionStore>(choiceIn(line, {"file", "database"}));

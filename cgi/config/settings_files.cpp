@@ -1,6 +1,7 @@
 #include "cgi/config/settings_files.hpp"
 
 #include "cgi/config/config_file.hpp"
+#include "cgi/config/settled_file.hpp"
 #include "support/failure.hpp"
 
 #include <algorithm>
@@ -18,7 +19,7 @@ std::optional<std::vector<Setting>> SettingsFiles::read(const std::string& path,
             return known->settings;
         kept_.erase(known);
     }
-    std::optional<FileContents> contents = readFile(path, largestFile);
+    std::optional<FileContents> contents = readSettledFile(path, largestFile);
     if (!contents)
         return std::nullopt;
     if (contents->bytes.size() > largestFile)

@@ -15,7 +15,7 @@ class SettingsFiles {
 public:
     static constexpr std::size_t largestFile = std::size_t{1} << 20U;
 
-    /// As parseConfigFile(), and nothing when there is no such file. An edit counts at once.
+    /// As parseConfigFile(), and nothing when there is no such file. An edit counts as soon as it is complete.
     std::optional<std::vector<Setting>> read(const std::string& path, bool isGlobal,
                                              std::vector<std::string>& warnings);
     /// A CGI has no second request, and should not pay for one.

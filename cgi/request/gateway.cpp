@@ -9,6 +9,7 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/system/site_records.hpp"
 #include "support/web/http.hpp"
 
 #include <cstdlib>
@@ -95,6 +96,9 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
         addInput(request, variables, body.read(site.config), site.config);
         if (adjust_)
             adjust_(request, site.config);
+        // Any request ties a new name to the data of this root, which only a web server knows, before the site moves.
+        if (!site.config.site.empty())
+            tieNameToRoot(site.config, request.documentRoot);
         return engine_.render(std::move(request), site.config);
     } catch (Failure& failure) {
         return refused(std::move(failure));

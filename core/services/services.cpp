@@ -3,7 +3,9 @@
 #include "services/web/visitor.hpp"
 #include "support/inspection.hpp"
 #include "support/system/data_directory.hpp"
+#include "support/system/file_identity.hpp"
 #include "support/system/files.hpp"
+#include "support/system/site_records.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
@@ -32,11 +34,16 @@ bool Services::isHttps() const {
 }
 
 std::string Services::databaseFile(std::string_view name) {
-    std::string path = joinPath(dataDirectory(config, request.documentRoot, false), name);
-    if (request.formerRoot.empty() || !config.dataDir.empty())
+    const std::string folder = dataDirectory(config, request.documentRoot, false);
+    std::string path = joinPath(folder, name);
+    if (!config.dataDir.empty())
+        return path;
+    if (config.site.empty() && variable("SCRIPT_FILENAME"))
+        recordServedRoot(folder, request.documentRoot);
+    if (request.formerRoot.empty())
         return path;
     const std::string formerFolder = findDataDirectoryWith(name, request.formerRoot);
-    if (formerFolder.empty())
+    if (formerFolder.empty() || isSameFile(formerFolder, folder))
         return path;
     const std::string problem = concat("root = on gives this site the database ", path,
                                        ", but without that line it has ", joinPath(formerFolder, name));

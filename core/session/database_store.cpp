@@ -22,22 +22,27 @@ constexpr unsigned sweepEvery = 64;
 
 class DatabaseStore final : public Store {
 public:
-    DatabaseStore(Heap& heap, DatabaseAccess access, std::string site, std::chrono::seconds timeout)
+    DatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts)
         : heap_(heap), database_(access.transaction), makeSeparate_(std::move(access.makeSeparate)),
-          site_(std::move(site)), timeout_(timeout) {}
+          site_(std::move(site)), timeouts_(timeouts) {}
 
     Value load(std::string_view id) override {
         const std::string row = rowOf(id);
         lock(row);
         if (!hasTable())
             return {};
-        const Value rows = database_.query("select record, revision from heitml_sessions where id = ? and expires >= ?",
-                                           {text(row), after({})});
+        // A row tells only when it expires, and its last use lies `ofRecord` before that.
+        const Value rows =
+            database_.query("select case when expires >= ? then record end, revision from heitml_sessions "
+                            "where id = ? and expires >= ?",
+                            {after(timeouts_.ofRecord - timeouts_.ofPage), text(row), after({})});
         if (rows.asObject().size() == 0)
             return {};
         const Object& columns = rows.asObject()[0].asObject();
         loaded_ = row;
         revision_ = columns[1];
+        if (columns[0].isNull())
+            return {};
         const std::string_view stored = columns[0].isString() ? columns[0].asString().view() : "";
         heap_.budget.require(2 * stored.size());
         return text(decodeBase64(stored).value_or(""));
@@ -50,11 +55,11 @@ public:
         heap_.budget.require(3 * update.record.size());
         if (update.isUnchanged) {
             changeLoaded("update heitml_sessions set expires = ? where id = ? and revision = ?",
-                         {after(timeout_), text(row), revision_});
+                         {after(timeouts_.ofRecord), text(row), revision_});
         } else if (row == loaded_) {
             changeLoaded("update heitml_sessions set record = ?, expires = ?, revision = (revision + 1) % 1000000000 "
                          "where id = ? and revision = ?",
-                         {text(encodeBase64(update.record)), after(timeout_), text(row), revision_});
+                         {text(encodeBase64(update.record)), after(timeouts_.ofRecord), text(row), revision_});
         } else {
             if (!loaded_.empty())
                 changeLoaded("delete from heitml_sessions where id = ? and revision = ?", {text(loaded_), revision_});
@@ -136,7 +141,7 @@ private:
     void insert(const std::string& row, std::string_view record) {
         ensureTable();
         database_.execute("insert into heitml_sessions (id, record, revision, expires) values (?, ?, 0, ?)",
-                          {text(row), text(encodeBase64(record)), after(timeout_)});
+                          {text(row), text(encodeBase64(record)), after(timeouts_.ofRecord)});
     }
 
     /// The revision notices a lock that went with a lost connection.
@@ -151,7 +156,7 @@ private:
         const Value rows =
             database_.query(concat("select id from heitml_sessions where expires < ? limit 100",
                                    database_.system() == System::Sqlite ? "" : " for update skip locked"),
-                            {after(-std::min<std::chrono::seconds>(timeout_, std::chrono::minutes(10)))});
+                            {after(-std::min<std::chrono::seconds>(timeouts_.ofRecord, std::chrono::minutes(10)))});
         for (const Value& row : rows.asObject().values())
             database_.execute("delete from heitml_sessions where id = ?", {row.asObject()[0]});
     }
@@ -160,7 +165,7 @@ private:
     db::Transaction& database_;
     std::function<std::unique_ptr<db::Transaction>()> makeSeparate_;
     std::string site_;
-    std::chrono::seconds timeout_;
+    Timeouts timeouts_;
     Descriptor lockFile_;
     bool hasTable_ = false;
     /// The id of the row that was loaded, if one was.
@@ -170,9 +175,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site,
-                                         std::chrono::seconds timeout) {
-    return std::make_unique<DatabaseStore>(heap, std::move(access), std::move(site), timeout);
+std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts) {
+    return std::make_unique<DatabaseStore>(heap, std::move(access), std::move(site), timeouts);
 }
 
 } // namespace heitml::session

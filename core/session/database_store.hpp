@@ -5,7 +5,6 @@
 #include "db/transaction.hpp"
 #include "session/store.hpp"
 
-#include <chrono>
 #include <functional>
 #include <memory>
 #include <string>
@@ -19,7 +18,6 @@ struct DatabaseAccess {
     std::function<std::unique_ptr<db::Transaction>()> makeSeparate;
 };
 
-std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site,
-                                         std::chrono::seconds timeout);
+std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts);
 
 } // namespace heitml::session

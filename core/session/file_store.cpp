@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <charconv>
 #include <new>
 
 namespace heitml::session {
@@ -20,6 +21,12 @@ using namespace std::chrono_literals;
 
 constexpr int openFlags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
 constexpr mode_t ownerOnly = S_IRUSR | S_IWUSR;
+constexpr std::string_view markersFolder = "/.sweeps";
+constexpr std::string_view markerPrefix = ".timeout-";
+
+std::chrono::seconds timeBetweenSweeps(std::chrono::seconds timeout) {
+    return std::min<std::chrono::seconds>(timeout, 10min);
+}
 
 std::chrono::nanoseconds ageOf(const struct stat& status) {
     return std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(status.st_mtim.tv_sec) -
@@ -38,8 +45,8 @@ bool isStillAt(const std::string& path, const Descriptor& file, struct stat& sta
 
 class FileStore final : public Store {
 public:
-    FileStore(Heap& heap, std::string directory, std::chrono::seconds timeout)
-        : heap_(heap), directory_(std::move(directory)), timeout_(timeout) {}
+    FileStore(Heap& heap, std::string directory, Timeouts timeouts)
+        : heap_(heap), directory_(std::move(directory)), timeouts_(timeouts) {}
     FileStore(const FileStore&) = delete;
     FileStore& operator=(const FileStore&) = delete;
     ~FileStore() override {
@@ -59,7 +66,7 @@ public:
                 failSystem(concat("cannot open the session file ", loadedPath_));
             waitForLock(heap_.budget, loadedPath_, [&] { return tryLock(loaded_); });
         } while (!isStillAt(loadedPath_, loaded_, status));
-        return ageOf(status) > timeout_ ? Value() : readLoaded(static_cast<std::size_t>(status.st_size));
+        return ageOf(status) > timeouts_.ofPage ? Value() : readLoaded(static_cast<std::size_t>(status.st_size));
     }
 
     void prepare(const Update& update) override {
@@ -118,14 +125,16 @@ private:
         return unlink(loadedPath_.c_str()) == 0 || errno == ENOENT ? 0 : -1;
     }
 
-    /// The marker's time is that of the last sweep. While a sweep is unfinished, it holds the place to go on from.
-    /// Nothing here fails the request: its work is done, and a later one will try again.
+    /// Each timeout in use has a marker, whose time is that of the last sweep by a page with that timeout. While a
+    /// sweep is unfinished, it holds the place to go on from. Nothing here fails the request: its work is done, and a
+    /// later one will try again.
     void sweepIfDue() const {
-        const std::string path = joinPath(directory_, ".sweep");
+        const std::string path = concat(directory_, markersFolder, "/", markerPrefix, timeouts_.ofRecord.count());
         struct stat status {};
         if (stat(path.c_str(), &status) == 0 && status.st_size == 0 &&
-            abs(ageOf(status)) < std::min<std::chrono::seconds>(timeout_, 10min))
+            abs(ageOf(status)) < timeBetweenSweeps(timeouts_.ofRecord))
             return;
+        mkdir(concat(directory_, markersFolder).c_str(), S_IRWXU);
         const Descriptor marker(open(path.c_str(), openFlags | O_CREAT, ownerOnly));
         if (!marker || tryLock(marker) != 0)
             return;
@@ -136,12 +145,31 @@ private:
             writeAll(marker.get(), {reinterpret_cast<const char*>(&place), sizeof place});
     }
 
+    /// Of this page, and of all those that may have used a session which has not expired for them yet.
+    [[nodiscard]] std::chrono::seconds longestTimeout() const {
+        std::chrono::seconds longest = timeouts_.ofRecord;
+        const auto markers = openFolder(concat(directory_, markersFolder));
+        // NOLINTNEXTLINE(concurrency-mt-unsafe): the stream is ours
+        while (const dirent* const entry = markers != nullptr ? readdir(markers.get()) : nullptr) {
+            const std::string_view name = entry->d_name;
+            int number = 0;
+            struct stat status {};
+            if (!name.starts_with(markerPrefix) || fstatat(dirfd(markers.get()), entry->d_name, &status, 0) != 0)
+                continue;
+            std::from_chars(name.begin() + markerPrefix.size(), name.end(), number);
+            if (const std::chrono::seconds timeout(number); ageOf(status) <= timeout + timeBetweenSweeps(timeout))
+                longest = std::max(longest, timeout);
+        }
+        return longest;
+    }
+
     /// One request looks at only so many files. False when it stopped early, at `place`.
     bool sweepFrom(long& place) const {
         constexpr int mostFiles = 1000;
         const auto listing = openFolder(directory_);
         if (listing == nullptr)
             return true;
+        const std::chrono::seconds timeout = longestTimeout();
         if (place != 0)
             seekdir(listing.get(), place);
         for (int count = 0; count < mostFiles; ++count) {
@@ -149,24 +177,24 @@ private:
             if (entry == nullptr)
                 return true;
             if (entry->d_name[0] != '.')
-                removeIfExpired(joinPath(directory_, entry->d_name));
+                removeIfExpired(joinPath(directory_, entry->d_name), timeout);
         }
         place = telldir(listing.get());
         return false;
     }
 
-    void removeIfExpired(const std::string& path) const {
+    static void removeIfExpired(const std::string& path, std::chrono::seconds timeout) {
         struct stat status {};
-        if (lstat(path.c_str(), &status) != 0 || ageOf(status) <= timeout_)
+        if (lstat(path.c_str(), &status) != 0 || ageOf(status) <= timeout)
             return;
         const Descriptor file(open(path.c_str(), openFlags));
-        if (file && tryLock(file) == 0 && isStillAt(path, file, status) && ageOf(status) > timeout_)
+        if (file && tryLock(file) == 0 && isStillAt(path, file, status) && ageOf(status) > timeout)
             unlink(path.c_str());
     }
 
     Heap& heap_;
     std::string directory_;
-    std::chrono::seconds timeout_;
+    Timeouts timeouts_;
     std::string loadedPath_;
     Descriptor loaded_;
     std::string writtenPath_;
@@ -177,8 +205,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, std::chrono::seconds timeout) {
-    return std::make_unique<FileStore>(heap, std::move(directory), timeout);
+std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts) {
+    return std::make_unique<FileStore>(heap, std::move(directory), timeouts);
 }
 
 } // namespace heitml::session

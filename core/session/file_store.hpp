@@ -4,13 +4,12 @@
 #include "runtime/heap.hpp"
 #include "session/store.hpp"
 
-#include <chrono>
 #include <memory>
 #include <string>
 
 namespace heitml::session {
 
 /// The folder belongs to one site, and is made when the first session is saved.
-std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, std::chrono::seconds timeout);
+std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts);
 
 } // namespace heitml::session

@@ -4,9 +4,18 @@
 
 #include "runtime/value.hpp"
 
+#include <chrono>
 #include <string_view>
 
 namespace heitml::session {
+
+/// The folders of a site share its sessions, and may differ in their timeouts. A page ends its own visitor's session if
+/// that was idle for longer than the page allows. It leaves those of others alone while any page would still take them.
+struct Timeouts {
+    std::chrono::seconds ofPage;
+    /// The longer of the page's and the root's.
+    std::chrono::seconds ofRecord;
+};
 
 class Store {
 public:

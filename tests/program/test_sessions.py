@@ -101,6 +101,31 @@ class AnyStore:
         time.sleep(3.1)
         self.assertEqual((self.output(COUNT), self.record_count()), ("1", 1))
 
+    def test_a_folders_timeout_ends_only_the_sessions_of_its_own_visitors(self):
+        self.site.write("admin/.heitml", "sessiontimeout=1\n")
+        for page in ["page.hei", "admin/page.hei"]:
+            self.site.write(page, COUNT)
+
+        def visit(cookies, page):
+            self.site.cookies = cookies
+            return self.site.request(page).text
+
+        first, second, third = {}, {}, {}
+        self.assertEqual([visit(first, "admin/page.hei"), visit(second, "admin/page.hei")], ["1", "1"])
+        time.sleep(3.1)
+        self.assertEqual([visit(third, "admin/page.hei"), visit(first, "page.hei"), visit(second, "admin/page.hei")], ["1", "2", "1"])
+
+    def test_a_folders_longer_timeout_holds_against_the_roots(self):
+        self.site.configure(self.config + "\nsessiontimeout=1\noverrule=on")
+        self.site.write("shop/.heitml", "sessiontimeout=1000\n")
+        self.site.write("shop/page.hei", COUNT)
+        self.site.request("shop/page.hei")
+        time.sleep(3.1)
+        shopper, self.site.cookies = self.site.cookies, {}
+        self.output(COUNT)
+        self.site.cookies = shopper
+        self.assertEqual(self.site.request("shop/page.hei").text, "2")
+
     def test_a_full_disk_gives_an_error_and_keeps_the_old_state(self):
         self.output(COUNT)
         self.site.write("page.hei", COUNT + "<let se.big = repeat('x', 2000000)>")

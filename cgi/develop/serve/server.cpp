@@ -1,5 +1,6 @@
 // `heitml serve`: listens on loopback, and hands each request to an Exchange.
 #include "cgi/command_line.hpp"
+#include "cgi/commands/site_database.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/config/config_file.hpp"
 #include "cgi/develop/serve/exchange.hpp"
@@ -53,6 +54,13 @@ Site siteFrom(cgi::Arguments arguments, std::string program) {
               port ? cgi::parseNumber("--port", *port, 0, 65535) : defaultPort, std::move(program)};
     if (!cgi::isFolder(site.root))
         throw cgi::UsageError(concat(site.root, " is not a folder"));
+    Request request = cgi::requestForFolder(site.root);
+    try {
+        cgi::followWebServer(request, site.program, cgi::DatabaseUse::Possible);
+    } catch (const Failure&) {
+        // A fault in the configuration shows in the browser, and can be mended while the server runs.
+    }
+    site.root = directoryOf(request.page);
     if (edits)
         site.editor = std::make_unique<editor::Editor>(site.root);
     return site;

@@ -7,6 +7,7 @@
 #include "support/digest.hpp"
 #include "support/system/data_directory.hpp"
 #include "support/system/files.hpp"
+#include "support/system/site_records.hpp"
 #include "support/web/headers.hpp"
 #include "support/web/http.hpp"
 
@@ -62,16 +63,17 @@ bool isPairEndingInObject(const Value& value) {
 std::unique_ptr<session::Store> makeStore(Services& services) {
     const Config& config = services.config;
     const std::string& root = services.request.documentRoot;
-    const std::chrono::seconds timeout(config.sessionTimeout);
+    const session::Timeouts timeouts{std::chrono::seconds(config.sessionTimeout),
+                                     std::chrono::seconds(std::max(config.sessionTimeout, config.rootSessionTimeout))};
     if (config.sessionStore == Config::SessionStore::Database) {
         auto& databases = services.part<Databases>();
         // The servers of one site may keep it in different folders, so a database server is taken to hold one site.
         const bool isLocal = databases.configured().system() == db::System::Sqlite;
         return session::makeDatabaseStore(services.heap, {databases.configured(), [&] { return databases.separate(); }},
-                                          isLocal ? root : "", timeout);
+                                          isLocal ? sessionScope(config, root) : "", timeouts);
     }
-    return session::makeFileStore(services.heap,
-                                  concat(dataDirectory(config, root, true), "/sessions/", digestOf(root)), timeout);
+    const std::string scope = sessionScope(config, root);
+    return session::makeFileStore(services.heap, sessionsFolder(dataDirectory(config, root, true), scope), timeouts);
 }
 
 } // namespace

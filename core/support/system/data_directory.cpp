@@ -3,6 +3,7 @@
 #include "support/ascii.hpp"
 #include "support/digest.hpp"
 #include "support/failure.hpp"
+#include "support/system/file_identity.hpp"
 #include "support/system/files.hpp"
 
 #include <fcntl.h>
@@ -19,6 +20,7 @@ namespace heitml {
 namespace {
 
 constexpr std::string_view systemDirectory = "/var/lib/heitml";
+constexpr std::size_t digestDigits = 16;
 constexpr std::string_view advice = "set datadir in the configuration file to a folder that this user can write";
 
 /// What root makes goes to the owner of the folder above, so that one `sudo heitml run` does not lock the server out.
@@ -35,17 +37,6 @@ bool makeDirectory(const std::string& path) {
 
 bool isWritable(const std::string& directory) {
     return access(concat(directory, "/").c_str(), W_OK | X_OK) == 0;
-}
-
-/// Readable for people, and made unique by the hash.
-std::string folderNameFor(std::string_view documentRoot) {
-    constexpr std::size_t longestHint = 60;
-    std::string hint(documentRoot.substr(documentRoot.size() - std::min(documentRoot.size(), longestHint)));
-    std::replace_if(
-        hint.begin(), hint.end(), [](char character) { return !isLetterOrDigit(character); }, '-');
-    hint += '-';
-    hint.erase(0, hint.find_first_not_of('-'));
-    return hint + digestOf(documentRoot).substr(0, 16);
 }
 
 /// Empty unless the variable holds an absolute path.
@@ -68,7 +59,7 @@ std::string stateDirectory(std::string_view documentRoot) {
         if (found != nullptr && entry.pw_dir[0] == '/' && !isInside(normalPath(entry.pw_dir), documentRoot))
             home = entry.pw_dir;
     }
-    return !home.empty() && access(home.c_str(), X_OK) == 0 ? joinPath(home, ".local/state/heitml") : "";
+    return !home.empty() && access(home.c_str(), X_OK) == 0 ? dataBaseIn(home) : "";
 }
 
 /// Anyone can make a folder or a link of the expected name first. Such a one is passed over, never used.
@@ -93,7 +84,86 @@ std::string made(std::string path) {
     return path;
 }
 
+/// Makes the name a link to the folder of the root's path, and gives the link.
+std::string takeOver(const std::string& own, const std::string& name) {
+    std::string link = joinPath(directoryOf(own), name);
+    if (const std::string owner = siteNameOf(own); !owner.empty() && owner != name)
+        fail(concat("the name in site = ", name, " is new, and the data of this root already has the name ", owner),
+             concat("to share that data, run: ln -s ", owner, " ", link, "; to start empty, make the folder ", link));
+    if (symlink(std::string(fileNameOf(own)).c_str(), link.c_str()) != 0 && !isWritable(link))
+        failSystem(concat("cannot make ", link, " a link to the site's data in ", own));
+    return link;
+}
+
+/// The folder of that name in the first of the bases that has one, or nothing.
+std::string findIn(const std::vector<std::string>& bases, std::string_view name) {
+    for (const std::string& base : bases)
+        if (std::string folder = joinPath(base, name); isWritable(folder))
+            return folder;
+    return {};
+}
+
+/// A folder that is in use comes before a new one, so that installing the package does not hide a site's data.
+std::string findInUse(const std::vector<std::string>& bases, const Config& config, std::string_view documentRoot) {
+    if (config.site.empty())
+        return findIn(bases, folderNameFor(documentRoot));
+    if (std::string named = findIn(bases, config.site); !named.empty())
+        return named;
+    for (const std::string& base : bases)
+        if (const std::string link = joinPath(base, config.site);
+            faccessat(AT_FDCWD, link.c_str(), F_OK, AT_SYMLINK_NOFOLLOW) == 0 && access(link.c_str(), F_OK) != 0 &&
+            errno == ENOENT)
+            fail(concat("the site's data folder ", link, " is a link to a folder that is gone"),
+                 "bring that folder back, or remove the link to start empty");
+    const std::string own = findIn(bases, folderNameFor(documentRoot));
+    return own.empty() ? own : takeOver(own, config.site);
+}
+
 } // namespace
+
+/// Readable for people, and made unique by the hash.
+std::string folderNameFor(std::string_view documentRoot) {
+    constexpr std::size_t longestHint = 60;
+    std::string hint(documentRoot.substr(documentRoot.size() - std::min(documentRoot.size(), longestHint)));
+    std::replace_if(
+        hint.begin(), hint.end(), [](char character) { return !isLetterOrDigit(character); }, '-');
+    hint += '-';
+    hint.erase(0, hint.find_first_not_of('-'));
+    return hint + digestOf(documentRoot).substr(0, digestDigits);
+}
+
+bool isSiteName(std::string_view name) {
+    constexpr std::size_t longest = 64;
+    const auto isPlain = [](char character) {
+        return isLetterOrDigit(character) || std::string_view("-_.").find(character) != std::string_view::npos;
+    };
+    const std::string_view ending = name.substr(name.rfind('-') + 1);
+    return !name.empty() && name.size() <= longest && isLetterOrDigit(name.front()) &&
+           std::ranges::all_of(name, isPlain) &&
+           (ending.size() != digestDigits ||
+            lowerCase(ending).find_first_not_of("0123456789abcdef") != std::string::npos);
+}
+
+std::string siteNameOf(const std::string& folder) {
+    const std::string base(directoryOf(folder));
+    const auto listing = openFolder(base);
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): the stream is ours
+    while (const dirent* const entry = listing != nullptr ? readdir(listing.get()) : nullptr)
+        if (isSiteName(entry->d_name) && isSameFile(joinPath(base, entry->d_name), folder))
+            return entry->d_name;
+    return {};
+}
+
+std::string dataBaseIn(std::string_view home) {
+    return joinPath(home, ".local/state/heitml");
+}
+
+std::vector<std::string> dataBases(std::string_view documentRoot) {
+    std::vector<std::string> bases{std::string(systemDirectory)};
+    if (std::string state = stateDirectory(documentRoot); !state.empty())
+        bases.push_back(std::move(state));
+    return bases;
+}
 
 bool makeDirectories(const std::string& path) {
     if (makeDirectory(path))
@@ -103,34 +173,50 @@ bool makeDirectories(const std::string& path) {
 }
 
 std::string findDataDirectoryWith(std::string_view name, std::string_view documentRoot) {
-    for (const std::string& base : {std::string(systemDirectory), stateDirectory(documentRoot)})
+    for (const std::string& base : dataBases(documentRoot))
         if (std::string folder = joinPath(base, folderNameFor(documentRoot));
-            !base.empty() && FileStamp::of(joinPath(folder, name)).size > 0)
+            FileStamp::of(joinPath(folder, name)).size > 0)
             return folder;
     return {};
+}
+
+std::string plannedDataDirectory(const Config& config, std::string_view documentRoot) {
+    if (!config.dataDir.empty())
+        return normalPath(config.dataDir);
+    const std::vector<std::string> bases = dataBases(documentRoot);
+    const std::string own = folderNameFor(documentRoot);
+    const std::string& name = config.site.empty() ? own : config.site;
+    for (const std::string& wanted : {name, own})
+        if (std::string folder = findIn(bases, wanted); !folder.empty())
+            return folder;
+    return joinPath(isWritable(bases.front()) ? bases.front() : bases.back(), name);
 }
 
 std::string dataDirectory(const Config& config, std::string_view documentRoot, bool mayBeTemporary) {
     if (!config.dataDir.empty())
         return made(normalPath(config.dataDir));
+    if (!config.site.empty() && !isSiteName(config.site))
+        fail(concat("the option site cannot be ", quote(config.site)));
 
-    const std::string name = folderNameFor(documentRoot);
+    const std::string name = config.site.empty() ? folderNameFor(documentRoot) : config.site;
     std::string shared = joinPath(systemDirectory, name);
     if (isWritable(shared))
         return shared;
-    // A folder that is in use comes before a new one, so that installing the package does not hide a site's data.
-    const std::string state = stateDirectory(documentRoot);
-    std::string own = joinPath(state, name);
-    if (!state.empty() && isWritable(own))
-        return own;
+    const std::vector<std::string> bases = dataBases(documentRoot);
+    if (std::string folder = findInUse(bases, config, documentRoot); !folder.empty())
+        return folder;
     if (makeDirectory(shared) && isWritable(shared))
         return shared;
-    if (!state.empty() && makeDirectories(own) && isWritable(own))
+    std::string own = joinPath(bases.back(), name);
+    if (own != shared && makeDirectories(own) && isWritable(own))
         return own;
-    if (mayBeTemporary)
-        return made(joinPath(temporaryDirectory(), name));
+    if (mayBeTemporary) {
+        const std::string temporary = temporaryDirectory();
+        const std::string folder = findInUse({temporary}, config, documentRoot);
+        return folder.empty() ? made(joinPath(temporary, name)) : folder;
+    }
     fail(concat("there is no data folder: datadir is not set, and user ", geteuid(), " can write neither ", shared,
-                " nor ", state.empty() ? "a home folder" : own),
+                " nor ", own == shared ? "a home folder" : own),
          std::string(advice));
 }
 
