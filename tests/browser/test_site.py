@@ -27,7 +27,7 @@ class Journey:
     kind = None
 
     def setUp(self):
-        site = Site(self.enterContext(folder()))
+        site = self.site = Site(self.enterContext(folder()))
         shutil.copytree(PROJECT / "examples", site.root, dirs_exist_ok=True)
         give_to_server(site.data)
         self.web = self.enterContext(running(self.kind, site.root, site.config))
@@ -112,6 +112,12 @@ class DevelopmentServer(Journey, unittest.TestCase):
         self.sign("a", "first tab")
         browser.refresh()
         self.assertEqual(browser.texts(".entry p"), ["first tab", "second tab"])
+
+    def test_the_exports_hold_the_whole_book(self):
+        self.assertEqual(self.web.request("/entries-csv.hei").text, "name,message,written\r\n")
+        self.site.write("fill.hei", "<for i=1 to=250><dbupdate>insert into entries values (null, 'a', 'b', 'c')</dbupdate></for>")
+        self.web.request("/fill.hei")
+        self.assertEqual(len(json.loads(self.web.request("/entries-json.hei").text)["entries"]), 250)
 
     def test_paging_and_search(self):
         self.visit("guestbook.hei")

@@ -45,6 +45,24 @@ class Fields(SiteTest):
         self.check('<fielddate "v" min="20.12.2026" max="2027-1-5">', {"2026-12-20": "2026-12-20", "5.1.2027": "2027-01-05"},
                    {"2026-12-19": "before 20.12.2026", "2027-02-01": "after 2027-1-5"})
 
+    def test_a_limit_that_is_no_day_is_the_authors_error(self):
+        for limit in ['min="01/02/2026"', 'max="today"', 'min="1.2.26"']:
+            self.assertFails(f'<include sesform.hei><session><sesform><fielddate "v" {limit}></sesform>', 'write it like "2026-12-20"')
+        self.check('<fielddate "v" min="2026" max="">', {"2026-01-01": "2026-01-01"}, {"2025-12-31": "before 2026"})
+        self.check('<fielddate "v" max="2026-02-31">', {"2026-02-28": "2026-02-28"}, {"2026-03-01": "after"})
+
+    def test_an_optional_password_that_was_dropped_is_asked_for_again(self):
+        page = self.form('<fieldinteger "n" errmsg="No."><fieldtext "v" descr="V" password=true><fieldtext "m" password=true mandatory=true>')
+        self.assertEqual([self.post(page.filled(n=number, v=password, m="x")).messages for number, password in
+                          [("x", "secret"), ("x", ""), ("1", "secret")]], [["No.", "Please type V again."], ["No."], []])
+
+    def test_a_select_box_keeps_a_value_that_its_options_lack(self):
+        field = '<fieldselect "v" options=["S", "M"] value=%s>'
+        self.assertEqual([option["text"] for option in self.form(field % "7").all(selected="")], ["7"])
+        self.check(field % "7", {"7": 7, "M": "M", "": None}, {"8": "one of the choices"})
+        self.check(field % "0 mandatory=true", {"M": "M"}, {"0": "one of the choices", "": "required"})
+        self.assertEqual(self.chosen(field % '["XL", "S"] multiple=true', "XL", "S")[1], ["XL", "S"])
+
     def test_a_box_is_ticked_as_in_html(self):
         self.assertIn("checked", self.form('<fieldcheckbox "v" checked="checked">').control("v"))
 
@@ -66,7 +84,7 @@ class Fields(SiteTest):
 
     def test_a_select_box_knows_its_number_however_it_is_written(self):
         for options, value, chosen in [("[7.7, 19]", '"7.70"', ["7.7"]), ("[7.7, 19]", '"19.00"', ["19"]), ('["7.70"]', "7.7", ["7.70"]),
-                                       ("[false, true]", "1", ["true"]), ("[1, 10]", '"100"', []), ('["1.1"]', '"1.10"', []),
+                                       ("[false, true]", "1", ["true"]), ("[1, 10]", '"100"', ["100"]), ('["1.1"]', '"1.10"', ["1.10"]),
                                        ('[1.1, "1.10"]', '"1.10"', ["1.10"])]:
             self.site.cookies.clear()
             text = self.form(f'<fieldselect "v" options={options} value={value}>').reply.text

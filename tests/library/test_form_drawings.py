@@ -13,7 +13,8 @@ KEPT_VIEWS = 50
 
 class Drawings(SiteTest):
     def test_a_row_that_the_url_does_not_name(self):
-        first = self.get(CURRENT, "go=1")
+        self.get(CURRENT, "go=1")
+        first = self.get()
         self.get(query="go=2")
         refused = self.post(first.filled(a="too long"))
         refused = self.post(refused.filled(a="still long"))
@@ -25,7 +26,8 @@ class Drawings(SiteTest):
                          '<fieldtext "a" value=se.version maxlength=5>'
                          '<def process><if this.version != se.version>%s<return "Changed."></if></def></sesform>')
         for cure, is_stuck in [("", True), ("<let this.version = se.version>", False)]:
-            page = self.get(source % cure, "go=1")
+            self.get(source % cure, "go=1")
+            page = self.get()
             self.get(query="go=2")
             page = self.post(page.filled(a="too long"))
             self.assertEqual(page.reply.log, "")
@@ -36,7 +38,26 @@ class Drawings(SiteTest):
     def test_state_that_is_added_after_the_form(self):
         first = self.get(HEAD + f'<sesform oid="f"><fieldtext "a">{SAVE}</sesform><let page.f.row = ff.row>', "row=1")
         self.get(query="row=2")
-        self.assertIn("[1=x]", self.post(first.filled(a="x"), query="row=2").reply.text)
+        self.assertIn("[1=x]", self.post(first.filled(a="x"), query="row=1").reply.text)
+
+    def test_refused_input_shows_when_its_form_is_gone(self):
+        rows = ('<!DOCTYPE html><body>' + LIST + "</body>\n</html>\n").replace("<sesform>", '<sesform oid="r" + row>')
+        for source, remaining in [(rows, "a,b"), (rows, "b"), (rows, ""), (LIST, "")]:
+            source = source.replace("<forin row se.rows>", '<forin row se.rows><if row == ""><continue></if>')
+            self.site.write("set.hei", "<let se.text = ff.rows>")
+            self.site.request("set.hei", "rows=a,b")
+            fields = self.get(source).filled(a="<too long>")
+            self.site.request("set.hei", f"rows={remaining}")
+            page = self.post(fields)
+            gone = [] if "a" in remaining else ["What you sent was not saved, and its form has expired."]
+            self.assertEqual(page.messages, gone + ["A can have at most 5 characters."])
+            self.assertEqual([typed["text"] for typed in page.all(tag="dd")], ["<too long>"] * len(gone))
+            self.assertEqual(page.reply.text.endswith("</body>\n</html>\n"), "<body>" in source)
+
+    def test_an_answer_that_is_no_html_gets_no_notice(self):
+        page = self.get(HEAD + '<if !isempty(ff)><let contenttype("application/json")>[]<return></if>'
+                               '<sesform><fieldtext "a" mandatory=true></sesform>')
+        self.assertEqual(self.post(page.filled()).reply.text, "[]")
 
     def test_an_object_of_the_session_stays_that_object(self):
         page = self.get(HEAD + "<let se.items = default(se.items, tuple(tuple(n=0), tuple(n=0)))><forin item se.items>"
@@ -132,11 +153,13 @@ class SavedValues(SiteTest):
         self.check_a_later_visit("<let form.clear()>")
 
     def test_the_answer_shows_what_was_stored(self):
-        page = self.post(self.get(self.STOCK % ("", ""), "set=0").filled(n="50", note="x"))
+        self.get(self.STOCK % ("", ""), "set=0")
+        page = self.post(self.get().filled(n="50", note="x"))
         self.assertEqual((self.shown(page), page.control("note")["value"]), (("9", ["some"]), "x"))
 
     def test_refused_input_shows_in_the_answer(self):
-        page = self.post(self.get(self.STOCK % ("", '<return "No.">'), "set=0").filled(n="50"))
+        self.get(self.STOCK % ("", '<return "No.">'), "set=0")
+        page = self.post(self.get().filled(n="50"))
         self.assertEqual((page.messages, self.shown(page)), (["No."], ("50", ["none"])))
 
     def test_a_search_gets_its_answer_and_remembers_a_field_without_a_value(self):
@@ -177,7 +200,7 @@ class Lists(SiteTest):
         self.site.cookies.clear()
         again = self.post(page.filled(2, a="x"), query="rows=c,d")
         self.assertEqual((again.reply.status, again.control("a")["value"], len(again.messages)), (403, "x", 1))
-        self.assertIn("[c=x]", self.post(again.filled()).reply.text)
+        self.assertIn("[c=x]", self.post(again.filled(), query="rows=c,d").reply.text)
 
     def test_a_password_does_not_show_apart(self):
         page = self.get(LIST.replace('descr="A"', "password=true"), "rows=a,b")

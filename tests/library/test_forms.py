@@ -103,6 +103,16 @@ class Submissions(SiteTest):
         page = self.post(self.get(FORM % "").filled(name="x", _button="Gone"))
         self.assertRegex(page.reply.text, r"(?s)^\|.*has changed")
 
+    def test_a_disabled_button_runs_nothing(self):
+        page = self.get(HEAD + '<sesform><fieldtext "a"><def process>[form]</def>'
+                               '<formbutton "A" disabled=true><def process>[A]</def></formbutton>'
+                               '<formbutton "B" disabled=false><def process>[B]</def></formbutton></sesform>')
+        for button in ["A", None]:
+            answer = self.post(page.filled(a="typed", _button=button))
+            self.assertEqual((answer.reply.text[:5], answer.control("a")["value"]), ("<form", "typed"))
+            self.assertIn("has changed", answer.messages[0])
+        self.assertIn("[B][form]", self.post(page.filled(_button="B")).reply.text)
+
     def test_stored_values_stay_as_they_were(self):
         source = HEAD + ('<let se.all = default(se.all, array(0))><sesform><fieldtext "a">'
                          "<def process values><let ArAppend(se.all, values)></def></sesform><forin v se.all>[<? v.a>]</forin>")
@@ -139,6 +149,17 @@ class Submissions(SiteTest):
                                "</def><def process><clear></def></sesform>")
         self.assertEqual(self.post(page.filled(a="x")).all(class_="field-message")[0]["text"], "Taken.")
         self.assertEqual(self.post(page.filled(a="y")).control("a")["value"], "")
+
+
+class Caching(SiteTest):
+    def test_a_browser_may_not_store_a_users_page_or_a_password(self):
+        for source, expected in [(FORM % "", "private, no-cache"),
+                                 (HEAD + '<sesform><fieldtext "a" password=true></sesform>', "private, no-cache, no-store"),
+                                 ("<let se.user = 1>", "private, no-cache, no-store"),
+                                 ('<? se.user><let setheader("Cache-Control", "max-age=5")>', "max-age=5"),
+                                 ("<? se.user><let sessionend()>", "private, no-cache, no-store"),
+                                 ("<? isnull(se.user)>", "private, no-cache")]:
+            self.assertEqual([value for name, value in self.run_page(source).headers if name == "Cache-Control"], [expected], source)
 
 
 class Repeats(SiteTest):

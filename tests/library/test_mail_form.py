@@ -35,6 +35,12 @@ class MailForm(SiteTest):
         self.post(self.get(FORM % "").filled(name="A", _button="send"))
         self.assertEqual(self.mailbox.messages[0].get_content().strip(), "Name: A")
 
+    def test_a_group_is_not_listed_under_its_first_choice(self):
+        fields = ('<fieldradio "size" "s" descr="Small"><fieldradio "size" "l" descr="Large"><fieldcheckbox "bag" descr="Bag">'
+                  '<fieldcheckbox "with" "m" descr="Milk"><fieldcheckbox "with" "s" descr="Sugar">')
+        self.post(self.get(FORM % fields).filled(name="A", size="l", _button="send", **{"with": "s"}))
+        self.assertEqual(self.mailbox.messages[0].get_content().splitlines(), ["Name: A", "size: Large", "Bag: no", "with: Sugar"])
+
     def test_nothing_is_sent_unless_all_agree(self):
         for name, button, messages in [("", "send", ["Name is required."]), ("spam", "send", ["Refused."]),
                                        ("late", "send", ["Closed."]), ("A", "Preview", [])]:
@@ -91,8 +97,10 @@ class MailForm(SiteTest):
         self.assertEqual([message["subject"] for message in self.mailbox.messages], ["A!", "A!"])
 
     def test_a_form_in_a_list_writes_to_its_own_row(self):
-        page = self.get('<include mform.hei><session><forin name split(ff.names, ",")><mailform to=name + "@example.com">'
-                        "<mailtext>Dear <? name></mailtext></mailform></forin>", "names=ann,bo,cy")
-        self.post(page.filled(1), query="names=bo,cy")
+        self.site.cookies["names"] = "ann-bo-cy"
+        page = self.get('<include mform.hei><session><forin name split(cookie("names"), "-")><mailform to=name + "@example.com">'
+                        "<mailtext>Dear <? name></mailtext></mailform></forin>")
+        self.site.cookies["names"] = "bo-cy"
+        self.post(page.filled(1))
         self.assertEqual([(message["to"], message.get_content().strip()) for message in self.mailbox.messages],
                          [("bo@example.com", "Dear bo")])

@@ -1,4 +1,4 @@
-"""Forms that release 1.0 drew, and the session that it stored for them."""
+"""Forms that releases drew, and the sessions that they stored for them."""
 import hashlib
 import json
 
@@ -15,6 +15,8 @@ def digest(text):
 
 
 class ReleasedForms(SiteTest):
+    release = "1.0"
+
     def setUp(self):
         super().setUp()
         self.table = Table(self.site, 4)
@@ -22,11 +24,11 @@ class ReleasedForms(SiteTest):
         self.site.configure(f"dbname={self.table.path}\n{self.mailbox.config}")
         for page in SAMPLES.glob("*.hei"):
             self.site.write(page.name, page.read_text())
-        sample = json.loads((SAMPLES / "release-1.0.json").read_text())
+        sample = json.loads((SAMPLES / f"release-{self.release}.json").read_text())
         self.forms, self.site.cookies = sample["forms"], sample["cookies"]
         record = self.site.data / "sessions" / digest(self.site.root) / digest(self.site.cookies["heitml_session"])
         record.parent.mkdir(parents=True, mode=0o700)
-        record.write_bytes((SAMPLES / "release-1.0.session").read_bytes())
+        record.write_bytes((SAMPLES / f"release-{self.release}.session").read_bytes())
 
     def send(self, name, **changes):
         form = self.forms[name]
@@ -71,3 +73,12 @@ class ReleasedForms(SiteTest):
             self.assertIn("has been sent", self.send(f"mail {number}").reply.text)
         self.assertEqual([message.get_content().splitlines() for message in self.mailbox.messages],
                          2 * [["Name: Bo", "Tea: Black", "size: cup", "Milk: yes"]])
+
+
+class StoredDrawings(ReleasedForms):
+    release = "1.1"
+
+    def test_a_drawing_without_an_address_needs_a_page_that_draws_the_same_row(self):
+        page = self.post(self.forms["tab 1"]["fields"], "named.hei", "id=4")
+        self.assertIn("expired", page.messages[0])
+        self.assertTableFollows()

@@ -61,6 +61,11 @@ Value showSlot(Call& call) {
     return {};
 }
 
+Value showSlotAtEnd(Call& call) {
+    servicesOf(call).part<Slots>().showAtEnd({slotName(call), makeString(call.heap, ""), makeString(call.heap, "")});
+    return {};
+}
+
 Value clearSlot(Call& call) {
     servicesOf(call).part<Slots>().clear(call.string(0));
     return {};
@@ -69,6 +74,7 @@ Value clearSlot(Call& call) {
 constexpr auto slotTable = std::to_array<Builtin>({
     {"_insertintoslot", "name", insertIntoSlot},
     {"_showslot", "name, before, after", showSlot},
+    {"_showslotatend", "name", showSlotAtEnd},
     {"_clearslot", "name", clearSlot},
 });
 

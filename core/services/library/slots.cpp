@@ -1,5 +1,6 @@
 #include "services/library/slots.hpp"
 
+#include "support/ascii.hpp"
 #include "support/replacing.hpp"
 
 #include <algorithm>
@@ -26,6 +27,32 @@ void leaveTryIn(std::vector<Item>& items, std::size_t depth, bool hasFailed) {
         std::for_each(first.base(), items.end(), [&](Item& item) { item.tryDepth = depth - 1; });
 }
 
+std::size_t endOfBody(std::string_view page) {
+    std::size_t end = page.size();
+    for (const std::string_view tag : {"</html>", "</body>"}) {
+        while (!page.empty() && isSpace(page.back()))
+            page.remove_suffix(1);
+        if (endsWithIgnoringCase(page, tag)) {
+            page.remove_suffix(tag.size());
+            end = page.size();
+        }
+    }
+    return end;
+}
+
+/// Gives the slots that wait for the page's end their place, or drops them if it has none.
+void placeAtEnd(std::vector<Slots::Slot>& slots, const Sink& page) {
+    const auto last = std::ranges::stable_partition(slots, [](const Slots::Slot& slot) { return !slot.isAtEnd; });
+    if (page.context.language != Language::Html || page.context.place != Place::Text) {
+        slots.erase(last.begin(), last.end());
+        return;
+    }
+    for (Slots::Slot& slot : last) {
+        slot.offset = endOfBody(page.view());
+        slot.context = page.context;
+    }
+}
+
 } // namespace
 
 void Slots::insert(Insertion insertion) {
@@ -50,6 +77,13 @@ void Slots::show(Slot slot) {
     slot.offset = sink.size();
     slot.context = sink.context;
     slot.tryDepth = machine.tryDepth();
+    slots_.push_back(std::move(slot));
+}
+
+void Slots::showAtEnd(Slot slot) {
+    memory_.add(2 * sizeof slot);
+    slot.isAtEnd = true;
+    slot.tryDepth = services_.machine().tryDepth();
     slots_.push_back(std::move(slot));
 }
 
@@ -105,6 +139,7 @@ void Slots::prepare() {
     if (slots_.empty() || insertions_.empty())
         return;
     Sink& sink = services_.machine().pageOutput().sink;
+    placeAtEnd(slots_, sink);
     Reservation memory(sink.budget());
     memory.add(sink.size());
     const Body page = sink.release();

@@ -37,6 +37,7 @@ public:
         std::size_t offset = 0;
         Context context{};
         std::size_t tryDepth = 0;
+        bool isAtEnd = false;
     };
 
     explicit Slots(Services& services) : services_(services), memory_(services.heap.budget) {}
@@ -46,6 +47,8 @@ public:
     void clear(const String& name);
     /// In any output but the response, it shows at once what has been inserted so far.
     void show(Slot slot);
+    /// Shows it last in the body, if the response turns out to be HTML that ends between elements.
+    void showAtEnd(Slot slot);
     /// The response's text so far is gone.
     void restart(bool keepsSlots);
 

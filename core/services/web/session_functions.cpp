@@ -63,6 +63,11 @@ Value detachBeforeSaving(Call& call) {
     return {};
 }
 
+Value keepResponseFromHistory(Call& call) {
+    keepFromHistory(servicesOf(call));
+    return {};
+}
+
 constexpr auto sessionTable = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
     {"sessionrenew", "", renewSession, true},
@@ -70,6 +75,7 @@ constexpr auto sessionTable = std::to_array<Builtin>({
     {"csrftoken", "", formToken, true},
     {"_resetbeforesaving", "o, name, value", resetBeforeSaving},
     {"_detachbeforesaving", "o, name", detachBeforeSaving},
+    {"_keepfromhistory", "", keepResponseFromHistory},
     {"_hassessiontag", "", hasSessionTag},
     {"_sessionactive", "", isSessionActive},
     {"_otherpages", "", otherPages},

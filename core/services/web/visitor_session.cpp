@@ -119,6 +119,7 @@ void VisitorSession::adopt(const Value& root) {
         parts[1].asObject().references != 1 || !std::ranges::all_of(parts[1].asObject().values(), isPrivateListing))
         throw session::DamagedRecord("its objects are not those of a session");
     variables_ = parts[0];
+    hadVariables_ = variables_.asObject().size() > 0;
     pages_ = parts[1];
 }
 
@@ -228,6 +229,8 @@ void VisitorSession::addHeaders(bool remains) {
         headers.emplace_back("Set-Cookie",
                              concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
                                     services_.isHttps() || needsSecure(cookieName) ? "; Secure" : ""));
+    if (hadVariables_ || variables_.asObject().size() > 0)
+        keepFromHistory(services_);
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
     addDefaultHeader(headers, "Cache-Control", "private, no-cache");
 }
@@ -235,6 +238,10 @@ void VisitorSession::addHeaders(bool remains) {
 void VisitorSession::publish() {
     if (store_ != nullptr)
         store_->publish();
+}
+
+void keepFromHistory(Services& services) {
+    addDefaultHeader(services.response.headers, "Cache-Control", "private, no-cache, no-store");
 }
 
 Value openSessionObject(Services& services) {

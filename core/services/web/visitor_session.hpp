@@ -72,6 +72,8 @@ private:
     std::vector<std::pair<Value, Value>> detached_;
     /// The loaded key came under the name that the configuration gives.
     bool hasOwnCookie_ = false;
+    /// The response may show what `se` held, even if the page has emptied it since.
+    bool hadVariables_ = false;
     bool isPageListed_ = false;
     bool hasGivenToken_ = false;
     bool hasEnded_ = false;
@@ -83,5 +85,9 @@ Value openSessionObject(Services& services);
 void lockSessionFirst(Services& services);
 /// Before a page with a `<session>` tag runs: gives the machine the `page` that was kept.
 void restorePage(Services& services);
+
+/// Back shows a stored response without asking the server, even after a log-out. So a browser must not store one that
+/// may show a user's data or hold a password. A page's own Cache-Control wins.
+void keepFromHistory(Services& services);
 
 } // namespace heitml

@@ -1,6 +1,7 @@
-"""Makes the samples in this folder. From tests/: HEITML_BUILD=<build of release 1.0> python3 -m released.forms.record"""
+"""Makes the samples in this folder. From tests/: HEITML_BUILD=<build of a release> python3 -m released.forms.record 1.1"""
 import json
 import pathlib
+import sys
 import urllib.parse
 
 from support.forms import Page
@@ -10,7 +11,7 @@ from support.row_forms import Table
 SAMPLES = pathlib.Path(__file__).parent
 
 
-def record(site):
+def record(site, release):
     Table(site, 4)
     for page in SAMPLES.glob("*.hei"):
         site.write(page.name, page.read_text())
@@ -24,10 +25,10 @@ def record(site):
     forms |= {f"delete {row}": draw("list.hei", form=row - 1) for row in [1, 2, 4]}
     forms |= {f"mail {number}": draw("mail.hei", f"number={number}", name="Bo", tea="b", milk="true") for number in [1, 2]}
     [session] = site.data.glob("sessions/*/" + 32 * "[0-9a-f]")
-    (SAMPLES / "release-1.0.session").write_bytes(session.read_bytes())
-    (SAMPLES / "release-1.0.json").write_text(json.dumps({"cookies": site.cookies, "forms": forms}, indent=1) + "\n")
+    (SAMPLES / f"release-{release}.session").write_bytes(session.read_bytes())
+    (SAMPLES / f"release-{release}.json").write_text(json.dumps({"cookies": site.cookies, "forms": forms}, indent=1) + "\n")
 
 
 if __name__ == "__main__":
     with folder() as path:
-        record(Site(path))
+        record(Site(path), sys.argv[1])

@@ -1,0 +1,70 @@
+"""What Back shows after a log-out, with Chromium's back/forward cache on."""
+import shutil
+import unittest
+
+from support.browser import chromium
+from support.program import PROJECT, Site, folder, wait_until
+from support.servers import give_to_server, running
+
+PASSWORD = "a long password"
+
+
+def setUpModule():
+    global browser
+    browser = unittest.enterModuleContext(chromium())
+
+
+def go_back():
+    """Waits for the earlier entry, which may be a page that is restored and so never loads."""
+    browser.execute_script("window.isLeft = true; addEventListener('pageshow', () => window.isLeft = false); history.back()")
+    wait_until(lambda: browser.execute_script("return !window.isLeft && document.readyState == 'complete'"), "Back arrives")
+
+
+class History(unittest.TestCase):
+    def serve(self, source):
+        self.site = Site(self.enterContext(folder()))
+        shutil.copytree(PROJECT / source, self.site.root, dirs_exist_ok=True)
+        give_to_server(self.site.data)
+        self.url = self.enterContext(running("nginx", self.site.root, self.site.config)).url
+        browser.switch_to.new_window("tab")
+
+    def enter(self, form, field, name):
+        browser.get(f"{self.url}/{form}.hei")
+        browser.fill({f"[name$='.{field}']": name, "[type=password]": PASSWORD})
+        browser.follow("form:has([type=password]) button")
+
+    def log_out(self):
+        browser.get(f"{self.url}/account.hei")
+        self.assertIn(self.name, browser.one("body").text)
+        browser.follow("main form:last-of-type button")
+
+    def check(self, source, field, name):
+        self.serve(source)
+        self.name = name
+        for form in ["signup", "login"]:
+            self.enter(form, field, name)
+            browser.get(f"{self.url}/index.hei?inside")
+            self.log_out()
+        steps = browser.execute_script("return history.length") - 2
+        self.assertGreaterEqual(steps, 7)
+        for _ in range(steps):
+            go_back()
+            self.assertNotIn(name, browser.one("body").text, browser.current_url)
+            self.assertIn("Log in", browser.one("nav").text, browser.current_url)
+            self.assertNotIn(PASSWORD, browser.execute_script("return [...document.querySelectorAll('input')].map(input => input.value)"))
+
+    def test_the_starter(self):
+        self.check("cgi/commands/starter", "email", "ann@example.com")
+
+    def test_the_example(self):
+        self.check("examples", "name", "Ann Lund")
+
+    def test_the_cache_is_on_and_keeps_what_a_visitor_without_a_log_in_typed(self):
+        self.serve("examples")
+        browser.get(f"{self.url}/guestbook.hei")
+        browser.fill({"#entry-message": "Half a thought"})
+        browser.execute_script("window.isTheSame = true")
+        browser.get(f"{self.url}/tour.hei")
+        go_back()
+        self.assertEqual((browser.execute_script("return window.isTheSame"), browser.one("#entry-message").get_property("value")),
+                         (True, "Half a thought"))
