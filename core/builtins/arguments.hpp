@@ -33,9 +33,10 @@ inline std::string_view scannedArgument(const Call& call, std::size_t index) {
     return call.text(index);
 }
 
-/// For a function whose result is its string argument. The page has asked for text, so a decimal stops being one.
+/// For a function whose result is its string argument. The page has asked for text, so the text of a decimal from SQL
+/// becomes plain.
 inline Value unchangedText(const Call& call, std::size_t index) {
-    return call.string(index).has(String::Mark::Decimal) ? makeString(call.heap, call.text(index)) : call[index];
+    return call.string(index).kind() == StringKind::SqlDecimal ? makeString(call.heap, call.text(index)) : call[index];
 }
 
 /// What `...` took, for a function that has no use for further keywords.

@@ -1,5 +1,6 @@
 #include "builtins/field_sort.hpp"
 
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/members.hpp"
 #include "support/concat.hpp"
@@ -19,7 +20,7 @@ enum class Rank : std::uint8_t { Null, Boolean, Number, NotANumber, String, Obje
 
 Rank rankOf(const Value& value) {
     if (value.isString())
-        return isDecimal(value) ? Rank::Number : Rank::String;
+        return isSqlDecimalText(value) ? Rank::Number : Rank::String;
     if (value.isNumber())
         return std::isnan(value.asNumber()) ? Rank::NotANumber : Rank::Number;
     if (value.isObject())
@@ -45,6 +46,16 @@ bool precedes(Budget& budget, const Entry& left, const Entry& right) {
         return left.key.asString().view() < right.key.asString().view();
     }
     return left.rank == Rank::Boolean && !left.key.asBoolean() && right.key.asBoolean();
+}
+
+/// Where `<` orders text against a number by value, so must a sort that meets both.
+void readNumbersInText(Heap& heap, std::vector<Entry>& entries) {
+    if (std::ranges::none_of(entries, [](const Entry& entry) { return entry.rank == Rank::Number; }))
+        return;
+    for (Entry& entry : entries)
+        if (entry.rank == Rank::String)
+            if (Value number = parsePlainDecimal(heap, entry.key.asString().view()); number.isDecimal())
+                entry = {std::move(number), entry.index, Rank::Number};
 }
 
 Value nameKey(Heap& heap, const String* name) {
@@ -97,11 +108,14 @@ Value sortFields(Call& call) {
     entries.reserve(object.size());
     for (std::uint32_t index = 0; index < object.size(); ++index) {
         Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : valueKey(call, index);
-        if (isCollated && key.isString() && !isDecimal(key))
-            key = collated(call.heap, key.asString());
         const Rank rank = rankOf(key);
         entries.push_back({std::move(key), index, rank});
     }
+    if (call.rules().textComparesByValue)
+        readNumbersInText(call.heap, entries);
+    for (Entry& entry : entries)
+        if (isCollated && entry.rank == Rank::String)
+            entry.key = collated(call.heap, entry.key.asString());
     std::stable_sort(entries.begin(), entries.end(), [&](const Entry& left, const Entry& right) {
         return isDescending ? precedes(budget, right, left) : precedes(budget, left, right);
     });

@@ -1,6 +1,7 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
 #include "output/decimal_digits.hpp"
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
@@ -38,9 +39,18 @@ Value applyToTwo(Call& call) {
     return finite(call, function(first, call.number(1)));
 }
 
-/// A result that is too large for the edition's integers stays a real.
-template <double (*function)(double)>
+/// Of a decimal without places. One that is too large for the edition's integers stays as it is.
+Value integerIfItFits(Heap& heap, const Value& decimal) {
+    const std::optional<std::int64_t> whole = parseInteger(textOfNumber(decimal).view());
+    Value integer = whole ? makeInteger(heap, *whole) : Value();
+    return integer.isInteger() ? integer : decimal;
+}
+
+/// A result that is too large for the edition's integers stays a real, or a decimal.
+template <double (*function)(double), Rounding rounding>
 Value toWhole(Call& call) {
+    if (call[0].isDecimal())
+        return integerIfItFits(call.heap, roundDecimal(call[0], 0, rounding));
     if (call[0].isInteger() || isLongWholeNumber(call[0]))
         return call[0];
     const double number = function(call.number(0));
@@ -49,9 +59,31 @@ Value toWhole(Call& call) {
     return integer.isInteger() ? integer : finite(call, number);
 }
 
+/// Reals count as they print, so that div(0.3, 0.1) is 3.
+Value wholeQuotient(Call& call) {
+    for (std::size_t index = 0; index < 2; ++index)
+        if (!call[index].isNumber())
+            call.reject(index, "a number");
+    if (call[0].isInteger() && call[1].isInteger()) {
+        std::int64_t quotient = 0;
+        if (call[1].asInteger() == 0)
+            call.fail("division by zero");
+        if (!calculateIntegers(Arithmetic::Divide, call[0].asInteger(), call[1].asInteger(), quotient))
+            call.fail("integer overflow: the result does not fit 64 bits");
+        return makeInteger(call.heap, quotient);
+    }
+    Value quotient =
+        integerIfItFits(call.heap, blamingFunction(call, [&] { return divideToWhole(call.heap, call[0], call[1]); }));
+    return quotient.isInteger() || call[0].isDecimal() || call[1].isDecimal() ? quotient
+                                                                              : finite(call, quotient.asNumber());
+}
+
 Value absolute(Call& call) {
+    if (call[0].isDecimal())
+        return isNegativeDecimal(call[0]) ? negateDecimal(call[0]) : call[0];
     if (call[0].isExactReal())
-        return call[0].asReal() < 0 ? makeExactReal(call.heap, call[0].asExactReal().text().substr(1)) : call[0];
+        return std::signbit(call[0].asReal()) ? makeExactReal(call.heap, call[0].asExactReal().text().substr(1))
+                                              : call[0];
     if (!call[0].isInteger())
         return Value::real(std::fabs(call.number(0)));
     if (call[0].asInteger() == std::numeric_limits<std::int64_t>::min())
@@ -89,9 +121,11 @@ constexpr int mostDigits = 400;
 
 Value roundNumber(Call& call) {
     if (!call.has(1))
-        return toWhole<roundAsPrinted>(call);
+        return toWhole<roundAsPrinted, Rounding::HalfAwayFromZero>(call);
     const double number = call.number(0);
     const auto digits = static_cast<int>(std::clamp<std::int64_t>(call.integer64(1), -mostDigits, mostDigits));
+    if (call[0].isDecimal())
+        return roundDecimal(call[0], digits);
     // The result is a real, which must not round off digits that were to stay.
     if (digits >= 0 && isLongWholeNumber(call[0]) && std::fabs(number) >= static_cast<double>(largestExact))
         return makeExactReal(call.heap, textOfNumber(call[0]).view());
@@ -99,9 +133,9 @@ Value roundNumber(Call& call) {
     return std::isfinite(number) ? finite(call, rounded) : Value::real(rounded);
 }
 
-/// Integers, and the strings that databases give for decimals, never pass through a real.
+/// Integers, decimals and strings never pass through a real.
 DecimalDigits decimalArgument(const Call& call, int digits) {
-    if (call[0].isInteger())
+    if (call[0].isInteger() || call[0].isDecimal())
         return DecimalDigits::parse(textOfNumber(call[0]).view()).value_or(DecimalDigits());
     const std::string_view written = call[0].isString()      ? trimUnicodeSpace(scannedArgument(call, 0))
                                      : call[0].isExactReal() ? call[0].asExactReal().text()
@@ -140,12 +174,16 @@ Value formatNumber(Call& call) {
     return makeString(call.heap, text.view());
 }
 
+std::string adviceForText(const Value& value) {
+    return value.isString() ? "integer(), decimal() and real() read a number from a string" : "";
+}
+
 template <Relation relation>
 Value extreme(Call& call) {
     const Value* best = nullptr;
     const auto consider = [&](const Value& value) {
         if (!value.isNumber())
-            call.fail(concat("every value must be a number, not ", mention(value)));
+            call.fail(concat("every value must be a number, not ", mention(value)), adviceForText(value));
         call.heap.budget.spend(1);
         if (best == nullptr || compare(call.heap, relation, value, *best))
             best = &value;
@@ -155,7 +193,9 @@ Value extreme(Call& call) {
     } else {
         for (std::size_t index = 0; index < 2 && !call[index].isUndefined(); ++index) {
             if (!call[index].isNumber())
-                call.reject(index, "a number");
+                call.fail(
+                    concat("parameter '", index == 0 ? "a" : "b", "' must be a number, not ", mention(call[index])),
+                    adviceForText(call[index]));
             consider(call[index]);
         }
         if (call.hasExtras())
@@ -200,6 +240,7 @@ constexpr auto numberTable = std::to_array<Builtin>({
     {"abs", "x", absolute},
     {"min", "a, b?, ...", extreme<Relation::Less>},
     {"max", "a, b?, ...", extreme<Relation::Greater>},
+    {"div", "a, b", wholeQuotient},
     {"sqrt", "x", apply<std::sqrt>},
     {"pow", "x, y", applyToTwo<std::pow>},
     {"exp", "x", apply<std::exp>},
@@ -208,8 +249,8 @@ constexpr auto numberTable = std::to_array<Builtin>({
     {"cos", "x", apply<std::cos>},
     {"tan", "x", apply<std::tan>},
     {"atan2", "y, x", applyToTwo<std::atan2>},
-    {"floor", "x", toWhole<std::floor>},
-    {"ceil", "x", toWhole<std::ceil>},
+    {"floor", "x", toWhole<std::floor, Rounding::Down>},
+    {"ceil", "x", toWhole<std::ceil, Rounding::Up>},
     {"round", "x, digits?", roundNumber},
     {"formatnumber", "x, digits, decimal?, thousands?", formatNumber},
     {"random", "n?", randomNumber},

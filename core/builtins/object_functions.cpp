@@ -200,11 +200,15 @@ Value appendValues(Call& call) {
     return {};
 }
 
+/// By the rules of `==`.
 Value search(Call& call) {
+    const Rules& rules = call.rules();
     const Object& object = call.object(0);
     for (std::uint32_t index = clampedArgument(call, 2); index < object.size(); ++index) {
         call.heap.budget.spend(1);
-        if (areEqual(call.heap, object[index], call[1]))
+        if (const std::optional<bool> outcome =
+                compareAcrossTypes(call.heap, rules, Relation::Equal, object[index], call[1]);
+            outcome ? *outcome : areEqual(call.heap, object[index], call[1]))
             return makeInteger(call.heap, index);
     }
     return Value::integer(-1);

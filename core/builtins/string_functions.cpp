@@ -109,7 +109,10 @@ Value left(Call& call) {
 
 Value substring(Call& call) {
     const String& string = call.string(0);
-    const auto start = static_cast<std::size_t>(std::clamp<std::int64_t>(call.integer64(1), 0, String::largestSize));
+    std::int64_t place = call.integer64(1);
+    if (place < 0 && call.rules().substringCountsFromEnd)
+        place += static_cast<std::int64_t>(string.length());
+    const auto start = static_cast<std::size_t>(std::clamp<std::int64_t>(place, 0, String::largestSize));
     const std::size_t first = string.offsetOf(start);
     const std::size_t end = call.has(2) ? string.offsetOf(start + clampedArgument(call, 2)) : string.size();
     return pieceOf(call, string.view().substr(first, end - first));

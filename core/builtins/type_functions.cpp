@@ -1,5 +1,6 @@
 #include "builtins/arguments.hpp"
 #include "builtins/groups.hpp"
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/print.hpp"
 #include "support/ascii.hpp"
@@ -8,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <optional>
 #include <string>
 
@@ -23,8 +25,19 @@ std::string_view numberArgument(const Call& call) {
 Value toReal(Call& call) {
     if (call[0].isNull() || call[0].isReal())
         return call[0];
-    const std::optional<double> number = call[0].isInteger() ? call[0].asNumber() : parseNumber(numberArgument(call));
+    if (call[0].isDecimal() && std::isinf(call[0].asNumber()))
+        call.reject(0, "in the range of a real");
+    const std::optional<double> number = call[0].isNumber() ? call[0].asNumber() : parseNumber(numberArgument(call));
     return number ? Value::real(*number) : Value::null();
+}
+
+Value decimalOf(Call& call) {
+    if (call[0].isNull())
+        return call[0];
+    if (call[0].isNumber())
+        return blamingFunction(call, [&] { return toDecimal(call.heap, call[0]); });
+    Value decimal = parseDecimal(call.heap, numberArgument(call));
+    return decimal.isUndefined() ? Value::null() : decimal;
 }
 
 /// What a number has before its decimal point. It is cut from the text, since a real would round the last digits.
@@ -45,12 +58,21 @@ std::optional<std::int64_t> wholePartOf(std::string_view text) {
     return std::ranges::any_of(digits, isDigit) ? parseInteger(digits) : 0;
 }
 
+std::optional<std::int64_t> wholePartOfArgument(const Call& call) {
+    const Value& value = call[0];
+    if (value.isPlainReal())
+        return truncateToInteger(value.asReal());
+    if (value.isExactReal())
+        return wholePartOf(value.asExactReal().text());
+    if (value.isDecimal())
+        return parseInteger(textOfNumber(roundDecimal(value, 0, Rounding::TowardsZero)).view());
+    return call.rules().integerNeedsDigits ? parseInteger(numberArgument(call)) : wholePartOf(numberArgument(call));
+}
+
 Value toInteger(Call& call) {
     if (call[0].isNull() || call[0].isInteger())
         return call[0];
-    const std::optional<std::int64_t> whole = call[0].isPlainReal()   ? truncateToInteger(call[0].asReal())
-                                              : call[0].isExactReal() ? wholePartOf(call[0].asExactReal().text())
-                                                                      : wholePartOf(numberArgument(call));
+    const std::optional<std::int64_t> whole = wholePartOfArgument(call);
     if (Value integer = whole ? makeInteger(call.heap, *whole) : Value(); integer.isInteger())
         return integer;
     // Strings come from visitors, and a page should need only one test for bad input.
@@ -77,6 +99,7 @@ Value typeOf(Call& call) {
 constexpr auto typeTable = std::to_array<Builtin>({
     {"real", "x", toReal},
     {"integer", "x", toInteger},
+    {"decimal", "x", decimalOf},
     {"string", "x, format?", toString},
     {"typeof", "x", typeOf},
 });

@@ -19,6 +19,17 @@ Opcode offsetFrom(Opcode first, Operator operation) {
     return static_cast<Opcode>(static_cast<int>(first) + static_cast<int>(operation));
 }
 
+/// Whether the source shows that it is text: a constant, a join that holds one, or a choice between such.
+bool isEvidentText(const Node& node) {
+    const Node* first = &node;
+    for (; first->kind == NodeKind::Arithmetic && first->operation == Operator::Add; first = &(*first)[0])
+        if (isEvidentText((*first)[1]))
+            return true;
+    if (first->kind == NodeKind::Conditional)
+        return isEvidentText((*first)[1]) && isEvidentText((*first)[2]);
+    return first->kind == NodeKind::String;
+}
+
 } // namespace
 
 std::vector<const Node*> Generator::leftSpine(const Node& node) {
@@ -178,29 +189,34 @@ void Generator::arithmetic(const Node& node, Register target) {
     const Register sum = spine.size() == 1 || code_.isTemporary(target) ? target
                          : code_.isTemporary(left)                      ? left
                                                                         : code_.allocate();
+    bool isText = isEvidentText(first[0]);
     for (const Node* step : spine) {
+        isText = step->operation == Operator::Add && (isText || isEvidentText((*step)[1]));
         const Register result = step == &node ? target : sum;
         if (step == &first && isSwapped) {
             Instruction& product = code_.add(first.position, Opcode::MultiplyInteger, result, left);
             product.operands.number = static_cast<std::int32_t>(first[0].integer);
             product.flag = true;
         } else {
-            calculate(*step, result, left);
+            calculate(*step, result, left, isText);
         }
         left = result;
     }
 }
 
 /// Applies the node's operation to `left` and its second child.
-void Generator::calculate(const Node& node, Register target, Register left) {
+void Generator::calculate(const Node& node, Register target, Register left, bool joinsConstant) {
     const Emitter::Temporaries temporaries(code_);
     const Node& right = node[1];
-    if (right.isSmallInteger() && (node.operation < Operator::Divide || right.integer > 0))
-        code_.add(node.position, offsetFrom(Opcode::AddInteger, node.operation), target, left).operands.number =
-            static_cast<std::int32_t>(right.integer);
-    else
-        code_.add(node.position, offsetFrom(Opcode::Add, node.operation), target, left, operand(right)).flag =
-            node.kind == NodeKind::Assign; // The machine warns of a `+=` that joins digits.
+    const bool takesNumber = right.isSmallInteger() && (node.operation < Operator::Divide || right.integer > 0);
+    Instruction& instruction =
+        takesNumber ? code_.add(node.position, offsetFrom(Opcode::AddInteger, node.operation), target, left)
+                    : code_.add(node.position, offsetFrom(Opcode::Add, node.operation), target, left, operand(right));
+    instruction.operands.number = takesNumber                     ? static_cast<std::int32_t>(right.integer)
+                                  : node.kind == NodeKind::Assign ? 1
+                                                                  : 0;
+    instruction.flag = node.operation == Operator::Add ? rules_.joiningNeedsConstant && !joinsConstant
+                                                       : node.operation == Operator::Divide && rules_.exactDivision;
 }
 
 void Generator::literal(const Node& node, Register target) {
@@ -226,7 +242,7 @@ Register Generator::assignment(const Node& node) {
         if (node.operation == Operator::None)
             evaluate(value, registerOf(place));
         else
-            calculate(node, registerOf(place), operand(place, value.mayAssign));
+            calculate(node, registerOf(place), operand(place, value.mayAssign), isEvidentText(value));
         return registerOf(place);
     }
     std::optional<Register> object;
@@ -252,7 +268,7 @@ Register Generator::combine(const Node& assignment, std::optional<Register> obje
         code_.add(place.position, Opcode::GetIndex, result, *object, *key);
     else
         code_.add(place.position, Opcode::GetField, result, *object).field = &program_.makeFieldSite(place.text);
-    calculate(assignment, result, result);
+    calculate(assignment, result, result, isEvidentText(assignment[1]));
     return result;
 }
 

@@ -100,7 +100,7 @@ private:
     Register softOperand(const Node& node, bool mustCopy = false);
     const Value* constantOf(const Node& node);
     void arithmetic(const Node& node, Register target);
-    void calculate(const Node& node, Register target, Register left);
+    void calculate(const Node& node, Register target, Register left, bool joinsConstant);
     void literal(const Node& node, Register target);
     Register assignment(const Node& node);
     Register combine(const Node& assignment, std::optional<Register> object, std::optional<Register> key);

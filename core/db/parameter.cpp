@@ -40,6 +40,8 @@ Parameter Parameter::ofAny(const Value& value, Statement::Role role, const Rules
         return {Kind::Integer, value.asInteger()};
     if (value.isBoolean())
         return {Kind::Boolean, value.asBoolean() ? 1 : 0};
+    if (value.isDecimal())
+        return {Kind::Digits, 0, 0, value.asDecimal().text(), true};
     // Only in edition 1 does a real stand for a wide integer.
     if (const std::optional<std::int64_t> whole = rules.wholeRealsBindAsReals ? std::nullopt : exactInteger(value))
         return {Kind::Integer, *whole};

@@ -14,10 +14,12 @@
 namespace heitml::db {
 
 struct Parameter {
-    /// `Digits` is a whole number past 64 bits, in `text`. A `Real` has the digits there that a double would round.
+    /// `Digits` is an exact number in `text`: a decimal, or a whole number past 64 bits from JSON. A `Real` has the
+    /// digits there that a double would round.
     enum class Kind : char { Null = 'n', Boolean = 'b', Integer = 'i', Real = 'r', Digits = 'd', String = 's' };
 
-    /// It must not outlive the value. Fails on a string that stands as a condition and is none.
+    /// It must not outlive the value. A decimal must come from spellOutDecimal(). Fails on a string that stands as a
+    /// condition and is none.
     static Parameter of(const Value& value, Statement::Role role, const Rules& rules) {
         if (value.isSmallInteger())
             return {Kind::Integer, value.asSmallInteger()};
@@ -35,6 +37,7 @@ struct Parameter {
     std::int64_t integer = 0;
     double real = 0;
     std::string_view text{};
+    bool isDecimal = false;
 
 private:
     static Parameter ofAny(const Value& value, Statement::Role role, const Rules& rules);

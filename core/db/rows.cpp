@@ -1,5 +1,6 @@
 #include "db/rows.hpp"
 
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -59,12 +60,18 @@ Value Rows::parseReal(std::string_view text) const {
     return parse(text, number) ? Value::real(number) : makeString(heap, text);
 }
 
-Value Rows::parseDecimal(std::string_view text) const {
-    if (std::int64_t number = 0; heap.rules.wholeDecimalsAreIntegers && parse(text, number))
+Value Rows::parseDecimal(std::string_view text, bool isColumn) const {
+    const Rules& rules = heap.rules;
+    if (std::int64_t number = 0;
+        rules.wholeDecimalsAreIntegers && !(isColumn && rules.decimalColumns) && parse(text, number))
         return integer(number);
     // PostgreSQL also has NaN and Infinity.
-    return !text.empty() && isDigit(text.back()) ? String::makeMarked(heap, text, String::Mark::Decimal)
-                                                 : makeString(heap, text);
+    if (text.empty() || !isDigit(text.back()))
+        return makeString(heap, text);
+    if (!rules.decimalColumns)
+        return String::make(heap, text, StringKind::SqlDecimal);
+    Value decimal = heitml::parseDecimal(heap, text);
+    return decimal.isUndefined() ? makeString(heap, text) : decimal;
 }
 
 } // namespace heitml::db

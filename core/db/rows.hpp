@@ -6,8 +6,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 namespace heitml::db {
+
+/// For a cell of a column that is declared Boolean. Any value but 0 and 1 stays as it is.
+inline Value booleanOfBit(Value cell) {
+    const bool isBit = cell.isSmallInteger() && (cell.asSmallInteger() == 0 || cell.asSmallInteger() == 1);
+    return isBit ? Value::boolean(cell.asSmallInteger() == 1) : std::move(cell);
+}
 
 class Rows {
 public:
@@ -59,8 +66,9 @@ public:
     /// These give the text itself when it is no such number.
     [[nodiscard]] Value parseInteger(std::string_view text) const;
     [[nodiscard]] Value parseReal(std::string_view text) const;
-    /// A string, so that no digit is lost. From edition 2, one without decimal places is an integer.
-    [[nodiscard]] Value parseDecimal(std::string_view text) const;
+    /// A decimal, or in editions 1 and 2 a string of the kind SqlDecimal. Without places it is an integer: in edition 2
+    /// always, and in edition 3 if it was computed, as a sum is, and so does not come straight from a table's column.
+    [[nodiscard]] Value parseDecimal(std::string_view text, bool isColumn = false) const;
 
     Heap& heap;
     /// An object of rows.

@@ -1,6 +1,7 @@
 #include "engine/embedding.hpp"
 
 #include "compiler/generator.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
@@ -56,7 +57,11 @@ Data dataFrom(const Value& value, Reservation& memory, unsigned depth) {
         return value.asBoolean();
     if (value.isSmallInteger())
         return value.asSmallInteger();
-    // Programs visit all the types of Data, so it can get no new one for integers of 64 bits.
+    // Programs visit all the types of Data, so it can get no new one for decimals, or for integers of 64 bits.
+    if (value.isDecimal()) {
+        memory.add(Decimal::longestShortText + value.asDecimal().size);
+        return std::string(textOfNumber(value).view());
+    }
     if (value.isInteger() && (value.asInteger() < -largestExact || value.asInteger() > largestExact))
         return concat(value.asInteger());
     if (value.isNumber())

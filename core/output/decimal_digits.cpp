@@ -18,13 +18,16 @@ std::optional<DecimalDigits> DecimalDigits::parse(std::string_view text) {
     return DecimalDigits{isNegative, std::string(whole), std::string(fraction)};
 }
 
-void DecimalDigits::round(int count) {
+void DecimalDigits::round(int count, Rounding rounding) {
     const auto places = static_cast<std::size_t>(std::max(count, 0));
     const auto zeros = static_cast<std::size_t>(std::max(-count, 0));
-    fraction.resize(places + 1, '0');
+    fraction.resize(std::max(fraction.size(), places + 1), '0');
     std::string digits = concat(std::string(zeros + 1, '0'), whole, fraction);
-    const std::size_t kept = digits.size() - zeros - 1;
-    if (digits[kept] >= '5') {
+    const std::size_t kept = 1 + whole.size() + places;
+    const bool leadsAway = rounding == (isNegative ? Rounding::Down : Rounding::Up);
+    if (rounding == Rounding::HalfAwayFromZero
+            ? digits[kept] >= '5'
+            : leadsAway && digits.find_first_not_of('0', kept) != std::string::npos) {
         const std::size_t raised = digits.find_last_not_of('9', kept - 1);
         ++digits[raised];
         digits.resize(raised + 1);

@@ -17,13 +17,13 @@ constexpr double tooLarge = 1e9;
 constexpr double smallestPlain = 1e-4;
 
 /// A number's digits without its point, and how many of them stand after that.
-struct Decimal {
+struct FixedPoint {
     std::uint64_t digits;
     std::size_t decimals;
     bool isNegative;
 };
 
-void append(Sink& sink, Decimal number, const Format& format) {
+void append(Sink& sink, FixedPoint number, const Format& format) {
     std::array<char, 24> buffer{};
     char* const end = buffer.data() + buffer.size();
     char* start = end;
@@ -78,7 +78,7 @@ bool appendEverydayReal(Sink& sink, double number, const Format& format) {
     if (std::fabs(pastHalf) <= scaled * std::numeric_limits<double>::epsilon())
         return false;
     const std::int64_t nearest = below + (pastHalf > 0 ? 1 : 0);
-    Decimal decimal{static_cast<std::uint64_t>(nearest), decimals, std::signbit(number)};
+    FixedPoint decimal{static_cast<std::uint64_t>(nearest), decimals, std::signbit(number)};
     if (format.letter == '\0' && !format.precision) {
         if (size < smallestPlain || static_cast<double>(nearest) / powersOfTen[decimals] != size)
             return false;

@@ -19,7 +19,8 @@ Object& Call::extras() const {
 
 void Call::reject(std::size_t index, std::string_view expected) const {
     fail(concat("parameter ", quote(function_.parameters[index].name), " must be ", expected, ", not ",
-                mention(arguments_[index])));
+                mention(arguments_[index])),
+         expected.starts_with("an integer") ? adviceForInteger(arguments_[index]) : "");
 }
 
 void Call::fail(std::string_view message, std::string suggestion) const {

@@ -1,7 +1,5 @@
 #include "runtime/exact_numbers.hpp"
 
-#include "runtime/string.hpp"
-
 #include "support/bytes.hpp"
 
 #include <array>
@@ -20,6 +18,38 @@ std::string digitsOf(const Value& number) {
     std::array<char, longestWholePart> digits{};
     return {digits.data(),
             std::to_chars(digits.begin(), digits.end(), number.asReal(), std::chars_format::fixed, 0).ptr};
+}
+
+/// Empty for a real that is infinite and has no digits.
+std::string plainDigitsOf(const Value& number) {
+    if (!number.isReal())
+        return std::string(textOfNumber(number).view());
+    if (const auto kept = number.isExactReal() ? NumberSpelling::read(number.asExactReal().text()) : std::nullopt)
+        return kept->plain();
+    if (std::isinf(number.asReal()))
+        return {};
+    std::array<char, 2 * longestWholePart> digits{};
+    return {digits.data(), std::to_chars(digits.begin(), digits.end(), number.asReal(), std::chars_format::fixed).ptr};
+}
+
+/// Of an integer, or of a decimal that needs no text.
+std::optional<Decimal> shortDecimalOf(const Value& number) {
+    if (number.isInteger())
+        return Decimal(number.asInteger());
+    return number.isDecimal() && number.asDecimal().size == 0 ? std::optional(number.asDecimal().number) : std::nullopt;
+}
+
+std::partial_ordering compareWithDecimal(const Value& left, const Value& right) {
+    if (const auto first = shortDecimalOf(left), second = shortDecimalOf(right); first && second)
+        if (const std::optional<std::strong_ordering> order = first->compareQuickly(*second))
+            return *order;
+    if (const std::partial_ordering order = left.asNumber() <=> right.asNumber(); !std::is_eq(order))
+        return order;
+    const std::string first = plainDigitsOf(left);
+    const std::string second = plainDigitsOf(right);
+    if (first.empty() || second.empty())
+        return first.empty() ? left.asReal() <=> 0.0 : 0.0 <=> right.asReal();
+    return compareDigits(first, second);
 }
 
 } // namespace
@@ -51,7 +81,7 @@ std::optional<std::int64_t> exactInteger(const Value& value) {
         return value.asInteger();
     if (value.isExactReal())
         return parseInteger(value.asExactReal().text());
-    if (value.isReal() && isWideInteger(value.asReal()))
+    if (value.isReal() && isWholePast32Bits(value.asReal()))
         return static_cast<std::int64_t>(value.asReal());
     return std::nullopt;
 }
@@ -59,6 +89,8 @@ std::optional<std::int64_t> exactInteger(const Value& value) {
 std::partial_ordering compareNumbers(const Value& left, const Value& right) {
     if (left.isInteger() && right.isInteger())
         return left.asInteger() <=> right.asInteger();
+    if (left.isDecimal() || right.isDecimal())
+        return compareWithDecimal(left, right);
     // Rounding keeps the order, so only a tie between large numbers needs their digits.
     const double nearest = left.asNumber();
     if (nearest != right.asNumber() || std::fabs(nearest) < static_cast<double>(largestExact) || std::isinf(nearest))
@@ -66,10 +98,6 @@ std::partial_ordering compareNumbers(const Value& left, const Value& right) {
     const std::string first = digitsOf(nearest > 0 ? left : right);
     const std::string second = digitsOf(nearest > 0 ? right : left);
     return first.size() != second.size() ? first.size() <=> second.size() : first <=> second;
-}
-
-bool isDecimal(const Value& value) {
-    return value.isString() && value.asString().has(String::Mark::Decimal);
 }
 
 std::partial_ordering compareAmounts(const Value& left, const Value& right) {
@@ -84,13 +112,17 @@ std::partial_ordering compareAmounts(const Value& left, const Value& right) {
     const std::string_view digits = left.asString().view();
     if (right.isString())
         return compareDigits(digits, right.asString().view());
-    if (right.isInteger() || isLongWholeNumber(right))
+    if (!right.isReal() || isLongWholeNumber(right))
         return compareDigits(digits, textOfNumber(right).view());
     const std::optional<double> nearest = parseNumber(digits);
     return nearest ? *nearest <=> right.asReal() : std::partial_ordering::unordered;
 }
 
 NumberText textOfNumber(const Value& number) {
+    if (number.isDecimal()) {
+        const DecimalCell& decimal = number.asDecimal();
+        return decimal.size > 0 ? NumberText(decimal.text()) : NumberText(decimal.number);
+    }
     if (number.isExactReal() && (isLongWholeNumber(number) || std::isinf(number.asReal())))
         return NumberText(number.asExactReal().text());
     return number.isInteger() ? NumberText(number.asInteger()) : NumberText(number.asReal());

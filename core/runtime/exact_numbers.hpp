@@ -1,8 +1,10 @@
-// Whole numbers past 32 bits. Edition 2 has them as integers. In edition 1 they are reals, and where a real would round
-// one, it keeps the exact digits beside it: for printing, comparing, SQL and JSON, though not for arithmetic.
+// How numbers of all kinds are made, compared and spelt without losing a digit. Whole numbers past 32 bits are
+// integers, except in edition 1, where they are reals. Where a real would round a number, it keeps the exact digits
+// beside it: for printing, comparing, SQL and JSON, though not for arithmetic.
 #pragma once
 
 #include "runtime/heap.hpp"
+#include "runtime/string.hpp"
 #include "runtime/value.hpp"
 #include "support/numbers.hpp"
 
@@ -35,15 +37,17 @@ bool isLongWholeNumber(const Value& value);
 /// Of an integer, or of a real that stands for one of 33 to 64 bits, as makeInteger() gives them in edition 1.
 std::optional<std::int64_t> exactInteger(const Value& value);
 
-/// By their exact values. Unordered when one is not a number (NaN).
+/// By their exact values. Against a decimal, a real counts as the fewest digits that tell it from its neighbours, so
+/// 0.3 is the decimal 0.3, and the order is the same as among reals. Unordered when one is not a number (NaN).
 std::partial_ordering compareNumbers(const Value& left, const Value& right);
 
-/// Whether it is a string that a database gave for a decimal.
-bool isDecimal(const Value& value);
-inline bool isAmount(const Value& value) {
-    return value.isNumber() || isDecimal(value);
+inline bool isSqlDecimalText(const Value& value) {
+    return isStringOfKind(value, StringKind::SqlDecimal);
 }
-/// As compareNumbers(), but either may be such a decimal.
+inline bool isAmount(const Value& value) {
+    return value.isNumber() || isSqlDecimalText(value);
+}
+/// As compareNumbers(), but either may be such a text.
 std::partial_ordering compareAmounts(const Value& left, const Value& right);
 
 /// What a number prints as. It must not outlive the value.

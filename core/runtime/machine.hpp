@@ -62,6 +62,9 @@ public:
     /// The place in the page that called the running built-in or collector. For warnings.
     [[nodiscard]] Location location() const;
 
+    /// `total += number`, of two numbers, by the rules of the running code.
+    void addNumber(Value& total, const Value& number) { calculateNumbers(total, Arithmetic::Add, total, number); }
+
     Heap& heap;
     Host& host;
     Program& program;
@@ -104,6 +107,8 @@ private:
     // machine_numbers.cpp
     void calculate(Value& target, Arithmetic operation, const Value& left, const Value& right);
     void calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right);
+    void calculateAny(Value& target, Arithmetic operation, const Value& left, const Value& right, bool isAssigning);
+    void calculateNumbers(Value& target, Arithmetic operation, const Value& left, const Value& right);
     Value calculateWhole(Arithmetic operation, std::int64_t left, std::int64_t right);
     bool test(Relation relation, const Value& left, const Value& right);
     bool testWithNumber(Relation relation, const Value& left, std::int32_t right);

@@ -1,4 +1,5 @@
 // Arithmetic and counting beyond the dispatch loop's fast paths, and the warnings about numbers.
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/machine.hpp"
 #include "runtime/operators.hpp"
@@ -65,29 +66,59 @@ void objectToJoinedAmounts(Machine& machine, std::string_view symbol, const Valu
         return warnIfDigitsAreJoined(machine, symbol, left, right);
     fail(concat("'", symbol, "' would join ", mention(left), " and ", mention(right),
                 " as text, since a decimal from a database is a string"),
-         "convert it with real() to add them, or add them in SQL");
+         "convert it with decimal() or real() to add them, or add them in SQL");
+}
+
+[[noreturn]] void failJoin(std::string_view symbol, const Value& left, const Value& right) {
+    fail(concat("'", symbol, "' cannot tell whether to add or to join ", mention(left), " and ", mention(right)),
+         "to add, read the text with integer() or decimal(); to join, make text of the number with string()");
 }
 
 } // namespace
 
 void Machine::calculate(Value& target, Arithmetic operation, const Value& left, const Value& right) {
-    if (left.isInteger() && right.isInteger()) {
-        target = calculateWhole(operation, left.asInteger(), right.asInteger());
-        return;
-    }
-    if (operation == Arithmetic::Add && (left.isString() || right.isString()) && !frame_->function->isLibrary) {
-        const bool isAssigning = frame_->waiting->flag;
-        if (isAmount(left) && isAmount(right))
-            objectToJoinedAmounts(*this, isAssigning ? "+=" : "+", left, right);
-        else if (isAssigning && left.isNumber())
-            warnIfDigitsAreJoined(*this, "+=", left, right);
-    }
-    target = calculateMixed(heap, operation, left, right);
+    if (left.isNumber() && right.isNumber())
+        return calculateNumbers(target, operation, left, right);
+    calculateAny(target, operation, left, right, frame_->waiting->operands.number != 0);
 }
 
 void Machine::calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right) {
     const Value number = Value::integer(right);
-    frame_->waiting->flag ? calculate(target, operation, number, left) : calculate(target, operation, left, number);
+    if (left.isNumber())
+        calculateNumbers(target, operation, left, number);
+    else if (operation == Arithmetic::Multiply && frame_->waiting->flag)
+        calculateAny(target, operation, number, left, false);
+    else
+        calculateAny(target, operation, left, number, false);
+}
+
+/// For operands that are not both numbers.
+void Machine::calculateAny(Value& target, Arithmetic operation, const Value& left, const Value& right,
+                           bool isAssigning) {
+    if (operation == Arithmetic::Add && (left.isString() || right.isString()) && !frame_->function->isLibrary) {
+        const std::string_view symbol = isAssigning ? "+=" : "+";
+        if (frame_->waiting->flag && (left.isNumber() || right.isNumber()))
+            failJoin(symbol, left, right);
+        if (isAmount(left) && isAmount(right))
+            objectToJoinedAmounts(*this, symbol, left, right);
+        else if (isAssigning && left.isNumber() && !rules().joiningNeedsConstant)
+            warnIfDigitsAreJoined(*this, symbol, left, right);
+    }
+    target = calculateMixed(heap, operation, left, right);
+}
+
+void Machine::calculateNumbers(Value& target, Arithmetic operation, const Value& left, const Value& right) {
+    if (left.isDecimal() || right.isDecimal())
+        return calculateDecimals(heap, target, operation, left, right);
+    const auto leavesRemainder = [&] {
+        const std::int64_t divisor = right.asInteger();
+        return divisor != 0 && divisor != -1 && left.asInteger() % divisor != 0;
+    };
+    if (left.isInteger() && right.isInteger() &&
+        !(operation == Arithmetic::Divide && rules().exactDivision && leavesRemainder()))
+        target = calculateWhole(operation, left.asInteger(), right.asInteger());
+    else
+        target = calculateMixed(heap, operation, left, right);
 }
 
 Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int64_t right) {
@@ -105,7 +136,7 @@ Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int6
 }
 
 Value Machine::negate(const Value& operand) {
-    return operand.isInteger() ? calculateWhole(Arithmetic::Subtract, 0, operand.asInteger()) : negateReal(operand);
+    return operand.isInteger() ? calculateWhole(Arithmetic::Subtract, 0, operand.asInteger()) : negateOther(operand);
 }
 
 [[gnu::noinline]] void Machine::warnOfWrap(Arithmetic operation, std::int64_t left, std::int64_t right,
@@ -117,14 +148,19 @@ Value Machine::negate(const Value& operand) {
 }
 
 bool Machine::test(Relation relation, const Value& left, const Value& right) {
+    if (isStringOfKind(left, StringKind::Plain) && isStringOfKind(right, StringKind::Plain))
+        return relation == Relation::Equal ? areEqual(heap, left, right) : compare(heap, relation, left, right);
+    if (left.isString() || right.isString() || left.isBoolean() != right.isBoolean())
+        if (const std::optional<bool> outcome = compareAcrossTypes(heap, rules(), relation, left, right))
+            return *outcome;
     if (relation != Relation::Equal) {
         const bool outcome = compare(heap, relation, left, right);
-        if (left.isString() != right.isString() && !isDecimal(left) && !isDecimal(right) &&
+        if (left.isString() != right.isString() && !isSqlDecimalText(left) && !isSqlDecimalText(right) &&
             !frame_->function->isLibrary)
             warnIfNumbersDisagree(*this, relation, left, right, outcome);
         return outcome;
     }
-    if (isDebugging || isDecimal(left) || isDecimal(right))
+    if (isDebugging || isSqlDecimalText(left) || isSqlDecimalText(right))
         warnIfOnlyTypesDiffer(left, right);
     return areEqual(heap, left, right);
 }
@@ -141,22 +177,26 @@ void Machine::warnIfOnlyTypesDiffer(const Value& left, const Value& right) {
         doubtedComparisons_.size() == mostWarnings || text.asString().size() > longestWholePart)
         return;
     const std::string_view digits = text.asString().view();
-    const bool isSame = isDecimal(text) ? std::is_eq(compareAmounts(text, number))
-                                        : digits == textOfNumber(number).view() ||
-                                              (number.isPlainReal() && parseNumber(digits) == number.asReal());
+    const bool isSame = isSqlDecimalText(text) ? std::is_eq(compareAmounts(text, number))
+                                               : digits == textOfNumber(number).view() ||
+                                                     (number.isPlainReal() && parseNumber(digits) == number.asReal());
     if (!isSame || std::ranges::count(doubtedComparisons_, frame_->waiting) > 0)
         return;
     doubtedComparisons_.push_back(frame_->waiting);
     host.warn(concat(mention(left), " and ", mention(right),
                      " are not equal for '==' and '!=', only because their types differ; convert one with ",
-                     number.isInteger() && !isDecimal(text) ? "integer()" : "real()", " or string()"));
+                     number.isDecimal()                              ? "decimal()"
+                     : number.isInteger() && !isSqlDecimalText(text) ? "integer()"
+                                                                     : "real()",
+                     " or string()"));
 }
 
 /// Whether there is a first round.
 bool Machine::startLoop(const Value* loop) {
     for (const Value& bound : std::span(loop, 3))
         if (!bound.isInteger())
-            fail(concat("<for>: the start, to= and step= must be integers, not ", mention(bound)));
+            fail(concat("<for>: the start, to= and step= must be integers, not ", mention(bound)),
+                 adviceForInteger(bound));
     if (loop[2].asInteger() == 0)
         fail("<for>: the step cannot be 0");
     return isInRange(loop, loop[0].asInteger());

@@ -34,7 +34,8 @@ namespace {
     if ((holder.isObject() || holder.isString()) && key.isInteger())
         fail(concat("the index ", key.asInteger(), " is out of range for ",
                     holder.isObject() ? "an object" : "a string", " of length ", lengthOf(holder)));
-    fail(concat("Type error in expression: '[ ]' cannot take ", holder.typeName(), " and ", key.typeName()));
+    fail(concat("Type error in expression: '[ ]' cannot take ", holder.typeName(), " and ", key.typeName()),
+         adviceForInteger(key));
 }
 
 /// Null when there is no such field. The site learns only a shared shape, which is sure not to change.

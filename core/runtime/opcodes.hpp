@@ -30,12 +30,12 @@
     X(SetIndex)             /* a[c] = b */                                                                             \
     X(Length)               /* a = len(b) */                                                                           \
                                                                                                                        \
-    X(Add)                  /* a = b + c; these five follow the order of Arithmetic */                                 \
-    X(Subtract)                                                                                                        \
+    X(Add)                  /* a = b + c; flag: text must not join a number; number: it is a `+=` */                   \
+    X(Subtract)             /* these five follow the order of Arithmetic */                                            \
     X(Multiply)                                                                                                        \
-    X(Divide)                                                                                                          \
+    X(Divide)               /* flag: integers that leave a remainder give a real */                                    \
     X(Modulo)                                                                                                          \
-    X(AddInteger)           /* a = b + number */                                                                       \
+    X(AddInteger)           /* a = b + number; the flags of this and of DivideInteger are as above */                  \
     X(SubtractInteger)                                                                                                 \
     X(MultiplyInteger)      /* flag: the source has the number on the left */                                          \
     X(DivideInteger)        /* number is positive */                                                                   \

@@ -1,5 +1,6 @@
 #include "runtime/operators.hpp"
 
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
 #include "support/failure.hpp"
@@ -33,6 +34,33 @@ bool compareTexts(Heap& heap, Relation relation, std::string_view left, std::str
     return holds(relation, left.compare(right), 0);
 }
 
+bool holdsFor(Relation relation, std::partial_ordering order) {
+    return order != std::partial_ordering::unordered && holds(relation,
+                                                              std::is_lt(order)   ? -1
+                                                              : std::is_gt(order) ? 1
+                                                                                  : 0,
+                                                              0);
+}
+
+/// The bytes that a comparison of amounts may have to read.
+std::size_t digitsIn(const Value& amount) {
+    return amount.isString() ? amount.asString().size() : amount.isDecimal() ? amount.asDecimal().size : 0;
+}
+
+bool compareAsAmounts(Heap& heap, Relation relation, const Value& left, const Value& right) {
+    heap.budget.spend(digitsIn(left) + digitsIn(right));
+    return holdsFor(relation, compareAmounts(left, right));
+}
+
+void refuseComparedBoolean(const Value& left, const Value& right) {
+    const Value& other = left.isBoolean() ? right : left;
+    if (other.isNumber() || other.isString())
+        fail(concat(typeError, "'==' and '!=' cannot compare ", mention(left), " with ", mention(right)),
+             concat("test a Boolean by itself, as in <if paid> or <if !paid>, and compare ",
+                    other.isNumber() ? "a number with a number, as in count != 0"
+                                     : R"(text with text, as in answer == "yes")"));
+}
+
 } // namespace
 
 void failUndeclared(const Value& variable) {
@@ -55,7 +83,9 @@ Value calculateMixed(Heap& heap, Arithmetic operation, const Value& left, const 
     return Value::real(calculateReals(operation, left.asNumber(), right.asNumber()));
 }
 
-Value negateReal(const Value& operand) {
+Value negateOther(const Value& operand) {
+    if (operand.isDecimal())
+        return negateDecimal(operand);
     if (!declared(operand).isReal())
         fail(concat(typeError, "'-' cannot take ", typeIn(operand)));
     return Value::real(-operand.asReal());
@@ -69,31 +99,22 @@ bool areEqual(Heap& heap, const Value& left, const Value& right) {
         return left.asString().view() == right.asString().view();
     }
     if (left.isNumber() && right.isNumber())
-        return std::is_eq(compareNumbers(left, right));
+        return compareAsAmounts(heap, Relation::Equal, left, right);
     return declared(left).isIdentical(declared(right));
 }
 
 bool compare(Heap& heap, Relation relation, const Value& left, const Value& right) {
     if (relation == Relation::Equal)
         return areEqual(heap, left, right);
-    if (isAmount(left) && isAmount(right)) {
-        if (left.isString() || right.isString())
-            heap.budget.spend((left.isString() ? left.asString().size() : 0) +
-                              (right.isString() ? right.asString().size() : 0));
-        const std::partial_ordering order = compareAmounts(left, right);
-        return order != std::partial_ordering::unordered && holds(relation,
-                                                                  std::is_lt(order)   ? -1
-                                                                  : std::is_gt(order) ? 1
-                                                                                      : 0,
-                                                                  0);
-    }
-    if (left.isString() && right.isString() && (isDecimal(left) || isDecimal(right))) {
+    if (isAmount(left) && isAmount(right))
+        return compareAsAmounts(heap, relation, left, right);
+    if (left.isString() && right.isString() && (isSqlDecimalText(left) || isSqlDecimalText(right))) {
         // Such as a price, and a limit from a form.
-        const String& other = (isDecimal(left) ? right : left).asString();
+        const String& other = (isSqlDecimalText(left) ? right : left).asString();
         heap.budget.spend(other.size());
         if (const std::optional<double> number = parseNumber(other.view()))
-            return isDecimal(left) ? compare(heap, relation, left, Value::real(*number))
-                                   : compare(heap, relation, Value::real(*number), right);
+            return isSqlDecimalText(left) ? compare(heap, relation, left, Value::real(*number))
+                                          : compare(heap, relation, Value::real(*number), right);
     }
     if (left.isString() && right.isString())
         return compareTexts(heap, relation, left.asString().view(), right.asString().view());
@@ -105,6 +126,28 @@ bool compare(Heap& heap, Relation relation, const Value& left, const Value& righ
         return holds(relation, left.asBoolean(), right.asBoolean());
     static constexpr std::array symbols{"==", "<", "<=", "&gt", "&ge"};
     failOperands(symbols[static_cast<std::size_t>(relation)], left, right);
+}
+
+std::optional<bool> compareAcrossTypes(Heap& heap, const Rules& rules, Relation relation, const Value& left,
+                                       const Value& right) {
+    if (rules.booleanComparisonFails && relation == Relation::Equal && left.isBoolean() != right.isBoolean())
+        refuseComparedBoolean(left, right);
+    // A session that is shared with an older edition may hold its text for a decimal from SQL, which counts as a
+    // number.
+    if (!rules.textComparesByValue || !((left.isString() && isAmount(right)) || (right.isString() && isAmount(left))))
+        return std::nullopt;
+    const auto numberOf = [&](const Value& value) {
+        return value.isString() ? parsePlainDecimal(heap, value.asString().view()) : value;
+    };
+    const Value first = numberOf(left);
+    const Value second = numberOf(right);
+    if (first.isNumber() && second.isNumber())
+        return compareAsAmounts(heap, relation, first, second);
+    if (relation == Relation::Equal)
+        return false;
+    fail(concat(typeError, mention(first.isNumber() ? right : left),
+                " is not a plain number, and cannot be ordered against ", mention(first.isNumber() ? left : right)),
+         "read it with integer() or decimal(), which give null for text that is no number, and test for that first");
 }
 
 void failNotBoolean(const Value& value, TruthUse use) {
@@ -145,6 +188,12 @@ std::string mention(const Value& value) {
     if (value.isBoolean())
         return value.asBoolean() ? "true" : "false";
     return value.isObject() ? "an object" : "null";
+}
+
+std::string adviceForInteger(const Value& value) {
+    return value.isReal() || value.isDecimal()
+               ? "div(a, b) divides to an integer, and round(), floor() and ceil() give one"
+               : "";
 }
 
 } // namespace heitml

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -83,16 +84,23 @@ constexpr std::string_view symbolOf(Arithmetic operation) {
     return std::string_view("+-*/%").substr(static_cast<std::size_t>(operation), 1);
 }
 
-/// For any operands but two integers, which are the machine's: what their overflow does depends on the edition.
+/// For what the machine leaves, which is all but two integers, and a decimal with a number.
 Value calculateMixed(Heap& heap, Arithmetic operation, const Value& left, const Value& right);
-Value negateReal(const Value& operand);
+/// For any operand but an integer.
+Value negateOther(const Value& operand);
 bool areEqual(Heap& heap, const Value& left, const Value& right);
 bool compare(Heap& heap, Relation relation, const Value& left, const Value& right);
+/// Comes before those two, and gives nothing where the rules leave the answer to them. Text meets a number by its
+/// value, if it is a plain decimal number; other text is unequal to it, and cannot be ordered. A Boolean meets neither.
+std::optional<bool> compareAcrossTypes(Heap& heap, const Rules& rules, Relation relation, const Value& left,
+                                       const Value& right);
 [[noreturn]] void failNotBoolean(const Value& value, TruthUse use);
 bool isEmpty(Heap& heap, const Value& value);
 std::int32_t lengthOf(const Value& value);
 
 /// A value for a message, such as `the string 'abc'` or `an object`.
 std::string mention(const Value& value);
+/// The suggestion for a value that had to be an integer. Empty if there is none.
+std::string adviceForInteger(const Value& value);
 
 } // namespace heitml

@@ -4,6 +4,7 @@
 #include "output/html_escape.hpp"
 #include "output/placement.hpp"
 #include "output/xml_placement.hpp"
+#include "runtime/exact_numbers.hpp"
 #include "runtime/host.hpp"
 #include "runtime/json/json_writer.hpp"
 #include "runtime/object.hpp"
@@ -29,7 +30,7 @@ bool hidesNull(const Sink& sink, const Format& format) {
     return format.letter != 't' && (context.language == Language::Csv || (sink.rules.nullPrintsNothing && !isCode));
 }
 
-/// Databases give their decimals as strings.
+/// A string may hold a number, as the decimals from SQL do in editions 1 and 2.
 bool appendEverydayNumber(Sink& sink, const Value& value, const Format& format) {
     if (value.isSmallInteger())
         return appendEverydayInteger(sink, value.asSmallInteger(), format);
@@ -38,7 +39,12 @@ bool appendEverydayNumber(Sink& sink, const Value& value, const Format& format) 
         const std::optional<double> number = parseNumber(value.asString().view());
         return number && appendEverydayReal(sink, *number, format);
     }
-    return value.isNumber() && !value.isInteger() && appendEverydayReal(sink, value.asReal(), format);
+    if (value.isDecimal() && !format.shapesText()) {
+        sink.budget().spendOnBytes(value.asDecimal().size);
+        sink.append(textOfNumber(value).view());
+        return true;
+    }
+    return value.isReal() && appendEverydayReal(sink, value.asReal(), format);
 }
 
 /// The kind of place, if a program will read it and can make nothing of an object's description. Else empty.
@@ -290,7 +296,7 @@ void printFields(Sink& sink, const Object& object, std::string_view separator, c
 [[gnu::noinline]] void printInGeneral(Sink& sink, const Value& value, const Format& format) {
     if (format.context == 'P')
         return printAttributes(sink, value, format);
-    if (sink.context.inner == Inner::FieldStart && value.isString() && value.asString().has(String::Mark::Csv) &&
+    if (sink.context.inner == Inner::FieldStart && isStringOfKind(value, StringKind::CsvFile) &&
         format.context == '\0' && !format.shapesText())
         return sink.write(value.asString().view());
     if (!format.separator || !value.isObject())

@@ -126,7 +126,7 @@ Value String::join(Heap& heap, std::string_view left, std::string_view right) {
 }
 
 Value String::append(Heap& heap, const String& left, std::string_view right) {
-    if (left.isInline() || left.attributeSize_ != 0)
+    if (left.isInline() || left.kind() != StringKind::Plain)
         return join(heap, left.view(), right);
     return appendToLong(heap, left, right);
 }
@@ -212,13 +212,20 @@ void String::append(Heap& heap, Value& target, const Value& left, std::int32_t r
     return result;
 }
 
+Value String::make(Heap& heap, std::string_view text, StringKind kind) {
+    Value result = join(heap, text, {});
+    const_cast<String&>(result.asString()).kind_ = static_cast<unsigned>(kind) & 3U;
+    return result;
+}
+
 Value String::makeAuthored(Heap& heap, std::string_view text, std::string_view attribute) {
     if (attribute.size() > largestAttribute)
-        failLimit("an attribute cannot be longer than 256 MB");
+        failLimit("an attribute cannot be longer than 64 MB");
     Value result = join(heap, text, attribute);
     auto& string = const_cast<String&>(result.asString());
     string.size_ = static_cast<std::uint32_t>(text.size());
     string.attributeSize_ = attribute.size() & largestAttribute;
+    string.kind_ = static_cast<unsigned>(attribute.empty() ? StringKind::Plain : StringKind::Attribute) & 3U;
     return result;
 }
 

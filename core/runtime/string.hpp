@@ -21,18 +21,9 @@ class String : public Counted {
 public:
     static constexpr std::size_t largestSize = 0x7FFFFFFF;
 
-    /// What is known of a string's origin. A string that is made from it has no mark.
-    enum class Mark : std::uint8_t {
-        /// A whole CSV file, which a CSV response takes as it is, and not as one cell.
-        Csv,
-        /// A decimal from a database: digits, with perhaps a minus and a point.
-        Decimal,
-    };
-
     static Value make(Heap& heap, std::string_view text);
-    static Value makeMarked(Heap& heap, std::string_view text, Mark mark) {
-        return makeAuthored(heap, text, textOf(mark));
-    }
+    /// For any kind but an attribute.
+    static Value make(Heap& heap, std::string_view text, StringKind kind);
     /// A string whose bytes the caller writes through `bytes`, before anyone reads them.
     static Value makeBlank(Heap& heap, std::size_t size, char*& bytes);
     static Value join(Heap& heap, std::string_view left, std::string_view right);
@@ -47,8 +38,8 @@ public:
     [[nodiscard]] std::size_t size() const { return size_; }
     /// For a constant, its program's.
     [[nodiscard]] Heap& heap() const { return *heap_; }
-    [[nodiscard]] bool has(Mark mark) const { return authoredAttribute() == textOf(mark); }
-    /// Empty unless makeAuthored made this very string. A mark stands here too, and so is kept in a session.
+    [[nodiscard]] StringKind kind() const { return static_cast<StringKind>(kind_); }
+    /// Empty unless it is of that kind.
     [[nodiscard]] std::string_view authoredAttribute() const { return {data_ + size_, attributeSize_}; }
 
     /// The hash of the string as a field name.
@@ -79,12 +70,10 @@ private:
     static constexpr std::size_t largestInline = 160;
 
     static constexpr std::size_t granule = ShortText::largestSize;
-    static constexpr std::size_t largestAttribute = 0xFFFFFFF;
+    static constexpr std::size_t largestAttribute = 0x3FFFFFF;
 
     String(Heap& heap, const char* data, std::size_t size, std::size_t granules = 0)
         : size_(static_cast<std::uint32_t>(size)), granules_(granules & 0xFU), data_(data), heap_(&heap) {}
-    /// No attribute starts with a blank.
-    static constexpr std::string_view textOf(Mark mark) { return mark == Mark::Csv ? " csv" : " dec"; }
     static String& allocateInline(Heap& heap, std::size_t size, std::size_t capacity);
     static Value joinLong(Heap& heap, std::string_view left, std::string_view right);
     static void replaceWithLong(Heap& heap, Value& target, const String& left, std::string_view right);
@@ -93,7 +82,7 @@ private:
     static void appendText(Heap& heap, Value& target, const Value& left, std::string_view right);
     static void appendDigits(Heap& heap, Value& target, const Value& left, std::int32_t right);
     /// Whether its one owner may write to it. A constant's program is an owner too.
-    [[nodiscard]] bool isChangeable() const { return references == 1 && isInline() && attributeSize_ == 0; }
+    [[nodiscard]] bool isChangeable() const { return references == 1 && isInline() && kind() == StringKind::Plain; }
     void destroyBuffered() noexcept;
     [[nodiscard]] std::uint32_t computeHash() const;
     static Value makeBuffered(Heap& heap, std::size_t size, std::size_t capacity, char*& bytes);
@@ -106,13 +95,19 @@ private:
     mutable std::uint32_t hash_ = 0;
     /// The room in a string that holds its bytes itself.
     std::uint32_t granules_ : 4;
-    std::uint32_t attributeSize_ : 28 = 0;
+    std::uint32_t kind_ : 2 = 0;
+    /// The attribute follows the bytes.
+    std::uint32_t attributeSize_ : 26 = 0;
     const char* data_;
     Heap* heap_;
 };
 
 inline Value makeString(Heap& heap, std::string_view text) {
     return String::make(heap, text);
+}
+
+inline bool isStringOfKind(const Value& value, StringKind kind) {
+    return value.isString() && value.asString().kind() == kind;
 }
 
 } // namespace heitml

@@ -2,14 +2,24 @@
 
 #include "runtime/object.hpp"
 #include "runtime/string.hpp"
+#include "support/numbers.hpp"
 
 namespace heitml {
+
+double DecimalCell::nearestReal() const {
+    if (size > 0)
+        return nearestRealOf(text());
+    const std::optional<double> quick = number.toRealQuickly();
+    return quick ? *quick : nearestRealOf(NumberText(number).view());
+}
 
 std::string_view Value::typeName() const {
     if (isInteger())
         return "integer";
     if (isReal())
         return "real";
+    if (isDecimal())
+        return "decimal";
     if (isString())
         return "string";
     if (isObject())
@@ -25,9 +35,12 @@ std::string_view Value::typeName() const {
         static_cast<String*>(cell)->destroy();
     } else if (bits >= wideIntegerTag) {
         static_cast<WideInteger*>(cell)->heap->release(cell, sizeof(WideInteger));
-    } else {
+    } else if (bits >= exactRealTag) {
         const auto& real = *static_cast<ExactReal*>(cell);
         real.heap->release(cell, sizeof(ExactReal) + real.size);
+    } else {
+        const auto& decimal = *static_cast<DecimalCell*>(cell);
+        decimal.heap->release(cell, sizeof(DecimalCell) + decimal.size);
     }
 }
 

@@ -1,12 +1,23 @@
 // A value in eight bytes. A real is its own bits, so that arithmetic on reals never leaves the processor's registers
-// for them. All else lies in the NaN patterns at the top, which no calculation gives, and the upper half tells the
-// type: integers of 32 bits, the other immediates, and pointers to cells, which are reference counted: strings,
-// objects, and the two kinds of number that do not fit. runtime/exact_numbers.hpp makes and compares those.
+// for them. All else lies in the NaN patterns at the top, which no calculation gives, and the upper half tells what it
+// is. A cell is reference counted, and the value points to it. These are all the kinds of value:
+//
+//   typeof    held as          what it is
+//   unknown   immediate        null
+//   boolean   immediate        true or false
+//   integer   immediate        an integer that fits 32 bits, always
+//             WideInteger      one of 33 to 64 bits
+//   real      immediate        a double of IEEE 754
+//             ExactReal        a real beside the digits that it was read from: see runtime/exact_numbers.hpp
+//   decimal   DecimalCell      an exact number with its places: see runtime/decimals.hpp
+//   string    String           bytes, of one of the four kinds that StringKind names below
+//   object    Object           fields in order, some with names; perhaps a dictionary, or of a class
 //
 // A default Value is undefined: the state of a variable that was never assigned. Pages cannot get hold of one. Its
 // bits lie just below the pointers, so that one comparison finds both cases that a copy has to think about.
 #pragma once
 
+#include "support/decimal.hpp"
 #include "support/usually.hpp"
 
 #include <bit>
@@ -27,19 +38,42 @@ struct Counted {
     std::uint32_t references = 1;
 };
 
-/// An integer past 32 bits. Only edition 2 has them.
+/// An integer past 32 bits. Pages of edition 1 have none.
 struct WideInteger : Counted {
     std::int64_t number;
     Heap* heap;
 };
 
-/// A real that stands for a number which it cannot hold, such as an id from JSON. That number's text follows the cell.
+/// A real that stands for digits which it cannot hold, such as an id from JSON. That number's text follows the cell.
 struct ExactReal : Counted {
     std::uint32_t size;
     double nearest;
     Heap* heap;
 
     [[nodiscard]] std::string_view text() const { return {reinterpret_cast<const char*>(this + 1), size}; }
+};
+
+/// A decimal. If `size` is not 0, its text follows the cell, and has the digits that `number` may have rounded.
+struct DecimalCell : Counted {
+    std::uint32_t size;
+    Decimal number;
+    Heap* heap;
+
+    [[nodiscard]] std::string_view text() const { return {reinterpret_cast<const char*>(this + 1), size}; }
+    [[nodiscard]] double nearestReal() const;
+};
+
+/// All are text to a page, and a string that is made from any of them is plain. A session keeps the kind.
+enum class StringKind : std::uint8_t {
+    Plain,
+    /// An argument of a tag, which also has the whole attribute, `name="..."`, as the page's author wrote it.
+    Attribute,
+    /// What tocsv() gives: a whole file, which a CSV response takes as it is, and not as one cell.
+    CsvFile,
+    /// What editions 1 and 2 give for a decimal from SQL, in place of the decimal type: digits, with perhaps a minus
+    /// and a point. It is ordered by its value, though it is equal only to the same text, and `+` objects to joining
+    /// it.
+    SqlDecimal,
 };
 
 class Value {
@@ -75,6 +109,7 @@ public:
     static Value adopt(Object* object) { return Value(reinterpret_cast<std::uintptr_t>(object) | objectTag); }
     static Value adopt(WideInteger* cell) { return Value(reinterpret_cast<std::uintptr_t>(cell) | wideIntegerTag); }
     static Value adopt(ExactReal* cell) { return Value(reinterpret_cast<std::uintptr_t>(cell) | exactRealTag); }
+    static Value adopt(DecimalCell* cell) { return Value(reinterpret_cast<std::uintptr_t>(cell) | decimalTag); }
     /// Adds a reference.
     template <class Cell>
     static Value share(Cell& cell) {
@@ -89,7 +124,8 @@ public:
     [[nodiscard]] bool isBoolean() const { return upperHalf() == falseBits >> 32U; }
     [[nodiscard]] bool isInteger() const { return isSmallInteger() || isWideInteger(); }
     [[nodiscard]] bool isReal() const { return isPlainReal() || isExactReal(); }
-    [[nodiscard]] bool isNumber() const { return isInteger() || isReal(); }
+    [[nodiscard]] bool isDecimal() const { return top<std::uint16_t>() == decimalTag >> 48U; }
+    [[nodiscard]] bool isNumber() const { return isInteger() || isReal() || isDecimal(); }
     [[nodiscard]] bool isString() const { return top<std::uint16_t>() == stringTag >> 48U; }
     [[nodiscard]] bool isObject() const { return upperHalf() >= objectTag >> 32U; }
     /// How a number is held. An integer that fits 32 bits is always small.
@@ -113,10 +149,13 @@ public:
     }
     [[nodiscard]] double asReal() const { return isExactReal() ? asExactReal().nearest : asPlainReal(); }
     /// The nearest real. Two numbers may differ though these are equal, so compare with compareNumbers().
-    [[nodiscard]] double asNumber() const { return isInteger() ? static_cast<double>(asInteger()) : asReal(); }
+    [[nodiscard]] double asNumber() const {
+        return isInteger() ? static_cast<double>(asInteger()) : isDecimal() ? asDecimal().nearestReal() : asReal();
+    }
     [[nodiscard]] std::int32_t asSmallInteger() const { return static_cast<std::int32_t>(bits_); }
     [[nodiscard]] double asPlainReal() const { return std::bit_cast<double>(bits_); }
     [[nodiscard]] const ExactReal& asExactReal() const { return static_cast<const ExactReal&>(asCell()); }
+    [[nodiscard]] const DecimalCell& asDecimal() const { return static_cast<const DecimalCell&>(asCell()); }
     [[nodiscard]] Counted& asCell() const { return *counted(bits_); }
     [[nodiscard]] const String& asString() const { return *reinterpret_cast<const String*>(counted(bits_)); }
     [[nodiscard]] Object& asObject() const { return *reinterpret_cast<Object*>(counted(bits_)); }
@@ -149,12 +188,13 @@ private:
     static constexpr std::uint64_t integerTag = std::uint64_t{0xFFF9} << 48U;
     static constexpr std::uint64_t nullBits = std::uint64_t{0xFFFA0000} << 32U;
     static constexpr std::uint64_t falseBits = std::uint64_t{0xFFFA0001} << 32U;
-    static constexpr std::uint64_t undefinedBits = std::uint64_t{0xFFFB} << 48U;
+    static constexpr std::uint64_t undefinedBits = std::uint64_t{0xFFFA0002} << 32U;
+    static constexpr std::uint64_t decimalTag = std::uint64_t{0xFFFB} << 48U;
     static constexpr std::uint64_t exactRealTag = std::uint64_t{0xFFFC} << 48U;
     static constexpr std::uint64_t wideIntegerTag = std::uint64_t{0xFFFD} << 48U;
     static constexpr std::uint64_t stringTag = std::uint64_t{0xFFFE} << 48U;
     static constexpr std::uint64_t objectTag = std::uint64_t{0xFFFF} << 48U;
-    static constexpr std::uint64_t firstCellTag = exactRealTag;
+    static constexpr std::uint64_t firstCellTag = decimalTag;
     static constexpr std::uint64_t quietNan = std::uint64_t{0x7FF8} << 48U;
 
     explicit Value(std::uint64_t bits) : bits_(bits) {}

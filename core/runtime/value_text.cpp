@@ -2,6 +2,7 @@
 
 #include "output/decimal_digits.hpp"
 #include "runtime/class.hpp"
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
@@ -75,15 +76,25 @@ private:
     fail(concat("<?>: the format letter '", format.letter, "' needs ", wanted, ", not ", mention(value)));
 }
 
-/// Databases give their decimals as strings.
+/// A string may hold a number, as the decimals from SQL do in editions 1 and 2.
 std::optional<double> numberIn(const Value& value) {
     if (value.isString())
         return parseNumber(value.asString().view());
     return value.isNumber() ? std::optional(value.asNumber()) : std::nullopt;
 }
 
+/// Of a whole number that keeps more digits than a real does. Empty for any other value.
+std::string exactDigits(const Value& value) {
+    if (!value.isDecimal())
+        return std::string(isLongWholeNumber(value) ? textOfNumber(value).view() : "");
+    const Value whole = roundDecimal(value, 0);
+    return std::string(std::is_eq(compareNumbers(whole, value)) ? textOfNumber(whole).view() : "");
+}
+
 /// Of a number that is whole, or of a string that holds one.
 std::optional<std::int64_t> integerIn(const Value& value) {
+    if (value.isDecimal())
+        return parseInteger(exactDigits(value));
     if (const auto exact = value.isString() ? parseInteger(value.asString().view()) : exactInteger(value))
         return exact;
     const std::optional<double> number = numberIn(value);
@@ -91,11 +102,6 @@ std::optional<std::int64_t> integerIn(const Value& value) {
         return std::nullopt;
     const auto whole = static_cast<std::int64_t>(*number);
     return static_cast<double>(whole) == *number ? std::optional(whole) : std::nullopt;
-}
-
-/// Of a whole number that keeps more digits than a real does. Empty for any other value.
-std::string exactDigits(const Value& value) {
-    return std::string(isLongWholeNumber(value) ? textOfNumber(value).view() : "");
 }
 
 /// A negative integer shows its two's complement.
@@ -139,6 +145,8 @@ std::string realDigits(const Value& value, const Format& format) {
     const std::chars_format notation = format.letter == 'g'            ? std::chars_format::general
                                        : toLower(format.letter) == 'e' ? std::chars_format::scientific
                                                                        : std::chars_format::fixed;
+    if (value.isDecimal() && notation == std::chars_format::fixed)
+        return std::string(textOfNumber(roundDecimal(value, static_cast<int>(precision))).view());
     if (const std::string exact = exactDigits(value); !exact.empty() && notation == std::chars_format::fixed)
         return precision == 0 ? exact : concat(exact, ".", std::string(precision, '0'));
     if (const auto exact = notation == std::chars_format::fixed ? longDecimalDigits(value, precision) : std::nullopt)

@@ -30,7 +30,7 @@ void CodeCollector::printOne(const Value& value, Format format) {
         return printData(value);
     const Value text = formatted(value, format);
     if (isData && staysNumber(value, format, text.asString().view()))
-        printNumber(text);
+        printNumber(text, value.isDecimal());
     else
         printData(text);
 }

@@ -20,7 +20,7 @@ protected:
     /// Always writes something to the sink, or else remembers nothing.
     virtual void printData(const Value& value) = 0;
     /// A string that a format made of a number, and that still reads as one.
-    virtual void printNumber(const Value& text) { printData(text); }
+    virtual void printNumber(const Value& text, bool /*isDecimal*/) { printData(text); }
     /// A field's name, for the option `n`.
     virtual void printName(const String& name) = 0;
     /// The text was cut to that size, and takeUnread() starts again from its beginning.

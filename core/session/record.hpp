@@ -13,10 +13,11 @@
 namespace heitml::session {
 
 inline constexpr std::string_view recordSignature = "HEIS";
-/// Version 2 adds the last three tags, and names that differ in case alone. A record that has none of these is written
-/// as version 1, which every release reads.
+/// Version 2 adds the tags from WideInteger on, and names that differ in case alone. Version 3 adds Decimal and
+/// SpeltReal. A record is written in the lowest version that can hold it, so that older releases read what they can.
 inline constexpr char firstVersion = 1;
-inline constexpr char recordVersion = 2;
+inline constexpr char secondVersion = 2;
+inline constexpr char recordVersion = 3;
 inline constexpr std::size_t checksumSize = 8;
 
 /// The byte before each value.
@@ -34,7 +35,18 @@ enum class ValueTag : std::uint8_t {
     WideInteger,
     ExactReal,
     NewDictionary,
+    Decimal,
+    /// A real with digits from JSON that only edition 3 keeps, such as 2.50.
+    SpeltReal,
 };
+
+constexpr char versionOf(ValueTag tag) {
+    return tag >= ValueTag::Decimal ? recordVersion : tag >= ValueTag::WideInteger ? secondVersion : firstVersion;
+}
+
+/// What NewAuthoredString has in place of an attribute for two other kinds of string. No attribute starts with a blank.
+inline constexpr std::string_view csvFileNote = " csv";
+inline constexpr std::string_view sqlDecimalNote = " dec";
 
 /// A reference to a name or a class is one of these, or `firstKnown` plus the number of an earlier one.
 inline constexpr std::uint32_t noReference = 0;

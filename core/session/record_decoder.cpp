@@ -1,3 +1,4 @@
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "runtime/json/json_reader.hpp"
 #include "session/record.hpp"
@@ -93,9 +94,29 @@ private:
         return number;
     }
 
+    Value readSpeltReal() {
+        const std::string_view text = readText();
+        expect(isJsonNumber(text) && text.find('.') != std::string_view::npos && parseNumber(text), "a real is none");
+        return makeExactReal(heap_, text);
+    }
+
+    Value readDecimal() {
+        Value number = parsePlainDecimal(heap_, readText());
+        expect(number.isDecimal(), "a decimal is none");
+        return number;
+    }
+
+    Value readAuthoredString() {
+        const std::string_view text = readText();
+        const std::string_view attribute = readText();
+        if (attribute == csvFileNote || attribute == sqlDecimalNote)
+            return String::make(heap_, text, attribute == csvFileNote ? StringKind::CsvFile : StringKind::SqlDecimal);
+        return String::makeAuthored(heap_, text, attribute);
+    }
+
     Value readValue() {
         const auto tag = static_cast<ValueTag>(readByte());
-        expect(tag < ValueTag::WideInteger || version_ != firstVersion, "a value has an unknown type");
+        expect(versionOf(tag) <= version_, "a value has an unknown type");
         switch (tag) {
         case ValueTag::Null:
             return Value::null();
@@ -113,14 +134,16 @@ private:
             return readWideInteger();
         case ValueTag::ExactReal:
             return readExactReal();
+        case ValueTag::SpeltReal:
+            return readSpeltReal();
+        case ValueTag::Decimal:
+            return readDecimal();
         case ValueTag::NewDictionary:
             return remember(objects_, Object::makeDictionary(heap_));
         case ValueTag::NewString:
             return remember(strings_, makeString(heap_, readText()));
-        case ValueTag::NewAuthoredString: {
-            const std::string_view text = readText();
-            return remember(strings_, String::makeAuthored(heap_, text, readText()));
-        }
+        case ValueTag::NewAuthoredString:
+            return remember(strings_, readAuthoredString());
         case ValueTag::KnownString:
             return recall(strings_, readNumber());
         case ValueTag::NewObject:
@@ -179,7 +202,7 @@ Value decodeRecord(Heap& heap, std::string_view record, StoredClasses& classes) 
     expect(record.size() >= headSize + checksumSize, "it ends too early");
     expect(record.starts_with(recordSignature), "it lacks the signature");
     const char version = record[headSize - 1];
-    if (version != firstVersion && version != recordVersion)
+    if (version < firstVersion || version > recordVersion)
         throw DamagedRecord(concat("its format version ", int{static_cast<unsigned char>(version)}, " is unknown"));
     const std::string_view checked = record.substr(0, record.size() - checksumSize);
     heap.budget.spendOnBytes(record.size());

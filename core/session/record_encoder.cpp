@@ -1,5 +1,6 @@
 #include "runtime/class.hpp"
 #include "runtime/exact_numbers.hpp"
+#include "runtime/json/json_reader.hpp"
 #include "session/record.hpp"
 
 #include <sodium/crypto_shorthash_siphash24.h>
@@ -57,11 +58,13 @@ private:
         writeBytes({&byte, 1});
     }
 
-    void needSecondVersion() { bytes_[recordSignature.size()] = recordVersion; }
+    void needVersion(char version) {
+        char& written = bytes_[recordSignature.size()];
+        written = std::max(written, version);
+    }
 
     void writeTag(ValueTag tag) {
-        if (tag >= ValueTag::WideInteger)
-            needSecondVersion();
+        needVersion(versionOf(tag));
         writeByte(static_cast<std::uint8_t>(tag));
     }
 
@@ -114,7 +117,9 @@ private:
             return;
         ++stringCount_;
         scratch_.add(2 * sizeof(Value)); // For the decoder's table.
-        const std::string_view attribute = string.authoredAttribute();
+        const std::string_view attribute = string.kind() == StringKind::CsvFile      ? csvFileNote
+                                           : string.kind() == StringKind::SqlDecimal ? sqlDecimalNote
+                                                                                     : string.authoredAttribute();
         writeTag(attribute.empty() ? ValueTag::NewString : ValueTag::NewAuthoredString);
         writeText(string.view());
         if (!attribute.empty())
@@ -129,11 +134,14 @@ private:
         } else if (value.isPlainReal()) {
             writeTag(ValueTag::Real);
             writeEightBytes(std::bit_cast<std::uint64_t>(value.asReal()));
+        } else if (value.isDecimal()) {
+            writeTag(ValueTag::Decimal);
+            writeText(textOfNumber(value).view());
         } else if (const std::optional<std::int64_t> integer = exactInteger(value)) {
             writeTag(ValueTag::WideInteger);
             writeEightBytes(static_cast<std::uint64_t>(*integer));
         } else {
-            writeTag(ValueTag::ExactReal);
+            writeTag(isBeyondReal(value.asExactReal()) ? ValueTag::ExactReal : ValueTag::SpeltReal);
             writeText(value.asExactReal().text());
         }
     }
@@ -160,7 +168,7 @@ private:
             writeText(objectClass->name);
         }
         if (object.shape()->hasTwins())
-            needSecondVersion();
+            needVersion(secondVersion);
         writeNumber(2 * std::uint64_t{object.size()} + (object.isJsonObject() ? 1 : 0));
         for (std::uint32_t index = 0; index < object.size(); ++index) {
             const String* const name = object.nameAt(index);

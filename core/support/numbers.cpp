@@ -9,7 +9,7 @@
 
 namespace heitml {
 
-bool isWideInteger(double number) {
+bool isWholePast32Bits(double number) {
     const bool fitsInteger =
         number >= std::numeric_limits<std::int32_t>::min() && number <= std::numeric_limits<std::int32_t>::max();
     return !fitsInteger && std::fabs(number) <= largestExact &&
@@ -29,6 +29,14 @@ std::optional<double> parseNumber(std::string_view text) {
     if (error != std::errc() || end != text.data() + text.size())
         return std::nullopt;
     return isNegative ? -number : number;
+}
+
+double nearestRealOf(std::string_view digits) {
+    if (const std::optional<double> number = parseNumber(digits))
+        return *number;
+    const bool isTiny = digits.find('.') < digits.find_first_of("123456789");
+    const double size = isTiny ? 0 : std::numeric_limits<double>::infinity();
+    return digits.starts_with('-') ? -size : size;
 }
 
 std::optional<std::int64_t> parseInteger(std::string_view text) {
@@ -82,7 +90,7 @@ char* writeShortDecimal(char* target, double number) {
 NumberText::NumberText(double number) { // NOLINT(cppcoreguidelines-pro-type-member-init)
     char* const first = digits_.data();
     char* const last = first + digits_.size();
-    if (isWideInteger(number)) {
+    if (isWholePast32Bits(number)) {
         text_ = {first, writeInteger(first, static_cast<std::int64_t>(number))};
         return;
     }

@@ -1,6 +1,8 @@
 // The text form of numbers, the same wherever the language turns one into a string.
 #pragma once
 
+#include "support/decimal.hpp"
+
 #include <array>
 #include <bit>
 #include <charconv>
@@ -19,7 +21,7 @@ namespace heitml {
 inline constexpr std::int64_t largestExact = std::int64_t{1} << 53U;
 
 /// Whether a real is whole, past 32 bits and exact: such a real stands for a 64-bit id.
-bool isWideInteger(double number);
+bool isWholePast32Bits(double number);
 
 /// The sign of a NaN depends on the processor and on the order of the operands, and must not be printed.
 inline double withPlainNan(double number) {
@@ -28,6 +30,9 @@ inline double withPlainNan(double number) {
 
 /// Decimal notation only, with outer blanks allowed.
 std::optional<double> parseNumber(std::string_view text);
+
+/// Of digits with perhaps a minus and a point. Past the range of a real, it is infinite or 0.
+double nearestRealOf(std::string_view digits);
 
 /// Digits with perhaps a sign, and outer blanks. Nothing for any other text, or a number past 64 bits.
 std::optional<std::int64_t> parseInteger(std::string_view text);
@@ -84,8 +89,10 @@ public:
     explicit NumberText(Integer number) {
         text_ = {digits_.data(), writeInteger(digits_.data(), number)};
     }
-    /// Up to 15 significant digits, and never the look of an integer, except for a wide integer.
+    /// Up to 15 significant digits, and never the look of an integer, unless it isWholePast32Bits().
     explicit NumberText(double number);
+    /// Of one that isShort().
+    explicit NumberText(Decimal number) { text_ = {digits_.data(), number.write(digits_.data())}; }
     /// Refers to the text of a number that has one.
     explicit NumberText(std::string_view text) : text_(text) {}
     NumberText(const NumberText&) = delete;
@@ -94,7 +101,7 @@ public:
     [[nodiscard]] std::string_view view() const { return text_; }
 
 private:
-    std::array<char, 32> digits_;
+    std::array<char, Decimal::longestShortText> digits_;
     std::string_view text_;
 };
 // NOLINTEND(cppcoreguidelines-pro-type-member-init)

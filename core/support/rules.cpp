@@ -47,6 +47,7 @@ constexpr auto ruleEntries = std::to_array<RuleEntry>({
     {"unknownTagsFail", &Rules::unknownTagsFail, 3, aboutSource},
     {"decimalColumns", &Rules::decimalColumns, 3, aboutRequest},
     {"booleanColumns", &Rules::booleanColumns, 3, aboutRequest},
+    {"jsonKeepsDigits", &Rules::jsonKeepsDigits, 3, aboutRequest},
     {"numbersMatchTextByDigits", &Rules::numbersMatchTextByDigits, 3, aboutRequest},
     {"pageNamesWin", &Rules::pageNamesWin, 3, aboutRequest},
     {"formsRunInPlace", &Rules::formsRunInPlace, 3, aboutRequest},

@@ -56,6 +56,7 @@ struct Rules {
     // Edition 3, about the request.
     bool decimalColumns = false;
     bool booleanColumns = false;
+    bool jsonKeepsDigits = false;
     bool numbersMatchTextByDigits = false;
     bool pageNamesWin = false;
     bool formsRunInPlace = false;

@@ -26,6 +26,8 @@ heitml_find(abseil HEADER absl/time/time.h PACKAGE libabsl-dev LIBRARY absl_time
             absl_strings absl_strings_internal absl_int128 absl_throw_delegate absl_base absl_raw_logging_internal
             absl_spinlock_wait)
 heitml_find(cgicc HEADER cgicc/Cgicc.h LIBRARY cgicc PACKAGE libcgicc-dev)
+# Of its sixteen archives, this one takes values and keeps no global state.
+heitml_find(decimal HEADER bid_functions.h LIBRARY bidgcc000 PACKAGE libintelrdfpmath-dev)
 heitml_find(fcgi HEADER fcgiapp.h LIBRARY fcgi PACKAGE libfcgi-dev)
 heitml_find(gumbo HEADER gumbo.h LIBRARY gumbo PACKAGE libgumbo-dev)
 heitml_find(microhttpd HEADER microhttpd.h LIBRARY microhttpd PACKAGE libmicrohttpd-dev SHARED)

@@ -284,6 +284,21 @@ class Sessions(Case):
             self.output(source, "edition = 2")
             self.assertEqual(self.record().read_bytes()[4], version)
 
+    def test_a_record_is_version_3_only_for_decimals_and_the_digits_of_edition_3(self):
+        for value, version in [("decimal(1)", 3), ("fromjson('2.50')", 3), ("fromjson('99999999999999.99')", 2),
+                               ("[fromjson('2.5'), tocsv([[1]])]", 1), ("[decimal(1), dictionary()]", 3)]:
+            self.output(f"<let se.n = {value}>", "edition = 3")
+            self.assertEqual(self.record().read_bytes()[4], version, value)
+
+    def test_the_sample_of_version_3_opens_in_every_edition(self):
+        self.output("<let se.n = 1>")
+        shutil.copyfile(SAMPLES.parent / "version-3/version-3.session", self.record())
+        for edition in 1, 2, 3:
+            self.assertEqual(
+                self.output(f'<let se.n = {edition}; contenttype("text/csv")><? se.file><? typeof(se.prices[2])>,'
+                            '<? tojson([se.prices, se.spelt]) "A">', f"edition = {edition}"),
+                "1,2\r\ndecimal,[[2.50,-0.001,7,1234567890123456789012345678901234567.890],[2.50,12345678901234.56]]")
+
     def test_the_sample_of_version_2_opens(self):
         self.output("<let se.n = 1>")
         shutil.copyfile(SAMPLES / "version-2.session", self.record())

@@ -13,6 +13,7 @@ TEST_CASE("a program's data reaches the page and comes back") {
     Request request = requestFor("<? same(value=gl.all) 'A'>");
     request.globals = {{"all", DataObject{{"a", 1}, {"", 2.5}, {"c", "x"}, {"d", true}, {"e", nullptr}}}};
     CHECK(outcomeOf(engine.render(request)) == R"((a=1, [1]=2.5, c="x", d=true, e=null))");
+    CHECK(outcomeOf(engine.render(requestFor("<? same(decimal('2.50')) == '2.50'>"))) == "true");
     CHECK(outcomeOf(engine.render(requestFor("<let o = emptytuple; o.o = o; same(o)>"))) == Containing{"hold itself"});
 }
 

@@ -160,7 +160,7 @@ Value toCsv(Call& call) {
     } else {
         blamingFunction(call, [&] { writeCsv(text, rows, separator); });
     }
-    return String::makeMarked(call.heap, text.view(), String::Mark::Csv);
+    return String::make(call.heap, text.view(), StringKind::CsvFile);
 }
 
 constexpr auto csvTable = std::to_array<Builtin>({

@@ -45,6 +45,9 @@ std::string literalOf(const Parameter& parameter) {
         return concat("('", text, "'::float8)");
     if (parameter.kind == Kind::Real && text.find_first_of(".e") == std::string::npos)
         text += ".0";
+    // With the point it is no integer, and has no place more.
+    if (parameter.isDecimal && text.find('.') == std::string::npos)
+        text += ".";
     return text.starts_with('-') ? concat("(", text, ")") : text;
 }
 

@@ -10,7 +10,7 @@
 namespace heitml::db {
 namespace {
 
-Value valueOf(const Libpq& client, Oid type, std::string_view text, const Rows& rows) {
+Value valueOf(const Libpq& client, Oid type, bool isColumn, std::string_view text, const Rows& rows) {
     switch (type) {
     case Bool:
         return Value::boolean(text == "t");
@@ -23,7 +23,7 @@ Value valueOf(const Libpq& client, Oid type, std::string_view text, const Rows& 
     case Float8:
         return rows.parseReal(text);
     case Numeric:
-        return rows.parseDecimal(text);
+        return rows.parseDecimal(text, isColumn);
     case Bytea: {
         std::size_t size = 0;
         const std::unique_ptr<unsigned char, void (*)(void*)> bytes(
@@ -71,7 +71,8 @@ PostgresAnswer receiveAnswer(PostgresLink& link, const Statement& statement, Row
                 answer.bytes += size + bytesOfACell;
                 if (size == 0 && client.PQgetisnull(data, row, column) != 0)
                     return Value::null();
-                return valueOf(client, types[index], {client.PQgetvalue(data, row, column), size}, rows);
+                const bool isColumn = types[index] == Numeric && client.PQftable(data, column) != InvalidOid;
+                return valueOf(client, types[index], isColumn, {client.PQgetvalue(data, row, column), size}, rows);
             });
         }
         if (status == PGRES_FATAL_ERROR) {

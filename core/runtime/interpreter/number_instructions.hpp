@@ -142,9 +142,12 @@ private:
                                           : readPlainReal(second, right) && readReal(unrelated(first), left);
     }
 
-    /// One that has a mark may be a decimal, which the machine has to see.
-    HEITML_INLINE static bool isPlainString(const Value& value) {
-        return value.isString() && value.asString().authoredAttribute().empty();
+    /// `whole` is what calculateIntegers() gave.
+    [[nodiscard]] HEITML_INLINE Value resultOf(Arithmetic operation, std::int32_t left, std::int32_t right,
+                                               std::int32_t whole) const {
+        if (operation == Arithmetic::Divide && now_->flag && whole * right != left)
+            return Value::calculatedReal(static_cast<double>(left) / right);
+        return Value::integer(whole);
     }
 
     HEITML_INLINE void arithmetic(Arithmetic operation) {
@@ -152,7 +155,7 @@ private:
             readInteger(now_->b, left) && readInteger(now_->c, right) &&
             HEITML_USUALLY(operation < Arithmetic::Divide || right > 0) &&
             HEITML_USUALLY(calculateIntegers(operation, left, right, result)))
-            return setImmediate(Value::integer(result));
+            return setImmediate(resultOf(operation, left, right, result));
         startAfresh();
         if (double left = 0, right = 0; operation != Arithmetic::Modulo && readReals(now_->b, now_->c, left, right) &&
                                         (operation != Arithmetic::Divide || right != 0)) {
@@ -162,7 +165,8 @@ private:
         }
         const Value& left = b();
         const Value& right = c();
-        if (operation == Arithmetic::Add && isPlainString(left) && (right.isString() || right.isSmallInteger())) {
+        if (operation == Arithmetic::Add && isStringOfKind(left, StringKind::Plain) &&
+            (right.isString() || (right.isSmallInteger() && !now_->flag))) {
             right.isString() ? String::append(heap(), a(), left, right.asString())
                              : String::append(heap(), a(), left, right.asSmallInteger());
             ++now_;
@@ -178,7 +182,7 @@ private:
             __builtin_unreachable();
         if (std::int32_t left = 0, result = 0;
             readInteger(now_->b, left) && HEITML_USUALLY(calculateIntegers(operation, left, number, result)))
-            return setImmediate(Value::integer(result));
+            return setImmediate(resultOf(operation, left, number, result));
         startAfresh();
         if (operation != Arithmetic::Modulo && b().isPlainReal()) {
             expectReals();

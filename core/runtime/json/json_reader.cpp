@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <string>
 #include <utility>
 #include <vector>
@@ -117,6 +118,14 @@ bool losesDigits(std::string_view text, double nearest) {
     const int precision = static_cast<int>(digits.size()) - 1;
     return !isSame(std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific)) &&
            !isSame(std::to_chars(own.begin(), own.end(), nearest, std::chars_format::scientific, precision));
+}
+
+/// Whether a real may print with other digits than this number with a point has: as 2.5 for 2.50, or with only 15.
+bool mayPrintOtherwise(std::string_view text) {
+    constexpr std::size_t longestPrinted = 16;
+    constexpr std::size_t longestWhole = 11; // From 2^31 on, a whole real prints without its ".0".
+    const bool hasOwnZero = text.ends_with('0') && !(text.ends_with(".0") && text.size() <= longestWhole);
+    return (hasOwnZero || text.size() > longestPrinted) && text.find_first_of("eE") == std::string_view::npos;
 }
 
 /// The code of the `\uXXXX` that starts the text, or 0.
@@ -250,7 +259,13 @@ Value readJsonNumber(Heap& heap, std::string_view text) {
     double real = text.starts_with('-') ? -0.0 : 0.0;
     const bool isInRange = std::from_chars(text.data(), end, real).ec == std::errc();
     const bool isLost = isInRange ? losesDigits(text, real) : isHuge(text);
-    return isLost ? makeExactReal(heap, text) : Value::real(real);
+    return isLost || (heap.rules.jsonKeepsDigits && isInRange && mayPrintOtherwise(text)) ? makeExactReal(heap, text)
+                                                                                          : Value::real(real);
+}
+
+bool isBeyondReal(const ExactReal& number) {
+    return number.text().find('.') == std::string_view::npos || std::isinf(number.nearest) ||
+           losesDigits(number.text(), number.nearest);
 }
 
 Value readJson(Heap& heap, std::string_view text) {

@@ -16,4 +16,7 @@ bool isJsonNumber(std::string_view text);
 /// A number keeps its text if a real would lose some of it. The text must be a JSON number.
 Value readJsonNumber(Heap& heap, std::string_view text);
 
+/// Whether every edition keeps these digits, because no real has their value.
+bool isBeyondReal(const ExactReal& number);
+
 } // namespace heitml

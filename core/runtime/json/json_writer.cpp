@@ -25,7 +25,7 @@ constexpr std::size_t deepestOutput = 512;
 
 /// The fewest digits that read back as the same real, and as a real.
 void appendReal(Sink& sink, double number) {
-    if (!std::isfinite(number) || isWideInteger(number))
+    if (!std::isfinite(number) || isWholePast32Bits(number))
         return sink.append(std::isfinite(number) ? NumberText(number).view() : "null");
     constexpr std::size_t longestReal = 32;
     char* const start = sink.reserve(longestReal);

@@ -1,5 +1,6 @@
 #include "services/sql/sql_collector.hpp"
 
+#include "runtime/decimals.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "support/numbers.hpp"
 
@@ -130,7 +131,7 @@ void SqlCollector::printData(const Value& value) {
     }
     if (value.isString())
         heap.budget.spendOnBytes(value.asString().size());
-    bindings_.push_back({sink.size(), value});
+    bindings_.push_back({sink.size(), value.isDecimal() ? spellOutDecimal(value) : value});
     sink.append("? ");
 }
 
@@ -140,13 +141,15 @@ void SqlCollector::printInQuotes(const Value& text) {
     hasEscapedValues_ = true;
 }
 
-void SqlCollector::printNumber(const Value& text) {
+void SqlCollector::printNumber(const Value& text, bool isDecimal) {
     const std::string_view digits = text.asString().view();
     const std::optional<double> number = parseNumber(digits);
     if (isInQuotes() || !number)
         return printData(text);
     if (const std::optional<std::int64_t> whole = parseInteger(digits))
         return printData(makeInteger(heap, *whole));
+    if (isDecimal)
+        return printData(parseDecimal(heap, trimSpace(digits)));
     const bool isWhole = std::ranges::all_of(digits.substr(digits.starts_with('-') ? 1 : 0), isDigit);
     printData(isWhole ? makeExactReal(heap, digits) : Value::real(*number));
 }

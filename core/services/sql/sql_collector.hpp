@@ -39,7 +39,7 @@ private:
     Value update();
 
     void printData(const Value& value) override;
-    void printNumber(const Value& text) override;
+    void printNumber(const Value& text, bool isDecimal) override;
     void printName(const String& name) override;
     void restartAt(std::size_t size) override;
     void printInQuotes(const Value& text);
