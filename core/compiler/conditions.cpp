@@ -7,6 +7,8 @@ namespace heitml {
 namespace {
 
 Intrinsic intrinsicNamed(std::string_view name) {
+    if (name == "??")
+        return Intrinsic::Default;
     const auto* const found = std::find_if(intrinsicNames.begin(), intrinsicNames.end(),
                                            [&](std::string_view candidate) { return sameName(candidate, name); });
     return static_cast<Intrinsic>(found - intrinsicNames.begin());

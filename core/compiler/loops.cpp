@@ -248,7 +248,7 @@ void Generator::query(const Node& node) {
     code_.addJump(position, Opcode::Jump, end);
 
     code_.place(empty);
-    if (rules_.emptyQueryForgetsRow && !definition_.isLibrary)
+    if (rules_.emptyQueryForgetsRow)
         forgetRow(node[0], scratch);
     run(QuerySection::Empty);
     code_.place(end);

@@ -1,5 +1,6 @@
 #include "runtime/machine.hpp"
 
+#include "runtime/caught_errors.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
 #include "runtime/trace.hpp"
@@ -72,10 +73,7 @@ bool Machine::recover(Failure& failure) {
         frame_->waiting = &begin;
         output_->rollBack(blocks_.back().mark);
         leaveBlock(true);
-        Object& caught = (frame_->registers[begin.a] = makeObject(heap)).asObject();
-        caught.set("message", makeString(heap, error.message));
-        caught.set("file", makeString(heap, error.location.file));
-        caught.set("line", Value::integer(error.location.line));
+        frame_->registers[begin.a] = host.state<CaughtErrors>().keep(heap, failure);
         frame_->waiting = begin.target();
         return true;
     } catch (Failure& second) {

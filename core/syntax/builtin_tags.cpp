@@ -10,6 +10,7 @@ using enum BuiltinTag::Standing;
 
 constexpr auto tags = std::to_array<BuiltinTag>({
     {"_collect", Tag::Collect, LibraryOnly},
+    {"_hooks", Tag::Hooks, LibraryOnly},
     {"_startup", Tag::DefStartup, LibraryOnly},
     {"_usessession", Tag::DefUsesSession, LibraryOnly},
     {"assign", Tag::Assign},
@@ -22,6 +23,7 @@ constexpr auto tags = std::to_array<BuiltinTag>({
     {"dbempty", Tag::DbEmpty},
     {"dbfoot", Tag::DbFoot},
     {"dbhead", Tag::DbHead, Addition},
+    {"dblist", Tag::DbList, Addition},
     {"dbquery", Tag::DbQuery},
     {"dbrow", Tag::DbRow},
     {"dbrowend", Tag::DbRowEnd, Addition},

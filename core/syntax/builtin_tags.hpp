@@ -31,6 +31,7 @@ enum class Tag : std::uint8_t {
     DefClass,
     DefBody,
     DbQuery,
+    DbList,
     DbUpdate,
     DbDatabase,
     Mail,
@@ -38,6 +39,7 @@ enum class Tag : std::uint8_t {
     WriteFile,
     Session,
     Collect,
+    Hooks,
     // Modifiers of a definition
     Inherit,
     DefHtml,

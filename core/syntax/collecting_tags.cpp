@@ -49,6 +49,15 @@ Node* Parser::parseQuery(const Head& head) {
     return tree_.make(NodeKind::Query, head.position, children);
 }
 
+/// The collector gives the rows and then the names of the columns.
+Node* Parser::parseList(const Head& head) {
+    Node* const place = expressions_.parsePlace();
+    Node* const result = parseCollected(head, makeCall("<dblist>", head.position), {TextMode::State::Sql});
+    Node* const first = tree_.make(NodeKind::Integer, head.position);
+    first->integer = 0;
+    return expressions_.makeAssignment(place, tree_.make(NodeKind::Index, head.position, {result, first}));
+}
+
 Node* Parser::parseUpdate(const Head& head) {
     Node* const place = lexer_.atStatementEnd() ? nullptr : expressions_.parsePlace();
     Node* const update = parseCollected(head, makeCall("<dbupdate>", head.position), {TextMode::State::Sql});

@@ -244,6 +244,25 @@ void Parser::parseFormalsAndBody(Definition& definition, const Head& head) {
         scanner_.mode = outer;
     }
     checkDefinition(definition);
+    if (rules_.functionsDropBlankText && definition.returnsValue())
+        dropBlankText(*definition.body);
+}
+
+void Parser::dropBlankText(const Node& body) const {
+    forEachBlankOutput(body, [&](Node& text) {
+        if (!keptBlanks_.contains(text.position))
+            text.kind = NodeKind::Block; // With no statements.
+    });
+}
+
+void Parser::parseHooks(const Head& head) {
+    Scope* const members = state_.definition->members;
+    if (members == nullptr)
+        tree_.sources.failAt(head.position, "only a class has hooks", "put the list after its inherit");
+    do {
+        const std::string_view name = lexer_.expect(TokenKind::Name, "a method's name").text;
+        members->hooks.push_back(name);
+    } while (lexer_.accept(TokenKind::Comma));
 }
 
 /// Whether a definition in the call's content overrides a method. To a page for release 1.0, a name that was no method

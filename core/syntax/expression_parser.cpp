@@ -22,6 +22,9 @@ struct BinaryOperator {
     Operator operation = Operator::Add;
 };
 
+/// Above the comparisons, so that `ff.mode ?? "list" == "edit"` compares the mode.
+constexpr int fallbackLevel = 5;
+
 BinaryOperator binaryOperator(TokenKind token) {
     switch (token) {
     case TokenKind::Or:
@@ -40,16 +43,18 @@ BinaryOperator binaryOperator(TokenKind token) {
         return {4, NodeKind::Comparison, Operator::Greater};
     case TokenKind::GreaterOrEqual:
         return {4, NodeKind::Comparison, Operator::GreaterOrEqual};
+    case TokenKind::Fallback:
+        return {fallbackLevel, NodeKind::Call};
     case TokenKind::Plus:
-        return {5, NodeKind::Arithmetic, Operator::Add};
+        return {6, NodeKind::Arithmetic, Operator::Add};
     case TokenKind::Minus:
-        return {5, NodeKind::Arithmetic, Operator::Subtract};
+        return {6, NodeKind::Arithmetic, Operator::Subtract};
     case TokenKind::Star:
-        return {6, NodeKind::Arithmetic, Operator::Multiply};
+        return {7, NodeKind::Arithmetic, Operator::Multiply};
     case TokenKind::Slash:
-        return {6, NodeKind::Arithmetic, Operator::Divide};
+        return {7, NodeKind::Arithmetic, Operator::Divide};
     case TokenKind::Percent:
-        return {6, NodeKind::Arithmetic, Operator::Modulo};
+        return {7, NodeKind::Arithmetic, Operator::Modulo};
     default:
         return {};
     }
@@ -111,6 +116,14 @@ Node* ExpressionParser::parseIn(Surroundings surroundings, Node* (ExpressionPars
     return node;
 }
 
+Node* ExpressionParser::parseStatement() {
+    return parseIn({.allowsChoice = rules_.bareConditionals}, &ExpressionParser::parseFull);
+}
+
+Node* ExpressionParser::parsePrinted() {
+    return parseIn({.isListItem = true, .allowsChoice = rules_.bareConditionals}, &ExpressionParser::parseValue);
+}
+
 Node* ExpressionParser::parseFull() {
     Node* node = parseAssignment();
     for (Position position = lexer_.position(); lexer_.accept(TokenKind::Comma); position = lexer_.position())
@@ -120,6 +133,8 @@ Node* ExpressionParser::parseFull() {
 
 Node* ExpressionParser::parseAssignment() {
     Node* const left = parseValue();
+    if (atAppend())
+        return parseAppend(left);
     const Token sign = lexer_.token();
     if (!lexer_.accept(TokenKind::Assign) && !lexer_.accept(TokenKind::CompoundAssign))
         return left;
@@ -133,9 +148,41 @@ Node* ExpressionParser::parseAssignment() {
     return assignment;
 }
 
+/// At `[] =`.
+bool ExpressionParser::atAppend() const {
+    if (!lexer_.is(TokenKind::OpenBracket))
+        return false;
+    const std::size_t closer = skipBlank(lexer_.text(), lexer_.token().end);
+    if (lexer_.at(closer) != ']')
+        return false;
+    const std::size_t sign = skipBlank(lexer_.text(), closer + 1);
+    return lexer_.at(sign) == '=' && lexer_.at(sign + 1) != '=';
+}
+
+Node* ExpressionParser::parseAppend(Node* list) {
+    const Position position = lexer_.position();
+    if (!list->isPlace())
+        tree_.sources.failAt(position, "'[] =' adds only to a variable or a field");
+    lexer_.advance();
+    lexer_.advance();
+    lexer_.advance();
+    const NestingGuard guard(state_);
+    return tree_.makeNamed(NodeKind::Call, position, "<append>", {list, parseAssignment()});
+}
+
 Node* ExpressionParser::parseValue() {
     Node* const value = parseBinary(1);
-    return surroundings_.isBracketed && lexer_.is(TokenKind::Question) ? parseConditional(value) : value;
+    // The `?` of PHP's `?>` starts no choice.
+    const bool isChoice =
+        lexer_.is(TokenKind::Question) &&
+        (surroundings_.isBracketed || (surroundings_.allowsChoice && lexer_.at(lexer_.token().end) != '>'));
+    return isChoice ? parseConditional(value) : value;
+}
+
+/// It groups to the right, so that every operand but the last may be missing.
+Node* ExpressionParser::parseFallback(Node* value, Position position) {
+    const NestingGuard guard(state_);
+    return tree_.makeNamed(NodeKind::Call, position, "??", {value, parseBinary(fallbackLevel)});
 }
 
 Node* ExpressionParser::parseConditional(Node* condition) {
@@ -208,7 +255,9 @@ TokenKind ExpressionParser::binaryOperatorHere() const {
     if (token.kind == TokenKind::Close) {
         if (next == '=' && (surroundings_.isBracketed || (token.followsSpace && isSpace(lexer_.at(token.end + 1)))))
             return TokenKind::GreaterOrEqual;
-        return surroundings_.isBracketed ? TokenKind::Greater : TokenKind::Close;
+        const bool compares = surroundings_.isBracketed ||
+                              (rules_.spacedGreaterCompares && standsBetweenBlanks(lexer_.text(), token.start));
+        return compares ? TokenKind::Greater : TokenKind::Close;
     }
     const bool startsParameter =
         token.kind == TokenKind::Star && surroundings_.isDefault && token.followsSpace && !isSpace(next);
@@ -223,7 +272,13 @@ Node* ExpressionParser::parseBinary(int lowestLevel) {
             return left;
         const Position position = lexer_.position();
         const bool hasSecondCharacter = lexer_.is(TokenKind::Close) && found.operation == Operator::GreaterOrEqual;
+        if (lexer_.is(TokenKind::Close) && !hasSecondCharacter && !surroundings_.isBracketed)
+            latestSpacedGreater_ = lexer_.token().start;
         lexer_.seek(lexer_.token().end + (hasSecondCharacter ? 1 : 0));
+        if (found.level == fallbackLevel) {
+            left = parseFallback(left, position);
+            continue;
+        }
         left = tree_.make(found.kind, position, {left, parseBinary(found.level + 1)});
         left->operation = found.operation;
     }
@@ -253,7 +308,7 @@ Node* ExpressionParser::parsePostfix() {
             const std::string_view name = lexer_.expect(TokenKind::Name, "a field's name after '.'").text;
             node = opensMethodArguments() ? parseCall(NodeKind::MethodCall, position, name, {node})
                                           : tree_.makeNamed(NodeKind::Field, position, name, {node});
-        } else if (const Position position = lexer_.position(); lexer_.accept(TokenKind::OpenBracket)) {
+        } else if (const Position position = lexer_.position(); !atAppend() && lexer_.accept(TokenKind::OpenBracket)) {
             const NestingGuard guard(state_);
             Node* const key = parseIn({.isBracketed = true}, &ExpressionParser::parseValue);
             lexer_.expect(TokenKind::CloseBracket, "']'");
@@ -336,7 +391,7 @@ Node* ExpressionParser::parseNumber(bool isNegative, Position position) {
     Node* const node = tree_.make(token.kind == TokenKind::Integer ? NodeKind::Integer : NodeKind::Real, position);
     if (token.kind == TokenKind::Integer) {
         const std::optional<std::int64_t> number = parseInteger(isNegative ? concat("-", token.text) : token.text);
-        const bool isNarrow = !state_.options.rules.wideIntegers;
+        const bool isNarrow = !rules_.wideIntegers;
         if (!number || (isNarrow && !std::in_range<std::int32_t>(*number)))
             lexer_.failAt(token.start,
                           concat("the constant ", quote(token.text), " is out of range for a ", isNarrow ? 32 : 64,

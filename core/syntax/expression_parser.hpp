@@ -10,10 +10,13 @@ namespace heitml {
 
 class ExpressionParser {
 public:
-    ExpressionParser(Lexer& lexer, ParseState& state) : lexer_(lexer), state_(state), tree_(state.tree) {}
+    ExpressionParser(Lexer& lexer, ParseState& state, const Rules& rules)
+        : lexer_(lexer), state_(state), tree_(state.tree), rules_(rules) {}
 
-    /// With `=` and `,`.
-    Node* parseFull();
+    /// That of `let` or `return`, or one that is a statement. With `=` and `,`.
+    Node* parseStatement();
+    /// That of `<? >`.
+    Node* parsePrinted();
     /// Without `=` and `,`.
     Node* parseValue();
     /// A value that another may follow after a blank, so `o.m (x)` is two.
@@ -38,16 +41,22 @@ public:
     Node* makeAssignment(Node* place, Node* value);
     /// For a parser that goes on after a failure.
     void reset() { surroundings_ = {}; }
+    /// The offset of the latest `>` that compared only because it stands between blanks, or 0.
+    [[nodiscard]] std::size_t latestSpacedGreater() const { return latestSpacedGreater_; }
 
 private:
     struct Surroundings {
         bool isBracketed = false;
         bool isListItem = false;
         bool isDefault = false;
+        bool allowsChoice = false;
     };
 
     Node* parseIn(Surroundings surroundings, Node* (ExpressionParser::*parser)());
+    Node* parseFull();
     Node* parseAssignment();
+    Node* parseAppend(Node* list);
+    Node* parseFallback(Node* value, Position position);
     Node* parseConditional(Node* condition);
     Node* parseBinary(int lowestLevel);
     Node* parseUnary();
@@ -67,12 +76,15 @@ private:
     [[nodiscard]] bool parenthesesEndStatement() const;
     [[nodiscard]] bool opensMethodArguments() const;
     [[nodiscard]] bool atSuper() const;
+    [[nodiscard]] bool atAppend() const;
     void requirePlace(const Node& node) const;
 
     Lexer& lexer_;
     ParseState& state_;
     SyntaxTree& tree_;
+    const Rules& rules_;
     Surroundings surroundings_;
+    std::size_t latestSpacedGreater_ = 0;
 };
 
 } // namespace heitml

@@ -118,6 +118,15 @@ std::size_t skipBlank(std::string_view text, std::size_t offset) {
     return offset;
 }
 
+bool standsBetweenBlanks(std::string_view text, std::size_t offset) {
+    if (offset == 0 || (text[offset - 1] != ' ' && text[offset - 1] != '\t'))
+        return false;
+    const std::size_t before = text.find_last_not_of(" \t", offset - 1);
+    const std::size_t after = text.find_first_not_of(" \t", offset + 1);
+    return before != std::string_view::npos && !isLineBreak(text[before]) && after != std::string_view::npos &&
+           after > offset + 1 && !isLineBreak(text[after]);
+}
+
 void Lexer::seek(std::size_t offset) {
     const std::size_t start = skipBlank(text_, offset);
     previousName_ = is(TokenKind::Name) && offset == token_.end ? token_.text : std::string_view();
@@ -205,7 +214,7 @@ void Lexer::readOperator() {
     case '%':
         return either('=', TokenKind::CompoundAssign, TokenKind::Percent);
     case '?':
-        return finish(TokenKind::Question, 1);
+        return either('?', TokenKind::Fallback, TokenKind::Question);
     case '@':
         return finish(TokenKind::At, 1);
     case ',':

@@ -35,6 +35,7 @@ enum class TokenKind : std::uint8_t {
     Or,
     Not,
     Question,
+    Fallback, // ??
     At,
     Dot,
     Ellipsis,
@@ -68,6 +69,9 @@ std::size_t joinedNameEnd(std::string_view text, std::size_t offset, std::string
 std::size_t commentEnd(std::string_view text, std::size_t offset);
 /// Skips white space and closed comments.
 std::size_t skipBlank(std::string_view text, std::size_t offset);
+
+/// Whether the `>` at `offset` has a blank on each side, and something beyond each blank on the same line.
+bool standsBetweenBlanks(std::string_view text, std::size_t offset);
 
 class Lexer {
 public:

@@ -44,6 +44,7 @@ enum class NodeKind : std::uint8_t {
     Comma,           // left, right
     Assign,          // place, value; an `operation` for `+=` and its kin
     Call,            // arguments; `text` is the name. A name in angle brackets is the engine's function for that tag.
+                     // `a ?? b` is a call of `??`, and `list[] = x` one of `<append>`.
     MethodCall,      // object, arguments; `text` is the name
     ComputedCall,    // object, name, arguments
     SuperCall,       // arguments; `text` is the name

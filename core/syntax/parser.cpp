@@ -18,6 +18,7 @@ bool isBlankText(const Node* node) {
 } // namespace
 
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
+    tree.rules = options.rules;
     Variables variables;
     Warnings warnings(tree, options);
     ParseState state{tree, options, &tree.main, &variables, options.wantsWarnings ? &warnings : nullptr};
@@ -54,10 +55,9 @@ void readClass(const Definition& definition, const ParseOptions& options) {
 }
 
 Parser::Parser(const SourceFile& file, ParseState& state)
-    : state_(state), tree_(state.tree), isLibrary_(file.isLibrary),
-      rules_(isLibrary_ ? state.options.rules.inLibrary() : state.options.rules),
+    : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), rules_(tree_.rulesOf(file)),
       lexer_(file, tree_.sources, tree_.arena), scanner_(lexer_, *this, tree_.arena, rules_),
-      expressions_(lexer_, state), textOffset_(file.start) {
+      expressions_(lexer_, state, rules_), textOffset_(file.start) {
     if (state.warnings != nullptr && !isLibrary_)
         scanner_.observer = &state.warnings->watch(file);
 }
@@ -73,8 +73,16 @@ Node* Parser::parseFile() {
     } catch (Failure& failure) {
         if (!failure.isLocated())
             tree_.sources.place(failure.error, isInBrackets_ ? lexer_.position() : lexer_.positionOf(textOffset_));
+        explainSpacedGreater(failure.error);
         throw;
     }
+}
+
+/// In `<if ok > yes</if>`, the error shows only after the `>` that caused it.
+void Parser::explainSpacedGreater(Error& error) const {
+    if (isInBrackets_ && !isStretchText_ && expressions_.latestSpacedGreater() > stretchStart_ &&
+        error.suggestion.empty())
+        error.suggestion = "a '>' between blanks compares; to end the tag there, take out the blank before it";
 }
 
 Tag Parser::builtinTag(std::string_view name) const {
@@ -300,7 +308,7 @@ Node* Parser::parseStatement(const Head& head) {
     case Head::Kind::Print:
         return parsePrint(head);
     case Head::Kind::Expression: {
-        Node* const expression = expressions_.parseFull();
+        Node* const expression = expressions_.parseStatement();
         if (expression->kind == NodeKind::Variable && !lexer_.atStatementEnd())
             failUnknownTag(*expression);
         followContentType(*noteEnd(expression));
@@ -324,7 +332,7 @@ Node* Parser::parseBuiltin(const Head& head) {
     };
     switch (head.tag) {
     case Tag::Let: {
-        Node* const expression = noteEnd(expressions_.parseFull());
+        Node* const expression = noteEnd(expressions_.parseStatement());
         followContentType(*expression);
         return ended(expression);
     }
@@ -342,7 +350,7 @@ Node* Parser::parseBuiltin(const Head& head) {
         return ended(tree_.make(head.tag == Tag::Break ? NodeKind::Break : NodeKind::Continue, head.position));
     case Tag::Return:
         return ended(tree_.make(NodeKind::Return, head.position,
-                                {lexer_.atStatementEnd() ? nullptr : noteEnd(expressions_.parseFull())}));
+                                {lexer_.atStatementEnd() ? nullptr : noteEnd(expressions_.parseStatement())}));
     case Tag::Assign:
         return parseAssign(head);
     case Tag::Try:
@@ -356,6 +364,8 @@ Node* Parser::parseBuiltin(const Head& head) {
         return tree_.make(NodeKind::DefBody, head.position);
     case Tag::DbQuery:
         return parseQuery(head);
+    case Tag::DbList:
+        return parseList(head);
     case Tag::DbUpdate:
         return parseUpdate(head);
     case Tag::DbDatabase:
@@ -370,6 +380,9 @@ Node* Parser::parseBuiltin(const Head& head) {
         return parseSession(head);
     case Tag::Collect:
         return parseCollected(head, expressions_.parseValue());
+    case Tag::Hooks:
+        parseHooks(head);
+        return ended(nullptr);
     default:
         return parseDefinition(head);
     }
@@ -380,7 +393,7 @@ Node* Parser::parsePrint(const Head& head) {
     constexpr std::string_view printHint = "a value is printed with <? value>, without '=' and without a second '?'";
     if (lexer_.is(TokenKind::Assign))
         lexer_.failExpecting("an expression", std::string(printHint));
-    Node* const value = noteEnd(expressions_.parseListItem());
+    Node* const value = noteEnd(expressions_.parsePrinted());
     if (lexer_.is(TokenKind::Question) && lexer_.at(lexer_.token().end) == '>')
         lexer_.failExpecting("'>'", std::string(printHint));
     scanner_.mode.script.noteValue();
@@ -416,6 +429,8 @@ Node* Parser::parseVerbatim(const Head& head) {
     if (end == std::string_view::npos)
         tree_.sources.failAt(head.position, "<verbatim> is never closed", "add </verbatim>");
     textOffset_ = end + endTag.size();
+    if (trimSpace(lexer_.text().substr(start, end - start)).empty())
+        keptBlanks_.insert(head.position);
     return tree_.makeNamed(NodeKind::Text, head.position, lexer_.text().substr(start, end - start));
 }
 

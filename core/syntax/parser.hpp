@@ -13,6 +13,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 namespace heitml {
@@ -84,6 +85,7 @@ private:
     void closeBlock(const OpenBlock& block);
     [[noreturn]] void failUnexpectedHead(const OpenBlock* block) const;
     [[noreturn]] void failUnknownTag(const Node& name) const;
+    void explainSpacedGreater(Error& error) const;
     Node* parseVerbatim(const Head& head);
     Node* parsePrint(const Head& head);
     void parseOptions(std::span<NamedOption> options, std::string_view suggestion = {});
@@ -111,6 +113,7 @@ private:
     Node* parseCollected(const Head& head, Node* opener, TextMode mode = {});
     Node* parseAssign(const Head& head);
     Node* parseQuery(const Head& head);
+    Node* parseList(const Head& head);
     Node* parseUpdate(const Head& head);
     Node* parseShell(const Head& head);
     Node* parseSession(const Head& head);
@@ -129,6 +132,8 @@ private:
     void parseModifier(const Head& head);
     void makeClass(Definition& definition);
     void parseInherit(Definition& definition);
+    void parseHooks(const Head& head);
+    void dropBlankText(const Node& body) const;
     void checkDefinition(const Definition& definition) const;
     Node* parseStartup(const Head& head);
 
@@ -171,6 +176,8 @@ private:
     std::size_t stretchStart_ = 0;
     bool isStretchText_ = true;
     OpenBlock* innermost_ = nullptr;
+    /// White space in `verbatim`, which no definition drops.
+    std::unordered_set<Position> keptBlanks_;
     /// By class and label.
     NameMap<NameMap<std::size_t>> variantCounts_;
 };

@@ -31,6 +31,32 @@ bool opensTag(std::string_view rest, Soundness soundness) {
            (soundness == Soundness::Broken && identifierEnd(rest, 0) > 0);
 }
 
+/// False for the start of a statement after which a `>` has nothing to compare, such as `else` or `dbquery row`.
+bool mayEndInValue(std::string_view statement) {
+    statement = trimSpace(statement);
+    const std::size_t nameEnd = joinedNameEnd(statement, 0, "-:");
+    if (statement.starts_with('/') || nameEnd == statement.size())
+        return false;
+    const BuiltinTag* const builtin = findBuiltinTag(statement.substr(0, nameEnd));
+    switch (builtin != nullptr ? builtin->tag : Tag::None) {
+    case Tag::Def:
+    case Tag::DefEnv:
+        return statement.find('=', statement.find_last_of(" \t") + 1) != std::string_view::npos;
+    case Tag::Assign:
+    case Tag::Catch:
+    case Tag::DbList:
+    case Tag::DbQuery:
+    case Tag::DbUpdate:
+    case Tag::DefClass:
+    case Tag::Include:
+    case Tag::IncludeOnce:
+    case Tag::Inherit:
+        return false;
+    default:
+        return true;
+    }
+}
+
 bool ownsSection(std::string_view block, Tag section) {
     switch (section) {
     case Tag::ElsIf:
@@ -47,7 +73,7 @@ bool ownsSection(std::string_view block, Tag section) {
 
 } // namespace
 
-StatementEnd findStatementEnd(std::string_view text, std::size_t start, Soundness soundness) {
+StatementEnd findStatementEnd(std::string_view text, std::size_t start, Soundness soundness, const Rules& rules) {
     int depth = 0;
     for (std::size_t at = start; (at = skipBlank(text, at)) < text.size(); ++at) {
         const char character = text[at];
@@ -68,8 +94,10 @@ StatementEnd findStatementEnd(std::string_view text, std::size_t start, Soundnes
             return {at, at + 1};
         } else if (character == '>') {
             const bool isSpaced = at > 0 && text[at - 1] == ' ';
-            const bool compares =
-                depth > 0 ? isSpaced || soundness == Soundness::Presumed : isSpaced && rest.starts_with("= ");
+            const bool compares = depth > 0 ? isSpaced || soundness == Soundness::Presumed
+                                            : (isSpaced && rest.starts_with("= ")) ||
+                                                  (rules.spacedGreaterCompares && standsBetweenBlanks(text, at) &&
+                                                   mayEndInValue(text.substr(start, at - start)));
             if (!compares)
                 return {at, at + 1, true};
         } else if (character == '<' && opensTag(rest, soundness)) {
@@ -130,7 +158,8 @@ void Parser::rejectStrayHead(const OpenBlock& block) const {
     if (!holdsExpressions)
         return;
     // In `<box a <def b>`, the second tag would pass for a comparison.
-    if (const StatementEnd end = findStatementEnd(lexer_.text(), stretchStart_, Soundness::Presumed); end.isCutShort)
+    if (const StatementEnd end = findStatementEnd(lexer_.text(), stretchStart_, Soundness::Presumed, rules_);
+        end.isCutShort)
         lexer_.failAt(end.offset, "expected ';' or '>' before the next tag");
 }
 
@@ -144,7 +173,7 @@ void Parser::skipStretch() {
         return;
     }
     for (;;) {
-        const StatementEnd end = findStatementEnd(text, stretchStart_, Soundness::Broken);
+        const StatementEnd end = findStatementEnd(text, stretchStart_, Soundness::Broken, rules_);
         textOffset_ = stretchStart_ = end.next;
         if (end.isTextNext)
             return;

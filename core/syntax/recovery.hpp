@@ -1,6 +1,8 @@
 // Where a statement ends that may be unfinished or wrong.
 #pragma once
 
+#include "support/rules.hpp"
+
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -23,6 +25,6 @@ enum class Soundness : std::uint8_t {
     Broken,
 };
 
-StatementEnd findStatementEnd(std::string_view text, std::size_t start, Soundness soundness);
+StatementEnd findStatementEnd(std::string_view text, std::size_t start, Soundness soundness, const Rules& rules);
 
 } // namespace heitml

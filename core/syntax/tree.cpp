@@ -19,6 +19,25 @@ constexpr unsigned tallestTree = 5 * deepestNesting;
 
 } // namespace
 
+bool Definition::returnsValue() const {
+    bool returns = false;
+    forEachNode(isEnvironment || name.empty() ? nullptr : body, [&](const Node& node) {
+        returns = returns || (node.kind == NodeKind::Return && node.optional(0) != nullptr);
+    });
+    return returns;
+}
+
+void forEachBlankOutput(const Node& statement, const std::function<void(Node& text)>& visit) {
+    for (Node* const child : statement.children()) {
+        if (child == nullptr || child->kind < NodeKind::Block)
+            continue;
+        if (child->kind == NodeKind::Text && trimSpace(child->text).empty())
+            visit(*child);
+        else
+            forEachBlankOutput(*child, visit);
+    }
+}
+
 std::string contentTypeSetBy(const Node& statement) {
     if (statement.kind != NodeKind::Call || statement.childCount != 1 || statement[0].kind != NodeKind::String ||
         !equalsIgnoringCase(statement.text, "contenttype"))
@@ -33,6 +52,13 @@ const Scope::Symbol* Scope::find(std::string_view name) const {
         if (const auto inherited = ancestor->symbols.find(name); inherited != ancestor->symbols.end())
             return &inherited->second;
     return nullptr;
+}
+
+bool Scope::declaresHook(std::string_view name) const {
+    const auto lists = [&](const Scope* scope) {
+        return std::ranges::any_of(scope->hooks, [&](std::string_view hook) { return sameName(hook, name); });
+    };
+    return lists(this) || std::ranges::any_of(ancestors, lists);
 }
 
 bool Scope::inheritsFrom(const Scope* other) const {

@@ -4,11 +4,13 @@
 #include "heitml/error.hpp"
 #include "support/arena.hpp"
 #include "support/names.hpp"
+#include "support/rules.hpp"
 #include "syntax/node.hpp"
 #include "syntax/released_library.hpp"
 #include "syntax/source.hpp"
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <span>
@@ -70,6 +72,8 @@ struct Definition {
 
     /// The class whose methods its body can call by their bare names.
     [[nodiscard]] Scope* innerScope() const { return members != nullptr ? members : owner; }
+    /// Whether it is a `def` that has a `return` with a value.
+    [[nodiscard]] bool returnsValue() const;
 };
 
 /// Visits the node, which may be null, and all below it, in the order of the source.
@@ -85,6 +89,10 @@ void forEachNode(const Node* root, Visitor visit) {
     }
 }
 
+/// Visits each text of only white space that the statement writes. What `assign`, SQL and their kin collect is no
+/// output.
+void forEachBlankOutput(const Node& statement, const std::function<void(Node& text)>& visit);
+
 /// The media type, in lower case, if the statement is a call of `contenttype` with a constant; else empty.
 std::string contentTypeSetBy(const Node& statement);
 
@@ -98,6 +106,8 @@ struct Scope {
     std::vector<const Symbol*> bases;
     /// Where a name is looked for next, in order, as known when the parser got here.
     std::vector<const Scope*> ancestors;
+    /// For a class of the library: the methods that a page may override, besides those that its superclasses list.
+    std::vector<std::string_view> hooks;
     /// The class, or for overrides null.
     const Definition* definition = nullptr;
     /// The scope that it stands in.
@@ -112,6 +122,7 @@ struct Scope {
     std::size_t number = 0;
 
     [[nodiscard]] const Symbol* find(std::string_view name) const;
+    [[nodiscard]] bool declaresHook(std::string_view name) const;
     [[nodiscard]] bool inheritsFrom(const Scope* other) const;
     void inherit(const Symbol& base);
 };
@@ -138,6 +149,7 @@ public:
     /// name.
     [[nodiscard]] bool isHiddenFromPage(const Definition& method) const;
     [[nodiscard]] bool hasIncluded(const std::string& identity) const;
+    [[nodiscard]] Rules rulesOf(const SourceFile& file) const { return file.isLibrary ? rules.inLibrary() : rules; }
     /// Null in the library, and once there are too many.
     Error* warn(Position position, std::string message, std::string suggestion);
     /// Adds to `changes`.
@@ -162,6 +174,8 @@ public:
     /// The places where edition 2 would give other output, if they were asked for.
     std::vector<Error> changes;
     bool hasSessionTag = false;
+    /// The page's.
+    Rules rules;
 
 private:
     Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion) const;

@@ -64,7 +64,8 @@ std::vector<OutlineEntry> Analysis::outline() const {
         if (!text.substr(keyword).starts_with("def")) // The content of <stdinit> is a definition too.
             continue;
         const std::size_t start = keyword - (text.substr(0, keyword).ends_with('<') ? 1 : 0);
-        const std::size_t end = std::max(ends[definition], findStatementEnd(text, name, Soundness::Broken).next);
+        const std::size_t end =
+            std::max(ends[definition], findStatementEnd(text, keyword, Soundness::Broken, survey_->rules()).next);
         nest(outline, {symbolOf(*definition), name, start, start + trimSpace(text.substr(start, end - start)).size()});
     }
     return outline;

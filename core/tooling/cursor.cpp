@@ -89,7 +89,9 @@ void Cursor::readTokens(std::size_t offset) {
         token.text = text.substr(at, token.end - at);
         at = token.end;
         depth += depthChange(token.kind);
-        if ((token.kind == TokenKind::Close && depth <= 0) || token.kind == TokenKind::EmptyClose) {
+        // Had the parser ended the tag there, the cursor would be in a later stretch.
+        const bool compares = survey.rules().spacedGreaterCompares && standsBetweenBlanks(text, token.start);
+        if ((token.kind == TokenKind::Close && depth <= 0 && !compares) || token.kind == TokenKind::EmptyClose) {
             surroundings = Surroundings::Text;
             return;
         }
@@ -146,7 +148,8 @@ bool Cursor::isQueryResult(std::string_view name) const {
         const auto wordAt = [&](std::size_t start) { return text.substr(start, identifierEnd(text, start) - start); };
         const std::size_t start = skipBlank(text, survey.offsetOf(each.start));
         const std::string_view tag = wordAt(start);
-        return (tag == "dbquery" || tag == "dbupdate") && wordAt(skipBlank(text, start + tag.size())) == name;
+        return (tag == "dbquery" || tag == "dblist" || tag == "dbupdate") &&
+               wordAt(skipBlank(text, start + tag.size())) == name;
     });
 }
 

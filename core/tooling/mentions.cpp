@@ -32,7 +32,7 @@ std::optional<Mention> includedFile(const Cursor& cursor, std::size_t offset) {
         return std::nullopt;
     const std::size_t statement = cursor.survey.offsetOf(include->first);
     const std::size_t start = skipBlank(cursor.text, identifierEnd(cursor.text, statement));
-    const std::size_t end = findStatementEnd(cursor.text, start, Soundness::Broken).offset;
+    const std::size_t end = findStatementEnd(cursor.text, statement, Soundness::Broken, cursor.survey.rules()).offset;
     if (offset < start || offset > end)
         return std::nullopt;
     return Mention{

@@ -23,6 +23,8 @@ public:
     explicit Survey(Subject subject);
 
     /// What a bare name means in that definition, or null.
+    /// Those of the file.
+    [[nodiscard]] Rules rules() const { return tree.rulesOf(*file); }
     [[nodiscard]] const Definition* findCallable(std::string_view name, const Definition& within) const;
     [[nodiscard]] std::size_t offsetOf(Position position) const { return position - file->base; }
     [[nodiscard]] bool isInFile(Position position) const {

@@ -159,7 +159,7 @@ Symbol symbolOf(const Definition& definition) {
     const SourceFile& file = definition.tree->sources.fileAt(definition.position);
     const std::size_t keyword = keywordOffsetOf(definition);
     std::string_view header = shortened(file.text.substr(keyword), longestQuotation);
-    header = header.substr(0, findStatementEnd(header, 0, Soundness::Presumed).offset);
+    header = header.substr(0, findStatementEnd(header, 0, Soundness::Presumed, definition.tree->rulesOf(file)).offset);
     header.remove_suffix(header.ends_with('/') ? 1 : 0);
     const std::size_t reach = std::min(keyword, longestQuotation);
     const Kind kind = definition.members != nullptr ? Kind::Class

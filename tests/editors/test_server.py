@@ -212,6 +212,21 @@ class Completion(ServerTest):
         self.assertEqual([item["label"] for item in self.items("<‸") if "documentation" not in item], [])
 
 
+class Edition3(ServerTest):
+    def setUp(self):
+        super().setUp()
+        self.write(".heitml", "edition = 3")
+
+    def test_a_tag_goes_on_after_a_greater_sign_that_compares(self):
+        self.assertEqual(self.parameters(BOX + "<box title=2 > 1 ‸"), {"width"})
+        self.assertIn("total", self.labels("<let total = 1><if 2 > to‸"))
+        self.assertIn("total", self.labels("<let total = 1><? ff.n ?? to‸"))
+
+    def test_nothing_of_the_rest_is_taken_for_text(self):
+        self.assertEqual(self.problems("<let n = 1; l = []; l[] = n > 0 ? 1 : 2><dbquery r > select <? n></dbquery>"), [])
+        self.assertEqual(self.parameters("<if 2 > # && 1; def inside a; /def; /if><inside ‸"), {"a"})
+
+
 class HalfTyped(ServerTest):
     def test_definitions_after_a_broken_place_are_known(self):
         for broken in ["<let x = ", "<box ti", '<box title="a', "<? f(1, ", "<if a ==>x</if>", "<if true>", "</box>", "<else>",

@@ -12,14 +12,22 @@
 namespace heitml {
 namespace {
 
-Value query(Call& call) {
+Value startQuery(Call& call, SqlCollector::Purpose purpose) {
     Services& services = servicesOf(call);
     const std::int32_t deepest = services.part<DatabaseSettings>().maxNesting;
     if (std::cmp_greater_equal(call.machine.queryDepth(), deepest))
         failLimit(concat("queries are nested deeper than SrvMaxNest (", deepest, ")"));
     lockSessionFirst(services);
-    call.machine.beginCollecting(SqlCollector::start(services, SqlCollector::Purpose::Query));
+    call.machine.beginCollecting(SqlCollector::start(services, purpose));
     return {};
+}
+
+Value query(Call& call) {
+    return startQuery(call, SqlCollector::Purpose::Query);
+}
+
+Value queryAllRows(Call& call) {
+    return startQuery(call, SqlCollector::Purpose::QueryOfAllRows);
 }
 
 Value update(Call& call) {
@@ -114,6 +122,7 @@ Value describeFailure(Call& call) {
 
 constexpr auto databaseTable = std::to_array<Builtin>({
     {"<dbquery>", "", query},
+    {"<dblist>", "", queryAllRows},
     {"<dbupdate>", "", update},
     {"<dbdatabase>", "dbsys?, dbname?, user?, passwd?, dbhost?, dbport?", switchDatabase},
     {"dbbegin", "", begin},

@@ -76,7 +76,8 @@ bool takeComparison(std::string_view& before) {
 } // namespace
 
 bool SqlText::isStatement(const Node& node) {
-    return node.kind == NodeKind::Collect && (node[0].text == "<dbquery>" || node[0].text == "<dbupdate>");
+    return node.kind == NodeKind::Collect &&
+           (node[0].text == "<dbquery>" || node[0].text == "<dblist>" || node[0].text == "<dbupdate>");
 }
 
 void SqlText::add(const Node& node) {

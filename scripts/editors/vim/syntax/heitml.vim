@@ -10,7 +10,7 @@ unlet! b:current_syntax
 syntax case match
 
 let s:tags = split(
-      \ 'assign break callenv catch continue dbcolumn dbdatabase dbempty dbfoot dbhead dbquery dbrow dbrowend '
+      \ 'assign break callenv catch continue dbcolumn dbdatabase dbempty dbfoot dbhead dblist dbquery dbrow dbrowend '
       \ . 'dbtop dbupdate def defautoclose defbody defclass defenv defhtml defwysiwyg else elsif for forin '
       \ . 'forsep if include includeonce inherit let mail return session shell try verbatim while writefile')
 let s:nameEnd = '[-[:alnum:]_$:.@]\@!'
@@ -19,7 +19,9 @@ let s:statementStart = '\%(\%(^\|[<;]\|\<else\s\)\s*\)\@40<='
 
 syntax cluster heitmlExpression contains=heitmlComment,heitmlString,heitmlGroup,heitmlNumber,heitmlConstant,
       \heitmlVariable,heitmlCall,heitmlOperator
-syntax match heitmlOperator contained "&\c\%(lt\|le\|gt\|ge\);\=\|&&\|||\|[-+*%=!<]\|/>\@!\|\s>=\s\@="
+syntax match heitmlOperator contained "&\c\%(lt\|le\|gt\|ge\);\=\|&&\|||\|??\|[-+*%=!<]\|/>\@!\|\s>=\s\@="
+" Between blanks and after a value, > compares, as it does in edition 3. A syntax file cannot know the edition.
+syntax match heitmlOperator contained #[[:alnum:]_$)\]}"']\@1<=\%(\<else\)\@4<!\s\+>\%(\s\+\S\)\@=#
 syntax match heitmlNumber contained "\<\d\+\%(\.\d\+\)\=\%([eE][-+]\=\d\+\)\=\>"
 syntax match heitmlCall contained "\<\h\w*(\@="
 syntax match heitmlConstant contained "\c\.\@1<!\<\%(true\|false\|null\|emptytuple\)\>"
