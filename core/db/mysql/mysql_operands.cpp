@@ -15,7 +15,7 @@ using Role = Statement::Role;
 bool dependsOnOperand(const Parameter& parameter, Role role) {
     if (role != Role::Matched)
         return isComparedWord(parameter, role);
-    return parameter.kind == Parameter::Kind::Real ||
+    return parameter.kind == Parameter::Kind::Real || parameter.isDecimal ||
            (parameter.kind == Parameter::Kind::String && !parseInteger(parameter.text));
 }
 

@@ -9,6 +9,7 @@
 #include <charconv>
 #include <cmath>
 #include <span>
+#include <utility>
 
 namespace heitml::db {
 namespace {
@@ -22,13 +23,14 @@ void bindString(MYSQL_BIND& bind, enum_field_types type, std::string_view text) 
 constexpr std::size_t longestDecimal = 65;
 
 /// As a literal, a number with an exponent or too many digits is a double, and any other an exact decimal.
-bool isDecimal(std::string_view digits) {
-    return digits.size() <= longestDecimal && digits.find_first_not_of("+-.0123456789") == std::string_view::npos;
+bool isExactLiteral(std::string_view digits) {
+    return std::cmp_less_equal(std::ranges::count_if(digits, isDigit), longestDecimal) &&
+           digits.find_first_not_of("+-.0123456789") == std::string_view::npos;
 }
 
 /// `real` is room for a double.
 void bindNumber(MYSQL_BIND& bind, std::string_view digits, double& real) {
-    if (isDecimal(digits))
+    if (isExactLiteral(digits))
         return bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits);
     real = parseNumber(digits).value_or(0);
     bind.buffer_type = MYSQL_TYPE_DOUBLE;
@@ -42,9 +44,12 @@ std::string digitsToMatch(const Parameter& parameter) {
     return parseNumber(text) ? std::string(trimSpace(text)) : std::string(longestDecimal, '9');
 }
 
-enum class ColumnKind : std::uint8_t { Integer, Double, Float, Decimal, String };
+enum class ColumnKind : std::uint8_t { Integer, Flag, Bit, Double, Float, StoredDecimal, ComputedDecimal, String };
 
-ColumnKind kindOf(const MYSQL_FIELD& field) {
+/// A Flag is a `tinyint(1)`, which is what `boolean` declares, and a Bit is a `bit(1)`.
+ColumnKind kindOf(const MYSQL_FIELD& field, const Rules& rules) {
+    if (rules.booleanColumns && field.length == 1 && (field.type == MYSQL_TYPE_TINY || field.type == MYSQL_TYPE_BIT))
+        return field.type == MYSQL_TYPE_TINY ? ColumnKind::Flag : ColumnKind::Bit;
     switch (field.type) {
     case MYSQL_TYPE_TINY:
     case MYSQL_TYPE_SHORT:
@@ -59,22 +64,44 @@ ColumnKind kindOf(const MYSQL_FIELD& field) {
         return ColumnKind::Float;
     case MYSQL_TYPE_DECIMAL:
     case MYSQL_TYPE_NEWDECIMAL:
-        return ColumnKind::Decimal;
+        // A subquery's column names a table too, but no database.
+        return field.db_length > 0 && field.org_table_length > 0 ? ColumnKind::StoredDecimal
+                                                                 : ColumnKind::ComputedDecimal;
     default:
         return ColumnKind::String;
+    }
+}
+
+Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
+    switch (kind) {
+    case ColumnKind::Integer:
+        return rows.parseInteger(text);
+    case ColumnKind::Flag:
+        return booleanOfBit(rows.parseInteger(text));
+    case ColumnKind::Bit:
+        // A column gives the bit as a byte, and a function of it may give a digit.
+        return text.size() == 1 ? Value::boolean((text[0] & 1) != 0) : makeString(rows.heap, text);
+    case ColumnKind::Double:
+    case ColumnKind::Float:
+        return rows.parseReal(text);
+    case ColumnKind::StoredDecimal:
+    case ColumnKind::ComputedDecimal:
+        return rows.parseDecimal(text, kind == ColumnKind::StoredDecimal);
+    default:
+        return makeString(rows.heap, text);
     }
 }
 
 /// Where the library writes the cells of one column of a prepared statement.
 class Column {
 public:
-    MYSQL_BIND bindTo(const MYSQL_FIELD& field) {
-        kind_ = kindOf(field);
+    MYSQL_BIND bindTo(const MYSQL_FIELD& field, const Rules& rules) {
+        kind_ = kindOf(field, rules);
         isUnsigned_ = (field.flags & UNSIGNED_FLAG) != 0;
         MYSQL_BIND bind{};
         bind.length = &size_;
         bind.is_null = &isNull_;
-        if (kind_ == ColumnKind::Integer) {
+        if (kind_ == ColumnKind::Integer || kind_ == ColumnKind::Flag) {
             bind.buffer_type = MYSQL_TYPE_LONGLONG;
             bind.buffer = &whole_;
             bind.is_unsigned = isUnsigned_ ? 1 : 0;
@@ -97,6 +124,8 @@ public:
         case ColumnKind::Integer:
             return isUnsigned_ && whole_ < 0 ? makeString(rows.heap, concat(static_cast<std::uint64_t>(whole_)))
                                              : rows.integer(whole_);
+        case ColumnKind::Flag:
+            return booleanOfBit(rows.integer(whole_));
         case ColumnKind::Double:
             return Value::real(real_);
         case ColumnKind::Float:
@@ -106,8 +135,7 @@ public:
         default:
             if (size_ >= text_.size())
                 return longText(client, prepared, index, rows);
-            return kind_ == ColumnKind::Decimal ? rows.parseDecimal({text_.data(), size_})
-                                                : makeString(rows.heap, {text_.data(), size_});
+            return valueOfText(kind_, {text_.data(), size_}, rows);
         }
     }
 
@@ -138,14 +166,6 @@ void startResult(MysqlLink::Fields fields, Rows& rows) {
     rows.start(static_cast<std::uint32_t>(fields.size()), [&](std::uint32_t column) { return fields[column].name; });
 }
 
-Value valueOfText(ColumnKind kind, std::string_view text, const Rows& rows) {
-    if (kind == ColumnKind::Integer)
-        return rows.parseInteger(text);
-    if (kind == ColumnKind::Double || kind == ColumnKind::Float)
-        return rows.parseReal(text);
-    return kind == ColumnKind::Decimal ? rows.parseDecimal(text) : makeString(rows.heap, text);
-}
-
 std::vector<std::int64_t> numbersIn(std::string_view text) {
     std::vector<std::int64_t> numbers;
     const char* const end = text.data() + text.size();
@@ -164,10 +184,14 @@ MysqlParameters::MysqlParameters(const Statement& statement, Parameters paramete
         const Parameter& parameter = parameters[index];
         const Statement::Role role = statement.slots[index].role;
         MYSQL_BIND& bind = binds_[index];
+        if (parameter.isDecimal && std::cmp_greater(std::ranges::count_if(parameter.text, isDigit), longestDecimal))
+            fail(concat("MySQL keeps ", longestDecimal, " digits of a number, and would round the decimal ",
+                        parameter.text.substr(0, longestWholePart)),
+                 "round() it to the places that you need, or keep string() of it in a text column");
         if (parameter.kind == Kind::Null) {
             bind.buffer_type = MYSQL_TYPE_NULL;
         } else if (!operands.empty() && operands[index] == Operand::EqualNumber &&
-                   (parameter.kind == Kind::String || parameter.kind == Kind::Real)) {
+                   (parameter.kind == Kind::String || parameter.kind == Kind::Real || parameter.isDecimal)) {
             bindNumber(bind, digits_[index] = digitsToMatch(parameter), reals_[index]);
         } else if (parameter.kind == Kind::String) {
             bindString(bind, isValidUtf8(parameter.text) ? MYSQL_TYPE_STRING : MYSQL_TYPE_LONG_BLOB, parameter.text);
@@ -176,7 +200,7 @@ MysqlParameters::MysqlParameters(const Statement& statement, Parameters paramete
         } else if (parameter.kind == Kind::Digits) {
             bindString(bind, MYSQL_TYPE_NEWDECIMAL, parameter.text);
         } else if (parameter.kind == Kind::Real && rules.realsBindAsDecimals &&
-                   isDecimal(digits_[index] = parameter.toText())) {
+                   isExactLiteral(digits_[index] = parameter.toText())) {
             bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits_[index]);
         } else if (parameter.kind == Kind::Real) {
             bind.buffer_type = MYSQL_TYPE_DOUBLE;
@@ -196,7 +220,7 @@ std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepare
     binds.reserve(fields.size());
     startResult(fields, rows);
     for (const MYSQL_FIELD& field : fields)
-        binds.push_back(columns[binds.size()].bindTo(field));
+        binds.push_back(columns[binds.size()].bindTo(field, rows.heap.rules));
     if (client.mysql_stmt_bind_result(prepared, binds.data()) != 0)
         return std::nullopt;
     for (std::int64_t count = 0;; ++count) {
@@ -217,8 +241,9 @@ std::optional<std::int64_t> receiveText(MysqlLink& link, Rows& rows) {
         [&](std::span<const MYSQL_FIELD> fields, MYSQL_ROW cells, const unsigned long* sizes) {
             ++count;
             rows.addRow([&](std::uint32_t index) {
-                return cells[index] == nullptr ? Value::null()
-                                               : valueOfText(kindOf(fields[index]), {cells[index], sizes[index]}, rows);
+                return cells[index] == nullptr
+                           ? Value::null()
+                           : valueOfText(kindOf(fields[index], rows.heap.rules), {cells[index], sizes[index]}, rows);
             });
         });
     return isRead ? std::optional(count) : std::nullopt;
