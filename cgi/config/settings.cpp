@@ -158,6 +158,9 @@ constexpr auto options = std::to_array<Option>({
         choiceIn(line, {"wal", "delete", "truncate", "persist"});
         config.dbJournal = lowerCase(line.value);
     }},
+    {"dbmaxage", [](const Setting& line, Config& config) {
+        config.dbMaxAge = static_cast<int>(countIn(line, 0, largestInteger));
+    }},
     {"migrations", [](const Setting& line, Config& config) { config.migrations = pathIn(line, line.value); }},
     {"trustedproxies", [](const Setting& line, Config& config) { config.trustedProxies = addressesIn(line); }},
     {"sessioncookie", setSessionCookie},

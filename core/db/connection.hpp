@@ -2,6 +2,7 @@
 // budget, at whose end every wait fails.
 #pragma once
 
+#include "db/features.hpp"
 #include "db/parameter.hpp"
 #include "db/rows.hpp"
 #include "db/statement.hpp"
@@ -10,6 +11,7 @@
 #include "support/budget.hpp"
 #include "support/rules.hpp"
 
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -33,6 +35,8 @@ struct Address {
     std::string journal = "wal";
     /// MySQL's, whose set-up depends on them.
     Rules rules{};
+    /// An older connection serves no further request.
+    std::chrono::seconds maxAge{10};
 
     bool operator==(const Address&) const = default;
 };
@@ -55,7 +59,7 @@ public:
         Broken,
     };
 
-    explicit Connection(Budget& limits) : budget(&limits) {}
+    Connection(Budget& limits, const Features& own) : budget(&limits), features(own) {}
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
     /// Rolls back what is not committed.
@@ -87,16 +91,25 @@ public:
     virtual bool suspend() = 0;
     /// Whether a suspended connection still leads to its database.
     virtual bool resume() = 0;
+    /// Asks a server whether it refuses all writes, as one does that is no longer the primary.
+    virtual bool isReadOnly() { return false; }
 
     Budget* budget;
+    Features features;
     /// Opening it made a new, empty database.
     bool hasCreatedDatabase = false;
     /// Set by run() when it fails for such a reason.
     std::optional<Violation> violation;
     /// Set by run() when the statement succeeded, but not as its author will have meant it.
     std::string warning;
-    /// Stands for the migration files that its database was found to have had.
+    /// Stands for the migration files that its database was found to have had. Emptied whenever that may have changed.
     std::string migratedBy;
+
+    // For the pool.
+    /// Something has failed on it that might work on a new one.
+    bool isInDoubt = false;
+    std::chrono::steady_clock::time_point openedAt = std::chrono::steady_clock::now();
+    std::chrono::steady_clock::time_point reviewedAt = openedAt;
 };
 
 std::unique_ptr<Connection> openConnection(const Address& address, Budget& budget);

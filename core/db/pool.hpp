@@ -1,4 +1,8 @@
 // What waits for an engine's next request: connections, and statements that have been read.
+//
+// A kept connection must answer as a new one would, though the server has been switched or its data restored. So none
+// is kept once a statement has failed on it for anything but its values. For what fails no statement, each is reviewed
+// once a second, and closed at its address's maximum age.
 #pragma once
 
 #include "db/connection.hpp"
@@ -16,6 +20,8 @@ public:
     std::unique_ptr<Connection> take(const Address& address, Budget& budget);
     /// Rolls it back, and keeps it if it can be made as good as new.
     void giveBack(Address address, std::unique_ptr<Connection> connection) noexcept;
+    /// Closes the idle connections to that database, whoever their user is.
+    void dropAll(const Address& address);
 
     /// The text of a tag that is one statement.
     struct KnownScript {

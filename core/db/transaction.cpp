@@ -39,8 +39,12 @@ private:
 } // namespace
 
 Transaction::~Transaction() {
-    if (connection_ != nullptr)
-        pool_.giveBack(std::move(address_), std::move(connection_));
+    if (connection_ == nullptr)
+        return;
+    // The page may have failed for want of a column that a restored database lacks.
+    if (!isSettled_)
+        connection_->migratedBy.clear();
+    pool_.giveBack(std::move(address_), std::move(connection_));
 }
 
 void Transaction::connect() {
@@ -59,6 +63,7 @@ void Transaction::connect() {
 /// turn out to be dead, and the action then runs again on another.
 template <class Action>
 void Transaction::guard(Action action) {
+    isSettled_ = false;
     for (;;) {
         try {
             action();
@@ -70,8 +75,12 @@ void Transaction::guard(Action action) {
                 failure.isLimit = true;
             if (state != State::InTransaction)
                 forget();
-            if (state == State::Broken)
+            if (state == State::Broken) {
                 connection_.reset();
+                pool_.dropAll(address_);
+            } else if (!connection_->violation) {
+                connection_->isInDoubt = true;
+            }
             const bool mayRetry = isReplaceable_ && state == State::Broken && !failure.isLimit;
             isReplaceable_ = isReplaceable_ && state == State::Idle;
             if (!mayRetry)
@@ -117,7 +126,7 @@ void Transaction::leaveTry(std::size_t depth, bool hasFailed) {
         }
         connection_->commandSoon(concat("RELEASE SAVEPOINT heitml_", number));
         // PostgreSQL releases a lock that was taken after the savepoint.
-        if (hasFailed && hasLock_ && system() == System::Postgres)
+        if (hasFailed && hasLock_ && connection_->features.savepointReleasesLock)
             connection_->lock();
     } catch (Failure& failure) {
         failure.isLimit = true;
@@ -151,10 +160,9 @@ Outcome Transaction::readAndRun(const Script& script, Rows& rows, std::size_t tr
             fail(
                 "DELIMITER is a command of the mysql client, and no SQL; leave it out, and end each statement with ';'",
                 "a ';' between BEGIN and END does not end a trigger or a routine");
-        if (constexpr std::size_t mostOnAServer = 65535;
-            system() != System::Sqlite && statement.isAboutRows && statement.slots.size() > mostOnAServer)
+        if (statement.isAboutRows && statement.slots.size() > features().mostValues)
             fail(concat("the statement has ", statement.slots.size(), " values, and the server takes at most ",
-                        mostOnAServer),
+                        features().mostValues),
                  "split it into several statements");
         const Outcome outcome = runStatement(statement, bindings.first(statement.slots.size()), script, rows, tryDepth);
         bindings = bindings.subspan(statement.slots.size());
@@ -196,7 +204,8 @@ Outcome Transaction::runStatement(const Statement& statement, std::span<const Bi
             fail("the database's rules for quotes changed after a value was escaped by them",
                  "change that setting in a <dbupdate> of its own");
         outcome = current.run(statement, parameters_, rows);
-        if (tryDepth > 0 && statement.mayRedefine && system() == System::Mysql && !savepoints_.empty() && !isOpen())
+        if (tryDepth > 0 && statement.mayRedefine && current.features.commitsAtDefinitions && !savepoints_.empty() &&
+            !isOpen())
             current.warning = concat("MySQL: ", quote(statement.command),
                                      " has committed the transaction, so <try> cannot undo it or the writes before it");
         hasWork_ = hasWork_ || statement.kind != Statement::Kind::Select;
@@ -253,7 +262,9 @@ void Transaction::end(void (Connection::*commit)()) {
         if (connection_->state() == State::InTransaction)
             heap_.budget.checkTime();
         (*connection_.*commit)();
+        isSettled_ = true;
     } catch (Failure& failure) {
+        connection_->isInDoubt = true;
         failure.error.message = concat("the commit failed: ", failure.error.message);
         pool_.giveBack(address_, std::move(connection_));
         throw;

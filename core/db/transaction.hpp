@@ -33,6 +33,7 @@ public:
     [[nodiscard]] const Address& address() const { return address_; }
     [[nodiscard]] Heap& heap() const { return heap_; }
     [[nodiscard]] System system() const { return address_.system; }
+    [[nodiscard]] const Features& features() { return connection().features; }
     [[nodiscard]] Dialect dialect() { return connection().dialect(); }
     [[nodiscard]] bool isOpen() { return connection().state() == Connection::State::InTransaction; }
     /// Why the last statement failed, if it did for its values.
@@ -101,6 +102,8 @@ private:
     /// It has a write or the lock, which the page counts on.
     bool hasWork_ = false;
     bool hasLock_ = false;
+    /// Nothing has run since a commit. Otherwise the request has failed, when this is destroyed.
+    bool isSettled_ = false;
     /// For each savepoint, the depth of the `try` that it belongs to.
     std::vector<std::size_t> savepoints_;
 };

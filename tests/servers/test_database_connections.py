@@ -2,6 +2,7 @@
 import concurrent.futures
 import os
 import signal
+import time
 
 from support import databases
 from support.certificates import make_certificate
@@ -20,7 +21,7 @@ class AnyServer:
     @classmethod
     def setUpClass(cls):
         cls.server = cls.enterClassContext(cls.start())
-        cls.config = cls.server.config
+        cls.config = cls.server.config + "dbmaxage=600\n"
 
     def setUp(self):
         super().setUp()
@@ -35,12 +36,14 @@ class AnyServer:
 
     def test_a_repeated_query_is_one_round_trip(self):
         relay = self.enterContext(databases.Relay(self.server))
-        self.site.configure(relay.config)
+        self.site.configure(relay.config + "dbmaxage=600")
+        started = time.monotonic()
         process = self.warm_worker()
         before = relay.round_trips
         process.output(READ)
         process.output(f"<for i=1 to=20><try>{READ}</try></for>")
-        self.assertEqual(relay.round_trips - before, 21)
+        reviews = min(int(time.monotonic() - started), 2)
+        self.assertIn(relay.round_trips - before, range(21, 22 + reviews))
 
     def test_nothing_passes_from_one_request_to_the_next(self):
         process = self.warm_worker()

@@ -102,6 +102,10 @@ class Postgres(Server):
         (self.data / "pg_hba.conf").write_text("local all all trust\nhostssl all all 127.0.0.1/32 md5\n")
         return ["-c", "ssl=on", "-c", f"ssl_cert_file={certificate}", "-c", f"ssl_key_file={key}"]
 
+    def set_read_only(self, is_read_only):
+        self.sql(f"alter system set default_transaction_read_only = {is_read_only}; select pg_reload_conf()")
+        wait_until(lambda: (self.sql("show transaction_read_only") == "on") == is_read_only, "the setting is read")
+
     @contextlib.contextmanager
     def behind_pgbouncer(self, mode):
         """Gives the configuration that leads through it."""
@@ -140,6 +144,9 @@ class Mariadb(Server):
     def _demand_tls(self, certificate, key):
         return [f"--ssl-cert={certificate}", f"--ssl-key={key}", "--require-secure-transport"]
 
+    def set_read_only(self, is_read_only):
+        self.sql(f"set global read_only = {is_read_only}")
+
     def _client_command(self):
         return [tool("mariadb"), "--no-defaults", "-BN", f"--socket={self.path}/socket", "-uroot", NAME]
 
@@ -174,10 +181,14 @@ class Relay(contextlib.AbstractContextManager):
 
     def __init__(self, database):
         self.round_trips = 0
-        self._target = ("127.0.0.1", database.port)
+        self.lead_to(database)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.config = f"{database.config}dbport={self._listener.getsockname()[1]}\ndbtls=off\n"
         threading.Thread(target=self._accept, daemon=True).start()
+
+    def lead_to(self, database):
+        """As when an address moves: the connections that are open stay where they are."""
+        self._target = ("127.0.0.1", database.port)
 
     def __exit__(self, *_):
         self._listener.shutdown(socket.SHUT_RDWR)

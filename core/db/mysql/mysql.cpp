@@ -31,7 +31,10 @@ constexpr std::string_view databaseLock = "CONCAT('heitml ', MD5(IFNULL(DATABASE
 
 class Mysql final : public Connection {
 public:
-    Mysql(const Address& address, Budget& limits) : Connection(limits), address_(address), link_(address, limits) {
+    Mysql(const Address& address, Budget& limits) : Connection(limits, {}), address_(address), link_(address, limits) {
+        const unsigned long version = client_.mysql_get_server_version(link_.get());
+        features =
+            client_.mariadb_connection(link_.get()) != 0 ? Features::ofMariadb(version) : Features::ofMysql(version);
         setUp();
     }
     /// The server would notice the closed socket only when the statement is done.
@@ -145,6 +148,10 @@ public:
         } catch (const Failure&) {
             return false;
         }
+    }
+    bool isReadOnly() override {
+        holdsEarlierCount_ = true;
+        return !isAnyOf(ask("SELECT @@read_only"), {"0", "off"});
     }
 
 private:

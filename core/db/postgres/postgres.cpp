@@ -9,9 +9,11 @@
 #include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -22,7 +24,8 @@ using Result = PostgresLink::Result;
 
 class Postgres final : public Connection {
 public:
-    Postgres(const Address& address, Budget& limits) : Connection(limits), link_(address, limits) {}
+    Postgres(const Address& address, Budget& limits)
+        : Connection(limits, Features::ofPostgres()), link_(address, limits) {}
 
     [[nodiscard]] State state() const override { return link_.state(); }
 
@@ -57,10 +60,13 @@ public:
         Habit& habit = known != nullptr ? *known : fresh;
         const bool wasPrepared = !habit.name.empty() && state() == State::Idle;
         PostgresAnswer answer = execute(statement, parameters, habit, rows);
-        if (answer.error != nullptr) {
+        if (answer.error != nullptr || habit.isOutOfDate) {
             forgetCatalogue();
+            if (wasPrepared)
+                migratedBy.clear();
             // Its tables may have changed since. It only reads, so another try does no harm.
-            if (wasPrepared && state() == State::Idle && link_.codeOf(answer.error) != queryCancelled)
+            if (wasPrepared && state() == State::Idle &&
+                (answer.error == nullptr || link_.codeOf(answer.error) != queryCancelled))
                 return run(statement, parameters, rows);
             if (link_.codeOf(answer.error) == wrongNumberOfValues && statement.sql.find('$') != std::string::npos)
                 failOwnPlaceholder();
@@ -122,10 +128,12 @@ public:
     }
     bool resume() override {
         isKept_ = true;
+        ++request_;
         if (harmlessNames_.areOutOfDate() || preparedCount_ >= mostPrepared)
             forgetCatalogue();
         return idleWatch_.isStillOpen(client_.PQsocket(link_.get()));
     }
+    bool isReadOnly() override { return link_.cell(link_.execute("SHOW transaction_read_only", *budget), 0) == "on"; }
 
 private:
     static constexpr std::size_t mostPrepared = 256;
@@ -141,6 +149,10 @@ private:
         std::vector<Oid> types;
         /// Under which the server keeps it.
         std::string name;
+        /// The types that the server gave its parameters then, and the request that last found them right.
+        std::vector<Oid> keptTypes;
+        std::size_t checkedIn = 0;
+        bool isOutOfDate = false;
         bool givesLittle = false;
         /// It has answered, and always in one piece. After a long piece libpq reads again, which on a blocking socket
         /// waits for the time-out, so one such answer settles it.
@@ -194,14 +206,21 @@ private:
         const bool usesName = isAlone && reachesOneBackend_ && !habit.usesLiterals && !hasStalePrepared_ &&
                               (!habit.name.empty() || preparedCount_ < mostPrepared);
         const bool prepares = usesName && habit.name.empty();
+        // A kept statement follows its tables, except for the types that its strings took from their columns: a date
+        // stays a date, and loses its time. So each request has the text read anew, which costs less than planning it.
+        const bool checksTypes = usesName && (prepares || habit.checkedIn != request_) &&
+                                 std::ranges::find(query.types, Unknown) != query.types.end();
+        const bool parses = parsed != nullptr || prepares || checksTypes;
         const bool isGuarded = parsed != nullptr && startGuard();
         link_.startBatch(isAlone && habit.answersAtOnce);
         if (prepares) {
             habit.name = concat("heitml_", ++lastName_);
             ++preparedCount_;
         }
-        if (parsed != nullptr || prepares)
+        if (parses)
             link_.sendParse(prepares ? habit.name : "", query.sql, query.types);
+        if (checksTypes)
+            link_.checkSent(client_.PQsendDescribePrepared(link_.get(), prepares ? habit.name.c_str() : ""));
         if (isGuarded)
             link_.sendCommand("RELEASE heitml_parse");
         link_.checkSent(
@@ -212,8 +231,9 @@ private:
                                             query.pointers().data(), query.sizes().data(), query.areBinary.data(), 0));
         link_.sendBatch(*budget);
 
-        PostgresAnswer answer{
-            {}, link_.firstErrorAmong((parsed != nullptr || prepares ? 1 : 0) + (isGuarded ? 1 : 0), *budget)};
+        PostgresAnswer answer{{}, link_.firstErrorAmong((parses ? 1 : 0) + (isGuarded ? 1 : 0), *budget)};
+        if (checksTypes && answer.error == nullptr)
+            answer.error = receiveTypes(habit, prepares);
         const bool isParsed = answer.error == nullptr;
         if (isParsed)
             answer = receiveAnswer(link_, statement, rows, !(isAlone && habit.givesLittle));
@@ -226,6 +246,21 @@ private:
             undoGuard(isGuarded);
         }
         return answer;
+    }
+
+    /// Gives the error, if there is one.
+    Result receiveTypes(Habit& habit, bool isNew) {
+        Result description = link_.next(*budget);
+        if (link_.isError(description))
+            return description;
+        std::ignore = link_.next(*budget); // The null that ends each command's results.
+        std::vector<Oid> types(habit.types.size());
+        for (std::size_t index = 0; index < types.size(); ++index)
+            types[index] = client_.PQparamtype(description.get(), static_cast<int>(index));
+        habit.isOutOfDate = !isNew && types != habit.keptTypes;
+        habit.keptTypes = std::move(types);
+        habit.checkedIn = request_;
+        return link_.none();
     }
 
     bool startGuard() {
@@ -389,6 +424,8 @@ private:
     bool reachesOneBackend_ = false;
     bool needsReset_ = false;
     std::size_t lastName_ = 0;
+    /// Counts the requests that it has served.
+    std::size_t request_ = 0;
     /// How many statements the server keeps for us, and whether they are of no more use.
     std::size_t preparedCount_ = 0;
     bool hasStalePrepared_ = false;

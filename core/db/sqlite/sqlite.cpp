@@ -8,6 +8,7 @@
 #include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
 #include "support/numbers.hpp"
+#include "support/system/file_identity.hpp"
 #include "support/unicode.hpp"
 
 #include <sqlite3.h>
@@ -78,8 +79,8 @@ Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
 class Sqlite final : public Connection {
 public:
     Sqlite(const Address& address, Budget& limits)
-        : Connection(limits), file_(address.name, limits), journal_(lowerCase(address.journal)),
-          isSecure_(address.isSecure) {
+        : Connection(limits, Features::ofSqlite()), file_(address.name, limits), path_(address.name),
+          journal_(lowerCase(address.journal)), isSecure_(address.isSecure) {
         constexpr int instructionsBetweenChecks = 1000;
         hasCreatedDatabase = file_.isNew();
         sqlite3_busy_handler(
@@ -187,7 +188,17 @@ public:
         memoryAtStart_.reset();
         return !hasPrivateState_ && !file_.isInMemory();
     }
-    bool resume() override { return !file_.hasMoved(); }
+    bool resume() override {
+        // SQLite knows the file by its name without symbolic links, which may lead elsewhere by now.
+        const char* const opened = sqlite3_db_filename(handle_, "main");
+        if (file_.hasMoved() || (path_ != opened && !isSameFile(path_, opened)))
+            return false;
+        // A restore changes the version, though it keeps the file.
+        const std::optional<int> version = migratedBy.empty() ? std::nullopt : schemaVersion();
+        if (std::exchange(schemaVersion_, version) != version || !version)
+            migratedBy.clear();
+        return true;
+    }
 
 private:
     static constexpr std::size_t statementsOfAHeavyRequest = 2000;
@@ -203,6 +214,18 @@ private:
             return;
         sqlite3_exec(handle_, concat("PRAGMA cache_size = -", kilobytes).c_str(), nullptr, nullptr, nullptr);
         hasPrivateState_ = false; // The authorizer took it for the page's.
+    }
+
+    std::optional<int> schemaVersion() {
+        if (versionQuestion_ == nullptr) {
+            sqlite3_stmt* made = nullptr;
+            sqlite3_prepare_v2(handle_, "PRAGMA schema_version", -1, &made, nullptr);
+            versionQuestion_.reset(made);
+        }
+        const Prepared running(versionQuestion_.get(), sqlite3_reset);
+        const bool hasAnswer = running != nullptr && sqlite3_step(running.get()) == SQLITE_ROW;
+        hasPrivateState_ = false; // The authorizer took it for the page's.
+        return hasAnswer ? std::optional(sqlite3_column_int(running.get(), 0)) : std::nullopt;
     }
 
     void end(const char* sql) {
@@ -379,6 +402,10 @@ private:
     }
 
     SqliteFile file_;
+    std::string path_;
+    Prepared versionQuestion_{nullptr, sqlite3_finalize};
+    /// As the previous request found it.
+    std::optional<int> schemaVersion_;
     sqlite3* const handle_ = file_.get();
     StatementCache<Prepared> cache_;
     Prepared uncached_{nullptr, sqlite3_finalize};

@@ -64,6 +64,8 @@ struct Config {
     /// The `sessiontimeout` of the site's root, where this page's folder has another. Records are kept at least so
     /// long.
     int rootSessionTimeout = 0;
+    /// In seconds.
+    int dbMaxAge = 10;
 };
 
 } // namespace heitml

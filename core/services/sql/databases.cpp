@@ -24,7 +24,9 @@ db::Address Databases::configuredAddress() const {
             config.secure,
             config.dbTls,
             config.dbTlsCa,
-            config.dbJournal};
+            config.dbJournal,
+            {},
+            std::chrono::seconds(config.dbMaxAge)};
 }
 
 db::Address Databases::resolve(db::Address address) const {
@@ -45,7 +47,9 @@ db::Address Databases::resolve(db::Address address) const {
             address.isSecure,
             {},
             "",
-            std::move(address.journal)};
+            std::move(address.journal),
+            {},
+            address.maxAge};
 }
 
 std::unique_ptr<db::Transaction> Databases::makeTransaction(db::Address address) {
