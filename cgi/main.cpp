@@ -31,6 +31,7 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
   test [DIR]                  Run the site's tests/*.heitml.
   migrate [DIR]               Apply the site's migrations now.
   backup FILE [DIR]           Copy the site's SQLite database, also while in use.
+  restore FILE [DIR]          Put such a copy back, and keep what it replaces.
   lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N]
                               Answer FastCGI requests on host:port or a socket path.
@@ -70,10 +71,13 @@ int dispatch(Arguments arguments, const std::string& program) {
         return migrateCommand(arguments.subspan(1), program);
     if (command == "backup")
         return backupCommand(arguments.subspan(1), program);
+    if (command == "restore")
+        return restoreCommand(arguments.subspan(1), program);
     if (command == "test" || command == "lsp")
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
-    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "lsp"})
+    for (const std::string_view known :
+         {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

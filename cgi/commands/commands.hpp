@@ -15,6 +15,7 @@ int runCommand(Arguments arguments, const std::string& program);
 int checkCommand(Arguments arguments, const std::string& program);
 int newCommand(Arguments arguments);
 int backupCommand(Arguments arguments, const std::string& program);
+int restoreCommand(Arguments arguments, const std::string& program);
 int migrateCommand(Arguments arguments, const std::string& program);
 /// Becomes the development program, with that tool.
 int developCommand(std::string_view tool, Arguments arguments);

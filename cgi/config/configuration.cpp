@@ -1,9 +1,9 @@
 #include "cgi/config/configuration.hpp"
 
 #include "cgi/config/config_file.hpp"
-#include "cgi/config/settled_file.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/system/settled_file.hpp"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,8 +1,8 @@
 #include "cgi/config/settings_files.hpp"
 
 #include "cgi/config/config_file.hpp"
-#include "cgi/config/settled_file.hpp"
 #include "support/failure.hpp"
+#include "support/system/settled_file.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -5,6 +5,7 @@
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
+#include "support/system/settled_file.hpp"
 
 #include <sys/stat.h>
 
@@ -43,6 +44,9 @@ std::unique_ptr<SourceFile> Loader::read(const std::string& path) {
         return file;
     }
     std::optional<FileContents> contents = readFile(path, largestSource);
+    // That is how a file looks while it is copied over, and an empty page or include would run without an error.
+    if (contents && (contents->bytes.empty() || std::ssize(contents->bytes) < contents->stamp.size))
+        contents = readSettledFile(path, largestSource);
     dependencies.push_back({path, contents ? contents->stamp : FileStamp()});
     if (!contents)
         return nullptr;

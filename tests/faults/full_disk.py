@@ -130,3 +130,13 @@ class FullDisk(unittest.TestCase):
         self.site.request("page.hei", QUERY)
         self.try_until_it_fits(lambda: self.command("backup", backup), lambda: (backup.read_bytes(), self.words()))
         self.assertEqual(self.words(backup.name), ["new", "new"])
+
+    def test_a_restore_leaves_the_database_whole(self):
+        for config in ["", "dbjournal=delete"]:
+            self.make_site(config)
+            backup = self.site.root.parent / "backup.db"
+            self.assertIsNone(self.command("backup", backup))
+            self.site.write("page.hei", ROWS)
+            self.site.request("page.hei", QUERY)
+            self.try_until_it_fits(lambda: self.command("restore", backup), self.words)
+            self.assertEqual(self.words(), ["old"])

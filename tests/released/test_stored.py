@@ -4,10 +4,11 @@ import hashlib
 import pathlib
 import re
 import sqlite3
+import subprocess
 import unittest
 
 from support import databases
-from support.program import Site, folder
+from support.program import HEITML, Site, folder
 
 SAMPLES = pathlib.Path(__file__).parent / "stored"
 KEY = "0123456789abcdef0123456789abcdef"
@@ -27,6 +28,9 @@ class Stored(unittest.TestCase):
         """In SQLite, a session's row is named after the site's folder."""
         return (SAMPLES / name).read_text().replace("SESSION_ID", digest(f"{self.site.root}\n{digest(KEY)}"))
 
+    def default_folder(self, root):
+        return self.site.data / "heitml" / (re.sub("[^A-Za-z0-9]", "-", root[-60:]).lstrip("-") + "-" + digest(root)[:16])
+
     def make_sqlite(self, data):
         with contextlib.closing(sqlite3.connect(data / "site.db")) as database:
             database.executescript(self.sample("sqlite.sql"))
@@ -41,13 +45,31 @@ class Stored(unittest.TestCase):
 
     def test_the_data_folder_is_found_with_its_sessions_and_its_database(self):
         root = str(self.site.root)
-        name = re.sub("[^A-Za-z0-9]", "-", root[-60:]).lstrip("-") + "-" + digest(root)[:16]
-        data = self.site.data / "heitml" / name
+        data = self.default_folder(root)
         record = data / "sessions" / digest(root) / digest(KEY)
         record.parent.mkdir(parents=True)
         record.write_bytes((SAMPLES / "version-1.session").read_bytes())
         self.make_sqlite(data)
         self.check("", XDG_STATE_HOME=str(self.site.data))
+
+    def test_a_name_leads_to_the_sessions_of_its_first_root(self):
+        record = self.site.data / "sessions" / digest("/srv/shop/current") / digest(KEY)
+        record.parent.mkdir(parents=True)
+        record.write_bytes((SAMPLES / "version-1.session").read_bytes())
+        (self.site.data / ".site-shop").write_text(self.sample("site-1/site-shop"))
+        self.make_sqlite(self.site.data)
+        self.check(f"datadir = {self.site.data}\nsite = shop")
+
+    def test_a_command_reads_the_served_root(self):
+        link = self.site.data / "html"
+        link.symlink_to(self.site.root)
+        data = self.default_folder(str(link))
+        data.mkdir(parents=True)
+        (data / ".root").write_text(self.sample("site-1/root").replace("ROOT", str(link)))
+        self.make_sqlite(data)
+        done = subprocess.run([HEITML, "backup", self.site.data / "copy.db", self.site.root], capture_output=True, text=True,
+                              env={"HEITML_CONFIG": "/dev/null", "XDG_STATE_HOME": self.site.data}, check=True)
+        self.assertIn(f"{link} has {data}/site.db", done.stderr)
 
     def test_sqlite(self):
         self.make_sqlite(self.site.data)

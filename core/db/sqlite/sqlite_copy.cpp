@@ -12,14 +12,17 @@
 
 namespace heitml::db {
 
-// VACUUM INTO would number the rows of some tables anew.
 void copySqlite(const std::string& source, const std::string& target, Budget& budget) {
-    const SqliteFile from(source, budget);
+    copySqlite(SqliteFile(source, budget), target, budget);
+}
+
+// VACUUM INTO would number the rows of some tables anew.
+void copySqlite(const SqliteFile& from, const std::string& target, Budget& budget) {
     const SqliteFile to(target, budget);
     const auto check = [&](bool isDone, sqlite3* handle) {
         budget.checkTime();
         if (!isDone)
-            fail(concat("cannot copy the database ", printable(source), ": ", lastSqliteError(handle)));
+            fail(concat("cannot copy the database ", printable(from.path()), ": ", lastSqliteError(handle)));
     };
     const auto run = [&](sqlite3* handle, const char* sql) {
         check(sqlite3_exec(handle, sql, nullptr, nullptr, nullptr) == SQLITE_OK, handle);
@@ -40,6 +43,7 @@ void copySqlite(const std::string& source, const std::string& target, Budget& bu
         budget.checkTime();
     backup.reset();
     check(code == SQLITE_DONE, to.get());
+    run(from.get(), "COMMIT");
     // The copy says that it has a log, as its source does.
     run(to.get(), "SELECT count(*) FROM sqlite_master; PRAGMA journal_mode=DELETE");
 }

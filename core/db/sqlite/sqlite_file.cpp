@@ -10,12 +10,16 @@
 #include <sqlite3.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
+#include <array>
+#include <cstdio>
 #include <cstring>
 #include <new>
 #include <optional>
 #include <tuple>
+#include <utility>
 
 namespace heitml::db {
 namespace {
@@ -47,18 +51,68 @@ Descriptor openLog(const std::string& path) {
     return Descriptor(open((path + "-wal").c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
 }
 
-/// Takes the log's name away if a connection to another file has it open. That one can still finish its work with it.
-void discardForeignLog(const std::string& path, Budget& budget) {
+constexpr const char* labelName = "user.heitml.owner";
+
+/// Inode numbers are used again, but not with the same time of birth. Empty where the file system keeps none.
+std::string lastingIdentityOf(int folderOrFile, const char* path) {
+    struct statx status {};
+    if (statx(folderOrFile, path, AT_EMPTY_PATH, STATX_INO | STATX_BTIME, &status) != 0 ||
+        (status.stx_mask & STATX_BTIME) == 0)
+        return {};
+    return concat(status.stx_ino, ":", status.stx_btime.tv_sec, ".", status.stx_btime.tv_nsec);
+}
+
+/// The label is this, and then the database's identity. It starts with its version.
+std::string labelStartFor(const Descriptor& log) {
+    const std::string identity = lastingIdentityOf(log.get(), "");
+    return identity.empty() ? "" : concat("1 ", identity, " ");
+}
+
+bool isLabelledForAnother(const Descriptor& log, const std::string& path) {
+    std::array<char, 128> bytes{};
+    const ssize_t size = fgetxattr(log.get(), labelName, bytes.data(), bytes.size());
+    if (size <= 0)
+        return false;
+    const std::string_view label(bytes.data(), static_cast<std::size_t>(size));
+    const std::string start = labelStartFor(log);
+    const std::string database = lastingIdentityOf(AT_FDCWD, path.c_str());
+    return !start.empty() && !database.empty() && label.starts_with(start) && label.substr(start.size()) != database;
+}
+
+/// Reads through SQLite's descriptor, since closing another would release all this process's locks on the file.
+bool saysItHasNoLog(sqlite3* handle) {
+    constexpr int placeOfVersion = 19;
+    sqlite3_file* file = nullptr;
+    unsigned char version = 0;
+    return sqlite3_file_control(handle, "main", SQLITE_FCNTL_FILE_POINTER, &file) == SQLITE_OK &&
+           file->pMethods != nullptr && file->pMethods->xRead(file, &version, 1, placeOfVersion) == SQLITE_OK &&
+           version == 1;
+}
+
+/// Takes the log's name away if it belongs to another file. A connection to that one can still finish its work with it.
+/// If there is none, the log may hold that file's last rows, and is kept under another name.
+void discardForeignLog(const SqliteFile& database, Budget& budget) {
+    const std::string path = sqlite3_db_filename(database.get(), "main");
     const Descriptor log = openLog(path);
-    const std::optional<off_t> mark = log && isLocked(log) ? markOf(path) : std::nullopt;
-    if (!mark || isLocked(log, *mark, 1) || !isLocked(log))
+    if (!log)
         return;
+    const bool isInUse = isLocked(log);
+    if (isInUse) {
+        if (const std::optional<off_t> mark = markOf(path); !mark || isLocked(log, *mark, 1) || !isLocked(log))
+            return;
+    } else if (!(isLabelledForAnother(log, path) || saysItHasNoLog(database.get())) || database.hasMoved()) {
+        return;
+    }
     // Of several that get here at once, the later ones must not remove the log that the first has made since.
     waitForLock(budget, path, [&] { return flock(log.get(), LOCK_EX | LOCK_NB); });
-    if (isSameFile(log, path + "-wal")) {
-        unlink((path + "-shm").c_str());
+    if (!isSameFile(log, path + "-wal"))
+        return;
+    unlink((path + "-shm").c_str());
+    if (isInUse)
         unlink((path + "-wal").c_str());
-    }
+    else if (const std::string aside = joinPath(directoryOf(path), concat(".", fileNameOf(path), "-wal-replaced"));
+             std::rename((path + "-wal").c_str(), aside.c_str()) != 0)
+        failSystem(concat("cannot take away ", path, "-wal, which is the log of a database that has been replaced"));
 }
 
 } // namespace
@@ -74,7 +128,7 @@ SqliteFile::SqliteFile(std::string path, Budget& budget)
             "set datadir or dbname to a place that the web server's user can write");
     }
     if (!isInMemory())
-        discardForeignLog(sqlite3_db_filename(get(), "main"), budget);
+        discardForeignLog(*this, budget);
 }
 
 SqliteFile::~SqliteFile() {
@@ -85,7 +139,7 @@ SqliteFile::~SqliteFile() {
     sqlite3_wal_checkpoint(get(), nullptr);
     try {
         Budget grace = cleanupBudget();
-        discardForeignLog(sqlite3_db_filename(get(), "main"), grace);
+        discardForeignLog(*this, grace);
     } catch (const std::exception&) {
         // Another process is at it.
     }
@@ -105,6 +159,35 @@ void SqliteFile::claimLog() {
     range.l_len = 1;
     if (fcntl(log.get(), F_OFD_SETLK, &range) == 0)
         claimedLog_ = std::move(log);
+}
+
+void SqliteFile::startWriting() {
+    claimLog();
+    if (!claimedLog_)
+        return;
+    if (!earlierLogSize_)
+        earlierLogSize_ = logSize();
+    if (std::exchange(hasLabelledLog_, true))
+        return;
+    const std::string start = labelStartFor(claimedLog_);
+    const std::string database = lastingIdentityOf(AT_FDCWD, sqlite3_db_filename(get(), "main"));
+    if (const std::string label = start + database; !start.empty() && !database.empty() && !hasMoved())
+        fsetxattr(claimedLog_.get(), labelName, label.data(), label.size(), 0);
+}
+
+std::optional<double> SqliteFile::patienceForEmptyingLog() {
+    // Twice what a log reaches when nothing is in the way.
+    constexpr std::int64_t step = std::int64_t{8} << 20U;
+    const std::int64_t size = logSize();
+    const std::int64_t earlier = std::exchange(earlierLogSize_, std::nullopt).value_or(size);
+    if (size < step)
+        return std::nullopt;
+    // Only a request that took the log past another step waits. So one long reader does not slow every writer.
+    return size / step > earlier / step ? 0.5 : 0;
+}
+
+std::int64_t SqliteFile::logSize() const {
+    return claimedLog_ ? lseek(claimedLog_.get(), 0, SEEK_END) : 0;
 }
 
 bool SqliteFile::hasMoved() const {

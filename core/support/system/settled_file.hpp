@@ -11,9 +11,9 @@
 #include <optional>
 #include <string>
 
-namespace heitml::cgi {
+namespace heitml {
 
 /// As readFile(), but waits for the file to settle. Fails with status 503 if it goes on changing.
 std::optional<FileContents> readSettledFile(const std::string& path, std::size_t limit);
 
-} // namespace heitml::cgi
+} // namespace heitml

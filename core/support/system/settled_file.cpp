@@ -1,4 +1,4 @@
-#include "cgi/config/settled_file.hpp"
+#include "support/system/settled_file.hpp"
 
 #include "support/failure.hpp"
 
@@ -10,7 +10,7 @@
 #include <csignal>
 #include <thread>
 
-namespace heitml::cgi {
+namespace heitml {
 namespace {
 
 using namespace std::chrono_literals;
@@ -82,8 +82,7 @@ std::optional<FileContents> readSettledFile(const std::string& path, std::size_t
                 return contents;
         }
         if (now - *start > longestPause + 1s) {
-            Failure failure("the configuration file is still being written",
-                            "write it under another name, and then rename it");
+            Failure failure("the file is still being written", "write it under another name, and then rename it");
             failure.error.location.file = path;
             failure.status = 503;
             throw std::move(failure);
@@ -91,4 +90,4 @@ std::optional<FileContents> readSettledFile(const std::string& path, std::size_t
     }
 }
 
-} // namespace heitml::cgi
+} // namespace heitml
