@@ -106,6 +106,10 @@ class Postgres(Server):
         self.sql(f"alter system set default_transaction_read_only = {is_read_only}; select pg_reload_conf()")
         wait_until(lambda: (self.sql("show transaction_read_only") == "on") == is_read_only, "the setting is read")
 
+    def dump(self):
+        """SQL that brings the tables back as they are now."""
+        return self._check(self._tool("pg_dump"), "--clean", "--if-exists", "-h", self.path, "-p", self.port, "-U", "postgres", NAME)
+
     @contextlib.contextmanager
     def behind_pgbouncer(self, mode):
         """Gives the configuration that leads through it."""
@@ -146,6 +150,10 @@ class Mariadb(Server):
 
     def set_read_only(self, is_read_only):
         self.sql(f"set global read_only = {is_read_only}")
+
+    def dump(self):
+        """SQL that brings the tables back as they are now."""
+        return self._check(tool("mariadb-dump"), "--no-defaults", "--single-transaction", f"--socket={self.path}/socket", "-uroot", NAME)
 
     def _client_command(self):
         return [tool("mariadb"), "--no-defaults", "-BN", f"--socket={self.path}/socket", "-uroot", NAME]
