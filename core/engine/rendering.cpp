@@ -5,6 +5,7 @@
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
 #include "services/editing/origins.hpp"
+#include "services/library/rerun.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
 #include "services/web/visitor_session.hpp"
@@ -16,6 +17,7 @@
 #include <algorithm>
 #include <iterator>
 #include <new>
+#include <optional>
 #include <utility>
 
 namespace heitml {
@@ -50,6 +52,8 @@ public:
         if (program.tree.hasSessionTag)
             restorePage(*this);
         machine.run();
+        if (const Rerun* const rerun = findPart<Rerun>(); rerun != nullptr && rerun->noteForNext) [[unlikely]]
+            return;
         parts_.forEach([](RequestPart& part) { part.prepare(); });
         Sink& sink = machine.pageOutput().sink;
         const Context& end = sink.context;
@@ -111,6 +115,8 @@ struct Attempt {
     std::vector<std::string> warnings;
     bool endsInMarkup = true;
     bool isFinished = false;
+    /// Set if this run has been undone for the sake of another.
+    std::optional<std::string> noteForRerun;
 };
 
 void setFailure(Response& response, Failure failure, const std::string& page) {
@@ -123,9 +129,9 @@ void setFailure(Response& response, Failure failure, const std::string& page) {
     response.error = std::move(failure.error);
 }
 
-/// `reported` is set for the error page.
+/// `reported` is set for the error page, and `note` for a second run of the page.
 Attempt runPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace,
-                const Request::Refusal* reported) {
+                const Request::Refusal* reported, const std::string* note = nullptr) {
     Attempt attempt;
     Response& response = attempt.response;
     response.status = reported != nullptr ? reported->status : response.status;
@@ -139,6 +145,8 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
     try {
         if (request.refusal && reported == nullptr)
             refuse(request.refusal->status, request.refusal->message);
+        if (note != nullptr)
+            rendering.part<Rerun>().givenNote = *note;
         rendering.run(builtins);
         attempt.endsInMarkup = rendering.endsInMarkup;
         attempt.isFinished = rendering.isFinished;
@@ -150,6 +158,8 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
         setFailure(response, Failure(exception.what()), request.page);
     }
     attempt.warnings = std::move(rendering.warnings);
+    if (auto* const rerun = rendering.findPart<Rerun>())
+        attempt.noteForRerun = std::move(rerun->noteForNext);
     return attempt;
 }
 
@@ -193,6 +203,8 @@ bool answerWithErrorPage(Attempt& failed, Request& request, const Config& config
 
 Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
     Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
+    if (attempt.noteForRerun) [[unlikely]]
+        attempt = runPage(request, config, builtins, workspace, nullptr, &*attempt.noteForRerun);
     Response& response = attempt.response;
     if (attempt.isFinished)
         return std::move(response);

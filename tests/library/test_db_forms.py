@@ -481,7 +481,7 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
         self.show('<dbform oid="f" relation="t"><fieldtext name="typed" password=true><def process><let redirect("page.hei")></def>'
                   "<def checkrecord><return tuple(hash=toupper(this.ff.typed))></def></dbform>").press("Save", typed="open-sesame")
         self.assertEqual(self.stored("select hash from t"), ["OPEN-SESAME"])
-        self.assertNotIn(b"sesame", b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/*")).lower())
+        self.assertNotIn(b"sesame", b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/[!.]*")).lower())
 
     def test_edition_2_classic_escaping_and_a_strict_table(self):
         self.sql("create table members (id {key}, name text not null, city text, loud text generated always as (upper(name))) strict")

@@ -11,9 +11,10 @@ BuiltinTable componentFunctions();
 BuiltinTable editingFunctions();
 BuiltinTable formFunctions();
 BuiltinTable libraryFunctions();
+BuiltinTable rerunFunctions();
 BuiltinTable slotFunctions();
 
-inline constexpr auto libraryGroups =
-    std::to_array<BuiltinGroup>({componentFunctions, editingFunctions, formFunctions, libraryFunctions, slotFunctions});
+inline constexpr auto libraryGroups = std::to_array<BuiltinGroup>(
+    {componentFunctions, editingFunctions, formFunctions, libraryFunctions, rerunFunctions, slotFunctions});
 
 } // namespace heitml

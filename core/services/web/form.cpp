@@ -121,6 +121,18 @@ Value makeForm(Services& services) {
     return form;
 }
 
+void giveBackUploads(Services& services) {
+    const Object& uploads = services.part<SentValues>().uploads.asObject();
+    std::uint32_t uploadsSeen = 0;
+    for (Request::Field& field : services.request.fields) {
+        if (field.name.empty() || !field.upload)
+            continue;
+        const Value* const contents = uploads[uploadsSeen++].asObject().find("contents");
+        if (contents != nullptr && contents->isString())
+            field.value = contents->asString().view();
+    }
+}
+
 Value valuesSentUnder(Services& services, std::string_view name) {
     Heap& heap = services.heap;
     const SentValues& sent = services.part<SentValues>();
