@@ -29,7 +29,8 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
   check PATH ...              Compile files or folders without running them.
       [--edition 2]           List what that edition would change.
   test [DIR]                  Run the site's tests/*.heitml.
-  migrate [DIR]               Apply the site's migrations now.
+  migrate [DIR]               Apply the site's migrations now. --status lists them;
+                              --accept N takes an edited one as it is.
   backup FILE [DIR]           Copy the site's SQLite database, also while in use.
   restore FILE [DIR]          Put such a copy back, and keep what it replaces.
   lsp                         Be a language server on standard input and output.

@@ -1,25 +1,27 @@
 #include "cgi/command_line.hpp"
 #include "cgi/commands/commands.hpp"
 #include "cgi/commands/terminal.hpp"
-#include "heitml/engine.hpp"
+#include "engine/migration_tasks.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 
 #include <unistd.h>
 
 #include <cstdlib>
-#include <limits>
 #include <utility>
 
 namespace heitml::cgi {
 
-// Any use of the database applies the migrations, so this runs the smallest page that has one, without limits.
 int migrateCommand(Arguments arguments, const std::string& program) {
-    const Options options(arguments);
+    Options options(arguments);
+    const bool wantsStatus = options.takeFlag("--status");
+    const std::vector<std::string_view> accepted = options.takeAll("--accept");
+    if (wantsStatus && !accepted.empty())
+        throw UsageError("migrate takes either --status or --accept");
     const Arguments words = options.operands();
     if (words.size() > 1)
         throw UsageError("migrate takes only the site's folder");
-    Request request = requestForFolder(words.empty() ? "." : words[0]);
+    Request request = requestForDatabase(words.empty() ? "." : words[0], program);
     std::vector<std::string> warnings;
     Config config = configForCommand(request, program, warnings);
     for (const std::string& warning : warnings)
@@ -27,22 +29,17 @@ int migrateCommand(Arguments arguments, const std::string& program) {
     if (config.migrations.empty())
         fail(concat("the site in ", request.documentRoot,
                     " has no migrations; name their folder in its .heitml, as in: migrations = .migrations"));
-    config.maxTime = std::numeric_limits<double>::max();
-    config.maxMemory = std::numeric_limits<std::size_t>::max() / 4;
-    const std::string page = request.page = joinPath(request.documentRoot, "migrate");
-    request.source = "<dbquery row>select 1</dbquery>";
-
-    const Response response = Engine().render(std::move(request), config);
-    // A place in that page would tell the user nothing.
-    for (const std::string& line : response.log)
-        writeAll(STDOUT_FILENO, line.substr(line.starts_with(page) ? line.find(' ', page.size()) + 1 : 0) + "\n");
-    if (response.error) {
-        Failure failure(response.error->message, response.error->suggestion);
-        if (response.error->location.file != page)
-            failure.error.location = response.error->location;
-        throw std::move(failure);
-    }
-    return writeAll(STDOUT_FILENO, "The database is up to date.\n") ? EXIT_SUCCESS : EXIT_FAILURE;
+    bool isWritten = true;
+    const MigrationTask task{std::move(request), std::move(config), [&](const std::string& line) {
+                                 isWritten = writeAll(STDOUT_FILENO, line + "\n") && isWritten;
+                             }};
+    if (wantsStatus)
+        listSiteMigrations(task);
+    else if (accepted.empty())
+        applySiteMigrations(task);
+    for (const std::string_view which : accepted)
+        acceptSiteMigration(task, which);
+    return isWritten ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 } // namespace heitml::cgi

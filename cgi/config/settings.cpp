@@ -162,6 +162,7 @@ constexpr auto options = std::to_array<Option>({
         config.dbMaxAge = static_cast<int>(countIn(line, 0, largestInteger));
     }},
     {"migrations", [](const Setting& line, Config& config) { config.migrations = pathIn(line, line.value); }},
+    {"automigrate", [](const Setting& line, Config& config) { config.autoMigrate = isOn(line); }},
     {"trustedproxies", [](const Setting& line, Config& config) { config.trustedProxies = addressesIn(line); }},
     {"sessioncookie", setSessionCookie},
     {"prettyurls", [](const Setting& line, Config& config) { config.prettyUrls = isOn(line); }},

@@ -75,6 +75,9 @@ public:
     virtual void command(const std::string& sql) = 0;
     /// The same, but it may wait and travel with the next statement.
     virtual void commandSoon(const std::string& sql) { command(sql); }
+    /// For dumps. PostgreSQL's COPY … FROM STDIN; and whether SQL may write into SQLite's catalogue.
+    virtual void copyIn(const std::string& /*sql*/, std::string_view /*rows*/) {}
+    virtual void allowRawSchema(bool /*isAllowed*/) {}
 
     virtual void begin() = 0;
     /// Inside a transaction: waits for the database's one lock, which is held until commit() or rollBack().

@@ -239,6 +239,19 @@ Outcome Transaction::execute(std::string_view sql, std::initializer_list<Value> 
     return runOwn(sql, values, rows);
 }
 
+void Transaction::run(const Statement& statement) {
+    Rows ignored(heap_, 0);
+    runStatement(statement, {}, {statement.text, {}, {system()}}, ignored, 0);
+}
+
+void Transaction::copyIn(const std::string& sql, std::string_view rows) {
+    guard([&] {
+        begin();
+        connection_->copyIn(sql, rows);
+        hasWork_ = true;
+    });
+}
+
 void Transaction::lock(std::size_t tryDepth) {
     guard([&] {
         begin();

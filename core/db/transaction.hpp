@@ -65,6 +65,11 @@ public:
     /// A query that changes nothing, and so begins no transaction.
     Value read(std::string_view sql);
 
+    // For a migration, which cuts its own statements. See Connection for the last two.
+    void run(const Statement& statement);
+    void copyIn(const std::string& sql, std::string_view rows);
+    void allowRawSchema(bool isAllowed) { connection().allowRawSchema(isAllowed); }
+
     /// Begins, and waits until no other transaction that called this is open.
     void lock(std::size_t tryDepth);
     /// See Connection.

@@ -304,6 +304,10 @@ std::string decodeFile(std::string bytes) {
     return decode(std::move(bytes), false, {}).text;
 }
 
+bool holdsUtf8(std::string_view bytes) {
+    return mendUtf8(bytes).fittingBytes > 0;
+}
+
 std::optional<DecodedText> decodeAs(std::string_view bytes, std::string_view label) {
     const std::string plain = plainLabel(label);
     const bool isUtf16 = plain == "utf16" || plain == "utf16le" || plain == "utf16be";

@@ -26,6 +26,8 @@ struct DecodedText {
 DecodedText decodeDocument(std::string bytes, std::string_view label = {});
 /// The same for a file that is no markup, and so declares nothing.
 std::string decodeFile(std::string bytes);
+/// Whether any character outside ASCII is in UTF-8, and not by chance.
+bool holdsUtf8(std::string_view bytes);
 
 /// In the encoding that the label names, with no guess. As in browsers, a byte-order mark beats the label and is
 /// dropped, and what does not fit becomes U+FFFD. Nothing for a label that browsers do not know.

@@ -58,7 +58,7 @@ class FullDisk(unittest.TestCase):
     def files(self):
         """Without SQLite's log for the site's database, and a cache."""
         return sorted(path for path in self.site.data.rglob("*")
-                      if path.name not in ["site.db-wal", "site.db-shm", ".migration-checksums"])
+                      if path.name not in ["site.db-wal", "site.db-shm", ".migration-checksums", ".migration-timeout"])
 
     def try_until_it_fits(self, attempt, observe):
         """Frees one more block each time, so that the disk runs full at every step. `attempt` gives its error, if any."""

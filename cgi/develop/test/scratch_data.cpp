@@ -66,6 +66,7 @@ ScratchData::~ScratchData() {
 
 void ScratchData::divert(Config& config) const {
     config.dataDir = folder_;
+    config.autoMigrate = true;
     config.dbName = usesServer(config) ? database_ : std::string(fileNameOf(config.dbName));
 }
 

@@ -1,5 +1,6 @@
 #include "db/migrations/migration_table.hpp"
 
+#include "db/migrations/script_reader.hpp"
 #include "runtime/exact_numbers.hpp"
 #include "support/numbers.hpp"
 
@@ -21,6 +22,16 @@ std::optional<std::int64_t> numberOf(const Value& value) {
 }
 
 } // namespace
+
+bool hasMigrationTable(Transaction& transaction) {
+    const System system = transaction.system();
+    const Value rows = transaction.read(
+        system == System::Sqlite     ? "select 1 from sqlite_master where name = 'heitml_migrations'"
+        : system == System::Postgres ? "select 1 where to_regclass('heitml_migrations') is not null"
+                                     : "select 1 from information_schema.tables where table_schema = database() "
+                                       "and table_name = 'heitml_migrations'");
+    return rows.asObject().size() > 0;
+}
 
 void createMigrationTable(Transaction& transaction) {
     transaction.execute(
@@ -46,20 +57,18 @@ MigrationRecords readMigrationRecords(Transaction& transaction) {
     return records;
 }
 
+// The values are written into the SQL, in ASCII, since a dump may have changed the connection's encoding and quotes.
 void writeMigrationRecord(Transaction& transaction, std::int64_t number, const MigrationRecord& record) {
-    Heap& heap = transaction.heap();
-    // The name is only for people, and must fit whatever character set the table has.
     std::string name = record.name;
     std::ranges::replace_if(
-        name, [](char character) { return !isAscii(character); }, '?');
-    transaction.execute("delete from heitml_migrations where number = ?", {makeInteger(heap, number)});
-    transaction.execute(
-        "insert into heitml_migrations (number, format, name, checksum, statements_done, applied) "
-        "values (?, ?, ?, ?, ?, ?)",
-        {makeInteger(heap, number), Value::integer(currentFormat), makeString(heap, name),
-         makeString(heap, record.checksum),
-         record.statementsDone ? makeInteger(heap, static_cast<std::int64_t>(*record.statementsDone)) : Value::null(),
-         makeInteger(heap, std::time(nullptr))});
+        name, [](char character) { return !isAscii(character) || character == '\'' || character == '\\'; }, '?');
+    const Dialect dialect{transaction.system()};
+    transaction.run(wholeStatement(dialect, concat("delete from heitml_migrations where number = ", number)));
+    transaction.run(wholeStatement(
+        dialect,
+        concat("insert into heitml_migrations (number, format, name, checksum, statements_done, applied) ", "values (",
+               number, ", ", currentFormat, ", '", name, "', '", record.checksum, "', ",
+               record.statementsDone ? concat(*record.statementsDone) : "null", ", ", std::time(nullptr), ")")));
 }
 
 } // namespace heitml::db

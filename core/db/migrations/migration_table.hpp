@@ -21,6 +21,8 @@ struct MigrationRecord {
 
 using MigrationRecords = std::map<std::int64_t, MigrationRecord>;
 
+/// Asks the catalogue, and changes nothing.
+bool hasMigrationTable(Transaction& transaction);
 void createMigrationTable(Transaction& transaction);
 /// Fails when there is no table, or a row is from a later release.
 MigrationRecords readMigrationRecords(Transaction& transaction);

@@ -1,209 +1,176 @@
 #include "db/migrations/migrator.hpp"
 
-#include "db/migrations/migration_table.hpp"
-#include "db/statement_analysis.hpp"
-#include "support/digest.hpp"
+#include "db/migrations/migration_text.hpp"
+#include "db/migrations/step_runners.hpp"
 #include "support/unicode.hpp"
 
-#include <algorithm>
+#include <set>
 #include <utility>
-#include <vector>
 
 namespace heitml::db {
 namespace {
 
-[[noreturn]] void failAbout(const MigrationFile& file, std::string_view problem, std::string advice) {
-    Failure failure(concat("the migration ", printable(file.name), " ", problem), std::move(advice));
-    failure.error.location.file = file.path;
-    throw std::move(failure);
+bool isDue(const Standing& standing) {
+    return standing.kind == Standing::Kind::Pending || standing.kind == Standing::Kind::PartlyApplied;
 }
 
-/// Whether the database has had the file. Fails when it cannot be given it either.
-bool isApplied(const MigrationFile& file, const std::string& checksum, const MigrationRecords& records,
-               const MigrationFolder& folder) {
-    const auto own = records.find(file.number);
-    if (own != records.end() && !own->second.statementsDone) {
-        if (own->second.checksum != checksum)
-            failAbout(file, "was edited after it was applied",
-                      "put its old text back, and make the change in a new file");
-        return true;
-    }
-    for (const auto& [number, record] : records) {
-        if (record.statementsDone)
-            continue;
-        if (number > file.number)
-            failAbout(file, concat("is new, but comes before ", printable(record.name), ", which is applied"),
-                      "give it the next free number");
-        if (record.checksum == checksum &&
-            !std::ranges::binary_search(folder.files, number, {}, &MigrationFile::number))
-            failAbout(file, concat("was applied as ", printable(record.name)), "give it its old number again");
-    }
-    return false;
+bool isInMemory(const Address& address) {
+    return address.system == System::Sqlite && address.name == ":memory:";
 }
 
-/// One file on its way into the database.
-class Migration {
-public:
-    Migration(Transaction& transaction, const MigrationFile& file)
-        : transaction_(transaction), file_(file), text_(file.read(transaction.heap().budget)),
-          checksum_(digestOf(text_)) {}
+MigrationRecords recordsIfAny(Transaction& transaction) {
+    const Address& address = transaction.address();
+    const bool isUnmade =
+        address.system == System::Sqlite && !isInMemory(address) && !FileStamp::of(address.name).exists();
+    return !isUnmade && hasMigrationTable(transaction) ? readMigrationRecords(transaction) : MigrationRecords();
+}
 
-    /// False when another process was quicker.
-    bool apply(const MigrationFolder& folder) {
-        // Dropping a table would delete the rows that refer to it, though a table of that name is back a moment later.
-        bool dropsTable = false;
-        if (transaction_.system() == System::Sqlite)
-            forEachStatement([&](const Statement& statement) {
-                dropsTable = dropsTable || statement.command == "drop" || setsForeignKeys(statement);
-            });
-        if (dropsTable)
-            transaction_.execute("pragma foreign_keys = off");
-        transaction_.lock(0);
-        const MigrationRecords records = readMigrationRecords(transaction_);
-        const bool isNew = !isApplied(file_, checksum_, records, folder);
-        if (isNew && transaction_.system() == System::Mysql)
-            runInSteps(records);
-        else if (isNew)
-            runWhole(dropsTable);
-        transaction_.commit();
-        if (dropsTable)
-            transaction_.execute("pragma foreign_keys = on");
-        return isNew;
+/// Runs the action on a connection that nothing has used before, or will use after.
+template <class Action>
+void onFreshConnection(Transaction& site, const MigrationOptions& options, Action action) {
+    if (isInMemory(site.address())) {
+        const std::string settings = sqliteSettingsOf(site);
+        action(site);
+        site.execute(settings);
+        dropTemporaryObjects(site);
+        return;
     }
+    Pool pool;
+    Transaction transaction(pool, site.address(), site.heap(), options.reporter);
+    action(transaction);
+}
 
-private:
-    static bool setsForeignKeys(const Statement& statement) {
-        return statement.command == "pragma" && lowerCase(statement.sql).find("foreign_keys") != std::string::npos;
+/// Does nothing when another process was quicker.
+void applyFile(Transaction& transaction, const MigrationFolder& folder, const MigrationFile& file,
+               const std::string& checksum, const MigrationOptions& options) {
+    Budget& budget = transaction.heap().budget;
+    options.onStart(file, checksum);
+    const MigrationScript script(file.read(budget), transaction.dialect(), transaction.address().name, budget);
+    if (script.writesCatalogue && transaction.address().isSecure && !options.isTrusted)
+        fail("the dump writes a virtual table into SQLite's catalogue, which the option secure forbids a request",
+             "apply it with: heitml migrate");
+    // Dropping a table would delete the rows that refer to it, though a table of that name is back a moment later.
+    if (script.needsForeignKeysOff)
+        transaction.execute("pragma foreign_keys = off");
+    options.onWait();
+    transaction.lock(0);
+    if (!hasMigrationTable(transaction))
+        createMigrationTable(transaction);
+    const MigrationRecords records = readMigrationRecords(transaction);
+    const Standing standing = standingOf(file, checksum, records, folder, transaction);
+    refuseConflict(file, standing);
+    if (!isDue(standing)) {
+        transaction.commit();
+        return;
     }
+    options.onStart(file, checksum);
+    std::vector<std::string> remarks;
+    const MigrationRun run{transaction,
+                           script,
+                           standing.entry != nullptr ? standing.entry->first : file.number.value,
+                           {file.name, checksum, {}},
+                           [&](const std::string& remark) { remarks.push_back(remark); }};
+    if (transaction.system() == System::Sqlite)
+        runOnSqlite(run);
+    else if (transaction.system() == System::Postgres)
+        runOnPostgres(run);
+    else
+        runOnMysql(run, standing.entry != nullptr ? &standing.entry->second : nullptr);
+    // Behind a pooler, only a reset that travels with the commit reaches the server that has the file's settings.
+    transaction.finish();
+    options.note(concat("applied the migration ", printable(file.name)));
+    for (const std::string& remark : remarks)
+        options.note(concat("the migration ", printable(file.name), " ", remark));
+}
 
-    /// A file may bring its own BEGIN and COMMIT, as scripts for other tools do. Obeying them would end ours.
-    [[nodiscard]] bool isLeftOut(const Statement& statement) const {
-        const bool isMysql = transaction_.system() == System::Mysql;
-        return statement.kind == Statement::Kind::Begin || isAnyOf(statement.command, {"commit", "end"}) ||
-               (isMysql ? isAnyOf(statement.command, {"lock", "unlock"})
-                        : isAnyOf(statement.command, {"begin", "start"})) ||
-               setsForeignKeys(statement);
-    }
-
-    template <class Action>
-    void forEachStatement(Action action) {
-        StatementReader reader(transaction_.dialect(), text_, {}, &transaction_.heap().budget);
-        for (Statement statement; reader.read(statement);)
-            action(statement);
-    }
-
-    void run(const Statement& statement) {
-        if (isLeftOut(statement))
-            return;
-        try {
-            if (statement.command == "abort" ||
-                (statement.command == "rollback" && lowerCase(statement.sql).find(" to ") == std::string::npos))
-                fail("a migration cannot roll its own transaction back");
-            Rows ignored(transaction_.heap(), 0);
-            transaction_.run({statement.text, {}, transaction_.dialect()}, ignored, 0);
-        } catch (Failure& failure) {
-            const std::string_view before = std::string_view(text_).substr(0, statement.start);
-            const std::size_t lineStart = before.rfind('\n') + 1;
-            std::string_view rest = std::string_view(text_).substr(lineStart);
-            failure.error.location = {file_.path, static_cast<int>(std::ranges::count(before, '\n')) + 1,
-                                      static_cast<int>(countCharacters(before.substr(lineStart))) + 1,
-                                      std::string(takeLine(rest))};
-            failure.error.message = concat("the migration ", printable(file_.name), " failed: ", failure.error.message);
-            if (kept_ > 0)
-                failure.error.suggestion = concat("MySQL cannot take back the statements up to number ", kept_,
-                                                  "; leave those as they are, and the next try goes on after them");
-            throw;
+/// Names the file in a failure that does not yet.
+template <class Action>
+void about(const MigrationFile& file, Action action) {
+    try {
+        action();
+    } catch (Failure& failure) {
+        if (!failure.isLocated()) {
+            failure.error.location.file = file.path;
+            failure.error.message = concat("the migration ", printable(file.name), " failed: ", failure.error.message);
         }
+        throw;
     }
+}
 
-    void runWhole(bool checksReferences) {
-        // First, since the file may change what the table's name means.
-        writeMigrationRecord(transaction_, file_.number, {file_.name, checksum_, {}});
-        const std::int64_t brokenBefore = checksReferences ? countBrokenReferences() : 0;
-        forEachStatement([&](const Statement& statement) { run(statement); });
-        if (checksReferences && countBrokenReferences() > brokenBefore)
-            failAbout(file_, "would leave a foreign key that refers to a missing row or table",
-                      "to rebuild a table, make the new one under another name, copy the rows, drop the old one and "
-                      "rename the new one; in a file with DROP, a DELETE does not cascade");
-    }
-
-    std::int64_t countBrokenReferences() {
-        const Value rows = transaction_.query(
-            "select (select count(*) from pragma_foreign_key_check) + (select count(*) from sqlite_master m, "
-            "pragma_foreign_key_list(m.name) k where m.type = 'table' and lower(k.\"table\") not in (select "
-            "lower(name) "
-            "from sqlite_master))");
-        return static_cast<std::int64_t>(rows.asObject()[0].asObject()[0].asNumber());
-    }
-
-    static std::string extend(const std::string& checksum, const Statement& statement) {
-        return digestOf(concat(checksum, trimSpace(statement.text)));
-    }
-
-    /// MySQL commits before and after each change of a definition. So the record says how far the file has come, and
-    /// another try goes on from there, as long as the statements before are the same.
-    void runInSteps(const MigrationRecords& records) {
-        std::size_t done = 0;
-        std::string checksum;
-        if (const auto earlier = records.find(file_.number); earlier != records.end())
-            forEachStatement([&](const Statement& statement) {
-                checksum = extend(checksum, statement);
-                if (++done == earlier->second.statementsDone && checksum == earlier->second.checksum)
-                    kept_ = done;
-            });
-        done = 0;
-        checksum.clear();
-        const auto writeProgress = [&] {
-            writeMigrationRecord(transaction_, file_.number, {file_.name, checksum, done});
-        };
-        forEachStatement([&](const Statement& statement) {
-            const bool isDue = done >= kept_;
-            if (isDue && !statement.isAboutRows)
-                writeProgress();
-            // Settings went with the connection of the earlier try.
-            if (isDue || statement.command == "set")
-                run(statement);
-            checksum = extend(checksum, statement);
-            ++done;
-            if (isDue && !transaction_.isOpen()) {
-                writeProgress();
-                transaction_.execute("commit"); // Unlike commit(), this keeps the lock.
-                kept_ = done;
-            }
-        });
-        writeMigrationRecord(transaction_, file_.number, {file_.name, checksum_, {}});
-    }
-
-    Transaction& transaction_;
-    const MigrationFile& file_;
-    std::string text_;
-    std::string checksum_;
-    /// How many of the statements are committed.
-    std::size_t kept_ = 0;
-};
+std::string checksumOf(const MigrationFile& file, Budget& budget) {
+    std::string bytes = file.read(budget);
+    std::string checksum;
+    about(file, [&] { checksum = checksumOfFile(std::move(bytes)); });
+    return checksum;
+}
 
 } // namespace
 
-void applyMigrations(Transaction& transaction, const MigrationFolder& folder,
-                     const std::function<void(const MigrationFile&)>& report) {
-    transaction.lock(0);
-    createMigrationTable(transaction);
-    const MigrationRecords records = readMigrationRecords(transaction);
-    transaction.commit();
-    std::vector<const MigrationFile*> pending;
-    for (const MigrationFile& file : folder.files)
-        if (!isApplied(file, digestOf(file.read(transaction.heap().budget)), records, folder))
-            pending.push_back(&file);
-    for (const MigrationFile* const file : pending) {
-        try {
-            if (Migration(transaction, *file).apply(folder))
-                report(*file);
-        } catch (Failure& failure) {
-            if (!failure.isLocated())
-                failure.error.location.file = file->path;
-            throw;
+void applyMigrations(Transaction& site, const MigrationFolder& folder, const MigrationOptions& options) {
+    std::vector<std::pair<const MigrationFile*, std::string>> pending;
+    onFreshConnection(site, options, [&](Transaction& transaction) {
+        const MigrationRecords records = recordsIfAny(transaction);
+        for (const MigrationFile& file : folder.files) {
+            std::string checksum = checksumOf(file, site.heap().budget);
+            const Standing standing = standingOf(file, checksum, records, folder, transaction);
+            refuseConflict(file, standing);
+            if (isDue(standing))
+                pending.emplace_back(&file, std::move(checksum));
         }
+    });
+    for (const auto& entry : pending)
+        about(*entry.first, [&] {
+            onFreshConnection(site, options, [&](Transaction& transaction) {
+                applyFile(transaction, folder, *entry.first, entry.second, options);
+            });
+        });
+}
+
+std::vector<MigrationStatus> migrationStatus(Transaction& transaction, const MigrationFolder& folder) {
+    const MigrationRecords records = recordsIfAny(transaction);
+    std::vector<MigrationStatus> lines;
+    std::set<std::int64_t> claimed;
+    for (const MigrationFile& file : folder.files) {
+        const Standing standing =
+            standingOf(file, checksumOf(file, transaction.heap().budget), records, folder, transaction);
+        lines.push_back({file.name, standing.kind});
+        claimed.insert(standing.entry != nullptr && standing.kind != Standing::Kind::OutOfOrder ? standing.entry->first
+                                                                                                : file.number.value);
     }
+    for (const auto& [number, record] : records)
+        if (!claimed.contains(number))
+            lines.push_back({record.name, Standing::Kind::Removed});
+    return lines;
+}
+
+bool acceptMigration(Transaction& transaction, const MigrationFolder& folder, const MigrationFile& file) {
+    Budget& budget = transaction.heap().budget;
+    std::string checksum = checksumOf(file, budget);
+    if (!recordsIfAny(transaction).empty())
+        transaction.lock(0);
+    const MigrationRecords records = recordsIfAny(transaction);
+    const MigrationRecords::value_type* const entry = recordOf(file, checksum, records, folder);
+    if (entry == nullptr)
+        fail(concat("the migration ", printable(file.name), " is not applied, so there is no edit to accept"),
+             "apply it with: heitml migrate");
+    if (const std::optional<std::size_t> done = entry->second.statementsDone) {
+        std::size_t count = 0;
+        checksum.clear();
+        about(file, [&] {
+            MigrationScript(file.read(budget), transaction.dialect(), transaction.address().name, budget)
+                .forEachStep([&](const Step& step) {
+                    if (count++ < *done)
+                        checksum = checksumWithStatement(checksum, step.text);
+                });
+            if (count < *done)
+                fail(concat("it has fewer statements than the ", *done, " that are applied"));
+        });
+    }
+    if (checksum != entry->second.checksum)
+        transaction.execute(
+            concat("update heitml_migrations set checksum = '", checksum, "' where number = ", entry->first));
+    transaction.commit();
+    return checksum != entry->second.checksum;
 }
 
 } // namespace heitml::db

@@ -89,6 +89,7 @@ public:
 
     void command(const std::string& sql) override { link_.execute(sql, *budget); }
     void commandSoon(const std::string& sql) override { link_.queue(sql); }
+    void copyIn(const std::string& sql, std::string_view rows) override { link_.copyIn(sql, rows, *budget); }
     void begin() override {
         needsReset_ = true;
         link_.queue("BEGIN");

@@ -178,6 +178,42 @@ PostgresLink::Result PostgresLink::execute(const std::string& sql, const Budget&
     return last;
 }
 
+void PostgresLink::flush(const Budget& budget) const {
+    // The server may have to be rid of a notice before it reads on.
+    for (int unsent = 0; (unsent = client.PQflush(get())) != 0;) {
+        checkSent(unsent > 0 ? 1 : 0);
+        wait(POLLIN | POLLOUT, budget);
+        checkSent(client.PQconsumeInput(get()));
+    }
+}
+
+void PostgresLink::copyIn(const std::string& sql, std::string_view rows, const Budget& budget) {
+    constexpr std::size_t sizeOfAPiece = std::size_t{64} << 10U;
+    if (!queued_.empty())
+        execute("SELECT", budget);
+    isInExchange_ = true;
+    letSocketBlock(false);
+    checkSent(client.PQsendQuery(get(), sql.c_str()));
+    Result result = next(budget);
+    if (client.PQresultStatus(result.get()) == PGRES_COPY_IN) {
+        // With its buffer flushed, libpq takes each piece at once. It holds an error back until the rows have ended.
+        for (; !rows.empty(); rows.remove_prefix(std::min(rows.size(), sizeOfAPiece))) {
+            const auto size = static_cast<int>(std::min(rows.size(), sizeOfAPiece));
+            checkSent(client.PQputCopyData(get(), rows.data(), size) == 1 ? 1 : 0);
+            flush(budget);
+        }
+        checkSent(client.PQputCopyEnd(get(), nullptr) == 1 ? 1 : 0);
+        result = next(budget);
+    }
+    while (next(budget) != nullptr) {
+    }
+    isInExchange_ = false;
+    if (!isError(result))
+        return;
+    const std::string_view place = errorField(result, PG_DIAG_CONTEXT);
+    fail(place.empty() ? messageOf(result) : concat(messageOf(result), " (", oneLine(place), ")"));
+}
+
 void PostgresLink::startBatch(bool expectsShortAnswer) {
     isInExchange_ = true;
     letSocketBlock(expectsShortAnswer);

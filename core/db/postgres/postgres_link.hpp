@@ -49,6 +49,8 @@ struct Libpq : SharedLibrary {
     HEITML_IMPORT(PQparameterStatus);
     HEITML_IMPORT(PQparamtype);
     HEITML_IMPORT(PQpipelineSync);
+    HEITML_IMPORT(PQputCopyData);
+    HEITML_IMPORT(PQputCopyEnd);
     HEITML_IMPORT(PQresultErrorField);
     HEITML_IMPORT(PQresultStatus);
     HEITML_IMPORT(PQsendDescribePrepared);
@@ -89,6 +91,8 @@ public:
     std::vector<Result> executeAll(const std::string& sql, const Budget& budget);
     /// The same, but gives the last result, and fails on an error.
     Result execute(const std::string& sql, const Budget& budget);
+    /// Runs COPY … FROM STDIN with those rows, and fails on an error.
+    void copyIn(const std::string& sql, std::string_view rows, const Budget& budget);
 
     // One round trip with several commands: start it, send them, send the batch, read their results, and end it.
     void startBatch(bool expectsShortAnswer = false);
@@ -122,6 +126,7 @@ private:
     [[noreturn]] void failLink(std::string_view what) const;
     void wait(short events, const Budget& budget) const;
     void letSocketBlock(bool blocks) const;
+    void flush(const Budget& budget) const;
 
     std::unique_ptr<PGconn, void (*)(PGconn*)> handle_;
     std::vector<std::string> queued_;

@@ -173,6 +173,9 @@ public:
         check(sqlite3_exec(handle_, sql.c_str(), nullptr, nullptr, nullptr));
         hasFailedInTransaction_ = false;
     }
+    void allowRawSchema(bool isAllowed) override {
+        sqlite3_db_config(handle_, SQLITE_DBCONFIG_DEFENSIVE, isAllowed ? 0 : 1, nullptr);
+    }
     void begin() override { command("BEGIN IMMEDIATE"); }
     void lock() override {} // begin() took it.
     void commit() override { end("COMMIT"); }

@@ -66,6 +66,7 @@ struct Config {
     int rootSessionTimeout = 0;
     /// In seconds.
     int dbMaxAge = 10;
+    bool autoMigrate = true;
 };
 
 } // namespace heitml

@@ -76,7 +76,7 @@ db::Transaction& Databases::configured() {
     if (configured_ == nullptr) {
         db::Transaction& transaction = transactionFor(resolve(configuredAddress()));
         if (!services_.config.migrations.empty())
-            ensureMigrated(services_, transaction, [this] { return separate(); });
+            ensureMigrated(services_, transaction);
         configured_ = &transaction;
     }
     return *configured_;
