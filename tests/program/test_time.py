@@ -123,6 +123,17 @@ class Time(BatchTest):
         self.site.write("date.hei", "<? SrvDate>")
         self.assertIn("the option 'timezone': there is no time zone 'Mars/Olympus'", self.site.request("date.hei").log)
 
+    def test_an_old_name_that_is_only_a_link_in_the_list(self):
+        zones = self.site.data / "zones"
+        (zones / "Asia").mkdir(parents=True)
+        with open("/usr/share/zoneinfo/Asia/Kolkata", "rb") as original:
+            (zones / "Asia/Kolkata").write_bytes(original.read())
+        (zones / "tzdata.zi").write_text("Z Asia/Kolkata 5:30 - IST\nL Asia/Kolkata Asia/Calcutta\nL Asia/Calcutta India\n"
+                                         "L Round Again\nL Again Round\nL ../zones/Asia/Kolkata Outside\n")
+        self.compare('formattime(0, "%R", x)', [("Asia/Calcutta", "05:30"), ("India", "05:30")], TZDIR=str(zones))
+        for answer in self.evaluate('formattime(0, "%R", x)', ["Round", "Outside"], TZDIR=str(zones)):
+            self.assertIn("there is no time zone", answer["error"])
+
     def test_only_names_of_zones_are_opened(self):
         own = self.site.data / "Tokyo"
         with open("/usr/share/zoneinfo/Asia/Tokyo", "rb") as original:

@@ -7,7 +7,6 @@
 #include "support/system/files.hpp"
 
 #include <absl/time/time.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -43,18 +42,41 @@ bool hasFormOfZoneName(std::string_view name) {
     return previous != '/' && name.size() <= longestName;
 }
 
-/// Calls `take` with the name of each zone and link in the database's own list.
+/// Calls `take` with the name of each zone and link in the database's own list, and the name of its zone.
 template <class Take>
 void forEachZoneName(Take take) {
     constexpr std::size_t largestList = std::size_t{4} << 20U;
     const FileContents list = readFile(databaseFolder() + "/tzdata.zi", largestList).value_or(FileContents());
     for (std::string_view rest = list.bytes; !rest.empty();) {
         const std::string_view line = takeLine(rest);
-        if (line.starts_with("Z "))
-            take(line.substr(2, line.find(' ', 2) - 2));
-        else if (line.starts_with("L "))
-            take(line.substr(line.rfind(' ') + 1));
+        if (!line.starts_with("Z ") && !line.starts_with("L "))
+            continue;
+        const std::string_view zone = line.substr(2, line.find(' ', 2) - 2);
+        take(line.starts_with('Z') ? zone : line.substr(line.rfind(' ') + 1), zone);
     }
+}
+
+/// Abseil remembers every name that it is asked for, so it gets only those that exist.
+bool loadFile(std::string_view name, absl::TimeZone& zone) {
+    const std::string path = concat(databaseFolder(), "/", name);
+    return hasFormOfZoneName(name) && FileStamp::of(path).exists() && absl::LoadTimeZone(path, &zone);
+}
+
+/// Newer systems have old names, such as Asia/Calcutta, only as links in the list. Browsers still report them.
+bool loadZone(std::string_view name, absl::TimeZone& zone) {
+    constexpr int mostLinks = 4;
+    std::string wanted(name);
+    for (int links = 0; links <= mostLinks && hasFormOfZoneName(wanted); ++links) {
+        if (loadFile(wanted, zone))
+            return true;
+        std::string target;
+        forEachZoneName([&](std::string_view link, std::string_view linked) {
+            if (link == wanted && link != linked)
+                target = linked;
+        });
+        wanted = target;
+    }
+    return false;
 }
 
 std::string suggestZone(std::string_view wanted) {
@@ -65,7 +87,7 @@ std::string suggestZone(std::string_view wanted) {
     NearestName nearest(spelled);
     std::string same;
     bool hasDatabase = false;
-    forEachZoneName([&](std::string_view name) {
+    forEachZoneName([&](std::string_view name, std::string_view /*zone*/) {
         hasDatabase = true;
         nearest.consider(name);
         if (equalsIgnoringCase(name, spelled) || (same.empty() && equalsIgnoringCase(cityOf(name), cityOf(spelled))))
@@ -83,12 +105,8 @@ public:
     const TimeZone::Rules& get(std::string_view name) {
         if (const auto known = zones_.find(name); known != zones_.end())
             return known->second;
-        // Abseil remembers every name that it is asked for, so it gets only those that exist.
-        const std::string path = hasFormOfZoneName(name) ? concat(databaseFolder(), "/", name) : "";
-        struct stat status {};
         TimeZone::Rules rules;
-        if (path.empty() || stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode) ||
-            !absl::LoadTimeZone(path, &rules.zone))
+        if (!loadZone(name, rules.zone))
             fail(concat("there is no time zone ", quote(name)), suggestZone(name));
         return zones_.emplace(name, rules).first->second;
     }
