@@ -6,6 +6,7 @@ option(HEITML_UNITY "Compile each folder in one piece, which is much faster for 
 option(HEITML_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEITML_STRICT "Turn warnings in the product's source into errors" OFF)
 option(HEITML_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(HEITML_OLD_SYSTEM ${PROJECT_BINARY_DIR}/old-system CACHE PATH "The glibc for the portable program: see scripts/portable")
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)

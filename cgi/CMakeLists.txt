@@ -17,4 +17,8 @@ if(HEITML_STATIC)
   include(startup/Startup.cmake)
 endif()
 
+if(EXISTS ${HEITML_OLD_SYSTEM}/lib/gcc AND HEITML_STATIC AND NOT CMAKE_CROSSCOMPILING)
+  include(portable/Portable.cmake)
+endif()
+
 add_subdirectory(develop)

@@ -51,9 +51,7 @@ file(WRITE ${PROJECT_BINARY_DIR}/conffiles "${conffiles}")
 install(DIRECTORY apache-conf nginx-conf DESTINATION ${CMAKE_INSTALL_DATADIR}/heitml ${debian})
 install(FILES ${packaging}/heitml.service ${packaging}/heitml.socket DESTINATION lib/systemd/system ${debian})
 install(DIRECTORY DESTINATION /var/lib/heitml ${debian})
-# The licences of the libraries inside the programs ask that their notices go with every copy.
-foreach(package libabsl-dev libcgicc-dev libfcgi-dev libgumbo-dev libintelrdfpmath-dev libpcre2-dev libsodium-dev
-                libsqlite3-dev libutf8proc-dev rapidjson-dev)
+foreach(package IN LISTS HEITML_LINKED_PACKAGES)
   file(REAL_PATH /usr/share/doc/${package}/copyright notice)
   install(FILES ${notice} DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${package} OPTIONAL ${debian})
 endforeach()

@@ -13,7 +13,7 @@ import time
 PROJECT = pathlib.Path(__file__).resolve().parents[2]
 # Taken out of the environment, where the program would warn that it names no option.
 BUILD = pathlib.Path(os.environ.pop("HEITML_BUILD", PROJECT / "build"))
-HEITML = BUILD / "heitml"
+HEITML = pathlib.Path(os.environ.get("TEST_PROGRAM", BUILD / "heitml"))
 
 
 def tool(name):
@@ -91,7 +91,8 @@ class Reply:
 class Site:
     """A document root with its own configuration and data, and one visitor who keeps cookies."""
 
-    def __init__(self, path, config=""):
+    def __init__(self, path, config="", program=HEITML):
+        self.program = program
         self.root, self.data, self.config = path / "site", path / "data", path / "heitml.conf"
         self.root.mkdir()
         self.data.mkdir()
@@ -114,6 +115,7 @@ class Site:
             "REQUEST_METHOD": "GET", "QUERY_STRING": query, "SERVER_NAME": "localhost", "SERVER_PORT": "80",
             "REMOTE_ADDR": "127.0.0.1", "DOCUMENT_ROOT": str(self.root), "SCRIPT_NAME": f"/{page}",
             "SCRIPT_FILENAME": str(self.root / page), "HEITML_CONFIG": str(self.config),
+            "GCONV_PATH": os.environ.get("GCONV_PATH"),
             "HTTP_COOKIE": "; ".join(f"{name}={value}" for name, value in self.cookies.items()) or None,
         } | variables
         return {name: value for name, value in merged.items() if value is not None}
@@ -123,7 +125,7 @@ class Site:
         if body is not None:
             variables = {"REQUEST_METHOD": "POST", "CONTENT_LENGTH": str(len(body)),
                          "CONTENT_TYPE": "application/x-www-form-urlencoded"} | variables
-        done = subprocess.run([HEITML], env=self.environment(page, query, **variables), input=body or b"",
+        done = subprocess.run([self.program], env=self.environment(page, query, **variables), input=body or b"",
                               capture_output=True, cwd="/", timeout=120)
         log = done.stderr.decode(errors="replace")
         head, separator, content = done.stdout.partition(b"\r\n\r\n")

@@ -7,8 +7,8 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,7 +16,8 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
-#include <memory>
+#include <optional>
+#include <vector>
 
 namespace heitml {
 namespace {
@@ -60,37 +61,75 @@ std::vector<char*> cleanEnvironment() {
     return kept;
 }
 
+/// All that the child needs, made beforehand: until it runs its program it shares our memory, and must not allocate.
+struct Launch {
+    std::array<int, 3> standardFiles;
+    /// Null to stay where we are.
+    const char* directory;
+    std::vector<char*> words;
+    std::vector<char*> environment;
+    /// The child's errno, if it could not start the program.
+    volatile int failure = 0;
+};
+
+void closeFilesFrom(int first) {
+    if (syscall(SYS_close_range, first, ~0U, 0) == 0) // Since Linux 5.9.
+        return;
+    // The kernel gives out the lowest free number, so even a huge limit leaves none open above this.
+    constexpr long mostFiles = 65536;
+    for (long file = first, end = std::min(sysconf(_SC_OPEN_MAX), mostFiles); file < end; ++file)
+        close(static_cast<int>(file));
+}
+
+/// Gives the program a group of its own, the three standard files alone, and all signals as they are at a fresh start.
+[[noreturn]] void becomeProgram(Launch& launch) {
+    for (int number = 1; number < NSIG; ++number)
+        signal(number, SIG_DFL);
+    bool isReady = setpgid(0, 0) == 0 && (launch.directory == nullptr || chdir(launch.directory) == 0);
+    for (int target = 0; const int file : launch.standardFiles) {
+        isReady = isReady && (file == target ? fcntl(file, F_SETFD, 0) : dup2(file, target)) >= 0;
+        ++target;
+    }
+    if (isReady) {
+        closeFilesFrom(3);
+        sigset_t none;
+        sigemptyset(&none);
+        sigprocmask(SIG_SETMASK, &none, nullptr);
+        execvpe(launch.words[0], launch.words.data(), launch.environment.data());
+    }
+    launch.failure = errno;
+    _exit(127);
+}
+
+/// posix_spawn can change the folder and close files only in a glibc that is newer than shared hosts have. Signals are
+/// held back meanwhile, since a handler of ours would run in the child, on our memory.
+[[gnu::noinline]] pid_t launchProgram(Launch& launch) {
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, &before);
+    const pid_t id = vfork(); // NOLINT(clang-analyzer-security.insecureAPI.vfork)
+    if (id == 0)
+        becomeProgram(launch); // NOLINT(clang-analyzer-unix.Vfork)
+    if (id < 0)
+        launch.failure = errno;
+    else if (launch.failure != 0)
+        waitpid(id, nullptr, 0);
+    sigprocmask(SIG_SETMASK, &before, nullptr);
+    return id;
+}
+
 class Child {
 public:
     Child(const ChildCommand& command, const std::array<int, 3>& standardFiles) {
-        posix_spawn_file_actions_t actions;
-        posix_spawn_file_actions_init(&actions);
-        const std::unique_ptr<posix_spawn_file_actions_t, int (*)(posix_spawn_file_actions_t*)> freeActions(
-            &actions, posix_spawn_file_actions_destroy);
-        for (int target = 0; const int file : standardFiles)
-            posix_spawn_file_actions_adddup2(&actions, file, target++);
-        posix_spawn_file_actions_addclosefrom_np(&actions, 3);
         // A page that was given as text may have no folder.
-        if (access(command.directory.c_str(), X_OK) == 0)
-            posix_spawn_file_actions_addchdir_np(&actions, command.directory.c_str());
-
-        posix_spawnattr_t attributes;
-        posix_spawnattr_init(&attributes);
-        const std::unique_ptr<posix_spawnattr_t, int (*)(posix_spawnattr_t*)> freeAttributes(&attributes,
-                                                                                             posix_spawnattr_destroy);
-        sigset_t signals;
-        sigemptyset(&signals);
-        posix_spawnattr_setsigmask(&attributes, &signals);
-        sigfillset(&signals);
-        posix_spawnattr_setsigdefault(&attributes, &signals);
-        posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETPGROUP);
-
-        std::vector<char*> words;
-        words.reserve(command.words.size() + 1);
+        const bool hasFolder = access(command.directory.c_str(), X_OK) == 0;
+        Launch launch{standardFiles, hasFolder ? command.directory.c_str() : nullptr, {}, cleanEnvironment()};
         for (const std::string& word : command.words)
-            words.push_back(const_cast<char*>(word.c_str()));
-        words.push_back(nullptr);
-        errno = posix_spawnp(&id_, words[0], &actions, &attributes, words.data(), cleanEnvironment().data());
+            launch.words.push_back(const_cast<char*>(word.c_str()));
+        launch.words.push_back(nullptr);
+        id_ = launchProgram(launch);
+        errno = launch.failure;
         if (errno != 0)
             failSystem(concat("cannot run ", command.words[0]));
     }

@@ -13,7 +13,10 @@ SharedLibrary::SharedLibrary(std::initializer_list<const char*> files, std::stri
         if (handle_ != nullptr)
             return;
     }
-    fail(concat("cannot load ", what, ", which is in the package ", package, ": ", dlerror()));
+    const std::string cause = dlerror();
+    handle_ = openCarriedLibrary != nullptr ? openCarriedLibrary(*files.begin()) : nullptr;
+    if (handle_ == nullptr)
+        fail(concat("cannot load ", what, ", which is in the package ", package, ": ", cause));
 }
 
 void* SharedLibrary::findAddress(const char* name) const {

@@ -25,6 +25,10 @@ private:
     std::string_view package_;
 };
 
+/// Defined only by a program that carries libraries in itself, and asked when the system has none of the files. Null
+/// for a file that it does not carry.
+[[gnu::weak]] void* openCarriedLibrary(std::string_view file);
+
 /// In a struct derived from SharedLibrary: a member that points to the library's function of that name.
 #define HEITML_IMPORT(name) decltype(::name)* const name = find<decltype(::name)>(#name) // NOLINT(*-macro-parentheses)
 
