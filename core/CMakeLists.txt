@@ -3,6 +3,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(heitml_core STATIC ${sources})
 # The folders only sort the files by subject: an include names a file without its folder.
 heitml_embed(heitml_core libraryFiles library FLAT *.hei)
+heitml_embed(heitml_core habitPages ../docs habits.md)
 add_library(heitml::core ALIAS heitml_core)
 heitml_warn(heitml_core)
 target_compile_features(heitml_core PUBLIC cxx_std_20)

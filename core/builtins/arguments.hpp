@@ -39,6 +39,12 @@ inline Value unchangedText(const Call& call, std::size_t index) {
     return call.string(index).kind() == StringKind::SqlDecimal ? makeString(call.heap, call.text(index)) : call[index];
 }
 
+/// An object whose fields the function is going to walk, which counts against maxtime.
+inline Object& walkedArgument(const Call& call, std::size_t index) {
+    call.heap.budget.spend(call.object(index).size());
+    return call.object(index);
+}
+
 /// What `...` took, for a function that has no use for further keywords.
 inline std::span<Value> unnamedExtras(const Call& call) {
     const Object& extras = call.extras();

@@ -68,36 +68,12 @@ Value collated(Heap& heap, const String& text) {
     return makeString(heap, collationKey(text.view()));
 }
 
-Value valueKey(const Call& call, std::uint32_t index) {
-    const Value& value = call.object(0)[index];
-    if (!call.has(1))
-        return value;
-    Value key = value.isObject() ? findIndex(call.heap, value, call[1]) : Value();
-    if (key.isUndefined())
-        call.reject(1, concat("a field of every value (the one at index ", index, " lacks it)"));
-    return key;
-}
-
-void reorder(Object& object, const std::vector<Entry>& entries) {
-    const Value holder = makeObjectLike(object);
-    Object& sorted = holder.asObject();
-    sorted.reserve(entries.size());
-    for (const Entry& entry : entries)
-        sorted.append(object.nameAt(entry.index), object[entry.index]);
-    object.resize(0);
-    for (std::uint32_t index = 0; index < sorted.size(); ++index)
-        object.append(sorted.nameAt(index), std::move(sorted[index]));
-}
-
-} // namespace
-
-Value sortFields(Call& call) {
-    Object& object = call.object(0);
+/// A new object with the first argument's fields, by the call's key and direction.
+Value inOrder(const Call& call, bool isByName, bool isCollated) {
+    const Object& object = call.object(0);
     if (call.has(1) && !call[1].isString() && !call[1].isInteger())
         call.reject(1, "a name or an index");
     const bool isDescending = call.has(2) && call.boolean(2);
-    const bool isByName = call.has(3) && call.boolean(3);
-    const bool isCollated = call.has(4) && call.boolean(4);
     if (isByName && call.has(1))
         call.reject(1, "null when 'byname' is true");
 
@@ -107,7 +83,7 @@ Value sortFields(Call& call) {
     std::vector<Entry> entries;
     entries.reserve(object.size());
     for (std::uint32_t index = 0; index < object.size(); ++index) {
-        Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : valueKey(call, index);
+        Value key = isByName ? nameKey(call.heap, object.nameAt(index)) : keyedValue(call, index);
         const Rank rank = rankOf(key);
         entries.push_back({std::move(key), index, rank});
     }
@@ -119,8 +95,37 @@ Value sortFields(Call& call) {
     std::stable_sort(entries.begin(), entries.end(), [&](const Entry& left, const Entry& right) {
         return isDescending ? precedes(budget, right, left) : precedes(budget, left, right);
     });
-    reorder(object, entries);
+    Value sorted = makeObjectLike(object);
+    sorted.asObject().reserve(entries.size());
+    for (const Entry& entry : entries)
+        sorted.asObject().append(object.nameAt(entry.index), object[entry.index]);
+    return sorted;
+}
+
+} // namespace
+
+Value keyedValue(const Call& call, std::uint32_t index) {
+    const Value& value = call.object(0)[index];
+    if (!call.has(1))
+        return value;
+    Value key = value.isObject() ? findIndex(call.heap, value, call[1]) : Value();
+    if (key.isUndefined())
+        call.reject(1, concat("a field of every value (the one at index ", index, " lacks it)"));
+    return key;
+}
+
+Value sortFields(Call& call) {
+    const Value holder = inOrder(call, call.has(3) && call.boolean(3), call.has(4) && call.boolean(4));
+    Object& sorted = holder.asObject();
+    Object& object = call.object(0);
+    object.resize(0);
+    for (std::uint32_t index = 0; index < sorted.size(); ++index)
+        object.append(sorted.nameAt(index), std::move(sorted[index]));
     return {};
+}
+
+Value sortedCopy(Call& call) {
+    return inOrder(call, false, call.has(3) && call.boolean(3));
 }
 
 } // namespace heitml

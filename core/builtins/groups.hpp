@@ -8,6 +8,7 @@
 namespace heitml {
 
 BuiltinTable objectFunctions();
+BuiltinTable listFunctions();
 BuiltinTable typeFunctions();
 BuiltinTable stringFunctions();
 BuiltinTable regexFunctions();
@@ -22,9 +23,9 @@ BuiltinTable passwordFunctions();
 BuiltinTable controlFunctions();
 BuiltinTable collectingFunctions();
 
-inline constexpr auto valueGroups =
-    std::to_array<BuiltinGroup>({objectFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions,
-                                 timeFunctions, tmFunctions, datePartFunctions, jsonFunctions, csvFunctions,
-                                 cryptoFunctions, passwordFunctions, controlFunctions, collectingFunctions});
+inline constexpr auto valueGroups = std::to_array<BuiltinGroup>(
+    {objectFunctions, listFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions, timeFunctions,
+     tmFunctions, datePartFunctions, jsonFunctions, csvFunctions, cryptoFunctions, passwordFunctions, controlFunctions,
+     collectingFunctions});
 
 } // namespace heitml

@@ -4,6 +4,7 @@
 #include "builtins/groups.hpp"
 #include "runtime/class.hpp"
 #include "runtime/exact_numbers.hpp"
+#include "runtime/members.hpp"
 #include "runtime/operators.hpp"
 
 #include <array>
@@ -19,9 +20,15 @@ std::uint32_t findKey(const Object& object, const Value& key) {
     return isInside ? static_cast<std::uint32_t>(key.asSmallInteger()) : Object::notFound;
 }
 
+/// The same for the first argument, with the meaning that the key has in `[ ]`.
+std::uint32_t findEntryKey(const Call& call, const Value& key) {
+    const bool isName = key.isNumber() && call.object(0).isDictionary() && call.rules().numbersNameEntries;
+    return findKey(call.object(0), isName ? nameFor(call.heap, key) : key);
+}
+
 /// The field of the first argument that the second names.
-std::uint32_t fieldArgument(const Call& call) {
-    const std::uint32_t index = findKey(call.object(0), call[1]);
+std::uint32_t fieldArgument(const Call& call, bool isPosition = false) {
+    const std::uint32_t index = isPosition ? findKey(call.object(0), call[1]) : findEntryKey(call, call[1]);
     if (index == Object::notFound)
         call.reject(1, concat("the name or index of a field (the object has ", call.object(0).size(), ")"));
     return index;
@@ -36,12 +43,6 @@ const String* newNameArgument(const Call& call, std::uint32_t owner = Object::no
         call.fail(concat("parameter 'name': the object already has a field ", quote(call.text(2)),
                          ", and a duplicate name is not allowed"));
     return &call.string(2);
-}
-
-/// An object whose fields the function is going to walk, which counts against maxtime.
-Object& walkedArgument(const Call& call, std::size_t index) {
-    call.heap.budget.spend(call.object(index).size());
-    return call.object(index);
 }
 
 Value makeArray(Call& call) {
@@ -75,7 +76,7 @@ Value resize(Call& call) {
 }
 
 Value fieldName(Call& call) {
-    const String* const name = call.object(0).nameAt(fieldArgument(call));
+    const String* const name = call.object(0).nameAt(fieldArgument(call, true));
     return name != nullptr ? Value::share(*name) : Value::null();
 }
 
@@ -171,7 +172,7 @@ Value project(Call& call) {
     const Object& object = call.object(0);
     Value projection = makeObjectLike(object);
     const auto take = [&](const Value& key) {
-        const std::uint32_t index = findKey(object, key);
+        const std::uint32_t index = findEntryKey(call, key);
         if (index == Object::notFound)
             call.fail(concat("parameter 'name' must be the name of a field, not ", mention(key)));
         const String* const name = object.nameAt(index);

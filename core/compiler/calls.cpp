@@ -1,6 +1,7 @@
 // Calls: what a name means, and how the arguments get to it.
 #include "compiler/generator.hpp"
 #include "runtime/machine_calls.hpp"
+#include "support/habits.hpp"
 
 #include <algorithm>
 
@@ -64,7 +65,7 @@ Generator::Callee Generator::findCallee(const Node& node, const Scope* overrides
         ((definition_.isLibrary && !program_.options.isChecking) ||
          std::any_of(program_.tree.definitions.begin(), program_.tree.definitions.end(), isSuchMethod)))
         return {Opcode::CallMethod, {}, thisRegister};
-    const std::string hint = operatorHint(node.text);
+    const std::string hint = habitHint(Habit::Function, node.text);
     if (isIntrinsic(node.text))
         failLater(Failure(concat(quote(node.text), sameName(node.text, "default")
                                                        ? " takes two parameters, 'x' and 'fallback'"

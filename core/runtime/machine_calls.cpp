@@ -5,6 +5,7 @@
 #include "runtime/members.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
+#include "support/habits.hpp"
 
 #include <algorithm>
 #include <bitset>
@@ -45,11 +46,12 @@ const Argument* findOnlyOutput(const CallSite& site) {
     return output.placeKind == Argument::Place::Variable ? &output : nullptr;
 }
 
-inline void assignPlace(const Argument& argument, Value* registers, const Value& value) {
+inline void assignPlace(const Argument& argument, const Frame& caller, const Value& value) {
+    Value* const registers = caller.registers;
     if (argument.placeKind == Argument::Place::Variable)
         registers[argument.place] = value;
     else if (argument.placeKind == Argument::Place::Member)
-        setIndex(registers[argument.place], registers[argument.place + 1], value);
+        setEntry(*caller.function, registers[argument.place], registers[argument.place + 1], value);
 }
 
 /// The call that made this frame. A recursive call may have bound the same site to another method since.
@@ -123,7 +125,7 @@ void Machine::prepare(CallSite& site) {
         for (const Argument& argument : site.arguments)
             if (argument.placeKind == Argument::Place::Variable && argument.place <= variables.size() &&
                 argument.place > 0)
-                if (std::string hint = operatorHint(variables[argument.place - 1]); !hint.empty())
+                if (std::string hint = habitHint(Habit::Word, variables[argument.place - 1]); !hint.empty())
                     failure.error.suggestion = std::move(hint);
         throw;
     }
@@ -131,7 +133,8 @@ void Machine::prepare(CallSite& site) {
 
 void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view name) {
     if (!declared(receiver).isObject())
-        fail(concat("Type error in expression: the method ", quote(name), " needs an object, not ", mention(receiver)));
+        fail(concat("Type error in expression: the method ", quote(name), " needs an object, not ", mention(receiver)),
+             habitHint(Habit::Member, name));
     const Class* const receiverClass = receiver.asObject().objectClass();
     const Method method = receiverClass == nullptr ? Method()
                           : site.dropsExtras       ? receiverClass->findMethodForLibrary(name)
@@ -141,7 +144,7 @@ void Machine::findMethod(CallSite& site, const Value& receiver, std::string_view
         if (receiverClass != nullptr)
             receiverClass->suggestMethods(nearest);
         fail(concat("the class ", quote(receiver.asObject().className()), " has no method ", quote(name)),
-             nearest.suggestion());
+             nearest.suggestion().empty() ? habitHint(Habit::Member, name) : nearest.suggestion());
     }
     heap.budget.spend(name.size() + 8);
     if (site.boundTo != method.function)
@@ -163,7 +166,7 @@ void Machine::failUndefinedArgument(const Argument& argument, const Value* regis
     const Frame& callee = *frame_->next;
     std::destroy(callee.registers, reinterpret_cast<Value*>(callee.next));
     if (argument.placeKind == Argument::Place::Member)
-        getIndex(heap, registers[argument.place], registers[argument.place + 1]);
+        getEntry(*frame_->function, heap, registers[argument.place], registers[argument.place + 1]);
     failUndeclared(registers[argument.place]);
 }
 
@@ -194,7 +197,7 @@ void Machine::storeExtras(Object& target, Value& extras) {
 void Machine::copyOutputs(const Frame& callee) {
     for (const Argument& argument : siteOf(callee).arguments)
         if (argument.mode == Parameter::Mode::Output && !callee.registers[argument.target].isUndefined())
-            assignPlace(argument, callee.caller->registers, callee.registers[argument.target]);
+            assignPlace(argument, *callee.caller, callee.registers[argument.target]);
 }
 
 bool Machine::isIdentityGiven() const {
@@ -225,7 +228,7 @@ void Machine::bindIdentity(Value& parameter) {
     } else {
         for (const Argument& argument : siteOf(*frame_).arguments)
             if (argument.mode == Parameter::Mode::Identity)
-                assignPlace(argument, frame_->caller->registers, self);
+                assignPlace(argument, *frame_->caller, self);
     }
 }
 

@@ -3,7 +3,9 @@
 #include "runtime/host.hpp"
 #include "runtime/object.hpp"
 #include "runtime/operators.hpp"
+#include "runtime/value_text.hpp"
 #include "support/failure.hpp"
+#include "support/habits.hpp"
 #include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
@@ -13,8 +15,10 @@ namespace heitml {
 namespace {
 
 [[noreturn]] void failNoObject(const Value& holder, const String& name) {
+    const std::string habit = habitHint(Habit::Member, name.view());
     fail(concat("Type error in expression: '.' needs an object for the field ", quote(name.view()), ", not ",
-                mention(declared(holder))));
+                mention(declared(holder))),
+         habit.empty() && holder.isString() ? "to join text, write a + b" : habit);
 }
 
 [[noreturn]] void failNoField(const Object& object, const String& name) {
@@ -23,7 +27,12 @@ namespace {
     for (std::uint32_t index = 0; index < std::min(object.size(), mostCandidates); ++index)
         if (const String* const candidate = object.nameAt(index))
             nearest.consider(candidate->view());
-    fail(concat("the object has no field ", quote(name.view())), nearest.suggestion());
+    // A record may well lack a field `size`, but a list is asked for it by habit.
+    std::string hint = object.hasNamedField() ? nearest.suggestion() : habitHint(Habit::Member, name.view());
+    if (hint.empty() && object.hasNamedField() && name.view() == "length")
+        hint = habitHint(Habit::Member, name.view());
+    fail(concat("the object has no field ", quote(name.view())),
+         hint.empty() ? "if it may be missing, put a fallback after it, as in ff.page ?? 1" : hint);
 }
 
 [[noreturn]] void failIndex(const Value& holder, const Value& key) {
@@ -54,7 +63,7 @@ struct PositionWarning final : Part {
     bool isGiven = false;
 };
 
-/// A page that asks whether a dictionary of ids has an integer means the name, and would get whatever stands there.
+/// A page that gives a dictionary of ids an integer means the name, and would get whatever stands at that position.
 void warnIfNamesAreNumbers(Host& host, const Object& dictionary, const Value& key) {
     const String* const name = dictionary.shape()->nameAt(0);
     if (name != nullptr && name->size() <= longestInteger && parseInteger(name->view()) &&
@@ -62,6 +71,16 @@ void warnIfNamesAreNumbers(Host& host, const Object& dictionary, const Value& ke
         host.warn(concat(mention(key),
                          " is a position in this dictionary, whose names are digits; for the name, write string(",
                          key.asInteger(), ")"));
+}
+
+/// The library walks a page's objects by position, whatever they are.
+bool namesEntry(const Function& code, const Value& holder, const Value& key) {
+    if (!key.isNumber() || !holder.isObject() || !holder.asObject().isDictionary() || code.isLibrary)
+        return false;
+    const Heap& heap = holder.asObject().heap();
+    if (!heap.rules.numbersNameEntries && key.isInteger() && heap.host != nullptr)
+        warnIfNamesAreNumbers(*heap.host, holder.asObject(), key);
+    return heap.rules.numbersNameEntries;
 }
 
 } // namespace
@@ -117,12 +136,6 @@ Value findIndex(Heap& heap, const Value& holder, const Value& key) {
     return makeString(heap, string.view().substr(start, decodeCharacter(string.view(), start).size));
 }
 
-Value findIndexSoftly(Heap& heap, const Value& holder, const Value& key) {
-    if (holder.isObject() && key.isInteger() && holder.asObject().isDictionary() && heap.host != nullptr)
-        warnIfNamesAreNumbers(*heap.host, holder.asObject(), key);
-    return findIndex(heap, holder, key);
-}
-
 Value getIndex(Heap& heap, const Value& holder, const Value& key) {
     Value value = findIndex(heap, holder, key);
     if (value.isUndefined())
@@ -144,6 +157,27 @@ void setIndex(const Value& holder, const Value& key, const Value& value) {
         object[index] = declared(value);
     else
         object.append(declared(value));
+}
+
+Value nameFor(Heap& heap, const Value& key) {
+    Sink text(heap.budget, Language::Plain);
+    if (!key.isString())
+        appendText(text, key, Format());
+    return makeString(heap, key.isString() ? key.asString().view() : text.view());
+}
+
+Value findEntry(const Function& code, Heap& heap, const Value& holder, const Value& key) {
+    return namesEntry(code, holder, key) ? findIndex(heap, holder, nameFor(heap, key)) : findIndex(heap, holder, key);
+}
+
+Value getEntry(const Function& code, Heap& heap, const Value& holder, const Value& key) {
+    return namesEntry(code, holder, key) ? getIndex(heap, holder, nameFor(heap, key)) : getIndex(heap, holder, key);
+}
+
+void setEntry(const Function& code, const Value& holder, const Value& key, const Value& value) {
+    if (namesEntry(code, holder, key))
+        return setIndex(holder, nameFor(holder.asObject().heap(), key), value);
+    setIndex(holder, key, value);
 }
 
 } // namespace heitml

@@ -1,6 +1,7 @@
 #include "runtime/trace.hpp"
 
 #include "runtime/value_text.hpp"
+#include "support/habits.hpp"
 #include "support/web/server_variables.hpp"
 
 #include <algorithm>
@@ -95,10 +96,11 @@ Failure undeclaredVariable(const Frame& top, const Value* variable) {
             nearest.consider(function.variables[slot]);
     for (const std::string_view serverVariable : serverVariableNames)
         nearest.consider(serverVariable);
-    const std::string hint = isPageVariable(function, name)
-                                 ? concat(quote(function.name), " cannot see the page's variables: pass it as a ",
-                                          "parameter, or for a hook set parent.", name, " and read this.", name)
-                                 : operatorHint(name);
+    const std::string hint =
+        isPageVariable(function, name)
+            ? concat(quote(function.name), " cannot see the page's variables: pass it as a ",
+                     "parameter, or keep it in gl.", name, "; for a hook, set parent.", name, " and read this.", name)
+            : habitHint(Habit::Word, name);
     Failure failure(concat("the variable ", quote(name), " is not declared"),
                     hint.empty() ? nearest.suggestion() : hint);
     const auto use = std::find_if(function.uses.rbegin(), function.uses.rend(), [&](const VariableUse& candidate) {

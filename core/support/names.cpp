@@ -186,12 +186,4 @@ std::string NearestName::suggestion() const {
     return best_.empty() ? std::string() : concat("did you mean ", quote(best_), "?");
 }
 
-std::string operatorHint(std::string_view name) {
-    const std::string_view symbol = equalsIgnoringCase(name, "and")   ? "&&"
-                                    : equalsIgnoringCase(name, "or")  ? "||"
-                                    : equalsIgnoringCase(name, "not") ? "!"
-                                                                      : "";
-    return symbol.empty() ? std::string() : concat("write ", symbol, " for ", quote(name));
-}
-
 } // namespace heitml

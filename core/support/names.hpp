@@ -44,7 +44,4 @@ private:
     std::size_t distanceBound_;
 };
 
-/// How to write what other languages call `and`, `or` and `not`, which are ordinary names here. Nothing for any other.
-std::string operatorHint(std::string_view name);
-
 } // namespace heitml

@@ -43,6 +43,7 @@ constexpr auto ruleEntries = std::to_array<RuleEntry>({
     {"joiningNeedsConstant", &Rules::joiningNeedsConstant, 3, aboutSource},
     {"integerNeedsDigits", &Rules::integerNeedsDigits, 3, aboutSource},
     {"substringCountsFromEnd", &Rules::substringCountsFromEnd, 3, aboutSource},
+    {"numbersNameEntries", &Rules::numbersNameEntries, 3, aboutSource},
     {"functionsDropBlankText", &Rules::functionsDropBlankText, 3, aboutSource},
     {"unknownTagsFail", &Rules::unknownTagsFail, 3, aboutSource},
     {"decimalColumns", &Rules::decimalColumns, 3, aboutRequest},

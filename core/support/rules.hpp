@@ -50,6 +50,7 @@ struct Rules {
     bool joiningNeedsConstant = false;
     bool integerNeedsDigits = false;
     bool substringCountsFromEnd = false;
+    bool numbersNameEntries = false;
     bool functionsDropBlankText = false;
     bool unknownTagsFail = false;
 

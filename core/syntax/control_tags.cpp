@@ -49,8 +49,10 @@ Node* Parser::parseIf(const Head& head) {
         endStatement();
         parseBranch();
     } while (acceptSection(Tag::ElsIf));
-    if (acceptSection(Tag::Else))
+    if (acceptSection(Tag::Else)) {
+        elseIf_ = lexer_.isWord("if") ? lexer_.position() : elseIf_;
         parseBranch();
+    }
     closeBlock(block);
     return state_.finishNode(NodeKind::If, head.position, first);
 }

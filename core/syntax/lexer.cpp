@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
+#include "support/habits.hpp"
 #include "support/names.hpp"
 #include "support/unicode.hpp"
 #include "support/web/references.hpp"
@@ -264,7 +265,7 @@ void Lexer::readOperator() {
         failAt(token_.start, concat("unexpected character ", quote(text_.substr(token_.start, character.size))),
                character.code == U'\u00A0' ? "this is a no-break space; type a plain blank"
                : isCurlyQuote              ? "strings take straight quotes"
-                                           : "");
+                                           : signHint(text_, token_.start));
     }
 }
 
@@ -293,12 +294,14 @@ void Lexer::failAt(std::size_t offset, std::string message, std::string suggesti
 
 /// For a token that is out of place: the habit from another language that may have put it there.
 std::string Lexer::guessAtMistake() const {
+    if (std::string hint = signHint(text_, token_.start); !hint.empty())
+        return hint;
     if (is(TokenKind::Question))
         return "a choice needs parentheses, as in (c ? a : b)";
     if (is(TokenKind::CompoundAssign))
         return "put an assignment in parentheses, or in a <let> of its own";
-    const std::string hint = is(TokenKind::Name) ? operatorHint(token_.text) : "";
-    return hint.empty() ? operatorHint(previousName_) : hint;
+    const std::string hint = is(TokenKind::Name) ? habitHint(Habit::Word, token_.text) : "";
+    return hint.empty() ? habitHint(Habit::Word, previousName_) : hint;
 }
 
 void Lexer::failExpecting(std::string_view wanted, std::string suggestion) const {

@@ -172,6 +172,8 @@ private:
     bool hasHead_ = false;
     /// The latest `>` amid statements that was probably meant to compare, and so made text of the rest; or 0.
     Position doubtfulGreater_ = 0;
+    /// The last `if` that directly follows an `else`, which is the likely cause if an <if> stays open.
+    Position elseIf_ = 0;
     /// The latest statement or piece of text that was begun.
     std::size_t stretchStart_ = 0;
     bool isStretchText_ = true;

@@ -80,11 +80,11 @@ public:
         startAfresh();
         if (const Value* const field = b().isObject() && c().isString() ? b().asObject().peek(c().asString()) : nullptr)
             return setCopy(*field);
-        set(getIndex(heap(), b(), c()));
+        set(getEntry(*frame_->function, heap(), b(), c()));
     }
     HEITML_INLINE void doGetIndexSoft() {
         if (!HEITML_USUALLY(b().isObject()) || !HEITML_USUALLY(c().isString()))
-            return save(), set(findIndexSoftly(heap(), b(), c()));
+            return save(), set(findEntry(*frame_->function, heap(), b(), c()));
         const Value* const field = b().asObject().peek(c().asString());
         setImmediate(field != nullptr ? copyOf(*field) : Value());
     }
@@ -97,7 +97,7 @@ public:
             else
                 a().asObject().appendNew(c().asString(), declared(b()));
         } else {
-            setIndex(a(), c(), b());
+            setEntry(*frame_->function, a(), c(), b());
         }
         ++now_;
     }
@@ -184,12 +184,13 @@ private:
             return nullptr;
         return notNull(&object->knownField(now_->field->index));
     }
-    /// Null unless the register holds an object that has the index c.
+    /// Null unless the register holds an object that has the index c, and is no dictionary.
     [[nodiscard]] HEITML_INLINE Value* findElement(Register holder) const {
         const Object* const object = readObject(holder);
         std::int32_t index = 0;
         if (object == nullptr || !readInteger(now_->c, index) ||
-            !HEITML_USUALLY(object->isDenseAt(static_cast<std::uint32_t>(index))))
+            !HEITML_USUALLY(object->isDenseAt(static_cast<std::uint32_t>(index))) ||
+            !HEITML_USUALLY(!object->isDictionary()))
             return nullptr;
         return notNull(&object->knownField(static_cast<std::uint32_t>(index)));
     }
