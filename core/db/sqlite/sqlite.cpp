@@ -176,7 +176,10 @@ public:
     void allowRawSchema(bool isAllowed) override {
         sqlite3_db_config(handle_, SQLITE_DBCONFIG_DEFENSIVE, isAllowed ? 0 : 1, nullptr);
     }
-    void begin() override { command("BEGIN IMMEDIATE"); }
+    void begin() override {
+        command("BEGIN IMMEDIATE");
+        file_.startWriting();
+    }
     void lock() override {} // begin() took it.
     void commit() override { end("COMMIT"); }
     void rollBack() override { end("ROLLBACK"); }
@@ -186,6 +189,8 @@ public:
         if (std::exchange(statementCount_, 0) >= statementsOfAHeavyRequest)
             setCacheSize(usualCacheKilobytes);
         file_.claimLog();
+        if (const std::optional<double> patience = file_.patienceForEmptyingLog()) [[unlikely]]
+            emptyLog(*patience);
         sqlite3_set_last_insert_rowid(handle_, 0);
         earlierChanges_ = sqlite3_total_changes64(handle_);
         memoryAtStart_.reset();
@@ -229,6 +234,14 @@ private:
         const bool hasAnswer = running != nullptr && sqlite3_step(running.get()) == SQLITE_ROW;
         hasPrivateState_ = false; // The authorizer took it for the page's.
         return hasAnswer ? std::optional(sqlite3_column_int(running.get(), 0)) : std::nullopt;
+    }
+
+    /// If it cannot, a later request tries again.
+    void emptyLog(double seconds) {
+        Budget patience(seconds, budget->memoryLeft());
+        Budget* const usual = std::exchange(budget, &patience);
+        sqlite3_wal_checkpoint_v2(handle_, "main", SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr);
+        budget = usual;
     }
 
     void end(const char* sql) {
