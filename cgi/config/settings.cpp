@@ -79,6 +79,14 @@ void setSessionCookie(const Setting& setting, Config& config) {
     config.sessionCookie = setting.value;
 }
 
+void setSecret(const Setting& setting, Config& config) {
+    constexpr std::size_t shortest = 32;
+    // The message must not quote it.
+    if (!setting.value.empty() && setting.value.size() < shortest)
+        failAt(setting.location, "secret must be random text of at least 32 characters, as from: openssl rand -hex 32");
+    config.secret = setting.value;
+}
+
 /// A global line serves many sites, so its path stays relative and counts from the root of each.
 void setErrorPage(const Setting& setting, Config& config) {
     const bool hasFolder = setting.isLocal || !setting.section.empty();
@@ -165,6 +173,7 @@ constexpr auto options = std::to_array<Option>({
     {"automigrate", [](const Setting& line, Config& config) { config.autoMigrate = isOn(line); }},
     {"trustedproxies", [](const Setting& line, Config& config) { config.trustedProxies = addressesIn(line); }},
     {"sessioncookie", setSessionCookie},
+    {"secret", setSecret},
     {"prettyurls", [](const Setting& line, Config& config) { config.prettyUrls = isOn(line); }},
     {"errorpage", setErrorPage},
     {"root", [](const Setting& line, Config& /*config*/) { isOn(line); }},

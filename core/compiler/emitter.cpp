@@ -33,6 +33,8 @@ Instruction& Emitter::addJump(Position position, Opcode opcode, Label& label, bo
     const auto here = static_cast<std::int32_t>(code_.size());
     Instruction& instruction = add(position, opcode, a, b);
     instruction.flag = flag;
+    if (label.target != Label::none) // Only a loop jumps back.
+        loops_.push_back({label.target, here});
     instruction.operands.jump =
         label.target != Label::none ? distance(here, label.target) : std::exchange(label.waiting, here);
     return instruction;
@@ -69,6 +71,7 @@ void Emitter::finish(Function& function) {
     function.registerCount = static_cast<std::uint32_t>(registerCount_);
     function.positions = arena_.copyArray(positions_);
     function.uses = arena_.copyArray(uses_);
+    function.loops = arena_.copyArray(loops_);
     fuseInstructions(code_);
     function.code = arena_.copyArray(code_);
 }

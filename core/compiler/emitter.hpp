@@ -60,6 +60,7 @@ private:
     std::vector<Instruction> code_;
     std::vector<Position> positions_;
     std::vector<VariableUse> uses_;
+    std::vector<LoopExtent> loops_;
     std::size_t firstTemporary_;
     std::size_t nextRegister_ = 0;
     std::size_t usedEnd_ = 0;

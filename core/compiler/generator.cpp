@@ -99,11 +99,12 @@ void Generator::receiveParameters() {
         code_.add(definition_.position, Opcode::StoreExtras, *target, function_.extras);
 }
 
-void Generator::leaveRegionsUpTo(const Region* kept, Position position) {
+void Generator::leaveRegionsUpTo(const Region* kept, Position position, bool returnsValue) {
     std::size_t count = 0;
     for (const Region* region = region_; region != kept; region = region->outer, ++count)
         if (region->kind != Region::Kind::Loop)
-            code_.add(position, region->kind == Region::Kind::Block ? Opcode::LeaveBlock : Opcode::LeaveContent);
+            code_.add(position, region->kind == Region::Kind::Block ? Opcode::LeaveBlock : Opcode::LeaveContent).flag =
+                returnsValue;
     program_.tree.arena.account(count * sizeof(Instruction));
 }
 
@@ -115,7 +116,7 @@ void Generator::returnStatement(const Node* value, Position position) {
         result = operand(*value, region_ != nullptr);
     else if (function_.isConstructor)
         result = thisRegister;
-    leaveRegionsUpTo(nullptr, position);
+    leaveRegionsUpTo(nullptr, position, value != nullptr);
     if (&definition_ == &program_.tree.main && program_.parent() == nullptr)
         code_.add(position, Opcode::Halt);
     else

@@ -65,7 +65,7 @@ private:
     void presetVariables();
     void receiveParameters();
     void applyDefault(const FormalParameter& formal);
-    void leaveRegionsUpTo(const Region* kept, Position position);
+    void leaveRegionsUpTo(const Region* kept, Position position, bool returnsValue = false);
     void returnStatement(const Node* value, Position position);
     void failLater(Failure failure, Position position);
 

@@ -124,7 +124,8 @@ void Generator::tryStatement(const Node& node) {
     Label handler;
     Label end;
     const Register error = node.optional(1) != nullptr ? registerOf(node[1]) : code_.allocate();
-    code_.addJump(node.position, Opcode::BeginTry, handler, false, error);
+    const bool isTrial = definition_.isLibrary && node.optional(1) != nullptr && node[1].text == "_undone";
+    code_.addJump(node.position, Opcode::BeginTry, handler, isTrial, error);
     {
         const Region attempt(*this, Region::Kind::Block);
         statement(node[0]);

@@ -1,6 +1,7 @@
 #include "engine/catalog.hpp"
 
 #include "builtins/groups.hpp"
+#include "services/forms/groups.hpp"
 #include "services/http/groups.hpp"
 #include "services/library/groups.hpp"
 #include "services/mail/groups.hpp"
@@ -16,7 +17,7 @@ namespace heitml {
 namespace {
 
 constexpr auto folders = std::to_array<std::span<const BuiltinGroup>>(
-    {valueGroups, webGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups});
+    {valueGroups, webGroups, formGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups});
 
 } // namespace
 

@@ -5,7 +5,9 @@
 #include "engine/embedding.hpp"
 #include "engine/unit_compiler.hpp"
 #include "services/editing/origins.hpp"
+#include "services/forms/submission.hpp"
 #include "services/library/rerun.hpp"
+#include "services/web/flash.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
 #include "services/web/visitor_session.hpp"
@@ -46,15 +48,22 @@ public:
                                                                     [](Machine** pointer) { *pointer = nullptr; });
         machine_ = &machine;
         machine.isDebugging = isDebugging;
+        Submission* const submission = heap.rules.formsRunInPlace ? Submission::open(*this) : nullptr;
         machine.setGlobal(Global::Form, makeForm(*this));
         if (!request.globals.empty())
             machine.setGlobal(Global::Shared, objectFrom(heap, request.globals));
-        if (program.tree.hasSessionTag)
-            restorePage(*this);
-        machine.run();
+        if (submission == nullptr || !submission->answerIfRepeat()) {
+            if (program.tree.hasSessionTag)
+                restorePage(*this);
+            machine.run();
+        }
         if (const Rerun* const rerun = findPart<Rerun>(); rerun != nullptr && rerun->noteForNext) [[unlikely]]
             return;
+        const bool isOutputReplaced = submission != nullptr && submission->settle();
         parts_.forEach([](RequestPart& part) { part.prepare(); });
+        finishFlash(*this, !isOutputReplaced);
+        if (submission != nullptr)
+            submission->writeReceipt();
         Sink& sink = machine.pageOutput().sink;
         const Context& end = sink.context;
         endsInMarkup = end.language == Language::Html && end.state == HtmlState::Data && end.foreignDepth == 0;

@@ -143,6 +143,12 @@ struct VariableUse {
     Position position;
 };
 
+/// The numbers of a loop's first and last instruction.
+struct LoopExtent {
+    std::int32_t first;
+    std::int32_t last;
+};
+
 /// A method, a page, or a built-in function.
 struct Function {
     /// Empty until Program::generate, for a method of the library.
@@ -165,6 +171,7 @@ struct Function {
     /// One for each instruction.
     std::span<const Position> positions{};
     std::span<const VariableUse> uses{};
+    std::span<const LoopExtent> loops{};
 };
 
 /// A compiled page with its includes, as the machine sees it.

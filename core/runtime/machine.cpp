@@ -58,7 +58,10 @@ void Machine::run() {
 /// Makes the innermost `try` go on at its `catch`. False if there is none, or the failure cannot be caught.
 bool Machine::recover(Failure& failure) {
     Error& error = failure.error;
-    if (failure.isLimit || tryDepth_ == 0) {
+    const auto catches = [&](const Block& block) {
+        return block.kind == Block::Kind::Try && block.beginTry->flag == failure.undoesTrial;
+    };
+    if (failure.isLimit || std::none_of(blocks_.rbegin(), blocks_.rend(), catches)) {
         addTrace(error, *frame_, isDebugging);
         return false;
     }
@@ -66,8 +69,8 @@ bool Machine::recover(Failure& failure) {
         error.location = location();
     try {
         heap.budget.checkTime(); // Throwing is slow, and no instruction has counted it.
-        while (blocks_.back().kind != Block::Kind::Try)
-            leaveBlock();
+        while (!catches(blocks_.back()))
+            leaveBlock(true);
         const Instruction& begin = *blocks_.back().beginTry;
         unwindTo(*blocks_.back().frame);
         frame_->waiting = &begin;

@@ -87,9 +87,9 @@
     X(StoreExtras)          /* adds the extra arguments b to the object a */                                           \
     X(RunContent)           /* defbody */                                                                              \
     X(EndContent)           /* goes back to the defbody */                                                             \
-    X(LeaveContent)         /* abandons the environment whose content this is, and goes on */                          \
+    X(LeaveContent)         /* abandons the environment whose content this is; flag: to return a value */              \
                                                                                                                        \
-    X(BeginTry)             /* opens a block; on an error in it, a = the error, and jumps */                           \
+    X(BeginTry)             /* opens a block; on an error in it, a = the error, and jumps; flag: it is a trial */      \
     X(BeginQuery)           /* opens a block; a, a+1 = the rows and columns of the result a */                         \
     X(SetColumn)            /* SrvFname = a, SrvField = b */                                                           \
     X(FinishCollecting)     /* closes the block that a built-in opened; a = its result */                              \

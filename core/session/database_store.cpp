@@ -3,6 +3,7 @@
 #include "runtime/exact_numbers.hpp"
 #include "support/base64.hpp"
 #include "support/digest.hpp"
+#include "support/replacing.hpp"
 #include "support/system/files.hpp"
 #include "support/system/lock_wait.hpp"
 
@@ -22,9 +23,9 @@ constexpr unsigned sweepEvery = 64;
 
 class DatabaseStore final : public Store {
 public:
-    DatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts)
+    DatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts, Ids ids)
         : heap_(heap), database_(access.transaction), makeSeparate_(std::move(access.makeSeparate)),
-          site_(std::move(site)), timeouts_(timeouts) {}
+          table_(access.table), site_(std::move(site)), timeouts_(timeouts), ids_(ids) {}
 
     Value load(std::string_view id) override {
         const std::string row = rowOf(id);
@@ -32,10 +33,9 @@ public:
         if (!hasTable())
             return {};
         // A row tells only when it expires, and its last use lies `ofRecord` before that.
-        const Value rows =
-            database_.query("select case when expires >= ? then record end, revision from heitml_sessions "
-                            "where id = ? and expires >= ?",
-                            {after(timeouts_.ofRecord - timeouts_.ofPage), text(row), after({})});
+        const Value rows = database_.query(onTable("select case when expires >= ? then record end, revision from @ "
+                                                   "where id = ? and expires >= ?"),
+                                           {after(timeouts_.ofRecord - timeouts_.ofPage), text(row), after({})});
         if (rows.asObject().size() == 0)
             return {};
         const Object& columns = rows.asObject()[0].asObject();
@@ -54,15 +54,15 @@ public:
             return;
         heap_.budget.require(3 * update.record.size());
         if (update.isUnchanged) {
-            changeLoaded("update heitml_sessions set expires = ? where id = ? and revision = ?",
+            changeLoaded("update @ set expires = ? where id = ? and revision = ?",
                          {after(timeouts_.ofRecord), text(row), revision_});
         } else if (row == loaded_) {
-            changeLoaded("update heitml_sessions set record = ?, expires = ?, revision = (revision + 1) % 1000000000 "
+            changeLoaded("update @ set record = ?, expires = ?, revision = (revision + 1) % 1000000000 "
                          "where id = ? and revision = ?",
                          {text(encodeBase64(update.record)), after(timeouts_.ofRecord), text(row), revision_});
         } else {
             if (!loaded_.empty())
-                changeLoaded("delete from heitml_sessions where id = ? and revision = ?", {text(loaded_), revision_});
+                changeLoaded("delete from @ where id = ? and revision = ?", {text(loaded_), revision_});
             if (!row.empty())
                 insert(row, update.record);
         }
@@ -100,25 +100,23 @@ private:
         }
     }
 
-    /// Asks the catalogue, since a statement that fails would spoil the page's transaction.
-    bool hasTable() {
-        const std::string_view question =
-            database_.system() == System::Sqlite ? "select 1 from sqlite_master where name = 'heitml_sessions'"
-            : database_.system() == System::Postgres
-                ? "select 1 from pg_class where relname = 'heitml_sessions' and pg_table_is_visible(oid)"
-                : "select 1 from information_schema.tables where table_schema = database() and table_name = "
-                  "'heitml_sessions'";
-        return hasTable_ = hasTable_ || database_.query(question).asObject().size() > 0;
+    bool hasTable() { return hasTable_ = hasTable_ || session::hasTable(database_, table_); }
+
+    /// The statement, with the table's name for each `@`.
+    [[nodiscard]] std::string onTable(std::string_view sql) const {
+        std::string text;
+        appendReplacing(text, sql, '@', table_);
+        return text;
     }
 
-    static void createTable(db::Transaction& transaction) {
+    void createTable(db::Transaction& transaction) const {
         const bool isMysql = transaction.system() == System::Mysql;
-        transaction.execute(concat("create table if not exists heitml_sessions (id varchar(32) primary key, record ",
-                                   isMysql ? "longtext" : "text",
-                                   " not null, revision integer not null, expires bigint not null",
-                                   isMysql ? ", index heitml_sessions_expires (expires))" : ")"));
+        transaction.execute(onTable(concat("create table if not exists @ (id varchar(32) primary key, record ",
+                                           isMysql ? "longtext" : "text",
+                                           " not null, revision integer not null, expires bigint not null",
+                                           isMysql ? ", index @_expires (expires))" : ")")));
         if (!isMysql)
-            transaction.execute("create index if not exists heitml_sessions_expires on heitml_sessions (expires)");
+            transaction.execute(onTable("create index if not exists @_expires on @ (expires)"));
     }
 
     /// On a server this is apart from the page's work, which MySQL would commit.
@@ -131,22 +129,27 @@ private:
             const std::unique_ptr<db::Transaction> separate = makeSeparate_();
             createTable(*separate);
             separate->commit();
-        } catch (const Failure& failure) {
+        } catch (Failure& failure) {
             // PostgreSQL refuses the later of two that create it at once.
-            if (failure.isLimit || !hasTable())
-                throw;
+            if (!failure.isLimit && hasTable())
+                return;
+            failure.error.suggestion =
+                onTable("let the database's user make the table @, or make it as the manual says");
+            throw;
         }
     }
 
     void insert(const std::string& row, std::string_view record) {
         ensureTable();
-        database_.execute("insert into heitml_sessions (id, record, revision, expires) values (?, ?, 0, ?)",
+        if (ids_ == Ids::Lasting)
+            database_.execute(onTable("delete from @ where id = ?"), {text(row)});
+        database_.execute(onTable("insert into @ (id, record, revision, expires) values (?, ?, 0, ?)"),
                           {text(row), text(encodeBase64(record)), after(timeouts_.ofRecord)});
     }
 
     /// The revision notices a lock that went with a lost connection.
     void changeLoaded(std::string_view sql, std::initializer_list<Value> values) {
-        if (database_.execute(sql, values).rows != 1)
+        if (database_.execute(onTable(sql), values).rows != 1)
             fail("the session was changed or removed in the database while this request used it");
     }
 
@@ -154,18 +157,20 @@ private:
     /// session that was loaded just before its time ran out.
     void sweep() {
         const Value rows =
-            database_.query(concat("select id from heitml_sessions where expires < ? limit 100",
+            database_.query(concat("select id from ", table_, " where expires < ? limit 100",
                                    database_.system() == System::Sqlite ? "" : " for update skip locked"),
                             {after(-std::min<std::chrono::seconds>(timeouts_.ofRecord, std::chrono::minutes(10)))});
         for (const Value& row : rows.asObject().values())
-            database_.execute("delete from heitml_sessions where id = ?", {row.asObject()[0]});
+            database_.execute(onTable("delete from @ where id = ?"), {row.asObject()[0]});
     }
 
     Heap& heap_;
     db::Transaction& database_;
     std::function<std::unique_ptr<db::Transaction>()> makeSeparate_;
+    std::string_view table_;
     std::string site_;
     Timeouts timeouts_;
+    Ids ids_;
     Descriptor lockFile_;
     bool hasTable_ = false;
     /// The id of the row that was loaded, if one was.
@@ -175,8 +180,18 @@ private:
 
 } // namespace
 
-std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts) {
-    return std::make_unique<DatabaseStore>(heap, std::move(access), std::move(site), timeouts);
+std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts,
+                                         Ids ids) {
+    return std::make_unique<DatabaseStore>(heap, std::move(access), std::move(site), timeouts, ids);
+}
+
+bool hasTable(db::Transaction& database, std::string_view name) {
+    const std::string_view question =
+        database.system() == System::Sqlite ? "select 1 from sqlite_master where name"
+        : database.system() == System::Postgres
+            ? "select 1 from pg_class where pg_table_is_visible(oid) and relname"
+            : "select 1 from information_schema.tables where table_schema = database() and table_name";
+    return database.read(concat(question, " = '", name, "'")).asObject().size() > 0;
 }
 
 } // namespace heitml::session

@@ -16,8 +16,13 @@ struct DatabaseAccess {
     db::Transaction& transaction;
     /// Makes another on the same database.
     std::function<std::unique_ptr<db::Transaction>()> makeSeparate;
+    std::string_view table = "heitml_sessions";
 };
 
-std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts);
+std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std::string site, Timeouts timeouts,
+                                         Ids ids = Ids::Fresh);
+
+/// For the engine's own tables. Asks the catalogue, since a statement that fails would spoil the page's transaction.
+bool hasTable(db::Transaction& database, std::string_view name);
 
 } // namespace heitml::session

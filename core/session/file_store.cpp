@@ -45,13 +45,15 @@ bool isStillAt(const std::string& path, const Descriptor& file, struct stat& sta
 
 class FileStore final : public Store {
 public:
-    FileStore(Heap& heap, std::string directory, Timeouts timeouts)
-        : heap_(heap), directory_(std::move(directory)), timeouts_(timeouts) {}
+    FileStore(Heap& heap, std::string directory, Timeouts timeouts, Ids ids)
+        : heap_(heap), directory_(std::move(directory)), timeouts_(timeouts), ids_(ids) {}
     FileStore(const FileStore&) = delete;
     FileStore& operator=(const FileStore&) = delete;
     ~FileStore() override {
         if (written_)
             unlink(writtenPath_.c_str());
+        if (loaded_ && isOnlyLock_)
+            unlink(loadedPath_.c_str());
     }
 
     Value load(std::string_view id) override {
@@ -60,13 +62,17 @@ public:
         do {
             heap_.budget.checkTime();
             loaded_ = Descriptor(open(loadedPath_.c_str(), openFlags));
-            if (!loaded_ && errno == ENOENT)
+            if (!loaded_ && errno == ENOENT && ids_ == Ids::Fresh)
                 return {};
+            if (!loaded_ && errno == ENOENT && makeDirectories(directory_))
+                loaded_ = Descriptor(open(loadedPath_.c_str(), openFlags | O_CREAT, ownerOnly));
             if (!loaded_)
                 failSystem(concat("cannot open the session file ", loadedPath_));
             waitForLock(heap_.budget, loadedPath_, [&] { return tryLock(loaded_); });
         } while (!isStillAt(loadedPath_, loaded_, status));
-        return ageOf(status) > timeouts_.ofPage ? Value() : readLoaded(static_cast<std::size_t>(status.st_size));
+        isOnlyLock_ = ids_ == Ids::Lasting && status.st_size == 0;
+        return isOnlyLock_ || ageOf(status) > timeouts_.ofPage ? Value()
+                                                               : readLoaded(static_cast<std::size_t>(status.st_size));
     }
 
     void prepare(const Update& update) override {
@@ -195,18 +201,21 @@ private:
     Heap& heap_;
     std::string directory_;
     Timeouts timeouts_;
+    Ids ids_;
     std::string loadedPath_;
     Descriptor loaded_;
     std::string writtenPath_;
     Descriptor written_;
+    /// The loaded file is empty, and stands for a lasting id that has no record.
+    bool isOnlyLock_ = false;
     bool isUnchanged_ = false;
     bool isReplacement_ = false;
 };
 
 } // namespace
 
-std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts) {
-    return std::make_unique<FileStore>(heap, std::move(directory), timeouts);
+std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts, Ids ids) {
+    return std::make_unique<FileStore>(heap, std::move(directory), timeouts, ids);
 }
 
 } // namespace heitml::session

@@ -10,6 +10,6 @@
 namespace heitml::session {
 
 /// The folder belongs to one site, and is made when the first session is saved.
-std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts);
+std::unique_ptr<Store> makeFileStore(Heap& heap, std::string directory, Timeouts timeouts, Ids ids = Ids::Fresh);
 
 } // namespace heitml::session

@@ -17,6 +17,10 @@ struct Timeouts {
     std::chrono::seconds ofRecord;
 };
 
+/// A session's id is new when its record is. A lasting id is known beforehand, so it is locked even while it has no
+/// record, and may get another after its record has expired.
+enum class Ids : bool { Fresh, Lasting };
+
 class Store {
 public:
     /// What takes the place of the loaded session, if there was one.

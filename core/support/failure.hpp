@@ -20,6 +20,8 @@ public:
     Error error;
     /// A page cannot catch a limit.
     bool isLimit = false;
+    /// No error, but the way out of a trial, which nothing else catches. See services/forms/trial_functions.cpp.
+    bool undoesTrial = false;
     /// The HTTP status that answers it, if the page does not catch it.
     int status = 500;
 };

@@ -38,6 +38,7 @@ constexpr auto tags = std::to_array<BuiltinTag>({
     {"defwysiwyg", Tag::DefWysiwyg},
     {"else", Tag::Else},
     {"elsif", Tag::ElsIf},
+    {"flashmessages", Tag::FlashMessages, Addition},
     {"for", Tag::For},
     {"forin", Tag::ForIn},
     {"forsep", Tag::ForSep},

@@ -38,6 +38,7 @@ enum class Tag : std::uint8_t {
     Shell,
     WriteFile,
     Session,
+    FlashMessages,
     Collect,
     Hooks,
     // Modifiers of a definition

@@ -378,6 +378,11 @@ Node* Parser::parseBuiltin(const Head& head) {
         return parseCollected(head, parseEngineCall(head, "<writefile>"));
     case Tag::Session:
         return parseSession(head);
+    case Tag::FlashMessages: {
+        Node* const call = parseEngineCall(head, "<flashmessages>");
+        endStatement();
+        return call;
+    }
     case Tag::Collect:
         return parseCollected(head, expressions_.parseValue());
     case Tag::Hooks:

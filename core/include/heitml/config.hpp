@@ -67,6 +67,7 @@ struct Config {
     /// In seconds.
     int dbMaxAge = 10;
     bool autoMigrate = true;
+    std::string secret{};
 };
 
 } // namespace heitml

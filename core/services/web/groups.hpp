@@ -8,10 +8,12 @@
 
 namespace heitml {
 
+BuiltinTable flashFunctions();
 BuiltinTable requestFunctions();
 BuiltinTable responseFunctions();
 BuiltinTable sessionFunctions();
 
-inline constexpr auto webGroups = std::to_array<BuiltinGroup>({requestFunctions, responseFunctions, sessionFunctions});
+inline constexpr auto webGroups =
+    std::to_array<BuiltinGroup>({flashFunctions, requestFunctions, responseFunctions, sessionFunctions});
 
 } // namespace heitml

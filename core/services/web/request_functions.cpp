@@ -4,6 +4,7 @@
 #include "services/sql/database_settings.hpp"
 #include "services/web/form.hpp"
 #include "services/web/groups.hpp"
+#include "services/web/response.hpp"
 #include "services/web/visitor.hpp"
 #include "support/encoding.hpp"
 #include "support/names.hpp"
@@ -105,21 +106,13 @@ Value routeOf(Services& services) {
     return route;
 }
 
-std::string urlOf(const Services& services) {
-    if (const std::optional<std::string_view> target = services.variable("REQUEST_URI"))
-        return std::string(*target);
-    const std::string_view query = services.variable("QUERY_STRING").value_or("");
-    return concat(services.variable("SCRIPT_NAME").value_or(""), services.variable("PATH_INFO").value_or(""),
-                  query.empty() ? "" : "?", query);
-}
-
 Value errorOf(Services& services) {
     if (services.reportedError == nullptr)
         return Value::null();
     Value error = makeObject(services.heap);
     error.asObject().set("status", Value::integer(services.reportedError->status));
     error.asObject().set("message", textOrNull(services.heap, services.reportedError->message));
-    error.asObject().set("url", textOrNull(services.heap, urlOf(services)));
+    error.asObject().set("url", textOrNull(services.heap, requestedUrl(services)));
     return error;
 }
 

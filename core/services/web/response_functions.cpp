@@ -1,8 +1,7 @@
 // The functions that set the response's status, headers and cookies, or end it.
 #include "output/escapers.hpp"
-#include "services/editing/origins.hpp"
-#include "services/library/slots.hpp"
 #include "services/web/groups.hpp"
+#include "services/web/response.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
 #include "support/unicode.hpp"
@@ -57,14 +56,6 @@ void replaceHeader(const Call& call, std::string_view name, std::string value) {
     addHeader(call, name, std::move(value));
 }
 
-void dropOutput(const Call& call, Language language, bool keepsSlots) {
-    call.machine.restartPageOutput(language);
-    if (auto* const slots = servicesOf(call).findPart<Slots>())
-        slots->restart(keepsSlots);
-    if (auto* const origins = servicesOf(call).findPart<Origins>())
-        origins->take(call.machine.pageOutput().sink);
-}
-
 Language languageOf(std::string_view type) {
     if (type == "text/html")
         return Language::Html;
@@ -115,7 +106,7 @@ Value setType(const Call& call, std::size_t index) {
     Sink& sink = call.machine.pageOutput().sink;
     call.heap.budget.spendOnBytes(sink.size());
     if (trimSpace(sink.view()).empty()) {
-        dropOutput(call, language, true);
+        dropOutput(servicesOf(call), language, true);
     } else if (language != sink.context.language) {
         if (sink.hasEscapedValue && !(hasHtmlPlaces(language) && hasHtmlPlaces(sink.context.language)))
             call.fail("a value is already escaped for another kind of response", "set the type before printing values");
@@ -151,16 +142,9 @@ Value redirect(Call& call) {
         call.reject(1, "from 300 to 399");
     if (call.text(0).empty())
         call.reject(0, "a URL");
-    Sink url(call.heap.budget, Language::Plain);
-    for (const char& character : lineArgument(call, 0)) {
-        if (isAscii(character) && character > ' ' && character != '\\')
-            url.append({&character, 1});
-        else
-            escapeUrlPart(url, {&character, 1});
-    }
-    replaceHeader(call, "Location", std::string(url.view()));
+    replaceHeader(call, "Location", locationOf(call.heap.budget, lineArgument(call, 0)));
     servicesOf(call).response.status = status;
-    dropOutput(call, Language::Html, false);
+    dropOutput(servicesOf(call), Language::Html, false);
     throw PageExit();
 }
 
@@ -195,7 +179,7 @@ Value download(Call& call) {
         addHeader(call, "Content-Security-Policy", "sandbox");
     call.heap.budget.spendOnBytes(bytes.size());
     replaceHeader(call, "Content-Type", isValidUtf8(bytes) ? withCharset(type) : type);
-    dropOutput(call, Language::Plain, false);
+    dropOutput(servicesOf(call), Language::Plain, false);
     call.machine.pageOutput().sink.append(bytes);
     throw PageExit();
 }

@@ -1,6 +1,7 @@
 #include "services/web/visitor_session.hpp"
 
 #include "services/sql/databases.hpp"
+#include "services/web/response.hpp"
 #include "session/database_store.hpp"
 #include "session/file_store.hpp"
 #include "session/record.hpp"
@@ -19,6 +20,10 @@ namespace {
 
 constexpr std::size_t keyBytes = 16;
 
+bool isKey(std::string_view text) {
+    return text.size() == 2 * keyBytes && text.find_first_not_of("0123456789abcdef") == std::string_view::npos;
+}
+
 struct Offer {
     std::string_view key;
     bool hasOwnName;
@@ -31,8 +36,7 @@ std::vector<Offer> offeredKeys(const Services& services) {
     const std::string_view ownName = services.config.sessionCookie;
     const auto addNamed = [&](std::string_view wanted) {
         for (const auto& [name, value] : services.request.cookies)
-            if (name == wanted && offers.size() < mostOffers && value.size() == 2 * keyBytes &&
-                value.find_first_not_of("0123456789abcdef") == std::string::npos)
+            if (name == wanted && offers.size() < mostOffers && isKey(value))
                 offers.push_back({value, name == ownName});
     };
     addNamed(ownName);
@@ -42,11 +46,34 @@ std::vector<Offer> offeredKeys(const Services& services) {
     return offers;
 }
 
-/// From the document root, so that it is the same on every server of the site.
-std::string_view pagePath(const Request& request) {
-    const std::string_view path = request.page;
-    const std::string& root = request.documentRoot;
-    return root != "/" && isInside(path, root) ? path.substr(root.size() + 1) : path;
+constexpr std::string_view browserCookieSuffix = "_browser";
+/// In the list of pages, what no page is called. Its object has the browser that the session began with, as `guest`.
+constexpr std::string_view guestPath;
+
+/// Empty when there is none.
+std::string_view offeredBrowserKey(const Services& services) {
+    for (const auto& [name, value] : services.request.cookies)
+        if (isKey(value) && name == concat(services.config.sessionCookie, browserCookieSuffix))
+            return value;
+    return {};
+}
+
+constexpr char guestMark = 'g';
+constexpr char sessionMark = 's';
+
+/// Whom the web server has let in counts too, since a change of that user changes no cookie.
+std::string userSuffix(const Services& services) {
+    const std::string_view user = services.variable("REMOTE_USER").value_or("");
+    return user.empty() ? "" : "-" + digestOf(user);
+}
+
+/// Pages show it, so it must be neither the key nor the name of its record.
+std::string publicNameOf(std::string_view key) {
+    return digestOf(concat("visitor ", key));
+}
+
+std::string visitorNamed(const Services& services, char mark, std::string_view name) {
+    return concat(mark, name, userSuffix(services));
 }
 
 Value makePair(Heap& heap, Value first, Value second) {
@@ -81,7 +108,8 @@ std::unique_ptr<session::Store> makeStore(Services& services) {
 VisitorSession::VisitorSession(Services& services)
     : services_(services),
       classes_(services.heap.budget, [&services](std::string_view key) { return services.findClass(key); }),
-      variables_(makeObject(services.heap)), pages_(makeObject(services.heap)) {
+      browserKey_(offeredBrowserKey(services)), variables_(makeObject(services.heap)),
+      pages_(makeObject(services.heap)) {
     for (const Offer& offer : offeredKeys(services)) {
         load(offer.key);
         if (!loadedKey_.empty()) {
@@ -135,13 +163,17 @@ const std::string& VisitorSession::key() {
     return key_;
 }
 
+const Value* VisitorSession::findListed(std::string_view path) const {
+    for (const Value& entry : pages_.asObject().values())
+        if (entry.asObject()[0].asString().view() == path)
+            return &entry.asObject()[1];
+    return nullptr;
+}
+
 const Value& VisitorSession::keepPage() {
-    const std::string_view path = pagePath(services_.request);
-    for (const Value& entry : pages_.asObject().values()) {
-        if (entry.asObject()[0].asString().view() == path) {
-            isPageListed_ = true;
-            return page_ = entry.asObject()[1];
-        }
+    if (const Value* const listed = findListed(pagePath(services_.request))) {
+        isPageListed_ = true;
+        return page_ = *listed;
     }
     return page_ = makeObject(services_.heap, &services_.machine().program.pageClass());
 }
@@ -150,7 +182,8 @@ Value VisitorSession::otherPages() const {
     Value others = makeObject(services_.heap);
     services_.heap.budget.spend(pages_.asObject().size());
     for (const Value& entry : pages_.asObject().values())
-        if (const Value& page = entry.asObject()[1]; !page.isIdentical(page_))
+        if (const Value& page = entry.asObject()[1];
+            !page.isIdentical(page_) && entry.asObject()[0].asString().view() != guestPath)
             others.asObject().append(page);
     return others;
 }
@@ -167,6 +200,71 @@ bool VisitorSession::isActive() const {
 std::string VisitorSession::formToken() {
     hasGivenToken_ = true;
     return digestOf(concat("form token ", key()));
+}
+
+std::string VisitorSession::browser() {
+    if (browserKey_.empty()) {
+        browserKey_ = hexadecimalOf(randomBytes(keyBytes));
+        hasNewBrowserKey_ = true;
+    }
+    return publicNameOf(browserKey_);
+}
+
+std::string VisitorSession::visitor() {
+    return remains() ? visitorNamed(services_, sessionMark, publicNameOf(key()))
+                     : visitorNamed(services_, guestMark, browser());
+}
+
+std::vector<std::string> VisitorSession::acceptedVisitors() const {
+    std::vector<std::string> visitors;
+    if (!loadedKey_.empty())
+        visitors.push_back(visitorNamed(services_, sessionMark, publicNameOf(loadedKey_)));
+    if (browserKey_.empty())
+        return visitors;
+    const std::string browser = publicNameOf(browserKey_);
+    const Value* const start = findListed(guestPath);
+    const Value* const guest = start != nullptr ? start->asObject().find("guest") : nullptr;
+    if (loadedKey_.empty() || (guest != nullptr && guest->isString() && guest->asString().view() == browser))
+        visitors.push_back(visitorNamed(services_, guestMark, browser));
+    return visitors;
+}
+
+VisitorSession::Standing VisitorSession::standingOf(std::string_view visitor) const {
+    if (std::ranges::count(acceptedVisitors(), visitor) > 0)
+        return Standing::Same;
+    const bool wasGuest =
+        !visitor.empty() && visitor == visitorNamed(services_, guestMark, visitor.substr(1, 2 * keyBytes));
+    const bool hasExpired = std::ranges::any_of(offeredKeys(services_), [&](const Offer& offer) {
+        return visitor == visitorNamed(services_, sessionMark, publicNameOf(offer.key));
+    });
+    return loadedKey_.empty() && (wasGuest || hasExpired) ? Standing::Lapsed : Standing::Other;
+}
+
+void VisitorSession::noteGuest() {
+    Object& pages = pages_.asObject();
+    if (isRenewed_ || hasEnded_) {
+        for (std::uint32_t index = pages.size(); index-- > 0;)
+            if (pages[index].asObject()[0].asString().view() == guestPath)
+                pages.remove(index);
+    } else if (loadedKey_.empty() && !browserKey_.empty()) {
+        Heap& heap = services_.heap;
+        Value start = makeObject(heap);
+        start.asObject().set("guest", makeString(heap, browser()));
+        pages.append(makePair(heap, makeString(heap, guestPath), std::move(start)));
+    }
+}
+
+void VisitorSession::renew() {
+    key_.clear();
+    isRenewed_ = true;
+}
+
+void VisitorSession::rollBack(const Mark& mark) {
+    key_ = mark.key;
+    isPageListed_ = mark.isPageListed;
+    hasGivenToken_ = mark.hasGivenToken;
+    hasEnded_ = mark.hasEnded;
+    isRenewed_ = mark.isRenewed;
 }
 
 void VisitorSession::end() {
@@ -211,24 +309,24 @@ void VisitorSession::prepare() {
             *field = std::move(copy);
         }
     }
-    const bool remains = (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart();
-    if (remains) {
+    if (remains()) {
+        noteGuest();
         const std::string record = encode();
         const bool isUnchanged = key() == loadedKey_ && record == loadedRecord_.asString().view();
         store().prepare({digestOf(key()), record, isUnchanged});
     } else if (store_ != nullptr) {
         store_->prepare({});
     }
-    addHeaders(remains);
+    addHeaders();
 }
 
-void VisitorSession::addHeaders(bool remains) {
+void VisitorSession::addHeaders() {
     auto& headers = services_.response.headers;
     const std::string& cookieName = services_.config.sessionCookie;
-    if (remains ? key_ != loadedKey_ || !hasOwnCookie_ : !loadedKey_.empty())
-        headers.emplace_back("Set-Cookie",
-                             concat(cookieName, "=", remains ? key_ : "; Max-Age=0", "; Path=/; HttpOnly; SameSite=Lax",
-                                    services_.isHttps() || needsSecure(cookieName) ? "; Secure" : ""));
+    if (remains() ? key_ != loadedKey_ || !hasOwnCookie_ : !loadedKey_.empty())
+        addOwnCookie(services_, cookieName, remains() ? key_ : "; Max-Age=0");
+    if (hasNewBrowserKey_)
+        addOwnCookie(services_, concat(cookieName, browserCookieSuffix), browserKey_);
     if (hadVariables_ || variables_.asObject().size() > 0)
         keepFromHistory(services_);
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
@@ -242,6 +340,19 @@ void VisitorSession::publish() {
 
 void keepFromHistory(Services& services) {
     addDefaultHeader(services.response.headers, "Cache-Control", "private, no-cache, no-store");
+}
+
+std::string_view pagePath(const Request& request) {
+    const std::string_view path = request.page;
+    const std::string& root = request.documentRoot;
+    return root != "/" && isInside(path, root) ? path.substr(root.size() + 1) : path;
+}
+
+std::string offeredIdentity(const Services& services) {
+    std::string keys(offeredBrowserKey(services));
+    for (const Offer& offer : offeredKeys(services))
+        keys += concat(" ", offer.key);
+    return keys;
 }
 
 Value openSessionObject(Services& services) {

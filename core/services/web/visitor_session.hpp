@@ -21,6 +21,23 @@ public:
     /// What the `<session>` tag said.
     enum class Mode : std::uint8_t { Unsaid, Create, Accept };
 
+    /// How a visitor for whom something was signed stands to the present one.
+    enum class Standing : std::uint8_t {
+        Same,
+        /// The cookie or the session has gone since, and nobody else has a session in its place.
+        Lapsed,
+        Other,
+    };
+    /// What sessionrenew() and sessionend() change, other than the fields of objects.
+    struct Mark {
+        Value pages;
+        std::string key;
+        bool isPageListed;
+        bool hasGivenToken;
+        bool hasEnded;
+        bool isRenewed;
+    };
+
     explicit VisitorSession(Services& services);
 
     [[nodiscard]] const Value& variables() const { return variables_; }
@@ -34,8 +51,20 @@ public:
 
     /// Starts the session, since the token is worth nothing without it.
     std::string formToken();
-    void renew() { key_.clear(); }
+    void renew();
     void end();
+    [[nodiscard]] Mark mark() const { return {pages_, key_, isPageListed_, hasGivenToken_, hasEnded_, isRenewed_}; }
+    void rollBack(const Mark& mark);
+
+    /// Names the browser, by a cookie of its own that it gets at first need. Nothing is stored under that cookie.
+    std::string browser();
+    /// Whom to sign something for: the session, or the browser as a guest if there is no session.
+    std::string visitor();
+    /// Who the request comes from. A session is also the guest that it began as, until its key changes. So a form
+    /// outlasts the start of a basket, and a browser's cookie that someone has planted is worthless after a log-in.
+    [[nodiscard]] std::vector<std::string> acceptedVisitors() const;
+    [[nodiscard]] Standing standingOf(std::string_view visitor) const;
+
     /// The field has that value again when the session is saved, however the page ends. So a password is never kept.
     void resetBeforeSaving(Value object, Value name, Value value);
     /// The object in that field gives way to a shallow copy when the session is saved, after the resets.
@@ -52,8 +81,11 @@ private:
     session::Store& store();
     const std::string& key();
     [[nodiscard]] bool hasReasonToStart() const;
+    [[nodiscard]] bool remains() const { return (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart(); }
+    [[nodiscard]] const Value* findListed(std::string_view path) const;
+    void noteGuest();
     std::string encode();
-    void addHeaders(bool remains);
+    void addHeaders();
 
     Services& services_;
     session::StoredClasses classes_;
@@ -63,6 +95,8 @@ private:
     Value loadedRecord_;
     /// Empty until a new key is needed.
     std::string key_;
+    /// Empty while the browser has none.
+    std::string browserKey_;
     Value variables_;
     /// Pairs of a path and that page's `page`.
     Value pages_;
@@ -77,8 +111,14 @@ private:
     bool isPageListed_ = false;
     bool hasGivenToken_ = false;
     bool hasEnded_ = false;
+    bool isRenewed_ = false;
+    bool hasNewBrowserKey_ = false;
 };
 
+/// From the document root, so that it is the same on every server of the site.
+std::string_view pagePath(const Request& request);
+/// All the keys that the request's cookies offer, as one text.
+std::string offeredIdentity(const Services& services);
 /// The object `se`.
 Value openSessionObject(Services& services);
 /// Before a page uses a database. If one request took the two locks in the other order, each could wait for the other.
