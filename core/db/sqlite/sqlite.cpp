@@ -4,6 +4,7 @@
 #include "db/sqlite/sqlite_file.hpp"
 #include "db/sqlite/sqlite_memory.hpp"
 #include "db/sqlite/sqlite_snapshot.hpp"
+#include "db/sqlite/sqlite_values.hpp"
 #include "db/sqlite/sqlite_violation.hpp"
 #include "db/statement_analysis.hpp"
 #include "db/statement_cache.hpp"
@@ -25,55 +26,10 @@ namespace {
 
 using Prepared = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
 
-int bind(sqlite3_stmt* prepared, int index, const Parameter& parameter) {
-    const std::string_view text = parameter.text;
-    switch (parameter.kind) {
-    case Parameter::Kind::Null:
-        return sqlite3_bind_null(prepared, index);
-    case Parameter::Kind::Boolean:
-    case Parameter::Kind::Integer:
-        return sqlite3_bind_int64(prepared, index, parameter.integer);
-    case Parameter::Kind::Real:
-        return sqlite3_bind_double(prepared, index, parameter.real);
-    default:
-        return isText(text) ? sqlite3_bind_text(prepared, index, text.data(), static_cast<int>(text.size()), nullptr)
-                            : sqlite3_bind_blob(prepared, index, text.data(), static_cast<int>(text.size()), nullptr);
-    }
-}
-
 /// A pragma whose argument is what it tells about, and no new setting.
 bool takesSubject(std::string_view pragma) {
     return isAnyOf(pragma, {"foreign_key_check", "foreign_key_list", "index_info", "index_list", "index_xinfo",
                             "integrity_check", "quick_check", "table_info", "table_list", "table_xinfo"});
-}
-
-/// Null is all that SQLite says when it has no memory for a text.
-template <class Text>
-const Text* present(const Text* text) {
-    if (text == nullptr)
-        throw std::bad_alloc();
-    return text;
-}
-
-Value cellOf(sqlite3_stmt* prepared, int column, const Rows& rows) {
-    sqlite3_value* const cell = sqlite3_column_value(prepared, column);
-    switch (sqlite3_value_type(cell)) {
-    case SQLITE_NULL:
-        return Value::null();
-    case SQLITE_INTEGER:
-        if (const std::int64_t number = sqlite3_value_int64(cell); std::in_range<std::int32_t>(number))
-            return Value::integer(static_cast<std::int32_t>(number));
-        return rows.integer(sqlite3_value_int64(cell));
-    case SQLITE_FLOAT:
-        return Value::real(sqlite3_value_double(cell));
-    default:
-        const void* const bytes =
-            sqlite3_value_type(cell) == SQLITE_TEXT ? present(sqlite3_value_text(cell)) : sqlite3_value_blob(cell);
-        if (bytes == nullptr)
-            return makeString(rows.heap, "");
-        return makeString(rows.heap,
-                          {static_cast<const char*>(bytes), static_cast<std::size_t>(sqlite3_value_bytes(cell))});
-    }
 }
 
 class Sqlite final : public Connection {
@@ -140,19 +96,15 @@ public:
         const bool isInTransaction = sqlite3_get_autocommit(handle_) == 0;
         hasFailedInTransaction_ = isInTransaction;
         for (int index = 0; const Parameter& parameter : parameters)
-            check(bind(prepared, ++index, parameter));
+            check(bindToSqlite(prepared, ++index, parameter));
         const sqlite3_int64 changesBefore = sqlite3_total_changes64(handle_);
         previousKey_ = sqlite3_last_insert_rowid(handle_);
         hasReusedKey_ = false;
 
         int code = sqlite3_step(prepared);
         // Only now are the columns certain: a step prepares again when the schema has changed.
-        if (const int width = sqlite3_column_count(prepared); width > 0)
-            rows.start(static_cast<std::uint32_t>(width), [&](std::uint32_t column) {
-                return present(sqlite3_column_name(prepared, static_cast<int>(column)));
-            });
-        while (code == SQLITE_ROW &&
-               rows.addRow([&](std::uint32_t column) { return cellOf(prepared, static_cast<int>(column), rows); }))
+        SqliteResult result(prepared, rows);
+        while (code == SQLITE_ROW && result.addRow())
             code = sqlite3_step(prepared);
         check(sqlite3_reset(resetOnFailure.release()));
         hasFailedInTransaction_ = false;
