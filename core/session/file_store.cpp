@@ -1,6 +1,7 @@
 #include "session/file_store.hpp"
 
 #include "runtime/string.hpp"
+#include "support/ascii.hpp"
 #include "support/system/data_directory.hpp"
 #include "support/system/files.hpp"
 #include "support/system/lock_wait.hpp"
@@ -11,6 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <charconv>
 #include <new>
 
@@ -21,8 +23,6 @@ using namespace std::chrono_literals;
 
 constexpr int openFlags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
 constexpr mode_t ownerOnly = S_IRUSR | S_IWUSR;
-constexpr std::string_view markersFolder = "/.sweeps";
-constexpr std::string_view markerPrefix = ".timeout-";
 
 std::chrono::seconds timeBetweenSweeps(std::chrono::seconds timeout) {
     return std::min<std::chrono::seconds>(timeout, 10min);
@@ -135,12 +135,11 @@ private:
     /// sweep is unfinished, it holds the place to go on from. Nothing here fails the request: its work is done, and a
     /// later one will try again.
     void sweepIfDue() const {
-        const std::string path = concat(directory_, markersFolder, "/", markerPrefix, timeouts_.ofRecord.count());
+        const std::string path = markerFor(timeouts_.ofRecord);
         struct stat status {};
         if (stat(path.c_str(), &status) == 0 && status.st_size == 0 &&
             abs(ageOf(status)) < timeBetweenSweeps(timeouts_.ofRecord))
             return;
-        mkdir(concat(directory_, markersFolder).c_str(), S_IRWXU);
         const Descriptor marker(open(path.c_str(), openFlags | O_CREAT, ownerOnly));
         if (!marker || tryLock(marker) != 0)
             return;
@@ -151,21 +150,31 @@ private:
             writeAll(marker.get(), {reinterpret_cast<const char*>(&place), sizeof place});
     }
 
-    /// Of this page, and of all those that may have used a session which has not expired for them yet.
+    [[nodiscard]] std::string markerFor(std::chrono::seconds timeout) const {
+        return concat(directory_, "/.sweep-", timeout.count());
+    }
+
+    /// Of this page, and of all those that may have used a session which has not expired for them yet. The file
+    /// `.timeouts` has a line for each marker, so that they are found without listing every session.
     [[nodiscard]] std::chrono::seconds longestTimeout() const {
+        const Descriptor list(
+            open(joinPath(directory_, ".timeouts").c_str(), openFlags | O_CREAT | O_APPEND, ownerOnly));
+        std::array<char, 4096> text{};
+        const ssize_t size = std::max<ssize_t>(read(list.get(), text.data(), text.size()), 0);
         std::chrono::seconds longest = timeouts_.ofRecord;
-        const auto markers = openFolder(concat(directory_, markersFolder));
-        // NOLINTNEXTLINE(concurrency-mt-unsafe): the stream is ours
-        while (const dirent* const entry = markers != nullptr ? readdir(markers.get()) : nullptr) {
-            const std::string_view name = entry->d_name;
+        bool isListed = false;
+        for (std::string_view rest(text.data(), static_cast<std::size_t>(size)); !rest.empty();) {
+            const std::string_view line = takeLine(rest);
             int number = 0;
-            struct stat status {};
-            if (!name.starts_with(markerPrefix) || fstatat(dirfd(markers.get()), entry->d_name, &status, 0) != 0)
-                continue;
-            std::from_chars(name.begin() + markerPrefix.size(), name.end(), number);
-            if (const std::chrono::seconds timeout(number); ageOf(status) <= timeout + timeBetweenSweeps(timeout))
-                longest = std::max(longest, timeout);
+            std::from_chars(line.begin(), line.end(), number);
+            const std::chrono::seconds timeout(number);
+            isListed = isListed || timeout == timeouts_.ofRecord;
+            if (struct stat status{}; timeout > longest && stat(markerFor(timeout).c_str(), &status) == 0 &&
+                                      ageOf(status) <= timeout + timeBetweenSweeps(timeout))
+                longest = timeout;
         }
+        if (!isListed)
+            writeAll(list.get(), concat(timeouts_.ofRecord.count(), "\n"));
         return longest;
     }
 
