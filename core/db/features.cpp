@@ -37,6 +37,7 @@ Features Features::ofPostgres() {
 Features Features::ofMariadb(unsigned long version) {
     Features features = ofMysqlFamily();
     features.tellsOfChangedTables = version >= 100600;
+    features.refusesPoints = true;
     features.tellsOfAnsiQuotes = true;
     features.runsBlocks = true;
     features.hasSeedVariables = true;

@@ -37,6 +37,8 @@ struct Features {
     /// Preparing a statement gives each placeholder a type, from what stands round it. The server tells those types,
     /// and converts the values to them.
     bool typesPlaceholders = false;
+    /// Comparing a point with anything but text is an error, which names the other type.
+    bool refusesPoints = false;
     /// A prepared statement's columns are described again only if something has changed, such as one of its tables.
     bool tellsOfChangedTables = false;
     /// The status of each answer tells whether sql_mode has ANSI_QUOTES.

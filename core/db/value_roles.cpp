@@ -11,14 +11,6 @@ using Role = Statement::Role;
 /// What the tokens so far expect of an operand that starts here.
 enum class Lead : std::uint8_t { Nothing, Condition, Equality };
 
-bool isEquality(std::string_view token) {
-    return isAnyOf(token, {"=", "<>", "!=", "<=>", "=="});
-}
-
-bool isOrdering(std::string_view token) {
-    return isAnyOf(token, {"<", ">", "<=", ">=", "between"});
-}
-
 /// Whether the operand before this token is complete, so that no operator takes it further.
 bool endsOperand(std::string_view token) {
     if (token.empty() || !isWordCharacter(token.front()))
@@ -53,6 +45,10 @@ public:
         if (startsOperand && (isEquality(test) || isAnyOf(test, {"in"})))
             return Role::Matched;
         return brackets_.back().isComparing || isOrdering(test) ? Role::Compared : Role::Other;
+    }
+
+    [[nodiscard]] bool assignsAt(std::size_t index) const {
+        return isEquality(tokens_[index]) && brackets_.back().awaitsAssignment;
     }
 
     void pass(std::size_t index) {
@@ -152,6 +148,24 @@ private:
 };
 
 } // namespace
+
+bool isEquality(std::string_view token) {
+    return isAnyOf(token, {"=", "<>", "!=", "<=>", "=="});
+}
+
+bool isOrdering(std::string_view token) {
+    return isAnyOf(token, {"<", ">", "<=", ">=", "between"});
+}
+
+std::vector<bool> assignmentsIn(const Tokens& tokens) {
+    std::vector<bool> assigns;
+    RoleFinder finder(tokens);
+    for (std::size_t index = 0; index < tokens.all.size(); ++index) {
+        assigns.push_back(finder.assignsAt(index));
+        finder.pass(index);
+    }
+    return assigns;
+}
 
 std::vector<Role> rolesOfValues(const Tokens& tokens) {
     std::vector<Role> roles;

@@ -1,7 +1,8 @@
-"""The same pages on SQLite, PostgreSQL and MariaDB, whose answers must be the same."""
+"""The same pages on SQLite, PostgreSQL, MariaDB and MySQL, whose answers must be the same."""
 import decimal
 import json
 import random
+import re
 import unittest
 
 from support import databases
@@ -24,6 +25,8 @@ class Agreement(unittest.TestCase):
     def setUpClass(cls):
         cls.configs = {"sqlite": "", "postgres": cls.enterClassContext(databases.postgres()).config,
                        "mariadb": cls.enterClassContext(databases.mariadb()).config}
+        if databases.has_mysql():
+            cls.configs["mysql"] = cls.enterClassContext(databases.mysql()).config
         cls.sites = {system: Site(cls.enterClassContext(folder())) for system in cls.configs}
 
     def setUp(self):
@@ -40,7 +43,7 @@ class Agreement(unittest.TestCase):
             yield system, site.request("page.hei", body=body and body.encode(), CONTENT_TYPE=body and "application/json")
 
     def answer(self, source, body=None):
-        """The one that all three give."""
+        """The one that all give."""
         replies = dict(self.replies(source, body))
         for system, reply in replies.items():
             self.assertEqual(reply.status, 200, f"{system}: {reply.log}")
@@ -67,6 +70,29 @@ class Agreement(unittest.TestCase):
                             self.assertIn("operator does not exist", reply.log)
                         else:
                             self.assertIn(reply.text, ["", owner], reply.log)
+
+    def test_a_number_meets_a_text_column_by_its_digits_in_edition_3(self):
+        self.use_edition(3)
+        lenient = {system: site for system, site in self.sites.items() if system != "postgres"}
+        chance = random.Random(8)
+        texts = ["2", "02", "2.0", "7", "10", "1.5", "1.50", "-2", "0", "", "ann", "2x", "1610521604143693813"]
+        numbers = ["2", "7", "10", "0", "-2", "1.5", "5", "true", "1610521604143693813", "1610521604143693812"]
+        tests = ["# = @", "@ = c.#", "# <> @", "# < @", "# >= (@)", "@ > #", "# between @ and @", "# not between @ and @", "# in (@, @)",
+                 "# not in (@, 'ann')", "# in (select @)", "@ in (select # from codes o where o.id = c.id)", "@ between # and #",
+                 "case # when @ then 1 else 0 end = 1", "(#, id) > (@, @)", "id > @ and # <= @", "# < <? 2> + <? 5>"]
+        conditions = [re.sub("@", lambda _: f"<? {chance.choice(numbers)}>", test) for test in tests for _ in range(6)]
+        rows = ", ".join(f"({number}, '{text}', '{text}', '{text}')" for number, text in enumerate(texts))
+        self.answer("<dbupdate>drop table if exists codes; create table codes (id integer primary key, plain varchar(30), "
+                    f"keyed varchar(30), body text); create index codes_keyed on codes (keyed); insert into codes values {rows}</dbupdate>")
+        answers = {}
+        for system, site in lenient.items():
+            for column in "plain", "keyed", "body":
+                site.write("page.hei", "\n".join(f"<dbquery q>select id from codes c where {condition.replace('#', column)} order by id"
+                                                 "<dbrow><? q.id>,</dbquery>" for condition in conditions))
+                reply = site.request("page.hei")
+                answers[system, column] = (reply.log, list(zip(conditions, reply.text.split("\n"))))
+                self.assertEqual(answers[system, column], ("", answers["sqlite", "plain"][1]), f"{system}, {column}")
+        self.assertGreater(len({ids for _, ids in answers["sqlite", "plain"][1]}), 20)
 
     def test_a_string_alone_is_a_condition_only_as_a_number_or_a_truth_value(self):
         for condition in ["@", "(@)", "id > 0 and @", "id < 0 or ((@))", "not not @", "case when @ then 1 end = 1",
@@ -107,8 +133,8 @@ class Agreement(unittest.TestCase):
 
     def test_an_upsert_counts_each_row_that_it_writes_once(self):
         self.use_edition(2)
-        nothing = {"mariadb": "on duplicate key update id = id", "others": "on conflict do nothing"}
-        change = {"mariadb": "on duplicate key update age = values(age)", "others": "on conflict (id) do update set age = excluded.age"}
+        nothing = ["on conflict do nothing", "on duplicate key update id = id"]
+        change = ["on conflict (id) do update set age = excluded.age", "on duplicate key update age = values(age)"]
         for clause, rows, count in [
             (nothing, "values (1, 9)", 0), (nothing, "values (<? 7>, 9)", 1), (nothing, "values (1, 9), (2, 9)", 0),
             (nothing, "values (1, 9), (7, 9), (8, 9)", 2),
@@ -116,8 +142,9 @@ class Agreement(unittest.TestCase):
             (change, "select 1, 9 union select 7, 9 where true", 2),
         ]:
             for system, site in self.sites.items():
-                for verb in ["insert", "insert ignore"] if system == "mariadb" else ["insert"]:
-                    site.write("page.hei", f"<dbupdate u>{verb} into people (id, age) {rows} {clause.get(system, clause['others'])}"
+                is_mysql = system in ["mariadb", "mysql"]
+                for verb in ["insert", "insert ignore"] if is_mysql else ["insert"]:
+                    site.write("page.hei", f"<dbupdate u>{verb} into people (id, age) {rows} {clause[is_mysql]}"
                                            "</dbupdate><? u.rows><let dbrollback()>")
                     with self.subTest(rows, system=system, verb=verb):
                         self.assertEqual(site.request("page.hei").text, str(count))

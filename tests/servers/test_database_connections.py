@@ -1,4 +1,4 @@
-"""Connections to PostgreSQL and MariaDB: what a kept one costs and remembers, poolers, and TLS."""
+"""Connections to PostgreSQL, MariaDB and MySQL: what a kept one costs and remembers, poolers, and TLS."""
 import concurrent.futures
 import os
 import signal
@@ -189,7 +189,7 @@ class Mariadb(AnyServer, SiteTest):
     change_of_type = "modify n varchar(9)"
     random, seeds = "rand()", ["set rand_seed1 = 5, rand_seed2 = 7"]
     writing_function = ("delimiter //\ncreate function add_row() returns int begin insert into t (id) values (2); return 1; end//\n"
-                        "create view v as select add_row()")
+                        f"create definer = {databases.NAME}@'127.0.0.1' view v as select add_row()")
     dirt = [("set time_zone = '+05:00'", "@@time_zone"), ("select @kept := 5", "@kept"), ("select 5 into @other", "@other"),
             ("select get_lock('mine', 0)", "is_free_lock('mine')"), ("select last_insert_id(9)", "last_insert_id()"),
             ("use information_schema", "database()"), ("select 'secret' + 0", "@@warning_count"),
@@ -197,7 +197,7 @@ class Mariadb(AnyServer, SiteTest):
             ("create temporary table t (id int)", "count(*) from t")]
 
     def test_a_server_that_is_not_strict_cuts_no_value_in_silence(self):
-        self.server.sql("set global sql_mode = ''; create or replace table prices (price decimal(6, 2), name varchar(3)) engine=myisam")
+        self.server.sql("set global sql_mode = ''; create table prices (price decimal(6, 2), name varchar(3)) engine=myisam")
         self.addCleanup(self.server.sql, "set global sql_mode = default")
         self.site.configure(self.config + "edition=2")
         process = self.warm_worker()
@@ -224,3 +224,9 @@ class Mariadb(AnyServer, SiteTest):
     def test_a_round_real_is_an_exact_decimal_in_edition_2(self):
         self.site.configure(self.config + "edition=2")
         self.assertEqual(self.output(value_of("concat(<? 100000.0> + 0.10, ' ', <? 0.0001> * 3)")), "100000.10 0.0003")
+
+
+class Mysql(Mariadb):
+    # It has no variables for the seed, and tells a prepared statement of no earlier warning.
+    start, seeds = databases.mysql, []
+    dirt = [pair for pair in Mariadb.dirt if pair[1] != "@@warning_count"]

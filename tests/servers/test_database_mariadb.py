@@ -82,6 +82,18 @@ class Mariadb(SiteTest):
                 self.server.sql(f"create or replace table codes (code varchar(9){key}); insert into codes values ('2'), ('02'), ('2.0'), ('7')")
                 self.assertEqual(self.quiet_output("<dbupdate u>delete from codes where code <> <? 2></dbupdate><? u.rows>"), "1")
 
+    def test_edition_3_searches_the_index_for_the_digits(self):
+        self.site.configure(self.config + "edition=3")
+        self.server.sql("insert into t (id, code) select seq, seq from seq_100_to_999")
+        scanned = "<dbquery q>show session status like 'Handler_read_next'<dbrow><? q[1]></dbquery>"
+        self.assertRegex(self.quiet_output(ids_where("code = <? 2>") + scanned), r"^0 \d$")
+
+    def test_edition_3_orders_computed_text_as_numbers(self):
+        self.site.configure(self.config + "edition=3")
+        self.assertEqual(self.quiet_output(ids_where("id < 10 and json_value(meta, '$.kg') > <? 5>")), "6 ")
+        self.assertEqual(self.quiet_output(ids_where("id = 0 and json_extract('[true]', '$[0]') = <? true>")), "0 ")
+        self.assertFails(ids_where("lower(s) > <? 5>"), "compared with text")
+
     def test_a_string_is_searched_by_the_index(self):
         self.server.sql("insert into t (id, code) select seq, seq from seq_100_to_999")
         scanned = "<dbquery q>show session status like 'Handler_read_next'<dbrow><? q[1]></dbquery>"

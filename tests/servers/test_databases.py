@@ -1,6 +1,7 @@
-"""One suite for SQLite, PostgreSQL and MariaDB."""
+"""One suite for SQLite, PostgreSQL, MariaDB and MySQL."""
 import base64
 import concurrent.futures
+import hashlib
 import json
 import random
 
@@ -11,7 +12,7 @@ PIECES = ["'", '"', "\\", "`", "--", "/*", "*/", "#", "?", "$1", "$$", ";", "\n"
 
 
 class AnySystem:
-    blob, key = "blob", "integer primary key"
+    blob, key, has_returning = "blob", "integer primary key", True
 
     def setUp(self):
         super().setUp()
@@ -69,8 +70,11 @@ class AnySystem:
         self.assertEqual(self.output('<dbquery q>select s from t where n + 0 > <? 5 "i"> and n + 0 < <? 7.456 ".1f">'
                                      "<dbrow><? q.s></dbquery>"), "005")
 
+    def returning(self, columns):
+        return f"returning {columns}" if self.has_returning else ""
+
     def test_returning_gives_the_column_named_id(self):
-        self.assertEqual(self.output("<dbupdate u>insert into t (s) values ('x') returning s, id</dbupdate><? u.id>"), "1")
+        self.assertEqual(self.output(f"<dbupdate u>insert into t (s) values ('x') {self.returning('s, id')}</dbupdate><? u.id>"), "1")
 
     def test_a_comment_ends_at_a_lone_carriage_return(self):
         self.output("<dbupdate>insert into t (n) values (1), (2); delete from t -- one\rwhere n = 1</dbupdate>")
@@ -87,7 +91,7 @@ class AnySystem:
     def test_an_error_in_place_of_a_row_has_its_message_and_can_be_caught(self):
         self.assertRegex(self.output(
             "<dbupdate>insert into t (id, n) values (1, 1)</dbupdate><for i=1 to=2><try><dbupdate>insert into t (id, n) "
-            "values (2, 2), (<? 1>, 3) returning id</dbupdate><catch e><? e.message>\n</try></for>"), "(?i)^(.*(unique|duplicate).*\n){2}$")
+            f"values (2, 2), (<? 1>, 3) {self.returning('id')}</dbupdate><catch e><? e.message>\n</try></for>"), "(?i)^(.*(unique|duplicate).*\n){2}$")
         self.assertEqual(self.column(), "1")
 
     def test_dbfailure_tells_a_duplicate_from_other_errors(self):
@@ -220,8 +224,8 @@ class Postgres(AnyServer, SiteTest):
                          "insert into t (n) values (1), (1)</dbupdate>sent", "the commit failed")
 
 
-class Mariadb(AnyServer, SiteTest):
-    start, key, sleep = databases.mariadb, "integer primary key auto_increment", "sleep"
+class AnyMysql(AnyServer):
+    key, sleep = "integer primary key auto_increment", "sleep"
 
     def test_its_own_quotes_and_comments(self):
         query = "<dbquery q>select concat(\"<? ff.v>\", '<? ff.v>') as v # it's\n<dbrow><? q.v></dbquery>"
@@ -230,7 +234,8 @@ class Mariadb(AnyServer, SiteTest):
 
     def test_a_number_is_not_compared_with_words_as_if_they_were_0(self):
         self.output("<dbupdate>insert into t (n, s) values (1, 'ann'), (2, 'bob')</dbupdate>")
-        for condition in ["s <= @", "s between @ and @", "s = coalesce(@, 1)", "(@, n) = (s, 1)", "s in (select @)"]:
+        for condition in ["s <= @", "s between @ and @", "s = coalesce(@, 1)", "(@, n) = (s, 1)", "s in (select @)",
+                          "@ >= s", "coalesce(s, '') <= @", "@ between s and s", "s < @ + 1", "(s, n) <= (@, 9)"]:
             for statement in ["<dbquery q>select n from t where {}<dbrow>row</dbquery>", "<dbupdate>delete from t where {}</dbupdate>"]:
                 with self.subTest(statement.format(condition)):
                     reply = self.run_page(statement.format(condition.replace("@", "<? 0>")))
@@ -271,6 +276,7 @@ class Mariadb(AnyServer, SiteTest):
             ("n in (<? 'x'>, <? '9007199254740997'>)", "3"), ("n in (<? 'x'>, <? '9007199254740996'>)", ""),
             ("k = <? '1.4'> ", ""), ("k = <? 1.4>", ""), ("k = <? '14e-1'>", ""), ("id = <? '1.4'>", ""), ("k = <? ' 1.0 '>", "2"),
             ("d = <? '1.40'> and f = <? '1.4'> and d = <? 1.4> and f = <? 1.4>", "3"), ("k = <? '+7.'>", "3"),
+            ("k in (<? 1.4>)", ""), ("k between <? 1.4> and <? 1.4>", ""), ("k > <? 0.6>", "23"),
             ("day in (<? '2020-01-02'>, <? '2020-01-03'>)", "2"), ("s = coalesce(<? 'c'>, 0)", "3"), ("s = <? 'c'> and s + 0 = 0", "3"),
         ]:
             with self.subTest(condition):
@@ -303,8 +309,8 @@ class Mariadb(AnyServer, SiteTest):
 
     def test_a_limit_on_statements_does_not_cut_the_wait_for_a_lock_short(self):
         self.output("<dbupdate>insert into t (n) values (0)</dbupdate>")
-        self.server.sql("set global max_statement_time = 0.3")
-        self.addCleanup(self.server.sql, "set global max_statement_time = 0")
+        self.server.sql(f"set global {self.time_limit[0]} = {self.time_limit[1]}")
+        self.addCleanup(self.server.sql, f"set global {self.time_limit[0]} = 0")
         linger = "<for i=1 to=8><dbquery p>select sleep(0.1)</dbquery></for>"
         self.site.write("add.hei", f"<let dbbegin()><dbquery q>select n from t<dbrow>{linger}"
                                    "<dbupdate>update t set n = <? q.n + 1></dbupdate></dbquery>")
@@ -315,13 +321,6 @@ class Mariadb(AnyServer, SiteTest):
             self.assertEqual({reply.log for reply in pool.map(self.site.request, ["add.hei", "visit.hei"] * 2)}, {""})
         self.assertEqual((self.column(), self.output("<? se.n>")), ("2", "2"))
 
-    def test_statements_that_cannot_be_prepared_give_their_rows(self):
-        self.assertEqual(self.output(
-            "<dbquery q>execute immediate 'select 1 as a, 1.5e0 as b, null as c, ''x'' as d'<dbrow><? q 'A'></dbquery>"
-            "<dbupdate>execute immediate 'select 1 union select 2'</dbupdate>"
-            "<dbupdate u>execute immediate 'insert into t (n) values (7)'</dbupdate><? u 'A'>"
-            "<dbquery q>select n from t<dbrow><? q.n></dbquery>"), '(a=1, b=1.5, c=null, d="x")(rows=1, id=1)7')
-
     def test_a_value_above_max_allowed_packet_is_refused_and_the_transaction_goes_on(self):
         self.server.sql("set global max_allowed_packet = 65536")
         self.addCleanup(self.server.sql, "set global max_allowed_packet = default")
@@ -330,3 +329,85 @@ class Mariadb(AnyServer, SiteTest):
         reply = self.site.request("page.hei", body=b"fits=" + b"x" * 65000 + b"&more=" + b"x" * 600)
         self.assertIn("max_allowed_packet is 65536", reply.text, reply.log)
         self.assertEqual(self.column(), "1")
+
+    def test_double_quotes_hold_a_name_with_ansi_quotes(self):
+        self.output("<dbupdate>alter table t add `a\\` int; insert into t (`a\\`) values (7)</dbupdate>")
+        query = "<dbquery q>select \"<? ff.name>\", <? 'x'> from t<dbrow><? q[0]><? q[1]></dbquery>"
+        self.assertEqual(self.output("<dbupdate>set sql_mode = 'ANSI_QUOTES'</dbupdate>" + query, "name=a%5C"), "7x")
+        self.server.sql("set global sql_mode = 'ANSI'")
+        self.addCleanup(self.server.sql, "set global sql_mode = default")
+        self.assertEqual(self.output(query, "name=a%5C"), "7x")
+
+    def test_a_binary_log_of_statements_loses_no_update(self):
+        self.server.restart("--log-bin=log", "--binlog-format=statement")
+        self.addCleanup(self.server.restart)
+        self.site.configure(self.config + "sessionstore=database")
+        self.output("<let se.n = 1>")
+        self.output("<dbupdate>insert into t (n) values (0)</dbupdate><let se.n = 2>")
+        self.site.cookies.clear()
+        read = "<dbquery q>select n from t</dbquery>"
+        self.site.write("add.hei", f"{read}<let dbbegin()>{read}<dbupdate>update t set n = <? q.n + 1></dbupdate>")
+        with concurrent.futures.ThreadPoolExecutor(10) as pool:
+            self.assertEqual({reply.log for reply in pool.map(self.site.request, ["add.hei"] * 20)}, {""})
+        self.assertEqual(self.column(), "20")
+        self.assertFails(f"<dbupdate>update t set s = ''</dbupdate>{read}<let dbbegin()>", "binlog_format")
+
+    def test_dbbegin_takes_the_lock_by_the_name_that_every_release_knows(self):
+        names = [hashlib.md5(b"heitml").hexdigest(), hashlib.sha224(b"heitml").hexdigest()]
+        taken = "".join(f"<dbquery q>select 1 - is_free_lock('heitml {name}')<dbrow><? q[0]></dbquery>" for name in names)
+        has_md5 = self.output("<try><dbquery q>select md5('')</dbquery>yes<catch></try>")
+        self.assertEqual(self.output(f"<let dbbegin()>{taken}<let dbcommit()>{taken}"), "1000" if has_md5 else "0100")
+
+    def test_an_index_hides_no_word_that_passes_through_a_function(self):
+        self.fill_numbers()
+        for column in "id", "n", "k":
+            self.assertFails(self.ids_where(f"{column} = trim(<? '1x'>)"), "is no number")
+            self.assertEqual(self.output(self.ids_where(f"{column} = substring(<? 'x1'>, 2)")), "1" if column == "id" else "2")
+
+    def test_a_bound_value_acts_as_its_literal(self):
+        self.site.configure(self.config + "edition=2")
+        self.fill_numbers()
+        self.output("<dbupdate>alter table t add j json; update t set j = json_object('a', id, 'b', 'x', 'c', id = 1)</dbupdate>")
+        for sql, values in [
+            ("10.00 * @, @ + @, @ / 3, round(@, 1), @", ["2", "-2", "1.5", "5000000000", "'1.19'", "null"]),
+            ("concat(@), coalesce(@, 1), json_array(@)", ["2", "1.5", "'01067'", "'a'"]),
+            ("id * @, count(*) from t group by id * @ order by 1", ["2", "-1.5"]),
+            ("concat(s, @), count(*) from t group by concat(s, @) order by 1", ["'é?'", "''"]),
+            ("id > @, count(*) from t where s <> '' group by id > @ order by 1", ["1"]),
+            ("distinct id * @ from t order by id * @", ["-3"]),
+            ("id from t where json_extract(j, '$.a') = @", ["2", "2.0"]), ("id from t where json_extract(j, '$.b') = @", ["'x'"]),
+            ("id from t where json_extract(j, '$.c') = @ and id = 1", ["true"]), ("id from t where json_extract(j, '$.a') > @", ["1.5"]),
+            ("id from t where n = @", ["9007199254740997", "9007199254740996"]), ("id from t where day > @", ["20200101", "'2020-01-01'"]),
+            ("@ < @ + 1, 10 > @", ["9", "9.5"]),
+        ]:
+            def page(value):
+                return f"<dbquery q>select {sql.replace('@', value)}<dbcolumn><? string(SrvField)>,</dbquery>"
+
+            with self.subTest(sql):
+                self.assertEqual(self.output("".join(page(f"<? {value}>") for value in values)), self.output("".join(map(page, values))))
+
+    def test_a_word_in_arithmetic_is_never_silent(self):
+        self.fill_numbers()
+        for expression in "k + <? '1,5'>", "cast(<? '1,5'> as decimal(9, 2))":
+            self.assertIn("1,5", self.run_page(f"<dbquery q>select {expression} from t</dbquery>").log)
+            self.assertFails(f"<dbupdate>update t set d = {expression}</dbupdate>", "1,5")
+
+    def test_a_statement_does_not_keep_the_types_of_its_first_values(self):
+        self.assertEqual(self.output(
+            "<forin v tuple(12345, '01067', 1.5, '2.50', null, true, '007')><dbupdate>insert into t (s) values (<? v>)</dbupdate></forin>"
+            "<dbquery q>select s from t order by id<dbrow><? q.s> </dbquery>"), "12345 01067 1.5 2.50 null 1 007 ")
+
+
+class Mariadb(AnyMysql, SiteTest):
+    start, time_limit = databases.mariadb, ("max_statement_time", 0.3)
+
+    def test_statements_that_cannot_be_prepared_give_their_rows(self):
+        self.assertEqual(self.output(
+            "<dbquery q>execute immediate 'select 1 as a, 1.5e0 as b, null as c, ''x'' as d'<dbrow><? q 'A'></dbquery>"
+            "<dbupdate>execute immediate 'select 1 union select 2'</dbupdate>"
+            "<dbupdate u>execute immediate 'insert into t (n) values (7)'</dbupdate><? u 'A'>"
+            "<dbquery q>select n from t<dbrow><? q.n></dbquery>"), '(a=1, b=1.5, c=null, d="x")(rows=1, id=1)7')
+
+
+class Mysql(AnyMysql, SiteTest):
+    start, time_limit, has_returning = databases.mysql, ("max_execution_time", 300), False

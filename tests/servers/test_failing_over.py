@@ -130,4 +130,10 @@ class Postgres(AnyServer, SiteTest):
 
 class Mariadb(AnyServer, SiteTest):
     start, change_of_type = databases.mariadb, "modify c"
-    changes = [("date", "datetime", "2024-01-01 10:00", "= <? '2024-01-01 10:00'>")]
+    changes = [("date", "datetime", "2024-01-01 10:00", "= <? '2024-01-01 10:00'>"), ("integer", "text", "x", "= <? 'x'>"),
+               ("text", "integer", "1", "= <? '1x'>"), ("integer", "text", "02", "= <? 2>"), ("integer", "text", "x", "= <? 0>"),
+               ("integer", "text", "10", "> <? 5>")]
+
+
+class Mysql(Mariadb):
+    start = databases.mysql

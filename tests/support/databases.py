@@ -64,14 +64,17 @@ class Server:
         self._running.close()
         self.process = None
 
+    def restart(self, *arguments):
+        self.stop()
+        self._more_arguments = list(arguments)
+        self.start()
+
     def restart_with_tls_only(self):
         """Gives the file of its certificate."""
         certificate, _ = make_certificate(self.path)
         key = self.path / "key.pem"
         shutil.chown(key, self.path.owner())
-        self.stop()
-        self._more_arguments = self._demand_tls(certificate, key)
-        self.start()
+        self.restart(*self._demand_tls(certificate, key))
         return certificate
 
     def sql(self, text):

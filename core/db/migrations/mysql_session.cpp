@@ -77,12 +77,12 @@ bool staysInSession(const Step& step) {
     return true;
 }
 
-bool MysqlSession::isLost(std::string_view variable) const {
+bool MysqlFileState::isLost(std::string_view variable) const {
     const auto found = variables_.find(keyOfVariable(variable));
     return found != variables_.end() ? found->second : !hasCalled_;
 }
 
-bool MysqlSession::takeSetting(const Words& words) {
+bool MysqlFileState::takeSetting(const Words& words) {
     const std::vector<bool> targets = findTargets(words);
     bool isRepeatable = true;
     for (std::size_t index = 1; index < words.size(); ++index)
@@ -98,7 +98,7 @@ bool MysqlSession::takeSetting(const Words& words) {
     return isRepeatable && !words.have({"insert_id"});
 }
 
-void MysqlSession::takeNewObject(const Words& words, bool isLost) {
+void MysqlFileState::takeNewObject(const Words& words, bool isLost) {
     const auto mark = [&](std::set<std::string>& lost, const std::string& name) {
         if (isLost)
             lost.insert(lowerCase(name));
@@ -112,7 +112,7 @@ void MysqlSession::takeNewObject(const Words& words, bool isLost) {
 }
 
 /// Whether the statement removes lost things, and nothing else.
-bool MysqlSession::takeRemoval(const Words& words) {
+bool MysqlFileState::takeRemoval(const Words& words) {
     if (isAnyOf(words[0], {"deallocate", "drop"}) && words.haveAt(1, {"prepare"}))
         return lostPrepared_.erase(lowerCase(words.nameAt(2))) > 0;
     if (!words.startWith({"drop", "table"}) && !words.startWith({"drop", "temporary", "table"}))
@@ -124,7 +124,7 @@ bool MysqlSession::takeRemoval(const Words& words) {
     return areAllLost;
 }
 
-bool MysqlSession::takeApplied(const Step& step) {
+bool MysqlFileState::takeApplied(const Step& step) {
     const Words words = step.words();
     if (isSetting(words))
         return takeSetting(words);
@@ -139,7 +139,7 @@ bool MysqlSession::takeApplied(const Step& step) {
     return false;
 }
 
-bool MysqlSession::takeDue(const Step& step) {
+bool MysqlFileState::takeDue(const Step& step) {
     const Words words = step.words();
     const std::vector<bool> targets = findTargets(words);
     // A routine's body is not run by defining it.

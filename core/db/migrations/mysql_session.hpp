@@ -14,7 +14,7 @@ namespace heitml::db {
 /// It changes nothing outside its connection, and commits nothing.
 bool staysInSession(const Step& step);
 
-class MysqlSession {
+class MysqlFileState {
 public:
     /// Takes the applied statements in order. True for one that is to be run again.
     bool takeApplied(const Step& step);

@@ -78,7 +78,7 @@ private:
     /// For each statement, whether it runs. Empty on a first try.
     [[nodiscard]] std::vector<bool> planResumption() const {
         std::vector<bool> plan;
-        MysqlSession session;
+        MysqlFileState session;
         if (kept_ > 0)
             script_.forEachStep([&](const Step& step) {
                 plan.push_back(!script_.leavesOut(step) &&

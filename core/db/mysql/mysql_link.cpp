@@ -8,6 +8,9 @@
 #include <poll.h>
 #include <sys/socket.h>
 
+#include <algorithm>
+#include <array>
+#include <optional>
 #include <tuple>
 
 namespace heitml::db {
@@ -16,6 +19,41 @@ namespace {
 bool isLocal(std::string_view host) {
     return host.empty() || host == "localhost";
 }
+
+/// The library throws away what the server says about a statement's placeholders. But it takes its ways of reading from
+/// a table, which is meant for plug-ins to replace. While this lives, the connection has a copy that keeps the types.
+class TypeCatcher : public st_mariadb_methods {
+public:
+    TypeCatcher(const Libmariadb& client, MYSQL* handle, std::vector<enum_field_types>& types)
+        : st_mariadb_methods(*handle->methods), client_(client), handle_(handle), types_(types),
+          original_(std::exchange(handle->methods, this)) {
+        db_stmt_get_param_metadata = [](MYSQL_STMT* prepared) -> my_bool {
+            return static_cast<const TypeCatcher*>(prepared->mysql->methods)->read() ? 0 : 1;
+        };
+    }
+    TypeCatcher(const TypeCatcher&) = delete;
+    TypeCatcher& operator=(const TypeCatcher&) = delete;
+    ~TypeCatcher() { handle_->methods = original_; }
+
+private:
+    /// A packet for each placeholder, with its type in the sixth byte from the end, and then a short one. It runs on
+    /// the library's stack, which no exception may leave, so the room for the types is reserved.
+    [[nodiscard]] bool read() const {
+        constexpr unsigned long shortestDescription = 9;
+        for (;;) {
+            const unsigned long size = client_.mysql_net_read_packet(handle_);
+            if (size == packet_error || size < shortestDescription)
+                return size != packet_error;
+            if (types_.size() < types_.capacity())
+                types_.push_back(static_cast<enum_field_types>(handle_->net.read_pos[size - 6]));
+        }
+    }
+
+    const Libmariadb& client_;
+    MYSQL* handle_;
+    std::vector<enum_field_types>& types_;
+    const st_mariadb_methods* original_;
+};
 
 } // namespace
 
@@ -64,6 +102,7 @@ bool MysqlLink::connect(const Address& address, Config::DbTls tls, const Budget&
     set(MYSQL_SET_CHARSET_NAME, "utf8mb4");
     set(MYSQL_OPT_SSL_ENFORCE, &encrypts);
     set(MYSQL_OPT_SSL_VERIFY_SERVER_CERT, &verifies);
+    awaitsGreeting_ = encrypts != 0 && verifies == 0;
     if (verifies != 0)
         set(MYSQL_OPT_SSL_CA, authorityFileOf(address).c_str());
 
@@ -79,9 +118,12 @@ bool MysqlLink::connect(const Address& address, Config::DbTls tls, const Budget&
     const bool usesNumber = path == nullptr && address.port != 0 && isLocal(address.host) && verifies == 0;
     // With this flag, no count tells a row that an INSERT has added from one that it found and left alone.
     const unsigned long counting = address.rules.countsWrittenRows ? 0 : CLIENT_FOUND_ROWS;
-    return await(budget, client.mysql_real_connect_start, client.mysql_real_connect_cont, get(),
-                 usesNumber ? "127.0.0.1" : host, address.user.c_str(), address.password.c_str(), address.name.c_str(),
-                 static_cast<unsigned>(address.port), path, counting | CLIENT_MULTI_RESULTS) != nullptr;
+    const bool isConnected =
+        await(budget, client.mysql_real_connect_start, client.mysql_real_connect_cont, get(),
+              usesNumber ? "127.0.0.1" : host, address.user.c_str(), address.password.c_str(), address.name.c_str(),
+              static_cast<unsigned>(address.port), path, counting | CLIENT_MULTI_RESULTS) != nullptr;
+    awaitsGreeting_ = false;
+    return isConnected;
 }
 
 unsigned MysqlLink::status() const {
@@ -96,6 +138,37 @@ unsigned MysqlLink::warningCount() const {
     const unsigned char* const packet = get()->net.read_pos;
     return packet != nullptr && packet[0] == endOfRows ? packet[1] + 256U * packet[2]
                                                        : client.mysql_warning_count(get());
+}
+
+std::string MysqlLink::reportedSettings() const {
+    std::string all;
+    const char* text = nullptr;
+    std::size_t size = 0;
+    for (auto read = client.mysql_session_track_get_first;
+         read(get(), SESSION_TRACK_SYSTEM_VARIABLES, &text, &size) == 0; read = client.mysql_session_track_get_next)
+        all += concat(std::string_view(text, size), " ");
+    return all;
+}
+
+bool MysqlLink::keepsDescriptions() const {
+    constexpr unsigned long cachesMetadata = 1U << 4U;
+    constexpr unsigned long firstClientThatDoes = 30200;
+    unsigned long capabilities = 0;
+    std::size_t version = 0;
+    client.mariadb_get_infov(get(), MARIADB_CONNECTION_EXTENDED_SERVER_CAPABILITIES, &capabilities);
+    client.mariadb_get_infov(get(), MARIADB_CLIENT_VERSION_ID, &version);
+    return (capabilities & cachesMetadata) != 0 && version >= firstClientThatDoes;
+}
+
+bool MysqlLink::prepare(MYSQL_STMT* prepared, std::string_view sql, const Budget& budget,
+                        std::vector<enum_field_types>* types) {
+    std::optional<TypeCatcher> catcher;
+    if (types != nullptr) {
+        types->reserve(static_cast<std::size_t>(std::ranges::count(sql, '?')));
+        catcher.emplace(client, get(), *types);
+    }
+    return await(budget, client.mysql_stmt_prepare_start, client.mysql_stmt_prepare_cont, prepared, sql.data(),
+                 sql.size()) == 0;
 }
 
 bool MysqlLink::send(std::string_view sql, const Budget& budget) {
@@ -144,7 +217,28 @@ void MysqlLink::cut() {
     shutdown(client.mysql_get_socket(get()), SHUT_RDWR);
 }
 
-int MysqlLink::wait(int wanted, const Budget& budget) const {
+// If the server offers no TLS, the library goes on without, yet takes the link for encrypted, and would send MySQL the
+// bare password. So we read the greeting before it does: a header, the protocol, a version that ends in NUL, 13 bytes,
+// and then the flags.
+void MysqlLink::peekAtGreeting(const Budget& budget) {
+    const int socket = client.mysql_get_socket(get());
+    if (waitForSocket(socket, POLLIN, budget) != POLLIN)
+        return; // The library finds the error, and may try the host's next address.
+    awaitsGreeting_ = false;
+    std::array<char, 256> bytes{};
+    const ssize_t size = recv(socket, bytes.data(), bytes.size(), MSG_PEEK | MSG_DONTWAIT);
+    const std::string_view greeting(bytes.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
+    const std::size_t end = greeting.find('\0', 5);
+    if (end == std::string_view::npos || end + 15 >= greeting.size())
+        return;
+    constexpr my_bool encrypts = 0;
+    if ((static_cast<unsigned char>(greeting[end + 15]) & (CLIENT_SSL >> 8U)) == 0)
+        client.mysql_options(get(), MYSQL_OPT_SSL_ENFORCE, &encrypts);
+}
+
+int MysqlLink::wait(int wanted, const Budget& budget) {
+    if (awaitsGreeting_)
+        peekAtGreeting(budget);
     const int events =
         ((wanted & MYSQL_WAIT_READ) != 0 ? POLLIN : 0) | ((wanted & MYSQL_WAIT_WRITE) != 0 ? POLLOUT : 0);
     const bool isReady = waitForSocket(client.mysql_get_socket(get()), static_cast<short>(events), budget) != 0;

@@ -13,6 +13,7 @@
 #include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace heitml::db {
 
@@ -42,7 +43,10 @@ struct Libmariadb : SharedLibrary {
     HEITML_IMPORT(mysql_init);
     HEITML_IMPORT(mysql_insert_id);
     HEITML_IMPORT(mysql_more_results);
+    HEITML_IMPORT(mysql_net_read_packet);
     HEITML_IMPORT(mysql_options);
+    HEITML_IMPORT(mysql_session_track_get_first);
+    HEITML_IMPORT(mysql_session_track_get_next);
     HEITML_IMPORT(mysql_stmt_affected_rows);
     HEITML_IMPORT(mysql_stmt_bind_param);
     HEITML_IMPORT(mysql_stmt_bind_result);
@@ -84,6 +88,14 @@ public:
     [[nodiscard]] unsigned status() const;
     /// Of the statement that was just read to its end.
     [[nodiscard]] unsigned warningCount() const;
+    /// The names and values of the tracked variables that the last statement has set, with blanks between them.
+    [[nodiscard]] std::string reportedSettings() const;
+    /// Whether both sides keep a prepared statement's columns, so that the server need not send them for each run.
+    [[nodiscard]] bool keepsDescriptions() const;
+
+    /// False on an error. Unless `types` is null, it gets those that the server has given to the placeholders.
+    [[nodiscard]] bool prepare(MYSQL_STMT* prepared, std::string_view sql, const Budget& budget,
+                               std::vector<enum_field_types>* types);
 
     // For statements without parameters. Each gives false on an error.
     [[nodiscard]] bool send(std::string_view sql, const Budget& budget);
@@ -128,10 +140,13 @@ private:
             budget.failWaiting("MySQL");
     }
     [[nodiscard]] bool connect(const Address& address, Config::DbTls tls, const Budget& budget);
-    [[nodiscard]] int wait(int wanted, const Budget& budget) const;
+    [[nodiscard]] int wait(int wanted, const Budget& budget);
+    void peekAtGreeting(const Budget& budget);
 
     std::unique_ptr<MYSQL, void (*)(MYSQL*)> handle_;
     bool isCut_ = false;
+    /// TLS is wanted, and the server has not yet said whether it offers it.
+    bool awaitsGreeting_ = false;
     /// What the reset that was started waits for, and its answer.
     int resetWants_ = 0;
     int resetAnswer_ = 0;

@@ -1,15 +1,13 @@
-#include "db/mysql/mysql_values.hpp"
+#include "db/mysql/mysql_results.hpp"
 
 #include "db/statement_analysis.hpp"
-#include "support/numbers.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
 #include <span>
-#include <utility>
+#include <vector>
 
 namespace heitml::db {
 namespace {
@@ -18,30 +16,6 @@ void bindString(MYSQL_BIND& bind, enum_field_types type, std::string_view text) 
     bind.buffer_type = type;
     bind.buffer = const_cast<char*>(text.data());
     bind.buffer_length = text.size();
-}
-
-constexpr std::size_t longestDecimal = 65;
-
-/// As a literal, a number with an exponent or too many digits is a double, and any other an exact decimal.
-bool isExactLiteral(std::string_view digits) {
-    return std::cmp_less_equal(std::ranges::count_if(digits, isDigit), longestDecimal) &&
-           digits.find_first_not_of("+-.0123456789") == std::string_view::npos;
-}
-
-/// `real` is room for a double.
-void bindNumber(MYSQL_BIND& bind, std::string_view digits, double& real) {
-    if (isExactLiteral(digits))
-        return bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits);
-    real = parseNumber(digits).value_or(0);
-    bind.buffer_type = MYSQL_TYPE_DOUBLE;
-    bind.buffer = &real;
-}
-
-/// The digits of a string or a real that is tested for equality with a number. Text that is no number gets the largest
-/// decimal, which equals nothing and, unlike NULL, differs from everything.
-std::string digitsToMatch(const Parameter& parameter) {
-    const std::string text = parameter.toText();
-    return parseNumber(text) ? std::string(trimSpace(text)) : std::string(longestDecimal, '9');
 }
 
 enum class ColumnKind : std::uint8_t { Integer, Flag, Bit, Double, Float, StoredDecimal, ComputedDecimal, String };
@@ -176,42 +150,6 @@ std::vector<std::int64_t> numbersIn(std::string_view text) {
 
 } // namespace
 
-MysqlParameters::MysqlParameters(const Statement& statement, Parameters parameters, std::span<const Operand> operands,
-                                 const Rules& rules, bool comparesText)
-    : binds_(parameters.size()), digits_(parameters.size()), reals_(operands.size()) {
-    using Kind = Parameter::Kind;
-    for (std::size_t index = 0; index < parameters.size(); ++index) {
-        const Parameter& parameter = parameters[index];
-        const Statement::Role role = statement.slots[index].role;
-        MYSQL_BIND& bind = binds_[index];
-        if (parameter.isDecimal && std::cmp_greater(std::ranges::count_if(parameter.text, isDigit), longestDecimal))
-            fail(concat("MySQL keeps ", longestDecimal, " digits of a number, and would round the decimal ",
-                        parameter.text.substr(0, longestWholePart)),
-                 "round() it to the places that you need, or keep string() of it in a text column");
-        if (parameter.kind == Kind::Null) {
-            bind.buffer_type = MYSQL_TYPE_NULL;
-        } else if (!operands.empty() && operands[index] == Operand::EqualNumber &&
-                   (parameter.kind == Kind::String || parameter.kind == Kind::Real || parameter.isDecimal)) {
-            bindNumber(bind, digits_[index] = digitsToMatch(parameter), reals_[index]);
-        } else if (parameter.kind == Kind::String) {
-            bindString(bind, isValidUtf8(parameter.text) ? MYSQL_TYPE_STRING : MYSQL_TYPE_LONG_BLOB, parameter.text);
-        } else if (role == Statement::Role::Matched || (comparesText && role == Statement::Role::Compared)) {
-            bindString(bind, MYSQL_TYPE_STRING, digits_[index] = parameter.toText());
-        } else if (parameter.kind == Kind::Digits) {
-            bindString(bind, MYSQL_TYPE_NEWDECIMAL, parameter.text);
-        } else if (parameter.kind == Kind::Real && rules.realsBindAsDecimals &&
-                   isExactLiteral(digits_[index] = parameter.toText())) {
-            bindString(bind, MYSQL_TYPE_NEWDECIMAL, digits_[index]);
-        } else if (parameter.kind == Kind::Real) {
-            bind.buffer_type = MYSQL_TYPE_DOUBLE;
-            bind.buffer = const_cast<double*>(&parameter.real);
-        } else {
-            bind.buffer_type = MYSQL_TYPE_LONGLONG;
-            bind.buffer = const_cast<std::int64_t*>(&parameter.integer);
-        }
-    }
-}
-
 std::optional<std::int64_t> receivePrepared(MysqlLink& link, MYSQL_STMT* prepared, Rows& rows) {
     const Libmariadb& client = link.client;
     const std::span fields(client.mariadb_stmt_fetch_fields(prepared), client.mysql_stmt_field_count(prepared));
@@ -262,17 +200,6 @@ std::int64_t countRows(const MysqlLink& link, const Statement& statement, std::i
         return (statement.ignoresErrors ? numbers[0] : affected) - numbers[1];
     return isAnyOf(statement.command, {"update", "with"}) || summary.starts_with("Rows matched") ? numbers[0]
                                                                                                  : affected;
-}
-
-void refuseBadRowCounts(const Statement& statement, Parameters parameters) {
-    for (std::size_t index = 0; index < parameters.size(); ++index) {
-        if (statement.slots[index].role != Statement::Role::RowCount)
-            continue;
-        const std::string text = parameters[index].toText();
-        if (const std::optional<double> count = parseNumber(text); !count || *count < 0 || *count != std::floor(*count))
-            fail(concat("MySQL: LIMIT and OFFSET need a whole number that is not negative, but got ",
-                        parameters[index].kind == Parameter::Kind::Null ? "null" : quote(text)));
-    }
 }
 
 } // namespace heitml::db

@@ -1,15 +1,16 @@
-#include "db/mysql/mysql_number_tests.hpp"
+#include "db/mysql/released/number_tests.hpp"
 
+#include "db/mysql/mysql_probe.hpp"
 #include "support/unicode.hpp"
 
 #include <algorithm>
 #include <string_view>
 #include <utility>
 
-namespace heitml::db {
+namespace heitml::db::released {
 namespace {
 
-using Way = MysqlNumberTests::Way;
+enum class Way : std::uint8_t { Unknown, NoText, ByValue, ByDigits };
 
 /// The exponent is short, since a hash such as 0e462097 is not meant as 0.
 constexpr std::string_view wholeNumberPattern = "'^ *[-+]?([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][-+]?[0-9]{1,3})? *$'";
@@ -18,41 +19,41 @@ bool isTestedNumber(const Statement& statement, Parameters parameters, std::size
     return statement.slots[slot].role == Statement::Role::Matched && parameters[slot].isNumeric();
 }
 
-/// Only text may be compared with a point. The server does not check that for IN with a subquery.
-bool meetsText(const Statement& statement, Parameters parameters, std::size_t slot, const Counterpart& counterpart,
-               const MysqlNumberTests::Server& server) {
-    std::string sql = statement.sql;
-    // A placeholder would pass for text.
-    for (std::size_t other = 0; counterpart.end == 0 && other < parameters.size(); ++other)
-        if (isTestedNumber(statement, parameters, other))
-            sql[statement.slots[other].offset] = '0';
-    if (counterpart.inEnd != 0) {
-        if (std::string_view(sql).substr(counterpart.inEnd).starts_with("(select null from dual"))
-            return false; // An empty list.
-        sql.replace(counterpart.inStart, counterpart.inEnd - counterpart.inStart, "=");
-    }
-    return server.errorOf(sql.replace(statement.slots[slot].offset, 1, "point(0, 0)")).empty();
-}
-
-Way wayOf(const Statement& statement, Parameters parameters, std::size_t slot, const Counterpart& counterpart,
-          const MysqlNumberTests::Server& server) {
-    if (!meetsText(statement, parameters, slot, counterpart, server))
+Way wayOf(const Statement& statement, const Comparison& comparison, std::size_t slot, MysqlProbe& probe) {
+    if (comparison.others.empty())
+        return probe.errorWithPoints({&slot, 1}).empty() ? Way::ByDigits : Way::NoText;
+    const auto isText = [&](const Operand& other) {
+        // An empty list has become a query for NULL.
+        return statement.sql.compare(other.start, other.end - other.start, "null") != 0 &&
+               holdsText(probe.typeOf(other));
+    };
+    if (std::ranges::none_of(comparison.others, isText))
         return Way::NoText;
-    return counterpart.end == 0 ? Way::ByDigits : Way::ByValue;
+    const bool canBeCopied = comparison.others.front().shape != Operand::Shape::Compound && !comparison.isInRow &&
+                             comparison.form != Comparison::Form::Subject &&
+                             comparison.own.shape == Operand::Shape::Value;
+    return canBeCopied ? Way::ByValue : Way::ByDigits;
 }
 
 class NumberTestWriter {
 public:
-    NumberTestWriter(const Statement& statement, Parameters parameters, const MysqlNumberTests::Plan& plan)
-        : statement_(statement), parameters_(parameters), plan_(plan) {}
+    NumberTestWriter(MysqlSession& session, const Statement& statement, Parameters parameters)
+        : statement_(statement), parameters_(parameters), comparisons_(comparisonsOf(statement, session.dialect())),
+          ways_(parameters.size(), Way::Unknown) {
+        MysqlProbe probe(session, statement, parameters);
+        for (std::size_t slot = 0; slot < parameters.size(); ++slot)
+            if (Way& way = ways_[comparisons_[slot].firstAlike];
+                way == Way::Unknown && isTestedNumber(statement, parameters, slot))
+                way = wayOf(statement, comparisons_[slot], slot, probe);
+    }
 
     [[nodiscard]] Way wayAt(std::size_t slot) const {
         if (!isTestedNumber(statement_, parameters_, slot))
             return Way::NoText;
-        const Counterpart& counterpart = plan_.counterparts[slot];
         const Way way = plannedAt(slot);
         if (way != Way::ByValue)
             return way;
+        const Operand& counterpart = comparisons_[slot].others.front();
         // The copies of a counterpart would lack the rewriting of its own numbers.
         for (std::size_t inner = slotFrom(counterpart.start); inner < slotFrom(counterpart.end); ++inner)
             if (isTestedNumber(statement_, parameters_, inner) && plannedAt(inner) == Way::ByValue)
@@ -60,10 +61,10 @@ public:
         return way;
     }
 
-    MysqlNumberTests::Rewritten write() {
-        written_.statement = statement_;
-        written_.statement.sql.clear();
-        written_.statement.slots.clear();
+    void write(NumberTests& result) {
+        written_ = statement_;
+        written_.sql.clear();
+        written_.slots.clear();
         std::size_t copied = 0;
         for (std::size_t first = 0, end = 1; first < parameters_.size(); first = end++) {
             if (wayAt(first) != Way::ByValue)
@@ -75,11 +76,13 @@ public:
             copied = statement_.slots[end - 1].offset + 1;
         }
         copy(copied, statement_.sql.size());
-        return std::move(written_);
+        result.statement = std::move(written_);
+        result.sources = std::move(sources_);
     }
 
 private:
-    [[nodiscard]] Way plannedAt(std::size_t slot) const { return plan_.ways[plan_.counterparts[slot].firstSlot]; }
+    [[nodiscard]] Way plannedAt(std::size_t slot) const { return ways_[comparisons_[slot].firstAlike]; }
+    [[nodiscard]] bool isInList(std::size_t slot) const { return comparisons_[slot].form == Comparison::Form::Item; }
 
     [[nodiscard]] std::size_t slotFrom(std::size_t offset) const {
         return static_cast<std::size_t>(
@@ -89,13 +92,12 @@ private:
 
     [[nodiscard]] bool continuesList(std::size_t slot) const {
         const std::size_t start = statement_.slots[slot - 1].offset + 1;
-        return plan_.counterparts[slot - 1].isInList && plan_.counterparts[slot].isInList &&
-               wayAt(slot) == Way::ByValue &&
+        return isInList(slot - 1) && isInList(slot) && wayAt(slot) == Way::ByValue &&
                trimSpace(std::string_view(statement_.sql).substr(start, statement_.slots[slot].offset - start)) == ",";
     }
 
     void writeTest(std::size_t first, std::size_t end) {
-        const Counterpart& counterpart = plan_.counterparts[first];
+        const Operand& counterpart = comparisons_[first].others.front();
         constexpr std::string_view extract = "json_extract";
         const bool isJson =
             equalsIgnoringCase(std::string_view(statement_.sql).substr(counterpart.start, extract.size()), extract);
@@ -118,21 +120,21 @@ private:
             addValue(slot, Statement::Role::Other);
         }
         // With = but not with CASE or a longer list, the server takes the quotes off the JSON on the other side.
-        writeText("), ", isJson && !counterpart.isInList && !counterpart.isBranch);
+        writeText("), ", isJson && comparisons_[first].form == Comparison::Form::Plain);
         add(", ");
         addValue(first, Statement::Role::Matched);
         add(")");
-        if (isJson && counterpart.isInList) {
+        if (isJson && isInList(first)) {
             add(", ");
             addValue(first, Statement::Role::Matched);
         }
     }
 
-    void add(std::string_view sql) { written_.statement.sql += sql; }
+    void add(std::string_view sql) { written_.sql += sql; }
 
     void addValue(std::size_t slot, Statement::Role role) {
-        written_.statement.slots.push_back({written_.statement.sql.size(), role});
-        written_.parameters.push_back(parameters_[slot]);
+        written_.slots.push_back({written_.sql.size(), role});
+        sources_.push_back(slot);
         add("?");
     }
 
@@ -148,45 +150,34 @@ private:
 
     const Statement& statement_;
     Parameters parameters_;
-    const MysqlNumberTests::Plan& plan_;
-    MysqlNumberTests::Rewritten written_;
+    std::vector<Comparison> comparisons_;
+    /// Set only for the first of the slots that are alike.
+    std::vector<Way> ways_;
+    Statement written_;
+    std::vector<std::size_t> sources_;
 };
 
 } // namespace
 
-bool MysqlNumberTests::occurIn(const Statement& statement, Parameters parameters) {
-    for (std::size_t slot = 0; slot < parameters.size(); ++slot)
-        if (isTestedNumber(statement, parameters, slot))
-            return true;
-    return false;
-}
-
-std::optional<MysqlNumberTests::Rewritten> MysqlNumberTests::rewrite(const Statement& statement, Parameters parameters,
-                                                                     const Server& server, std::string& warning) {
-    Plan ofLongStatement;
-    Plan* plan = known_.find(statement.sql);
-    if (plan == nullptr) {
-        ofLongStatement = {counterpartsOf(statement, server.dialect), std::vector(parameters.size(), Way::Unknown)};
-        plan = &ofLongStatement;
-        if (statement.sql.size() <= longestKeptText)
-            plan = &known_.add(statement.sql, ofLongStatement);
-    }
-    for (std::size_t slot = 0; slot < parameters.size(); ++slot) {
-        const Counterpart& counterpart = plan->counterparts[slot];
-        if (Way& way = plan->ways[counterpart.firstSlot];
-            way == Way::Unknown && isTestedNumber(statement, parameters, slot))
-            way = wayOf(statement, parameters, slot, counterpart, server);
-    }
-    NumberTestWriter writer(statement, parameters, *plan);
+NumberTests rewriteNumberTests(MysqlSession& session, const Statement& statement, Parameters parameters) {
+    NumberTests result;
+    for (std::size_t slot = 0; statement.isAboutRows && slot < parameters.size(); ++slot)
+        result.hasAsked = result.hasAsked || isTestedNumber(statement, parameters, slot);
+    if (!result.hasAsked)
+        return result;
+    NumberTestWriter writer(session, statement, parameters);
     bool changes = false;
     for (std::size_t slot = 0; slot < parameters.size(); ++slot) {
         const Way way = writer.wayAt(slot);
         changes = changes || way == Way::ByValue;
         if (way == Way::ByDigits)
-            warning = "MySQL: a printed number is compared with text by its digits, so 2 misses '02' and '2.0'; print "
-                      "a string if that is meant, as in <? string(value)>, or else write concat(text) = <? value>";
+            result.warning =
+                "MySQL: a printed number is compared with text by its digits, so 2 misses '02' and '2.0'; print "
+                "a string if that is meant, as in <? string(value)>, or else write concat(text) = <? value>";
     }
-    return changes ? std::optional(writer.write()) : std::nullopt;
+    if (changes)
+        writer.write(result);
+    return result;
 }
 
-} // namespace heitml::db
+} // namespace heitml::db::released
