@@ -1,5 +1,6 @@
 // The functions that set the response's status, headers and cookies, or end it.
 #include "output/escapers.hpp"
+#include "runtime/json/json_writer.hpp"
 #include "services/web/groups.hpp"
 #include "services/web/response.hpp"
 #include "support/ascii.hpp"
@@ -129,11 +130,27 @@ Value putHeader(Call& call) {
     return {};
 }
 
+int statusArgument(const Call& call, std::size_t index) {
+    if (call.integer(index) < 200 || call.integer(index) > 599)
+        call.reject(index, "from 200 to 599");
+    return call.integer(index);
+}
+
 Value setStatus(Call& call) {
-    if (call.integer(0) < 200 || call.integer(0) > 599)
-        call.reject(0, "from 200 to 599");
-    servicesOf(call).response.status = call.integer(0);
+    servicesOf(call).response.status = statusArgument(call, 0);
     return {};
+}
+
+/// All that can fail comes first, so that a page which catches the error still has its own response.
+Value respond(Call& call) {
+    const int status = call.has(1) ? statusArgument(call, 1) : 200;
+    Sink json(call.heap.budget, Language::Plain);
+    appendJson(json, call[0], ScriptEscaping::Json);
+    replaceHeader(call, "Content-Type", "application/json");
+    servicesOf(call).response.status = status;
+    dropOutput(servicesOf(call), Language::Plain, false);
+    call.machine.pageOutput().sink.append(json.view());
+    throw PageExit();
 }
 
 Value redirect(Call& call) {
@@ -230,6 +247,7 @@ constexpr auto responseTable = std::to_array<Builtin>({
     {"addheader", "name, value", putHeader<addHeader>},
     {"contenttype", "type", [](Call& call) { return setType(call, 0); }},
     {"redirect", "url, status?", redirect},
+    {"respond", "value, status?", respond},
     {"download", "bytes, type, filename?", download},
     {"setcookie", "name, value, maxage?, path?, domain?, httponly?, samesite?, secure?", setCookie},
 });
