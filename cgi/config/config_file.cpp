@@ -71,8 +71,10 @@ std::vector<Setting> variablesWithPrefix(const char* const* list) {
         // The web servers' configurations pass these with a request.
         if (name == "config" || name == "page" || name == "route" || name == "route_folder")
             continue;
-        if (name.starts_with("setting_"))
-            name[settingPrefix.size() - 1] = '.';
+        // Only a family of options has more than one word in its name, and a variable's name can have no dot.
+        if (const std::size_t mark = name.find('_');
+            mark != std::string::npos && isOptionName(name.substr(0, mark) + ".x"))
+            name[mark] = '.';
         settings.push_back({std::move(name), std::string(value), {std::string(variable), 0, 0, {}}, {}, false});
     }
     return settings;

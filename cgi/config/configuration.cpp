@@ -79,9 +79,10 @@ std::string resolved(const std::string& path) {
 
 /// For a local file, under a global `secure=on`.
 void confine(const Setting& setting, const std::string& site, std::string_view globalName) {
-    if (setting.name == "sendmailprog")
+    if (setting.name == "sendmailprog" || setting.name.starts_with(programPrefix))
         failAt(setting.location,
-               "a local file cannot name a program (sendmailprog) while the global file says secure=on");
+               concat("a local file cannot name a program (", setting.name, ") while the global file says secure=on"),
+               "move the line to the site's [section] of the global file");
     if (setting.name == "httphosts" || setting.name == "smtpurl")
         failAt(setting.location,
                concat("a local file cannot name other hosts (", setting.name, ") while the global file says secure=on"),

@@ -114,6 +114,26 @@ void setTime(const Setting& setting, Config& config) {
         reject(setting, "a number of seconds above 0");
 }
 
+/// Words between blanks, or in single quotes. The first is a path if it has a slash, and is else looked for along PATH.
+void addProgram(const Setting& setting, Config& config) {
+    std::vector<std::string> words;
+    bool isQuoted = false;
+    for (char previous = ' '; const char character : setting.value) {
+        if (!isQuoted && !isSpace(character) && isSpace(previous))
+            words.emplace_back();
+        if (character == '\'')
+            isQuoted = !isQuoted;
+        else if (isQuoted || !isSpace(character))
+            words.back() += character;
+        previous = character;
+    }
+    if (isQuoted || words.empty() || words.front().empty())
+        reject(setting, "a program and its first arguments, with single quotes round any that has blanks");
+    if (words.front().find('/') != std::string::npos)
+        words.front() = pathIn(setting, words.front());
+    config.programs.emplace_back(setting.name.substr(programPrefix.size()), std::move(words));
+}
+
 struct Option {
     std::string_view name;
     void (*apply)(const Setting& setting, Config& config);
@@ -182,18 +202,18 @@ constexpr auto options = std::to_array<Option>({
     {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},
     {"smtpuser", [](const Setting& line, Config& config) { config.smtpUser = line.value; }},
     {"smtppasswd", [](const Setting& line, Config& config) { config.smtpPasswd = line.value; }},
+    // A name that ends in a dot starts a family of options, whose last part the site chooses.
+    {programPrefix, addProgram},
+    {settingPrefix, [](const Setting& line, Config& config) {
+        config.settings.emplace_back(line.name.substr(settingPrefix.size()), line.value);
+    }},
 });
 // clang-format on
 
-constexpr Option ownSetting{settingPrefix, [](const Setting& line, Config& config) {
-                                config.settings.emplace_back(line.name.substr(settingPrefix.size()), line.value);
-                            }};
-
 const Option* findOption(std::string_view name) {
-    if (name.starts_with(settingPrefix) && name.size() > settingPrefix.size())
-        return &ownSetting;
-    const auto* const found = std::ranges::find(options, name, &Option::name);
-    return found != options.end() ? found : nullptr;
+    const std::string_view family = name.substr(0, name.find('.') + 1);
+    const auto* const found = std::ranges::find(options, family.empty() ? name : family, &Option::name);
+    return found != options.end() && name != family ? found : nullptr;
 }
 
 } // namespace
@@ -205,7 +225,7 @@ bool isOptionName(std::string_view name) {
 std::string suggestionFor(std::string_view name) {
     NearestName nearest(name);
     for (const Option& option : options)
-        nearest.consider(option.name);
+        nearest.consider(option.name.ends_with('.') ? "" : option.name);
     return nearest.suggestion();
 }
 

@@ -13,6 +13,7 @@ namespace heitml::cgi {
 
 /// Starts the names that a site makes up itself.
 inline constexpr std::string_view settingPrefix = "setting.";
+inline constexpr std::string_view programPrefix = "program.";
 
 /// A valid line `name = value`.
 struct Setting {

@@ -68,6 +68,8 @@ struct Config {
     int dbMaxAge = 10;
     bool autoMigrate = true;
     std::string secret{};
+    /// The lines `program.NAME = WORDS`. Of two with one name, the last counts.
+    std::vector<std::pair<std::string, std::vector<std::string>>> programs{};
 };
 
 } // namespace heitml

@@ -1,5 +1,6 @@
 #include "services/system/child_process.hpp"
 
+#include "services/system/process_memory.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
@@ -145,6 +146,7 @@ public:
         }
     }
 
+    [[nodiscard]] pid_t id() const { return id_; }
     /// Nothing while it runs.
     std::optional<int> status() {
         int status = 0;
@@ -161,13 +163,13 @@ private:
     pid_t id_ = 0;
 };
 
-/// Waits for something to read, and closes a pipe at its end.
-void readSome(Descriptor& outputPipe, Sink* output, Descriptor& errorPipe, std::string& complaint,
+/// Waits for something to read, and closes a pipe at its end. False when nothing came.
+bool readSome(Descriptor& outputPipe, Sink* output, Descriptor& errorPipe, std::string& errors,
               std::chrono::milliseconds wait) {
-    constexpr std::size_t longestComplaint = 1000;
+    constexpr std::size_t mostErrorBytes = 65536;
     std::array<pollfd, 2> pipes{{{outputPipe.get(), POLLIN, 0}, {errorPipe.get(), POLLIN, 0}}};
     if (poll(pipes.data(), pipes.size(), static_cast<int>(wait.count())) <= 0)
-        return;
+        return false;
     std::array<char, 16384> buffer{};
     const auto take = [&](Descriptor& pipe) {
         const ssize_t count = read(pipe.get(), buffer.data(), buffer.size());
@@ -178,13 +180,47 @@ void readSome(Descriptor& outputPipe, Sink* output, Descriptor& errorPipe, std::
     if (output != nullptr && pipes[0].revents != 0)
         output->append(take(outputPipe));
     if (pipes[1].revents != 0)
-        complaint += take(errorPipe).substr(0, longestComplaint - complaint.size());
+        errors += take(errorPipe).substr(0, mostErrorBytes - errors.size());
+    return true;
 }
+
+/// Ends the request, or the call, when the program has passed a limit.
+class Watch {
+public:
+    static constexpr std::chrono::milliseconds interval{20};
+
+    Watch(const ChildCommand& command, const Child& child, Budget& budget)
+        : command_(command), child_(child), budget_(budget) {}
+
+    void check() {
+        budget_.checkTime();
+        const auto now = std::chrono::steady_clock::now();
+        if (command_.seconds > 0 && std::chrono::duration<double>(now - start_).count() > command_.seconds)
+            fail(concat(command_.words[0], " did not end within its timeout, and was stopped"));
+        if (command_.mostMemory == 0 || now - measured_ < interval)
+            return;
+        measured_ = now;
+        if (memoryOfProcessTree(child_.id()) > command_.mostMemory)
+            fail(concat(command_.words[0], " took more memory than maxmemory allows, and was stopped"));
+    }
+
+private:
+    const ChildCommand& command_;
+    const Child& child_;
+    Budget& budget_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    std::chrono::steady_clock::time_point measured_ = start_;
+};
 
 } // namespace
 
+std::string ChildOutcome::complaint() const {
+    constexpr std::size_t longestComplaint = 1000;
+    return printable(trimSpace(std::string_view(errors).substr(0, longestComplaint)));
+}
+
 std::string ChildOutcome::describe() const {
-    return concat("status ", status, complaint.empty() ? "" : ": ", complaint);
+    return concat("status ", status, complaint().empty() ? "" : ": ", complaint());
 }
 
 ChildOutcome runChild(const ChildCommand& command, Sink* output, Budget& budget) {
@@ -199,20 +235,19 @@ ChildOutcome runChild(const ChildCommand& command, Sink* output, Budget& budget)
     if (output == nullptr)
         out.reader = Descriptor();
 
-    std::string complaint;
-    while (out.reader) {
-        readSome(out.reader, output, error.reader, complaint, budget.timeLeft());
-        budget.checkTime();
-    }
+    std::string errors;
+    Watch watch(command, child, budget);
+    for (; out.reader; watch.check())
+        readSome(out.reader, output, error.reader, errors, std::min(Watch::interval, budget.timeLeft()));
     // The end of standard error is not waited for: a daemon that the program started may keep it open.
     std::optional<int> status;
-    for (int round = 0; !(status = child.status()); ++round) {
-        readSome(out.reader, output, error.reader, complaint,
-                 std::min(milliseconds(std::min(round + 1, 20)), budget.timeLeft()));
-        budget.checkTime();
-    }
-    readSome(out.reader, output, error.reader, complaint, milliseconds(0));
-    return {*status, printable(trimSpace(complaint))};
+    for (milliseconds wait{1}; !(status = child.status()); watch.check())
+        readSome(out.reader, output, error.reader, errors, std::min({wait++, Watch::interval, budget.timeLeft()}));
+    constexpr int readsOfAFullPipe = 4;
+    for (int round = 0;
+         round < readsOfAFullPipe && readSome(out.reader, output, error.reader, errors, milliseconds(0));)
+        ++round;
+    return {*status, std::move(errors)};
 }
 
 } // namespace heitml

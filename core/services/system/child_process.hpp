@@ -15,14 +15,19 @@ struct ChildCommand {
     std::vector<std::string> words;
     std::string directory;
     std::string_view input;
+    /// Limits of its own, at which it is stopped with an error that a page can catch. 0 for none.
+    double seconds = 0;
+    std::size_t mostMemory = 0;
 };
 
 struct ChildOutcome {
     /// As a shell gives it: 128 plus the number of a fatal signal.
     int status = 0;
-    /// The start of what it wrote to standard error, as one line.
-    std::string complaint;
+    /// The first 64 KB of what it wrote to standard error.
+    std::string errors;
 
+    /// Their start, as one line.
+    [[nodiscard]] std::string complaint() const;
     /// Such as "status 2: no such file".
     [[nodiscard]] std::string describe() const;
 };

@@ -8,9 +8,11 @@
 namespace heitml {
 
 BuiltinTable fileFunctions();
+BuiltinTable programFunctions();
 BuiltinTable shellFunctions();
 BuiltinTable writefileFunctions();
 
-inline constexpr auto systemGroups = std::to_array<BuiltinGroup>({fileFunctions, shellFunctions, writefileFunctions});
+inline constexpr auto systemGroups =
+    std::to_array<BuiltinGroup>({fileFunctions, programFunctions, shellFunctions, writefileFunctions});
 
 } // namespace heitml

@@ -37,8 +37,8 @@ public:
         if (outcome.status != 0 && !mayFail_)
             fail(concat("<shell>: the command failed with ", outcome.describe()),
                  "add status=VARIABLE to handle that in the page");
-        if (!outcome.complaint.empty())
-            services_.warn(concat("<shell>: ", outcome.complaint));
+        if (!outcome.complaint().empty())
+            services_.warn(concat("<shell>: ", outcome.complaint()));
         Value result = makeObject(heap);
         result.asObject().set("output", makeString(heap, output.view()));
         result.asObject().set("status", Value::integer(outcome.status));
