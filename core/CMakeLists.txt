@@ -8,7 +8,7 @@ add_library(heitml::core ALIAS heitml_core)
 heitml_warn(heitml_core)
 target_compile_features(heitml_core PUBLIC cxx_std_20)
 target_include_directories(heitml_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE .)
-target_link_libraries(heitml_core PRIVATE heitml::brotli heitml::crypt heitml::idn2 heitml::zlib heitml::zstd)
+target_link_libraries(heitml_core PRIVATE heitml::brotli heitml::crypt heitml::idn2 heitml::md4c heitml::zlib heitml::zstd)
 target_link_libraries(heitml_core PRIVATE heitml::abseil heitml::curl heitml::decimal heitml::mariadb
                                           heitml::pcre2 heitml::postgres heitml::rapidjson heitml::sodium
                                           heitml::sqlite heitml::utf8proc ${CMAKE_DL_LIBS})

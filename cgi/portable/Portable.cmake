@@ -35,10 +35,11 @@ add_custom_command(OUTPUT ${plugin} DEPENDS ${HEITML_SHA2_PLUGIN}
                    COMMAND ${HEITML_PATCHELF} --replace-needed libcrypto.so.3 libheitml-mysql.so --output ${plugin} ${HEITML_SHA2_PLUGIN})
 
 get_target_property(programSources heitml SOURCES)
-add_executable(heitml-portable ${programSources} portable/old_glibc.cpp portable/carried_client.cpp)
+add_executable(heitml-portable ${programSources} portable/old_glibc.cpp portable/carried_libraries.cpp)
 heitml_warn(heitml-portable)
-set_source_files_properties(portable/carried_client.cpp PROPERTIES
-  COMPILE_OPTIONS -Wa,-I${CMAKE_CURRENT_BINARY_DIR} OBJECT_DEPENDS "${CMAKE_CURRENT_BINARY_DIR}/libheitml-mysql.so;${plugin}")
+set_source_files_properties(portable/carried_libraries.cpp PROPERTIES
+  COMPILE_OPTIONS -Wa,-I${CMAKE_CURRENT_BINARY_DIR},-I/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}
+  OBJECT_DEPENDS "${CMAKE_CURRENT_BINARY_DIR}/libheitml-mysql.so;${plugin}")
 add_dependencies(heitml-portable heitml-mysql)
 foreach(property COMPILE_DEFINITIONS LINK_OPTIONS LINK_DEPENDS)
   set_property(TARGET heitml-portable PROPERTY ${property} $<TARGET_PROPERTY:heitml,${property}>)
@@ -46,7 +47,7 @@ endforeach()
 target_link_libraries(heitml-portable PRIVATE heitml_frontend heitml::mariadb old_system)
 set_target_properties(heitml-portable PROPERTIES OUTPUT_NAME heitml RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/portable)
 
-foreach(package IN LISTS HEITML_LINKED_PACKAGES ITEMS libmariadb-dev)
+foreach(package IN LISTS HEITML_LINKED_PACKAGES ITEMS libmariadb-dev libmd4c-dev)
   file(REAL_PATH /usr/share/doc/${package}/copyright notice)
   if(EXISTS ${notice})
     configure_file(${notice} ${PROJECT_BINARY_DIR}/portable/notices/${package} COPYONLY)

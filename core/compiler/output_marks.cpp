@@ -23,7 +23,8 @@ void markOutput(SyntaxTree& tree, const Definition& definition) {
     std::vector<const Node*> writers;
     std::vector<const Node*> collected;
     forEachNode(definition.body, [&](const Node& node) {
-        if (node.kind == NodeKind::Text || node.kind == NodeKind::Print || node.kind == NodeKind::PrintQuoted)
+        if (node.kind == NodeKind::Text || node.kind == NodeKind::Print || node.kind == NodeKind::PrintQuoted ||
+            (node.kind == NodeKind::Call && node.text == "<markdown>"))
             writers.push_back(&node);
         else if (node.kind == NodeKind::Collect)
             collected.push_back(&node[1]);

@@ -1,6 +1,7 @@
 #include "engine/catalog.hpp"
 
 #include "builtins/groups.hpp"
+#include "services/formats/groups.hpp"
 #include "services/forms/groups.hpp"
 #include "services/http/groups.hpp"
 #include "services/library/groups.hpp"
@@ -17,7 +18,7 @@ namespace heitml {
 namespace {
 
 constexpr auto folders = std::to_array<std::span<const BuiltinGroup>>(
-    {valueGroups, webGroups, formGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups});
+    {valueGroups, webGroups, formGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups, formatGroups});
 
 } // namespace
 

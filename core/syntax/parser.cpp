@@ -2,6 +2,7 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/habits.hpp"
 #include "syntax/checks/warnings.hpp"
 
 #include <algorithm>
@@ -269,6 +270,9 @@ void Parser::failUnexpectedHead(const OpenBlock* block) const {
     if (block != nullptr && head_.kind == Head::Kind::EndOfText && doubtfulGreater_ > block->position)
         tree_.sources.failAt(doubtfulGreater_, concat("<", block->name, "> is never closed, and this '>' ends the tag"),
                              "to compare, write &gt or use parentheses");
+    if (block != nullptr && block->name == "if" && elseIf_ > block->position)
+        tree_.sources.failAt(elseIf_, "this opens a second <if>, and only one of the two is closed",
+                             habitHint(Habit::Word, "else if"));
     if (block != nullptr && head_.kind == Head::Kind::EndOfText)
         tree_.sources.failAt(block->position, concat("<", block->name, "> is never closed"),
                              concat("add </", block->name, ">"));
@@ -293,8 +297,9 @@ void Parser::failUnknownTag(const Node& name) const {
     for (const Definition* definition : tree_.definitions)
         if (!definition->name.starts_with('_') && isUserTag(definition->name))
             nearest.consider(definition->name);
-    std::string suggestion =
-        findBuiltinTag(lowerCase(name.text)) != nullptr ? "built-in tags are lower case" : nearest.suggestion();
+    std::string suggestion = findBuiltinTag(lowerCase(name.text)) != nullptr ? "built-in tags are lower case"
+                                                                             : habitHint(Habit::Tag, name.text);
+    suggestion = suggestion.empty() ? nearest.suggestion() : suggestion;
     tree_.sources.failAt(name.position, concat("there is no tag ", quote(name.text), " here"),
                          suggestion.empty() ? "a tag is defined before its use" : std::move(suggestion));
 }
@@ -410,6 +415,10 @@ Node* Parser::parsePrint(const Head& head) {
     if (lexer_.isWord("heitml") || lexer_.isWord("quoted")) {
         print =
             tree_.make(lexer_.isWord("heitml") ? NodeKind::RunSource : NodeKind::PrintQuoted, head.position, {value});
+        lexer_.advance();
+    } else if (lexer_.isWord("markdown") && lexer_.at(lexer_.token().end) != '(' &&
+               !state_.variables->has("markdown")) {
+        print = makeCall("<markdown>", head.position, {value});
         lexer_.advance();
     } else if (word != formatWords.end()) {
         print = tree_.make(NodeKind::Print, head.position,

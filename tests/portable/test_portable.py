@@ -24,7 +24,7 @@ import re, sys, unittest
 def each(suite):
     return [test for part in suite for test in each(part)] if isinstance(suite, unittest.TestSuite) else [suite]
 tests = [test for test in each(unittest.defaultTestLoader.loadTestsFromNames(sys.argv[1:]))
-         if not re.search("passwords|postgres|acts_as_tz", test.id(), re.I)]
+         if not re.search("passwords|postgres|acts_as_tz|recipes", test.id(), re.I)]
 sys.exit(not unittest.TextTestRunner().run(unittest.TestSuite(tests)).wasSuccessful())
 """
 

@@ -1,5 +1,5 @@
-// The MySQL client that the portable program carries, for a host that has none. Its bytes are never touched until a
-// page needs it. They are then loaded from memory, since a shared host's temporary folder mostly allows no programs.
+// The libraries that the portable program carries, for a host that lacks them. Their bytes are never touched until a
+// page needs one. They are then loaded from memory, since a shared host's temporary folder mostly allows no programs.
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 #include "support/system/shared_library.hpp"
@@ -18,18 +18,20 @@
 
 HEITML_CARRY(client, "libheitml-mysql.so");
 HEITML_CARRY(logIn, "mysql-log-in.so");
+HEITML_CARRY(markdownParser, "libmd4c.so.0");
+HEITML_CARRY(markdownWriter, "libmd4c-html.so.0");
 
 namespace heitml {
 namespace {
 
 [[noreturn]] void failLoading(std::string_view cause) {
-    fail(concat("cannot load the database client that this program carries: ", cause),
-         "ask the host to install the package libmariadb3, or mariadb-connector-c");
+    fail(concat("cannot load a library that this program carries: ", cause),
+         "ask the host to install it: the package libmariadb3 or mariadb-connector-c, or for Markdown md4c");
 }
 
 /// The descriptor stays open: the loader takes a second file with the same path for the first.
 void* loadBytes(std::string_view bytes) {
-    const int file = memfd_create("heitml-mysql", MFD_CLOEXEC);
+    const int file = memfd_create("heitml-library", MFD_CLOEXEC);
     if (file < 0 || !writeAll(file, bytes))
         failLoading("there is no room for it in memory");
     void* const library = dlopen(concat("/proc/self/fd/", file).c_str(), RTLD_LAZY | RTLD_LOCAL);
@@ -67,6 +69,12 @@ void* loadClient() {
 } // namespace
 
 void* openCarriedLibrary(std::string_view file) {
+    if (file == "libmd4c-html.so.0") {
+        // The loader knows the first by its name when the second asks for it.
+        [[maybe_unused]] static void* const parser = loadBytes({markdownParserStart, markdownParserEnd});
+        static void* const writer = loadBytes({markdownWriterStart, markdownWriterEnd});
+        return writer;
+    }
     if (file != "libmariadb.so.3")
         return nullptr;
     static void* const client = loadClient();
