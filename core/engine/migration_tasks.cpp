@@ -6,6 +6,7 @@
 #include "services/sql/migration_check.hpp"
 #include "support/unicode.hpp"
 
+#include <array>
 #include <limits>
 #include <utility>
 
@@ -34,6 +35,12 @@ private:
     TaskBody body_;
 };
 
+/// A place in the task's own page would tell the user nothing.
+void printLog(const MigrationTask& task, const std::string& page, std::vector<std::string>& log) {
+    for (const std::string& line : std::exchange(log, {}))
+        task.print(line.substr(line.starts_with(page) ? line.find(' ', page.size()) + 1 : 0));
+}
+
 void runTask(MigrationTask& task, TaskBody body) {
     task.config.autoMigrate = false;
     task.config.errorPage.clear();
@@ -43,10 +50,8 @@ void runTask(MigrationTask& task, TaskBody body) {
     task.request.source = "<let task()>";
     const TaskFunction function(std::move(body));
     Workspace workspace;
-    const Response response = renderPage(task.request, task.config, function, workspace);
-    // A place in that page would tell the user nothing.
-    for (const std::string& line : response.log)
-        task.print(line.substr(line.starts_with(page) ? line.find(' ', page.size()) + 1 : 0));
+    Response response = renderPage(task.request, task.config, function, workspace);
+    printLog(task, page, response.log);
     if (!response.error)
         return;
     Failure failure(response.error->message, response.error->suggestion);
@@ -67,7 +72,10 @@ std::string_view wordFor(db::Standing::Kind kind) {
 
 void applySiteMigrations(MigrationTask task) {
     runTask(task, [&](Services& services, db::Transaction& transaction) {
-        migrateNow(services, transaction, [&](const std::string& line) { task.print(concat("note: ", line)); });
+        migrateNow(services, transaction, [&](const std::string& line) {
+            printLog(task, services.request.page, services.response.log);
+            task.print(concat("note: ", line));
+        });
     });
     task.print("The database is up to date.");
 }

@@ -90,7 +90,7 @@ class AnyServer(AnySystem):
     @classmethod
     def setUpClass(cls):
         cls.server = cls.enterClassContext(cls.start())
-        cls.config = cls.server.config
+        cls.config = f"{cls.server.config}dbtls=off\n"
         cls.server.sql("create database source")
         cls.fill()
 
@@ -155,6 +155,11 @@ class Postgres(AnyServer, MigratingSite):
 
 class Mariadb(AnyServer, MigratingSite):
     start = databases.mariadb
+    FLAGS = [["--compact"], ["--hex-blob", "--skip-extended-insert", "--no-autocommit"]]
+
+    @staticmethod
+    def schema():
+        return (SOURCES / "mariadb.sql").read_bytes()
 
     @classmethod
     def client(cls, name, *words, input=b""):
@@ -166,7 +171,7 @@ class Mariadb(AnyServer, MigratingSite):
 
     @classmethod
     def fill(cls):
-        cls.sql("source", b"alter database character set utf8mb4;" + HISTORY + (SOURCES / "mariadb.sql").read_bytes())
+        cls.sql("source", b"alter database character set utf8mb4;" + HISTORY + cls.schema())
 
     def setUp(self):
         super().setUp()
@@ -188,7 +193,7 @@ class Mariadb(AnyServer, MigratingSite):
                                             b"select * from log").decode(), "Zoë\t\\\\;\nnö; one\t\\\\;\nü\n")
 
     def test_other_flags(self):
-        for flags in [["--compact"], ["--hex-blob", "--skip-extended-insert", "--no-autocommit"]]:
+        for flags in self.FLAGS:
             with self.subTest(flags), contextlib.ExitStack() as stack:
                 stack.callback(self.setUp)
                 self.assertArrives(self.dump(*flags))
@@ -205,3 +210,17 @@ class Mariadb(AnyServer, MigratingSite):
         self.assertUntouched(self.dump("--databases"), "without --databases")
         self.assertUntouched("PRAGMA foreign_keys=OFF;\nBEGIN TRANSACTION;\nCREATE TABLE t (n int);\nCOMMIT;\n", "output of sqlite3")
         self.assertUntouched(self.dump("--default-character-set=gbk", "--no-data"), "--default-character-set=utf8mb4")
+
+
+class Mysql(Mariadb):
+    start = databases.mysql
+    FLAGS = [["--hex-blob", "--skip-extended-insert", "--no-autocommit"]]
+
+    @staticmethod
+    def schema():
+        return re.sub(rb"create sequence .*|nextval\(tickets\)", lambda found: b"7" if found[0].endswith(b")") else b"", Mariadb.schema())
+
+    @classmethod
+    def client(cls, name, *words, input=b""):
+        program = databases.MYSQL / "bin" / ("mysqldump" if name == "mariadb-dump" else "mysql")
+        return run(program, "--no-defaults", f"--socket={cls.server.path}/socket", "-uroot", *words, input=input)

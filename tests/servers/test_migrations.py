@@ -75,6 +75,7 @@ class AnySystem:
         done = self.migrate()
         self.assertEqual((done.returncode, done.stderr), (0, ""))
         self.assertEqual(done.stdout, "note: applied the migration 1-first.sql\nThe database is up to date.\n")
+        self.assertEqual(self.migrate("--status", "--accept", "1").returncode, 2)
         self.assertEqual(self.migrate().stdout, "The database is up to date.\n")
         self.add("2-wrong.sql", "wrong")
         done = self.migrate()
@@ -102,7 +103,7 @@ class AnySystem:
 
     def test_a_file_that_outlasts_maxtime_is_tried_once(self):
         self.migrated()
-        self.configure("maxtime=1.5")
+        self.configure("maxtime=2")
         self.add("2-slow.sql", f"insert into t values (2);\n{self.ENDLESS};")
         self.site.write("page.hei", NUMBERS)
         with concurrent.futures.ThreadPoolExecutor(4) as pool:
@@ -313,6 +314,7 @@ class Mariadb(AnyServer, MigratingSite):
                  + trigger.format("e", "set new.n = new.n + 1;") + "insert into t values (2);")
         self.migrated()
         self.assertEqual(self.output(NUMBERS), "18")
+        self.assertFails("<dbupdate>DELIMITER //</dbupdate>", "DELIMITER is a command of the mysql client")
 
     def test_the_command_shows_no_page_for_a_refused_login(self):
         self.site.configure(f"{self.config}migrations={self.site.root}/.migrations\npasswd=wrong")

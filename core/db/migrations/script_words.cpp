@@ -32,7 +32,8 @@ bool ScriptWords::skipOneGap() {
         take();
         return true;
     }
-    if (const std::size_t mark = isVersioned_ && rest.starts_with("*/") ? 2 : isMysql ? sizeOfVersionMark(rest) : 0) {
+    const std::size_t mark = isVersioned_ && rest.starts_with("*/") ? 2 : isMysql ? sizeOfVersionMark(rest) : 0;
+    if (mark > 0) {
         isVersioned_ = rest[0] == '/';
         offset_ += mark;
         tracker_.advance(' ');

@@ -175,13 +175,17 @@ void applyForRequest(Services& services, db::Transaction& transaction, const db:
                      const std::vector<Difference>& differences) {
     db::MigrationOptions options = optionsFor(services);
     MigrationTimeout timeout(services, transaction.address());
-    for (const Difference& difference : differences)
-        timeout.refuseIfKnown(*difference.file, difference.checksum);
+    const auto refuseIfKnown = [&] {
+        for (const Difference& difference : differences)
+            timeout.refuseIfKnown(*difference.file, difference.checksum);
+    };
+    refuseIfKnown();
     if (transaction.address().name != ":memory:")
         timeout.lock();
+    refuseIfKnown(); // The request before this one in the queue may have found out.
+    restartClock(services);
     std::string running;
-    options.onStart = [&](const db::MigrationFile& file, const std::string& checksum) {
-        timeout.refuseIfKnown(file, checksum);
+    options.onStart = [&](const db::MigrationFile& /*file*/, const std::string& checksum) {
         restartClock(services);
         running = checksum;
     };
@@ -197,9 +201,11 @@ void applyForRequest(Services& services, db::Transaction& transaction, const db:
     } catch (Failure& failure) {
         if (!failure.isLimit || services.heap.budget.timeLeft() > 0ms)
             throw;
-        failure.status = 503; // If no file was running, the command or another machine has the database's lock.
+        // If no file was running, the command or another machine has the database's lock.
+        failure.status = 503;
+        failure.error.suggestion = "apply it with the command, which has no time limit: heitml migrate";
         if (!running.empty())
-            timeout.remember(running, failure);
+            timeout.remember(running);
         throw;
     }
 }

@@ -16,7 +16,6 @@ namespace heitml {
 namespace {
 
 constexpr int serviceUnavailable = 503;
-constexpr std::string_view adviceOnSlowMigration = "apply it with the command, which has no time limit: heitml migrate";
 
 std::string pathOfTimeout(const Services& services) {
     return joinPath(dataDirectory(services.config, services.request.documentRoot, true), ".migration-timeout");
@@ -41,7 +40,7 @@ void MigrationTimeout::lock() {
             return;
         failure.status = serviceUnavailable;
         failure.error.message = "another request is applying a migration, and took longer than maxtime";
-        failure.error.suggestion = adviceOnSlowMigration;
+        failure.error.suggestion = "if this goes on, apply it with the command: heitml migrate";
         throw;
     }
 }
@@ -65,12 +64,10 @@ void MigrationTimeout::refuseIfKnown(const db::MigrationFile& file, std::string_
     throw std::move(failure);
 }
 
-void MigrationTimeout::remember(std::string_view checksum, Failure& failure) const {
+void MigrationTimeout::remember(std::string_view checksum) const {
     const std::string text = concat(headOf(checksum), NumberText(services_.config.maxTime).view(), "\n");
     if (file_ && ftruncate(file_.get(), 0) == 0)
         std::ignore = pwrite(file_.get(), text.data(), text.size(), 0);
-    failure.status = serviceUnavailable;
-    failure.error.suggestion = adviceOnSlowMigration;
 }
 
 void MigrationTimeout::forget(Services& services) {

@@ -21,8 +21,7 @@ public:
     void lock();
     /// Fails with 503 if this text of the file has outlasted, in this database, as much time as the request has.
     void refuseIfKnown(const db::MigrationFile& file, std::string_view checksum) const;
-    /// Makes the failure of the try a 503 that names the command.
-    void remember(std::string_view checksum, Failure& failure) const;
+    void remember(std::string_view checksum) const;
 
     static void forget(Services& services);
 
