@@ -5,7 +5,7 @@ import time
 import unittest
 
 from support.program import PROJECT
-from support.tables import OnMariadb, OnPostgres, OnSqlite, Screen
+from support.tables import InEdition3, OnMariadb, OnPostgres, OnSqlite, Screen
 
 CLUB = """
     create table teams (id {key}, name varchar(40) not null unique);
@@ -36,7 +36,7 @@ class Forms:
         self.assertEqual((screen.messages, screen.rows[2][3:5], screen.values["age"]), (SAVED, ["", "7"], "7"))
         self.assertEqual(screen.press("Save", age="8").messages, SAVED)
         asking = self.show().follow("Open", 2).press("Delete")
-        self.assertEqual((asking.texts(".db-question")[0].split("\n"), len(self.people())), (["Yes, delete", "Cancel"], 3))
+        self.assertEqual((asking.all(".db-question", ".form-question")[0].texts("button", "a"), len(self.people())), (["Yes, delete", "Cancel"], 3))
         self.assertValid(asking)
         screen = asking.press("Yes, delete")
         self.assertEqual((screen.messages, len(screen.rows), screen.texts("h2")), (DELETED, 2, ["New record"]))
@@ -68,10 +68,10 @@ class Forms:
         self.sql(CLUB)
         mine = self.show(FIVE_LINES).follow("Open")
         self.show(visitor=self.stranger()).follow("Open").press("Save", name="Theirs", city="Rome")
-        mine = mine.press("Save", name="", age="31").press("Save", name="Mine")
+        # Edition 3 looks for a conflict before it checks the fields, and lists only what has changed in the row.
+        mine = (mine if self.edition == 3 else mine.press("Save", name="")).press("Save", name="Mine", age="31")
         self.assertEqual(self.people("name, city, age")[0], "Theirs|Rome|30")
-        self.assertEqual([row.texts("th", "td") for row in mine.all(".db-conflict")[0].all("tr")[1:]],
-                         [["Name", "Theirs", "Mine"], ["City", "Rome", "(not changed by you)"], ["Age", "30", "31"]])
+        self.assertEqual(mine.versions, [["Name", "Theirs", "Mine"], ["City", "Rome", None], ["Age", "30", "31"]][:2 if self.edition == 3 else 3])
         self.assertValid(mine)
         self.sql("update members set email = 'new@example.com' where id = 1")
         mine = mine.press("Save")
@@ -114,8 +114,8 @@ class Forms:
         self.sql("update members set name = 'Theirs', city = 'Rome' where id = 1")
         self.show(FIVE_LINES + "<p>new</p>")
         mine = mine.press("Save", name="Mine")
-        self.assertEqual((self.people()[0], mine.all(".db-conflict")[0].texts("td")),
-                         ("Theirs|Rome", ["Theirs", "Mine", "Rome", "(not changed by you)"]))
+        self.assertEqual((self.people()[0], mine.versions),
+                         ("Theirs|Rome", [["Name", "Theirs", "Mine"], ["City", "Rome", None]]))
         self.assertEqual((mine.press("Save").messages, self.people()[0]), (SAVED, "Mine|Rome"))
 
     def test_a_column_that_only_checkrecord_writes_counts_for_conflicts(self):
@@ -133,8 +133,8 @@ class Forms:
         self.assertIn("not deleted", mine.press("Delete").messages[0])
         mine = mine.press("Save", title="c")
         self.assertEqual((self.stored("select title, minutes from t"), self.stored("select * from notes")), (["b|120"], ["1"]))
-        self.assertEqual([row.texts("th", "td") for row in mine.all(".db-conflict")[0].all("tr")[1:]],
-                         [["Title", "b", "c"], ["hours", "2", "(not changed by you)"], ["Minutes", "…", "…"]])
+        self.assertEqual(mine.versions, [["hours", "2", None]] if self.edition == 3 else
+                         [["Title", "b", "c"], ["hours", "2", None], ["Minutes", "…", "…"]])
         mine = mine.press("Save")
         self.assertEqual((mine.messages, self.stored("select title, minutes from t")), (SAVED, ["c|120"]))
         self.sql("update t set minutes = 180, title = 'd'")
@@ -142,12 +142,20 @@ class Forms:
         self.assertEqual((mine.values, self.stored("select minutes from t")), ({"title": "d", "hours": "4"}, ["180"]))
         self.assertEqual((mine.press("Save").messages, self.stored("select title, minutes from t")), (SAVED, ["d|240"]))
 
+    def test_a_column_that_is_written_unseen_is_named_in_a_conflict(self):
+        self.sql("create table t (id {key}, title text, slug text); insert into t values (1, 'a', 'a')")
+        mine = self.show('<dbform relation="t" key=1><dbfield "title"><def checkrecord><return {slug: this.ff.title}></def></dbform>')
+        self.sql("update t set slug = 'theirs'")
+        mine = mine.press("Save", title="b")
+        self.assertEqual((mine.versions[-1], self.stored("select slug from t")), (["Slug", "…", "…"], ["theirs"]))
+        self.assertEqual((mine.press("Save").messages, self.stored("select slug from t")), (SAVED, ["b"]))
+
     def test_going_back_after_a_save_is_a_conflict_only_where_that_save_would_be_lost(self):
         self.sql(CLUB)
         earlier = self.show('<dbform relation="members" key=1/>')
         earlier.press("Save", city="Rome")
         self.assertEqual((earlier.press("Save", city="Rome", name="Anna").messages, self.people()[0]), (SAVED, "Anna|Rome"))
-        self.assertIn("was changed after this form was opened", earlier.press("Save", age="5").messages[0])
+        self.assertIn("was changed", earlier.press("Save", age="5").messages[0])
 
     def test_choices_show_a_stored_number_however_it_is_written(self):
         self.sql("create table t (id {key}, a decimal(4, 2), b decimal(4, 2), c decimal(4, 2), ok boolean, note text);"
@@ -191,7 +199,8 @@ class Forms:
         self.assertEqual((asking.press("Yes, delete").values["city"], len(self.people())), ("Rome", 2))
         self.sql("delete from members where id = 1")
         gone = editing.press("Save", name="Typed")
-        self.assertEqual((gone.values["name"], self.people()), ("Typed", ["Bob|Oslo"]))
+        typed = gone.texts("dd")[0] if self.edition == 3 else gone.values["name"]
+        self.assertEqual((typed, self.people()), ("Typed", ["Bob|Oslo"]))
         self.assertIn("has been deleted", gone.messages[0])
         self.assertEqual(Screen(self.site, editing.url).all(".dbform")[0].all("button", "select"), [])
 
@@ -289,7 +298,7 @@ class Forms:
         self.assertEqual(screen.values, {"price": "0.10"})
         self.sql("update t set price = 2.5")
         screen = screen.press("Save", price="3.00")
-        self.assertEqual((screen.all(".db-conflict")[0].texts("td"), screen.values["price"]), (["2.50", "3.00"], "3.00"))
+        self.assertEqual((screen.versions, screen.values["price"]), ([["Price", "2.50", "3.00"]], "3.00"))
 
     def test_an_integer_out_of_range_names_the_limit(self):
         self.sql("create table t (id {key}, few smallint, some_more integer, big bigint)")
@@ -316,7 +325,7 @@ class Forms:
                 time.sleep(0.02)
             screen = screen.press("Save", age="50")
         self.assertEqual(slow.result().status, 200, slow.result().log)
-        self.assertEqual([table.texts("td") for table in screen.all(".db-conflict")], [["31", "50"]])
+        self.assertEqual(screen.versions, [["Age", "31", "50"]])
 
     def test_a_key_that_is_no_number_is_no_record(self):
         self.sql(CLUB)
@@ -391,11 +400,11 @@ class Forms:
                 return tuple(name=toupper(this.ff.name), age=len(this.ff.name))></def>
             <dbsavebutton><def process values><if values.age == 2; return "Too short."; /if; redirect("done.hei?" + values.name)></def>
             </dbsavebutton></dbform>""")
-        self.site.write("done.hei", "<? Srv_Query_String>")
+        self.site.write("done.hei", "<b><? Srv_Query_String></b>")
         self.assertEqual(screen.press("Save", name="Eva", again="x").messages, ["They differ."])
         refused = screen.press("Save", name="Cy", again="Cy")
         self.assertEqual((refused.messages, refused.values["name"]), (["Too short."], "Cy"))
-        self.assertEqual(refused.press("Save", name="Eva", again="Eva").text, "EVA")
+        self.assertEqual(refused.press("Save", name="Eva", again="Eva").texts("b"), ["EVA"])
         self.assertEqual(self.people("name, age")[2:], ["EVA|3"])
 
 
@@ -419,15 +428,15 @@ class Indexes:
                 "<dbupdate>insert into events values (3); insert into members values (3, 1)</dbupdate></def></dbform>")
         for key, messages, members in [(1, ["Other records still refer to this one."], ["1", "2"]), (2, DELETED, ["1", "3"])]:
             screen = self.show(form % key).press("Delete").press("Yes, delete")
-            self.assertEqual((screen.messages, self.stored("select id from members order by id")), (messages, members))
+            self.assertEqual((screen.messages[:1], self.stored("select id from members order by id")), (messages, members))
 
 
 class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
     def test_successuri_follows_a_deletion_and_not_its_question(self):
         self.sql(CLUB)
-        self.site.write("done.hei", "done")
+        self.site.write("done.hei", "<p>done</p>")
         asking = self.show('<dbform relation="members" key=2 successuri="done.hei"><dbfield "name"><dbdeletebutton "Drop"/></dbform>').press("Drop")
-        self.assertEqual((asking.press("Yes, delete").text, self.people("name")), ("done", ["Ann"]))
+        self.assertEqual((asking.press("Yes, delete").url, self.people("name")), ("/done.hei", ["Ann"]))
 
     def test_a_time_is_written_like_those_beside_it(self):
         self.sql("create table t (id {key}, short time, long time, moment datetime); insert into t values (1, '18:00', '18:00:00', '2026-12-20T18:00')")
@@ -499,7 +508,7 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
 
     def test_a_form_inside_a_container(self):
         self.sql(CLUB)
-        screen = self.show('<dbcontainer relation="teams" key=2><dbform oid=form relation="members">'
+        screen = self.show('<dbcontainer relation="teams" key=2><dbform oid="form" relation="members">'
                            '<dbconstrain "team_id" panelfield(1).id></dbform></dbcontainer><dbcontainer relation="members" key=3/>')
         self.assertEqual(screen.press("Save", name="Cy").rows, [["3"], ["Cy"], [""], ["Bonn"], [""], ["2"]])
 
@@ -507,7 +516,7 @@ class Sqlite(Forms, Indexes, OnSqlite, unittest.TestCase):
         self.sql("create table t (id {key}, name text, photo blob); insert into t values (1, 'a', null)")
         screen = self.show('<dbform oid="my form" relation="t" key=1><dbfield "name"><dbfield "photo"><dbsavebutton/><dbnewbutton/></dbform>')
         parts = [f'name="{one["name"]}"\r\n\r\n{one["value"]}'.encode() for one in screen.all("input") if one["type"] != "file"]
-        parts.append(b'name="my-form.photo"; filename="p"\r\n\r\n\xff\x00')
+        parts.append(b'name="%s"; filename="p"\r\n\r\n\xff\x00' % screen.control("photo")["name"].encode())
         body = b"".join(b"--B\r\nContent-Disposition: form-data; " + part + b"\r\n" for part in parts) + b"--B--\r\n"
         self.site.request("page.hei", "", body, CONTENT_TYPE="multipart/form-data; boundary=B")
         screen = self.show().press("Save", name="b")
@@ -572,3 +581,68 @@ class Mariadb(Forms, OnMariadb, unittest.TestCase):
         self.assertEqual(screen.press("Save", few="300").message_at("few"), ["Few must be at most 255."])
         self.assertEqual(screen.press("Save", few="-1").message_at("few"), ["Few must be at least 0."])
         self.assertEqual(screen.press("Save", size="it's, large").messages, CREATED)
+
+
+class InPlace(InEdition3):
+    def test_success_is_a_redirect_and_a_double_click_counts_once(self):
+        self.sql(CLUB)
+        asking = self.show(FIVE_LINES, "list-sort=name").follow("Open", 1).press("Delete")
+        self.assertEqual((asking.press("Cancel").values["name"], len(self.people())), ("Bob", 2))
+        self.assertEqual([asking.press("Yes, delete").url for _ in range(2)], ["/page.hei?list-sort=name"] * 2)
+        self.assertEqual(self.people(), ["Ann|Lyon"])
+
+    def test_an_action_runs_after_the_write_with_typed_values_and_can_undo_it(self):
+        self.sql("create table t (id {key}, price decimal(6, 2), ok boolean); create table log (what text)")
+        screen = self.show("""<let most = 10><dbform relation="t"><dbfield "price"><dbfield "ok">
+            <def checkrecord><return {price: this.ff.price + 1, ok: this.ff.ok == true}></def>
+            <formaction "Add" values><dbupdate>insert into log values (<? string(values.price * 2) + " " + typeof(values.ok)>)</dbupdate>
+                <if values.price > most><let formrefuse("Too dear.", "price")></if></formaction>
+            <formaction "Skip" check=false><let flash("Skipped.")></formaction></dbform>""")
+        refused = screen.press("Add", price="9,5", ok="true")
+        self.assertEqual((refused.message_at("price"), refused.values["price"], self.stored("select * from t")), (["Too dear."], "9.50", []))
+        self.assertEqual(refused.press("Skip").messages, ["Skipped."])
+        self.assertEqual(self.show().press("Add", price="0,1", ok="true").messages, CREATED)
+        self.assertEqual((self.stored("select what from log"), self.stored("select count(*) from t")), (["2.20 boolean"], ["1"]))
+
+    def test_a_guard_above_the_form_guards_the_save(self):
+        self.sql(CLUB)
+        screen = self.show('<dbquery row>select id from members where id = 1 and age = 30<dbrow><dbform relation="members" key=row.id/></dbquery>')
+        self.sql("update members set age = 31")
+        answer = screen.press("Save", name="Typed")
+        self.assertEqual((answer.reply.status, "Typed" in answer.text, self.people("name")), (409, True, ["Ann", "Bob"]))
+
+
+class SqliteInEdition3(InPlace, Sqlite):
+    test_edition_2_classic_escaping_and_a_strict_table = None
+
+    def files(self):
+        return {path: path.read_bytes() for path in self.site.data.rglob("*") if path.is_file() and "cache-" not in str(path)
+                and not path.name.endswith("-shm")}
+
+    def test_drawing_writes_nothing_and_loads_no_stored_form(self):
+        self.sql(CLUB)
+        self.show(FIVE_LINES)
+        before = self.files()
+        screen = self.show(visitor=self.stranger()).follow("Open").search("ann").follow("Name")
+        self.assertEqual((screen.values["name"], self.files()), ("Ann", before))
+        self.assertEqual([name for name in self.site.data.iterdir() if name.name == "sessions"], [])
+        probe = FIVE_LINES + '<b><? hasmethod(page, "_drawings") || hasmethod(page, "_sessionSecret")> <? hasmethod(page, "dbconstrain")></b>'
+        self.assertEqual(self.show(probe).texts("b"), ["false true"])
+        self.site.configure("edition = 2")
+        self.assertEqual(self.show("<session>" + probe).texts("b"), ["true true"])
+
+    def test_a_new_row_in_a_loop_needs_an_oid(self):
+        self.sql(CLUB)
+        loop = '<dbdisplay relation="teams" order="id desc"><repeater><dbform %s relation="members"><dbconstrain "team_id" panelfield(1).id></dbform></repeater></dbdisplay>'
+        self.assertRefused(loop % "", 'for a new row something like oid="new" + row.id')
+        screen = self.show(loop % 'oid="new" + panelfield().id')
+        self.sql("insert into teams values (3, 'Owls')")
+        self.assertEqual((screen.press("Save", name="Cy").messages, self.people("name, team_id")[2]), (CREATED, "Cy|2"))
+
+
+class PostgresInEdition3(InPlace, Postgres):
+    pass
+
+
+class MariadbInEdition3(InPlace, Mariadb):
+    pass

@@ -4,7 +4,7 @@ import re
 import unittest
 import urllib.parse
 
-from support.tables import OnMariadb, OnPostgres, OnSqlite, Screen
+from support.tables import InEdition3, OnMariadb, OnPostgres, OnSqlite, Screen
 
 CLUB = """
     create table teams (id {key}, password varchar(20), name varchar(40) not null);
@@ -161,6 +161,19 @@ class Lists:
                 with self.subTest(column=column, value=value):
                     self.assertEqual(self.show(source, urllib.parse.urlencode({"column": column, "value": value})).reply.text, found)
 
+    def test_decimals_and_truths_are_shown_found_and_keys(self):
+        self.assertPagesWhole([("decimal(12, 2)", ["10", "9.5", "-0.1", "1234567890.12"]), ("boolean", ["true", "false"])])
+        self.sql("create table t (price decimal(6, 2), ok boolean, name text, primary key (price, ok));"
+                 "insert into t values (12.5, true, 'a'), (12.5, false, 'b'), (3, true, 'c')")
+        screen = self.show('<dbscroller relation="t" search="price"><dbconstrain "price" decimal("3.000000000000000000001") "!=">'
+                           '<dbconstrain "price" decimal("3.10") ">"><dbselectlink receiver="c"></dbscroller>'
+                           '<dbcontainer oid="c" relation="t"><p><dfield "name"></p></dbcontainer>')
+        self.assertEqual([row[:2] for row in screen.search("12.5").rows], [["12.50", "No"], ["12.50", "Yes"]])
+        self.assertEqual([screen.follow("Open", number).texts("p") for number in range(2)], [["b"], ["a"]])
+        if self.edition == 3:
+            screen = self.show('<dbcontainer relation="t" key={price: 3, ok: true}><? typeof(parent.ff.price)> <? parent.ff "J"></dbcontainer>')
+            self.assertEqual(screen.text.replace(" ", ""), 'decimal{"price":3.00,"ok":true,"name":"c"}')
+
     def test_panels_nest(self):
         self.sql(CLUB)
         screen = self.show('<dbdisplay relation="teams" order="name"><dbformat><repeater><dfield "name">:<dbdisplay relation="members">'
@@ -182,7 +195,7 @@ class Lists:
         self.assertEqual((first_cells(screen.rows), screen.texts("p")), (["Борис", "Dora"], ["[Dora]"]))
         self.assertEqual([link["aria-label"] for link in screen.all("a") if link["class"] == "db-chosen"], ["Open Dora"])
         self.assertEqual(screen.follow("Next").texts("p"), ["[Dora]"])
-        self.assertNotIn(b"Dora", b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/*")))
+        self.assertNotIn(b"Dora", b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/[!.]*")))
 
     def test_a_message_cannot_be_altered_moved_or_lent(self):
         self.sql(CLUB)
@@ -331,9 +344,9 @@ class Mariadb(Lists, OnMariadb, unittest.TestCase):
             ("bigint unsigned", [str(2 ** 64 - 1), str(2 ** 64 - 2)]), ("uuid", [f"'{'0' * 12}1{'0' * 3}8{'1' * 15}'", f"'{'1' * 16}8{'0' * 15}'"])])
 
     def test_a_timestamp_pages_through_the_hour_that_repeats(self):
-        self.server.sql("use mysql; insert into time_zone values (1, 'N'); insert into time_zone_name values ('Club', 1);"
-                        "insert into time_zone_transition_type values (1, 0, 3600, 0, 'W'), (1, 1, 7200, 1, 'S');"
-                        "insert into time_zone_transition values (1, 1806195600, 1), (1, 1824944400, 0)")
+        self.server.sql("use mysql; replace into time_zone values (1, 'N'); replace into time_zone_name values ('Club', 1);"
+                        "replace into time_zone_transition_type values (1, 0, 3600, 0, 'W'), (1, 1, 7200, 1, 'S');"
+                        "replace into time_zone_transition values (1, 1806195600, 1), (1, 1824944400, 0)")
         moments = ["10-31 00:10:00", "10-31 00:50:00.5", "10-31 01:05:00", "10-31 01:10:00", "10-31 01:10:00", "10-31 02:30:00", "11-05 00:00:00"]
         self.sql("set time_zone = '+00:00'; create table t (id {key}, at timestamp(1) not null); insert into t (at) values "
                  + ", ".join(f"('2027-{moment}')" for moment in moments))
@@ -348,3 +361,15 @@ class Mariadb(Lists, OnMariadb, unittest.TestCase):
         self.sql("create table t (id {key}, size enum('small', 'large')); insert into t (size) values ('small'), ('large'), ('small')")
         screen = self.show('<dbscroller relation="t" number=1 order="size"/>')
         self.assertEqual(first_cells(walk(screen, "Next")), ["2", "1", "3"])
+
+
+class SqliteInEdition3(InEdition3, Sqlite):
+    pass
+
+
+class PostgresInEdition3(InEdition3, Postgres):
+    pass
+
+
+class MariadbInEdition3(InEdition3, Mariadb):
+    pass

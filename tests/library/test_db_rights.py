@@ -1,7 +1,7 @@
 """The constraints of the present request count for a form that is open already, and for a link that was offered earlier."""
 import unittest
 
-from support.tables import OnMariadb, OnPostgres, OnSqlite, Screen
+from support.tables import InEdition3, OnMariadb, OnPostgres, OnSqlite, Screen
 
 ORDERS = """
     create table me (customer integer); insert into me values (1); create table log (what text);
@@ -41,12 +41,12 @@ class Rights:
     def test_a_constraint_that_is_new_counts_though_the_form_would_leave_the_page(self):
         self.become("null")
         self.site.write("done.hei", "done")
-        screen = self.show(f'{ME}<dbform relation="orders" key=1 successuri="done.hei"><if me.customer != null>{OWN}</if>{HOOK}</dbform>')
+        screen = self.show(f'{ME}<dbform relation="orders" key=1 successuri="done.hei"><if me.customer != null>{OWN}</if><dbfield "item">{HOOK}</dbform>')
         self.become(2)
         self.assertIn("typed", screen.press("Save", item="typed").reply.text)
         self.assertEqual((self.orders()[0], self.stored("select * from log")), ("1|tea", []))
         self.become(1)
-        self.assertEqual((screen.press("Save", item="typed").text, self.stored("select * from log")), ("done", ["hook"]))
+        self.assertEqual((screen.press("Save", item="typed").url, self.stored("select * from log")), ("/done.hei", ["hook"]))
 
     def test_a_constraint_that_moves_with_each_request_does_not_stop_a_save(self):
         form = '<dbform relation="orders" key=panelfield().id><dbconstrain "customer" tuple(1, 2, 3 + random(1000000)) "in"><dbfield "item"></dbform>'
@@ -95,4 +95,16 @@ class Postgres(Rights, OnPostgres, unittest.TestCase):
 
 
 class Mariadb(Rights, OnMariadb, unittest.TestCase):
+    pass
+
+
+class SqliteInEdition3(InEdition3, Rights, OnSqlite, unittest.TestCase):
+    pass
+
+
+class PostgresInEdition3(InEdition3, Postgres):
+    pass
+
+
+class MariadbInEdition3(InEdition3, Mariadb):
     pass

@@ -4,7 +4,7 @@ import random
 import sqlite3
 import unittest
 
-from support.tables import OnMariadb, OnPostgres, OnSqlite
+from support.tables import InEdition3, OnMariadb, OnPostgres, OnSqlite
 
 SAVED, CREATED = ["The changes have been saved."], ["The record has been added."]
 TEXTS = ["''", "' '", "'  x '", "'\n\ta\r\nb\rc\n'", "'<b>&amp;''\"'", "'\ufeff\u00a0é\u0085\U0001f373'", "'\x01\x7f'", "'007'"]
@@ -206,3 +206,15 @@ class Mariadb(Values, OnMariadb, unittest.TestCase):
         for field, text in [("name", "Łódź"), ("note", "x" * 256), ("few", "300")]:
             self.assertEqual(len(screen.press("Save", {field: text}).message_at(field)), 1, field)
         self.assertEqual((screen.press("Save", name="René").messages, self.stored("select hex(name) from t")), (CREATED, ["52656EE9"]))
+
+
+class SqliteInEdition3(InEdition3, Sqlite):
+    pass
+
+
+class PostgresInEdition3(InEdition3, Postgres):
+    pass
+
+
+class MariadbInEdition3(InEdition3, Mariadb):
+    pass

@@ -5,6 +5,7 @@ import html.parser
 import re
 import sqlite3
 import subprocess
+import unittest
 import urllib.parse
 
 from support import databases
@@ -76,7 +77,13 @@ class Screen(Element, html.parser.HTMLParser):
 
     @property
     def messages(self):
-        return self.texts(".form-message", ".field-message", ".form-success")
+        return self.texts(".form-message", ".field-message", ".form-success", ".flash")
+
+    @property
+    def versions(self):
+        """The table of a conflict: for each field its label, what is stored, and what the visitor has."""
+        rows = [row.texts("th", "td") for table in self.all(".db-conflict", ".form-conflict") for row in table.all("tr")[1:]]
+        return [[label, theirs, None if yours.startswith("(not changed") else yours] for label, theirs, yours in rows]
 
     def link(self, text, number=0):
         """The link's URL, or None."""
@@ -127,6 +134,7 @@ class TableTest:
 
     server = None
     edition = 1
+    opening = "<session>"
     words = {"key": "integer primary key", "blob": "blob"}
 
     def setUp(self):
@@ -155,7 +163,7 @@ class TableTest:
 
     def show(self, source=None, query="", visitor=None):
         if source:
-            self.site.write("page.hei", "<include dbscroller.hei><include dbcontainer.hei><include dbform.hei><session>" + source)
+            self.site.write("page.hei", "<include dbscroller.hei><include dbcontainer.hei><include dbform.hei>" + self.opening + source)
         return Screen(visitor or self.site, f"/page.hei?{query}" if query else "/page.hei")
 
     def assertRefused(self, source, message):
@@ -170,6 +178,21 @@ class TableTest:
         self.assertEqual([line for line in done.stderr.splitlines() if not re.search("aria-current|inputmode", line)], [])
 
 
+class InEdition3:
+    """Stands before a class of tests, to run them in edition 3, where a page needs no session."""
+
+    edition = 3
+    opening = ""
+
+
+def shared_server(start, running={}):
+    """One server of each kind for all classes of a module."""
+    if start not in running:
+        running[start] = unittest.enterModuleContext(start())
+        unittest.addModuleCleanup(running.pop, start)
+    return running[start]
+
+
 class OnSqlite(TableTest):
     pass
 
@@ -180,7 +203,7 @@ class OnPostgres(TableTest):
 
     @classmethod
     def setUpClass(cls):
-        cls.server = cls.enterClassContext(databases.postgres())
+        cls.server = shared_server(databases.postgres)
 
     def setUp(self):
         super().setUp()
@@ -192,7 +215,7 @@ class OnMariadb(TableTest):
 
     @classmethod
     def setUpClass(cls):
-        cls.server = cls.enterClassContext(databases.mariadb())
+        cls.server = shared_server(databases.mariadb)
 
     def setUp(self):
         super().setUp()
