@@ -196,7 +196,7 @@ class Secret(InPlaceTest):
         (self.site.data / "secret").unlink()
         self.site.configure(f"edition = 3\nsecret = {secret}")
         self.assertLeadsTo(self.press(page, "Add", note="same"))
-        self.site.configure(f"edition = 3\nsecret = another {secret}")
+        self.site.configure(f"edition = 3\nsecret = another-{secret}")
         self.assertUnsaved(self.press(page, "Add", note="typed"), ["typed"], status=403)
         self.assertFalse((self.site.data / "secret").exists())
         self.site.configure("secret = short")

@@ -1,6 +1,10 @@
 """Edition 3's forms: a submission is carried out when the page reaches that same form."""
+import subprocess
+
 from support.forms import Page
-from support.in_place import HEAD, TASKS, InPlaceTest, did, encoded, flashes, pressed, texts
+from support.in_place import HEAD, TABLES, TASKS, InPlaceTest, did, encoded, flashes, pressed, texts
+from support.mail import Mailbox
+from support.program import BUILD
 
 NOTE = '<fieldtext name="note" descr="Note">'
 
@@ -286,6 +290,57 @@ class NotReached(InPlaceTest):
                 if altered != ticket:
                     self.assertEqual(self.press(page, "Go", _token=altered).reply.status, 403, altered)
         self.assertEqual(self.done(), [])
+
+
+class Mail(InPlaceTest):
+    PAGE = """<include mform.hei><let topic = "Tea"><mailform to="office@example.com" subject=topic usercopy=true>
+        <mailtext><? topic>: <dfield "note"></mailtext>""" + NOTE + """<mailuseraddress name="email">
+        <def checkinput f><if f.note == "spam"><return "No spam."></if></def>
+        <def process>""" + did('"stored"') + '</def><mailformbutton/><formaction "Draft" values>' + did('"draft"') + "</formaction></mailform>"
+
+    def mailbox(self, status=0):
+        mailbox = Mailbox(self.site.root.parent, status)
+        self.site.configure(f"edition = 3\n{mailbox.config}")
+        return mailbox
+
+    def test_it_is_sent_once_with_the_pages_variables(self):
+        mailbox = self.mailbox()
+        page = self.get(self.PAGE)
+        self.assertSays(self.press(page, "Send", note="spam"), "No spam.")
+        self.assertLeadsTo(self.press(page, "Draft"))
+        for _ in range(2):
+            self.assertLeadsTo(self.press(page, "Send", note="<two>", email="ann@example.com"))
+        self.assertEqual(sorted((mail["To"], mail.get_content().strip()) for mail in mailbox.messages),
+                         [("ann@example.com", "Tea: <two>"), ("office@example.com", "Tea: <two>")])
+        self.assertEqual((self.done(), flashes(self.get())), (["draft", "stored", "stored"], ["Your message has been sent."]))
+
+    def test_a_failure_undoes_the_writes_and_keeps_the_input(self):
+        self.mailbox(status=1)
+        answer = self.press(self.get(self.PAGE), "Send", note="typed")
+        self.assertSays(answer, "could not be sent")
+        self.assertEqual((answer.control("note")["value"], self.done()), ("typed", []))
+        self.mailbox()
+        self.assertLeadsTo(self.press(answer, "Send"))
+
+
+class Tools(InPlaceTest):
+    def run_tool(self, command):
+        return subprocess.run([BUILD / "heitml", command], cwd=self.site.root, capture_output=True, text=True, timeout=120,
+                              env={"HEITML_CONFIG": "/dev/null", "XDG_STATE_HOME": self.site.data})
+
+    def test_check_has_nothing_to_say_and_a_sites_test_presses_the_buttons(self):
+        self.site.write(".migrations/001-tasks.sql", TABLES + ";")
+        self.site.write(".heitml", "edition = 3\nmigrations = .migrations")
+        self.site.write("page.hei", TASKS)
+        self.site.write("mail.hei", Mail.PAGE)
+        self.site.write("tests/tasks.heitml", """<visit "/page.hei"><submit "Save" {Title: ""}><expecttext "Title is required.">
+            <submit "Save" {Title: "Cream"}><expecttext "Saved.">
+            <submit "Delete"><expecttext "Delete this task?"><submit "Delete"><expectnotext "Delete this task?">
+            <dbquery left>select count(*) as n from tasks</dbquery><expect left.n 2>""")
+        for command in ["check", "test"]:
+            done = self.run_tool(command)
+            self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+            self.assertNotIn("warning", done.stdout + done.stderr)
 
 
 class Misuse(InPlaceTest):

@@ -1,6 +1,7 @@
 """What release 1.0 stored opens whole. The samples are what `stored/write.hei` left in each store, with that release."""
 import contextlib
 import hashlib
+import json
 import pathlib
 import re
 import sqlite3
@@ -8,6 +9,7 @@ import subprocess
 import unittest
 
 from support import databases
+from support.in_place import encoded
 from support.program import HEITML, Site, folder
 
 SAMPLES = pathlib.Path(__file__).parent / "stored"
@@ -84,3 +86,40 @@ class Stored(unittest.TestCase):
         with databases.mariadb() as server:
             server.sql(self.sample("mariadb.sql"))
             self.check(f"{server.config}\nsessionstore = database")
+
+
+class FormsInPlace(unittest.TestCase):
+    """Version 1 of the secret, a ticket, its receipt, a flash cookie, and a session that began as a guest."""
+
+    def setUp(self):
+        self.samples = SAMPLES / "forms-1"
+        self.requests = json.loads((self.samples / "requests.json").read_text())
+        self.site = Site(self.enterContext(folder()), "edition = 3")
+        self.site.write("page.hei", (self.samples / "write.hei").read_text())
+
+    def put(self, sample, path):
+        (self.site.data / path).parent.mkdir(parents=True, exist_ok=True)
+        (self.site.data / path).write_bytes((self.samples / sample).read_bytes())
+
+    def check_repeat(self, sent):
+        self.site.cookies = dict(sent["before"])
+        reply = self.site.request("page.hei", body=encoded(sent["fields"]))
+        self.assertEqual((reply.status, reply.header("Location"), self.site.cookies), (303, "/thanks.hei", sent["after"]))
+        self.assertIn("Ordered.", self.site.request("page.hei").text)
+
+    def test_files(self):
+        sent = self.requests["file"]
+        self.put("secret", "secret")
+        self.put("receipts", "receipts/" + sent["receipts"])
+        self.put("guest.session", f"sessions/{digest(str(self.site.root))}/{digest(sent['after']['heitml_session'])}")
+        self.check_repeat(sent)
+        # The ticket is still known as this form's and this visitor's, whether or not it is too old by now.
+        other = {name: "white" if name.endswith(".tea") else value for name, value in sent["fields"].items()}
+        reply = self.site.request("page.hei", body=encoded(other))
+        self.assertTrue(reply.status == 303 or 'value="white"' in reply.text and "Stored now" not in reply.text, reply.text)
+
+    def test_tables(self):
+        self.site.configure("edition = 3\nsessionstore = database")
+        with contextlib.closing(sqlite3.connect(self.site.data / "site.db")) as database:
+            database.executescript((self.samples / "sqlite.sql").read_text())
+        self.check_repeat(self.requests["database"])

@@ -7,6 +7,8 @@ import sqlite3
 import unittest
 
 from support.editor import Visit, editing, values
+from support.forms import Page
+from support.in_place import encoded, pressed
 from support.program import PROJECT, Site, folder, wait_until
 from support.servers import running
 
@@ -202,6 +204,19 @@ class Placing(Editing):
         self.assertEqual(self.saved(None, "up", "sesform"), f"<include sesform.hei><hr>\n{form}<p>a</p>\n")
         visit = self.visit(f"<include sesform.hei><def guard/><guard>\n{form}")
         self.assertFalse(visit.ask("node", node=visit.node("sesform"))["canGoUp"])
+
+    def test_a_form_of_edition_3_gets_an_action_and_no_session(self):
+        self.addCleanup(self.site.write(".heitml", "edition = 3").unlink)
+        self.saved("<p>a</p>\n", "insert", "p", side="after", tag="sesform", values=values(oid="f"))
+        self.saved(None, "insert", "sesform", side="inside", tag="fieldtext", values=values(name="a", mandatory=("boolean", "true")))
+        source = self.saved(None, "insert", "sesform", side="inside", tag="formaction", values=values(label="Go"))
+        self.assertRegex(source, r'(?s)^<include sesform.hei><p>a</p>\n<sesform oid="f">.*<formaction label="Go">\s*</formaction>')
+        drawn = self.visit()
+        self.assertEqual(drawn.owners()["f-a"], "fieldtext p.hei:3")
+        cookie = {"Cookie": drawn.reply.header("Set-Cookie").split(";")[0]}
+        refused = Visit(self.web, "/p.hei", encoded(pressed(Page(drawn.reply), "Go")), cookie)
+        self.assertIn(b"a is required", refused.html)
+        self.assertEqual(refused.owners()["f-a"], "fieldtext p.hei:3")
 
 
 class FailingPages(Editing):

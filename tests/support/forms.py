@@ -81,4 +81,4 @@ class SiteTest(unittest.TestCase):
 
     def stored(self):
         """The bytes of all session files."""
-        return b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/*"))
+        return b"".join(path.read_bytes() for path in self.site.data.glob("sessions/*/*") if path.is_file())

@@ -31,6 +31,8 @@ constexpr auto knownKinds = std::to_array<KnownKind>({
     {" fieldinteger fieldreal ", "value", tooling::Literal::Kind::Number},
     {"", "trim", tooling::Literal::Kind::Boolean, "true"},
     {"", "checked", tooling::Literal::Kind::Boolean, "false"},
+    {" formaction ", "check", tooling::Literal::Kind::Boolean, "true"},
+    {" formaction ", "key", tooling::Literal::Kind::Computed, "row.id"},
     {"", "create", tooling::Literal::Kind::Boolean},
     {" fieldcheckbox fieldselect fieldfileupload ", "multiple", tooling::Literal::Kind::Boolean, "false"},
     {"", "options", tooling::Literal::Kind::Computed, R"(["Lunch", "Dinner"])"},

@@ -6,6 +6,7 @@
 #include "support/concat.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
+#include "support/rules.hpp"
 
 #include <algorithm>
 #include <array>
@@ -18,9 +19,11 @@ namespace {
 using Signatures = std::vector<std::shared_ptr<const tooling::Signature>>;
 
 struct Shelf {
+    enum class Session : std::uint8_t { Needless, ForStoredForms, Needed };
+
     std::string_view file;
     std::string_view group;
-    bool needsSession = false;
+    Session session = Session::Needless;
 };
 
 /// The files that the manual tells pages to include. A tag is offered from the first one that brings it.
@@ -31,29 +34,40 @@ constexpr auto shelves = std::to_array<Shelf>({
     {"cocounter.hei", "Page"},
     {"component.hei", "Page"},
     {"panel.hei", "Page"},
-    {"sesform.hei", "Forms", true},
-    {"mform.hei", "Forms", true},
-    {"sesfield.hei", "Forms", true},
+    {"sesform.hei", "Forms", Shelf::Session::ForStoredForms},
+    {"mform.hei", "Forms", Shelf::Session::ForStoredForms},
+    {"sesfield.hei", "Forms", Shelf::Session::Needed},
     {"dbdisplay.hei", "Database"},
     {"dbscroller.hei", "Database"},
     {"dbcontainer.hei", "Database"},
-    {"dbform.hei", "Database", true},
-    {"dbs.hei", "Database", true},
+    {"dbform.hei", "Database", Shelf::Session::ForStoredForms},
+    {"dbs.hei", "Database", Shelf::Session::Needed},
 });
 
 constexpr auto plainElements = std::to_array<std::pair<std::string_view, std::string_view>>(
     {{"p", "A paragraph."}, {"h2", "A heading."}, {"h3", "A smaller heading."}});
 
-const std::vector<Offer>& libraryOffers() {
-    static const std::vector<Offer> offers = [] {
-        std::vector<Offer> found;
-        for (const Shelf& shelf : shelves)
-            for (auto& signature : readInclude(shelf.file, "/(library)", {}).libraryTags)
-                found.push_back(
-                    {std::move(signature), std::string(shelf.group), std::string(shelf.file), shelf.needsSession});
-        return found;
-    }();
-    return offers;
+std::vector<Offer> readLibraryOffers(int edition) {
+    Config config;
+    config.edition = edition;
+    const Shelf::Session least =
+        Rules::ofEdition(edition).formsRunInPlace ? Shelf::Session::Needed : Shelf::Session::ForStoredForms;
+    std::vector<Offer> found;
+    for (const Shelf& shelf : shelves)
+        for (auto& signature : readInclude(shelf.file, "/(library)", config).libraryTags)
+            found.push_back(
+                {std::move(signature), std::string(shelf.group), std::string(shelf.file), shelf.session >= least});
+    return found;
+}
+
+/// The library's files differ between the first two editions and the third.
+const std::vector<Offer>& libraryOffers(int edition) {
+    if (Rules::ofEdition(edition).formsRunInPlace) {
+        static const std::vector<Offer> inPlace = readLibraryOffers(edition);
+        return inPlace;
+    }
+    static const std::vector<Offer> stored = readLibraryOffers(1);
+    return stored;
 }
 
 bool holds(const Signatures& signatures, std::string_view name) {
@@ -66,7 +80,9 @@ std::vector<Offer> offersFor(const Visit& visit) {
     std::vector<Offer> offers;
     NameMap<bool> taken;
     const auto add = [&](Offer offer) {
-        if (offer.signature->isForOutput && !std::exchange(taken[offer.signature->name], true))
+        // That file's tags only say that they need a later edition.
+        const bool isUsable = !offer.signature->isLibrary || !offer.signature->file.ends_with("formcures.hei");
+        if (isUsable && offer.signature->isForOutput && !std::exchange(taken[offer.signature->name], true))
             offers.push_back(std::move(offer));
     };
     for (const auto& signature : visit.sources.tags) {
@@ -83,7 +99,7 @@ std::vector<Offer> offersFor(const Visit& visit) {
              .group = "HTML",
              .isElement = true});
     }
-    for (Offer offer : libraryOffers()) {
+    for (Offer offer : libraryOffers(visit.config.edition)) {
         if (holds(visit.sources.libraryTags, offer.signature->name))
             offer.include.clear();
         add(std::move(offer));
