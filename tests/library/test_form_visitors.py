@@ -66,6 +66,11 @@ class Visitors(InPlaceTest):
         self.assertUnsaved(self.press(page, "Add", note="x"), ["x"])
         self.assertEqual(self.done(), [])
 
+    def test_what_another_site_sends_is_neither_done_nor_shown(self):
+        fields = pressed(self.get(NOTES % ""), "Add", note="Call this number")
+        self.assertUnsaved(Page(self.site.request("page.hei", body=encoded(fields), HTTP_SEC_FETCH_SITE="cross-site")), [], status=403)
+        self.assertEqual(self.done(), [])
+
     def test_after_its_session_has_expired_the_form_is_offered_again(self):
         self.visit("<let se.basket = 1>")
         page = self.get(NOTES % "")
@@ -224,6 +229,16 @@ class Flash(InPlaceTest):
         self.assertEqual(flashes(page), ["<b>one", "two"])
         self.assertIn("private", page.reply.header("Cache-Control"))
         self.assertEqual((flashes(self.visit("<flashmessages>")), self.stored()), ([], b""))
+
+    def test_showing_it_leaves_the_session_alone(self):
+        self.visit('<let se.user = 1; flash("Hello.")>')
+        self.assertEqual(flashes(self.visit("<if false><? se.user></if>")), ["Hello."])
+        self.assertEqual(self.visit(WHO).reply.text, "1")
+
+    def test_it_may_be_the_first_to_need_the_secret(self):
+        self.site.configure("edition = 3\nsessionstore = database")
+        self.visit(did("1") + '<let flash("First.")>')
+        self.assertEqual(flashes(self.visit("")), ["First."])
 
     def test_a_tag_further_down_shows_it_at_once(self):
         self.assertEqual(flashes(self.visit('<let flash("now")><flashmessages>')), ["now"])

@@ -143,6 +143,12 @@ class CarryingOut(InPlaceTest):
         self.assertLeadsTo(self.post(second))
         self.assertEqual(self.done(), ["2"])
 
+    def test_a_button_in_another_branch_is_another_button(self):
+        page = self.get(HEAD + "<sesform><if isnull(se.on)><formbutton>Follow</formbutton><else><formbutton>Leave<def process>"
+                        + did("1") + "</def></formbutton></if></sesform>")
+        self.visit("<let se.on = 1>")
+        self.assertSays(self.press(page, "Follow"), "This form has changed.")
+
     def test_an_upload_and_a_download(self):
         page = self.get(form(did("values.file.contents") + '<let download(values.file.contents, "text/plain", "back.txt")>',
                              fields='<fieldfileupload name="file" mandatory=true>'))
@@ -192,6 +198,24 @@ class Changes(InPlaceTest):
                 self.sql(f"update tasks set note = 'theirs {way}'")
                 self.assertSays(self.press(page, label, title="Mine"), "so nothing was saved")
                 self.assertEqual(self.done(), [])
+
+    def test_lines_are_added_without_saving_and_show_when_the_form_is_gone(self):
+        source = (HEAD + '<dbquery t>select * from tasks where id = 1<dbrow><sesform key=1><fieldrows name="lines" descr="Lines" '
+                  'value=[{what: t.title}]><fieldtext name="what"></fieldrows><formaction "Save" values>'
+                  + did("tojson(values.lines)") + "</formaction></sesform></dbquery>")
+        page = self.get(source)
+        adding, = [button for button in page.all(tag="button") if button["text"].startswith("Add")]
+        longer = self.post(page.filled() | {adding["name"]: adding["value"]})
+        self.assertEqual((longer.messages, self.done()), ([], []))
+        fields = pressed(longer, "Save")
+        fields[[name for name in fields if name.endswith(".what")][1]] = "Cake"
+        self.sql("update tasks set title = 'Green' where id = 1")
+        self.assertSays(self.post(fields), "so nothing was saved")
+        self.sql("update tasks set id = 9 where id = 1")
+        self.assertUnsaved(self.post(fields), ["Tea", "Cake"])
+        self.sql("update tasks set id = 1, title = 'Tea' where id = 9")
+        self.assertLeadsTo(self.post(fields))
+        self.assertEqual(self.done(), ['[{"what":"Tea"},{"what":"Cake"}]'])
 
     def test_a_row_that_has_moved_gets_its_own_input(self):
         page = self.get(TASKS)
@@ -325,7 +349,7 @@ class Mail(InPlaceTest):
 
 class Tools(InPlaceTest):
     def run_tool(self, command):
-        return subprocess.run([BUILD / "heitml", command], cwd=self.site.root, capture_output=True, text=True, timeout=120,
+        return subprocess.run([BUILD / "heitml", command, "."], cwd=self.site.root, capture_output=True, text=True, timeout=120,
                               env={"HEITML_CONFIG": "/dev/null", "XDG_STATE_HOME": self.site.data})
 
     def test_check_has_nothing_to_say_and_a_sites_test_presses_the_buttons(self):

@@ -48,7 +48,11 @@ Submission::Submission(Services& services) : services_(services) {
     const Request::Field& field = *findTicketField(services.request);
     formId_ = field.name.substr(0, field.name.rfind('.'));
     ticket_ = Ticket::read(field.value);
-    if (!ticket_ || !Ticket::isSigned(field.value, services.part<SiteSecret>()))
+    // What another site has the browser send was not typed by its visitor, and is not shown in this site's name.
+    const bool isFromElsewhere = services.variable("HTTP_SEC_FETCH_SITE") == "cross-site";
+    if (ticket_ && isFromElsewhere)
+        ticket_->facts.clear();
+    if (!ticket_ || isFromElsewhere || !Ticket::isSigned(field.value, services.part<SiteSecret>()))
         return;
     digest_ = digestOfFields(services);
     // Every request takes its locks in this order: receipts, subject, session, the database's own.

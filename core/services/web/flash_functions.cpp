@@ -3,7 +3,6 @@
 #include "services/web/groups.hpp"
 #include "services/web/response.hpp"
 #include "services/web/site_secret.hpp"
-#include "services/web/visitor_session.hpp"
 #include "support/ascii.hpp"
 #include "support/unicode.hpp"
 #include "support/web/headers.hpp"
@@ -23,6 +22,9 @@ constexpr std::size_t mostFlashBytes = 1500;
 constexpr std::string_view flashCookieSuffix = "_flash";
 
 const std::string* findFlashCookie(const Services& services) {
+    // The secret may lie in the database, without which the page for a failure must work.
+    if (services.reportedError != nullptr && services.reportedError->status >= 500)
+        return nullptr;
     const std::string_view stem = services.config.sessionCookie;
     for (const auto& [name, value] : services.request.cookies)
         if (name.ends_with(flashCookieSuffix) && name == concat(stem, flashCookieSuffix) && !value.empty())
@@ -71,7 +73,6 @@ public:
         hasCookie_ = cookie != nullptr;
         if (!hasCookie_)
             return;
-        lockSessionFirst(services);
         const std::string texts = services.part<SiteSecret>().unseal(flashPurpose, *cookie).value_or("");
         for (std::size_t start = 0, end = 0; (end = texts.find('\0', start)) != std::string::npos; start = end + 1)
             messages_.push_back({texts.substr(start, end - start), true, 0, {}});
@@ -88,6 +89,7 @@ public:
             kept.replace(end, std::string::npos, ellipsis);
             services_.warn(concat("flash: the message is cut to the limit of ", mostFlashBytes, " bytes"));
         }
+        services_.part<SiteSecret>(); // At the page's end it would be too late to store a new one.
         services_.heap.budget.spend(messages_.size());
         services_.heap.budget.require(messages_.size() * mostFlashBytes);
         messages_.push_back({std::move(kept), false, services_.machine().tryDepth(), {}});

@@ -11,7 +11,7 @@ syntax case match
 
 let s:tags = split(
       \ 'assign break callenv catch continue dbcolumn dbdatabase dbempty dbfoot dbhead dblist dbquery dbrow dbrowend '
-      \ . 'dbtop dbupdate def defautoclose defbody defclass defenv defhtml defwysiwyg else elsif for forin '
+      \ . 'dbtop dbupdate def defautoclose defbody defclass defenv defhtml defwysiwyg else elsif flashmessages for forin '
       \ . 'forsep if include includeonce inherit let mail return session shell try verbatim while writefile')
 let s:nameEnd = '[-[:alnum:]_$:.@]\@!'
 let s:tag = '\%(' . join(s:tags, '\|') . '\)' . s:nameEnd
