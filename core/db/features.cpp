@@ -11,9 +11,9 @@ Features ofMysqlFamily() {
     features.commitsAtDefinitions = true;
     features.declaresIndexInTable = true;
     features.mostValues = mostValuesOnAServer;
+    features.kindOfType = kindInMysql;
     features.longText = "longtext";
-    features.tableQuestion =
-        "select 1 from information_schema.tables where table_schema = database() and table_name = ?";
+    features.tableQuestion = "select 1 from information_schema.tables where table_schema = database() and table_name";
     return features;
 }
 
@@ -21,16 +21,18 @@ Features ofMysqlFamily() {
 
 Features Features::ofSqlite() {
     Features features;
+    features.kindOfType = kindInSqlite;
     features.hasFineLocks = false;
-    features.tableQuestion = "select 1 from sqlite_master where name = ?";
+    features.tableQuestion = "select 1 from sqlite_master where name";
     return features;
 }
 
 Features Features::ofPostgres() {
     Features features;
+    features.kindOfType = kindInPostgres;
     features.savepointReleasesLock = true;
     features.mostValues = mostValuesOnAServer;
-    features.tableQuestion = "select 1 from pg_class where relname = ? and pg_table_is_visible(oid)";
+    features.tableQuestion = "select 1 from pg_class where pg_table_is_visible(oid) and relname";
     return features;
 }
 

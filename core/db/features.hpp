@@ -2,6 +2,8 @@
 // a feature, never for a system or a version.
 #pragma once
 
+#include "db/column_kinds.hpp"
+
 #include <cstddef>
 #include <limits>
 #include <string_view>
@@ -19,7 +21,7 @@ struct Features {
     bool commitsAtDefinitions = false;
     /// Going back to a savepoint gives up the lock of Connection::lock(), if that was taken after it.
     bool savepointReleasesLock = false;
-    /// Connection::lockForRequest() works, and so does FOR UPDATE SKIP LOCKED.
+    /// Two transactions can write at once. Connection::lockForRequest() works, and so does FOR UPDATE SKIP LOCKED.
     bool hasFineLocks = true;
     /// INSERT takes RETURNING.
     bool insertGivesRow = true;
@@ -29,8 +31,9 @@ struct Features {
     std::size_t mostValues = std::numeric_limits<std::size_t>::max();
     /// The type for text of any length.
     std::string_view longText = "text";
-    /// Gives a row if there is a table with the name that is bound.
+    /// With ` = 'NAME'` after it, gives a row if there is such a table.
     std::string_view tableQuestion;
+    TypeKind (*kindOfType)(std::string_view type) = nullptr;
 
     // The rest tells MariaDB from MySQL.
 

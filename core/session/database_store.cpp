@@ -16,8 +16,6 @@
 namespace heitml::session {
 namespace {
 
-using db::System;
-
 /// About one request in this many looks for expired sessions; so does each that starts a session.
 constexpr unsigned sweepEvery = 64;
 
@@ -82,7 +80,7 @@ private:
     /// The lock belongs to the connection and not to the transaction, which the page may end early. It goes when the
     /// connection is closed or reset for the next request. SQLite has only one lock, so there a file serves.
     void lock(const std::string& row) {
-        if (database_.system() != System::Sqlite) {
+        if (database_.features().hasFineLocks) {
             database_.lockForRequest(row);
         } else if (database_.address().name.starts_with('/')) {
             std::int64_t number = 0;
@@ -110,12 +108,12 @@ private:
     }
 
     void createTable(db::Transaction& transaction) const {
-        const bool isMysql = transaction.system() == System::Mysql;
-        transaction.execute(onTable(concat("create table if not exists @ (id varchar(32) primary key, record ",
-                                           isMysql ? "longtext" : "text",
-                                           " not null, revision integer not null, expires bigint not null",
-                                           isMysql ? ", index @_expires (expires))" : ")")));
-        if (!isMysql)
+        const db::Features features = transaction.features();
+        transaction.execute(
+            onTable(concat("create table if not exists @ (id varchar(32) primary key, record ", features.longText,
+                           " not null, revision integer not null, expires bigint not null",
+                           features.declaresIndexInTable ? ", index @_expires (expires))" : ")")));
+        if (!features.declaresIndexInTable)
             transaction.execute(onTable("create index if not exists @_expires on @ (expires)"));
     }
 
@@ -123,7 +121,7 @@ private:
     void ensureTable() {
         if (hasTable())
             return;
-        if (database_.system() == System::Sqlite)
+        if (!database_.features().hasFineLocks)
             return createTable(database_);
         try {
             const std::unique_ptr<db::Transaction> separate = makeSeparate_();
@@ -158,7 +156,7 @@ private:
     void sweep() {
         const Value rows =
             database_.query(concat("select id from ", table_, " where expires < ? limit 100",
-                                   database_.system() == System::Sqlite ? "" : " for update skip locked"),
+                                   database_.features().hasFineLocks ? " for update skip locked" : ""),
                             {after(-std::min<std::chrono::seconds>(timeouts_.ofRecord, std::chrono::minutes(10)))});
         for (const Value& row : rows.asObject().values())
             database_.execute(onTable("delete from @ where id = ?"), {row.asObject()[0]});
@@ -186,12 +184,7 @@ std::unique_ptr<Store> makeDatabaseStore(Heap& heap, DatabaseAccess access, std:
 }
 
 bool hasTable(db::Transaction& database, std::string_view name) {
-    const std::string_view question =
-        database.system() == System::Sqlite ? "select 1 from sqlite_master where name"
-        : database.system() == System::Postgres
-            ? "select 1 from pg_class where pg_table_is_visible(oid) and relname"
-            : "select 1 from information_schema.tables where table_schema = database() and table_name";
-    return database.read(concat(question, " = '", name, "'")).asObject().size() > 0;
+    return database.read(concat(database.features().tableQuestion, " = '", name, "'")).asObject().size() > 0;
 }
 
 } // namespace heitml::session

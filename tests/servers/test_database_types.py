@@ -183,5 +183,11 @@ class Mariadb(AnyServer, unittest.TestCase):
         self.assertIn("would round the decimal", self.reply('<dbquery r>select <? decimal(repeat("9", 66))></dbquery>').log)
 
 
+class Mysql(Mariadb):
+    @classmethod
+    def setUpClass(cls):
+        cls.config = cls.enterClassContext(databases.mysql()).config
+
+
 if __name__ == "__main__":
     unittest.main()

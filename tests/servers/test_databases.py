@@ -386,6 +386,14 @@ class AnyMysql(AnyServer):
             with self.subTest(sql):
                 self.assertEqual(self.output("".join(page(f"<? {value}>") for value in values)), self.output("".join(map(page, values))))
 
+    def test_a_wide_number_in_a_string_is_ordered_exactly(self):
+        self.fill_numbers()
+        self.assertEqual(self.output(self.ids_where("n > <? '9007199254740996'>") + self.ids_where("n < <? '9007199254740997'>")), "312")
+
+    def test_a_refused_character_names_its_column(self):
+        self.assertEqual(self.output("<dbupdate>alter table t add l varchar(9) character set latin1</dbupdate><try><dbupdate>"
+                                     "insert into t (s, l) values (<? 'Ł'>, <? 'Ł'>)</dbupdate><catch><? dbfailure().columns[0]></try>"), "l")
+
     def test_a_word_in_arithmetic_is_never_silent(self):
         self.fill_numbers()
         for expression in "k + <? '1,5'>", "cast(<? '1,5'> as decimal(9, 2))":

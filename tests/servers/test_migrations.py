@@ -304,6 +304,7 @@ class Postgres(AnyServer, MigratingSite):
 class Mariadb(AnyServer, MigratingSite):
     start = databases.mariadb
     ENDLESS = "do sleep(600)"
+    WITH_SETTING = "set statement max_statement_time = 90 for"
 
     def test_bodies_with_and_without_a_delimiter(self):
         trigger = "create trigger {} before insert on t for each row {}"
@@ -342,8 +343,8 @@ class Mariadb(AnyServer, MigratingSite):
         self.add("2.sql", f"{start}\n{rest}")
 
     def test_a_second_try_repeats_settings_and_no_rows(self):
-        self.resume("/*!40014 SET @a = 2, foreign_key_checks = 0 */; set @b := @a + 1; set statement max_statement_time = 90 for "
-                    "insert into t values (@a); set @unused = uuid(); create temporary table scratch (n int); "
+        self.resume("/*!40014 SET @a = 2, foreign_key_checks = 0 */; set @b := @a + 1; "
+                    f"{self.WITH_SETTING} insert into t values (@a); set @unused = uuid(); create temporary table scratch (n int); "
                     "set @sql = 'create table u (n int primary key, m int, foreign key (m) references u (n))'; prepare s from @sql; execute s;",
                     "deallocate prepare s; drop temporary table scratch; insert into t values (@b); insert into u values (1, 99);")
         self.migrated()
@@ -390,3 +391,8 @@ class Mariadb(AnyServer, MigratingSite):
                                "create table u (n integer);\r\nset @k = 1;\r\ninsert into t values (@m * @k);".encode("latin-1"))
         self.migrated()
         self.assertEqual(self.output(NUMBERS), "123")
+
+
+class Mysql(Mariadb):
+    start = databases.mysql
+    WITH_SETTING = ""

@@ -24,12 +24,7 @@ std::optional<std::int64_t> numberOf(const Value& value) {
 } // namespace
 
 bool hasMigrationTable(Transaction& transaction) {
-    const System system = transaction.system();
-    const Value rows = transaction.read(
-        system == System::Sqlite     ? "select 1 from sqlite_master where name = 'heitml_migrations'"
-        : system == System::Postgres ? "select 1 where to_regclass('heitml_migrations') is not null"
-                                     : "select 1 from information_schema.tables where table_schema = database() "
-                                       "and table_name = 'heitml_migrations'");
+    const Value rows = transaction.read(concat(transaction.features().tableQuestion, " = 'heitml_migrations'"));
     return rows.asObject().size() > 0;
 }
 

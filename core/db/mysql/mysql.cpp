@@ -179,6 +179,15 @@ private:
                 outcome = execute(kept->plan, statement, parameters, rows);
             }
         }
+        // Unlike a literal, a placeholder has its column's character set, and this error does not name the column.
+        if (constexpr unsigned valueNotInCharacterSet = 3988;
+            !outcome && client_.mysql_stmt_errno(kept->plan.handle.get()) == valueNotInCharacterSet &&
+            statement.isAboutRows) {
+            session_.endStatement();
+            single_ = {makePlanWithLiterals(session_, statement, parameters), request_};
+            kept = &single_;
+            outcome = execute(kept->plan, statement, parameters, rows);
+        }
         if (!outcome)
             failIn(kept->plan, statement);
         planWarning = kept->plan.warning;

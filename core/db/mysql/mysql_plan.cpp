@@ -31,7 +31,10 @@ public:
         }
     }
 
-    MysqlPlan make() {
+    MysqlPlan make(bool withLiterals = false) {
+        // MySQL has forgotten the warnings by the time that it has prepared SHOW WARNINGS.
+        if (statement_.command == "show" && parameters_.empty())
+            return {};
         if (!statement_.isAboutRows || parameters_.empty())
             return accept(session_.prepare(statement_.sql));
         if (!session_.owner.features.typesPlaceholders) {
@@ -45,6 +48,7 @@ public:
         check(plain);
         types_ = plain.types;
         fitComparisons();
+        plan_.hasLiterals = withLiterals;
         castValues();
         makeLastingIfSimple();
         if (plan_.hasLiterals)
@@ -111,6 +115,9 @@ private:
                 fitOrderedNumber(slot);
             else if (roleAt(slot) == Role::Compared ? isWord(parameter) : !isSafeAsText(parameter))
                 inexact.push_back(slot);
+            else if (roleAt(slot) == Role::Compared && !types_.empty() && isToldByType(comparisonAt(slot)) &&
+                     typeOfPlaceholder(types_[slot]) == MysqlType::Number)
+                plan_.bindings[slot].form = Form::Number; // As a string, MySQL would compare it as a double.
             if (roleAt(slot) == Role::Matched && parameter.isNumeric())
                 fitMatchedNumber(slot);
         }
@@ -389,7 +396,7 @@ std::string planKeyOf(const MysqlSession& session, const Statement& statement, P
         if (isSmallCount(parameter) && (parameter.isNumeric() || role == Role::Matched))
             key += 'c';
         key += MysqlValue(parameter, MysqlBinding::Form::Own, session.address.rules).sqlType();
-        if (role == Role::Matched && parameter.kind != Parameter::Kind::Null)
+        if (isInComparison(role) && parameter.kind != Parameter::Kind::Null)
             key += MysqlValue(parameter, MysqlBinding::Form::Number, session.address.rules).sqlType();
     }
     return key;
@@ -409,6 +416,10 @@ MysqlPlan makePlan(MysqlSession& session, const Statement& statement, Parameters
     plan.warning = tests.warning;
     plan.dependsOnTypes = plan.dependsOnTypes || tests.hasAsked;
     return plan;
+}
+
+MysqlPlan makePlanWithLiterals(MysqlSession& session, const Statement& statement, Parameters parameters) {
+    return Planner(session, statement, parameters).make(true);
 }
 
 bool isComparedWord(const Parameter& parameter, Role role) {

@@ -35,6 +35,8 @@ struct MysqlPlan {
 /// One plan serves all runs with the same key.
 std::string planKeyOf(const MysqlSession& session, const Statement& statement, Parameters parameters);
 MysqlPlan makePlan(MysqlSession& session, const Statement& statement, Parameters parameters);
+/// For MySQL, when it will not take a value in its placeholder.
+MysqlPlan makePlanWithLiterals(MysqlSession& session, const Statement& statement, Parameters parameters);
 
 constexpr bool isInComparison(Statement::Role role) {
     return role == Statement::Role::Matched || role == Statement::Role::Compared;

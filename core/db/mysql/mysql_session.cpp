@@ -45,14 +45,15 @@ void MysqlSession::setUp() {
                                           : "@@sql_mode",
                ", SESSION autocommit = 1, SESSION ", isolation,
                " = IF(@@log_bin AND @@binlog_format = 'STATEMENT', 'REPEATABLE-READ', 'READ-COMMITTED')"));
-    const std::string reported = link.reportedSettings();
-    hasAnsiQuotes_ = reported.find("ANSI_QUOTES") != std::string::npos;
-    repeatsReads_ = reported.find("REPEATABLE-READ") != std::string::npos;
+    settings_ = link.reportedSettings();
+    // A proxy may swallow the report.
+    if (settings_.empty())
+        settings_ = ask(concat("SELECT CONCAT(@@sql_mode, ' ', @@", isolation, ")"));
+    repeatsReads_ = settings_.find("REPEATABLE-READ") != std::string::npos;
 }
 
 void MysqlSession::rereadSettings() {
-    if (!owner.features.tellsOfAnsiQuotes)
-        hasAnsiQuotes_ = ask("SELECT @@sql_mode").find("ANSI_QUOTES") != std::string::npos;
+    settings_ = ask("SELECT @@sql_mode");
 }
 
 Connection::State MysqlSession::state() const {
@@ -70,7 +71,8 @@ Dialect MysqlSession::dialect() const {
         fail("MySQL: the connection's character set must stay utf8mb4");
     const unsigned status = link.status();
     return {System::Mysql, (status & SERVER_STATUS_NO_BACKSLASH_ESCAPES) == 0,
-            owner.features.tellsOfAnsiQuotes ? (status & SERVER_STATUS_ANSI_QUOTES) != 0 : hasAnsiQuotes_};
+            owner.features.tellsOfAnsiQuotes ? (status & SERVER_STATUS_ANSI_QUOTES) != 0
+                                             : settings_.find("ANSI_QUOTES") != std::string::npos};
 }
 
 std::string MysqlSession::ask(std::string_view sql) {

@@ -40,6 +40,7 @@ public:
     [[nodiscard]] Dialect dialect() const;
     /// A transaction goes on seeing the rows as its first query saw them. See setUp().
     [[nodiscard]] bool repeatsReads() const { return repeatsReads_; }
+    [[nodiscard]] bool isStrict() const { return settings_.find("STRICT_") != std::string::npos; }
 
     /// Runs one of our own statements, and gives the last cell of each row, on a line of its own. NULL is empty.
     std::string ask(std::string_view sql);
@@ -82,7 +83,8 @@ private:
     Reset reset_ = Reset::None;
     bool isInStatement_ = false;
     bool isRolledBack_ = false;
-    bool hasAnsiQuotes_ = false;
+    /// Text that holds the words of sql_mode.
+    std::string settings_;
     bool repeatsReads_ = false;
     /// 0 until a statement is large enough to ask.
     std::size_t largestPacket_ = 0;

@@ -112,7 +112,7 @@ void MysqlWarnings::passOn() const {
         return;
     std::string& warning = session_.owner.warning;
     warning += concat(warning.empty() ? "MySQL: " : "; also: ", printable(first_));
-    if (storesValues() && session_.ask("SELECT @@sql_mode").find("STRICT_") == std::string::npos)
+    if (storesValues() && !session_.isStrict())
         warning += "; the row was written all the same, because the server's sql_mode is not strict";
 }
 

@@ -1,6 +1,6 @@
 #include "db/sqlite/sqlite_values.hpp"
 
-#include "db/statement_analysis.hpp"
+#include "db/column_kinds.hpp"
 #include "runtime/decimals.hpp"
 #include "support/numbers.hpp"
 
@@ -115,10 +115,10 @@ void SqliteResult::noteType(std::uint32_t column) {
     if (declared == nullptr || std::string_view("bdn").find(toLower(*declared)) == std::string_view::npos)
         return;
     const std::string_view type = declared;
-    const std::string_view name(type.begin(), std::ranges::find_if_not(type, isWordCharacter));
-    if (rows_.heap.rules.booleanColumns && isAnyOf(name, {"boolean", "bool"}))
+    const TypeKind kind = kindInSqlite(type);
+    if (rows_.heap.rules.booleanColumns && kind == TypeKind::Boolean)
         typed_.push_back({column, true});
-    if (!rows_.heap.rules.decimalColumns || !isAnyOf(name, {"decimal", "numeric", "dec"}))
+    if (!rows_.heap.rules.decimalColumns || kind != TypeKind::Decimal)
         return;
     // As in the standard, decimal(10) has no places. The bound is PostgreSQL's.
     constexpr std::int64_t mostPlaces = 1000;

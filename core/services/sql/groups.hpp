@@ -8,7 +8,8 @@
 namespace heitml {
 
 BuiltinTable databaseFunctions();
+BuiltinTable featureFunctions();
 
-inline constexpr auto sqlGroups = std::to_array<BuiltinGroup>({databaseFunctions});
+inline constexpr auto sqlGroups = std::to_array<BuiltinGroup>({databaseFunctions, featureFunctions});
 
 } // namespace heitml
