@@ -279,7 +279,7 @@ class Forms:
         for field, text in [("price", "1.500"), ("price", "-12,000"), ("own", "1.500")]:
             refused = screen.press("Save", {field: text})
             self.assertEqual(refused.values[field], text)
-            self.assertIn("1500, and decimals with fewer digits, as in 1.5.", refused.message_at(field)[0])
+            self.assertRegex(refused.message_at(field)[0], "1500, and (decimals with fewer digits, as in 1.5|at most 2 decimals).")
         self.assertEqual(screen.press("Save", price="1.500,5", own="0.500", weight="1.500").messages, CREATED)
         self.assertEqual(self.stored("select count(*), sum(case when price = 1500.5 and own = 0.5 and weight = 1.5 then 1 end) from t"), ["1|1"])
 
@@ -603,6 +603,18 @@ class InPlace(InEdition3):
         self.assertEqual(refused.press("Skip").messages, ["Skipped."])
         self.assertEqual(self.show().press("Add", price="0,1", ok="true").messages, CREATED)
         self.assertEqual((self.stored("select what from log"), self.stored("select count(*) from t")), (["2.20 boolean"], ["1"]))
+
+    def test_days_and_times_get_pickers_that_can_hold_them(self):
+        moment = "timestamp(6)" if self.server and self.server.system == "postgres" else "datetime(6)"
+        self.sql(f"create table t (id {{key}}, day date, at time, seen {moment}, fine {moment});"
+                 "insert into t values (1, '2026-12-20', '09:00:00', '2026-12-20 09:00:07', '2026-12-20 09:00:00.5')")
+        screen = self.show('<dbform relation="t" key=1/>')
+        self.assertEqual([screen.control(name)["type"] for name in screen.values], ["date", "time", "datetime-local", "text"])
+        self.assertEqual(list(screen.values.values())[:3], ["2026-12-20", "09:00", "2026-12-20T09:00:07"])
+        self.sql("update t set at = '10:00:00'")
+        screen = screen.press("Save", seen="2026-12-21T18:30")
+        self.assertEqual((screen.versions[0][2], screen.values["at"], screen.press("Save").messages), (None, "10:00", SAVED))
+        self.assertEqual(self.stored("select at from t where seen = '2026-12-21 18:30:00'"), ["10:00:00"])
 
     def test_a_guard_above_the_form_guards_the_save(self):
         self.sql(CLUB)

@@ -40,7 +40,7 @@ class Values:
         before = self.stored(query)
         own = ['<fieldtext name="{}">', '<fieldtextarea name="{}">', '<fieldreal name="{}">', '<fieldinteger name="{}">',
                '<fielddate name="{}">', '<fieldtime name="{}">', '<fieldemail name="{}">', '<fieldcheckbox name="{}">',
-               '<fieldselect name="{}" options=["a", 1]>', '<fieldradio "{0}" 1><fieldradio "{0}" "x">', '<dbfield "{}">']
+               '<fieldselect name="{}" options=["a", 1]>', '<fieldradio "{0}" 1><fieldradio "{0}" "x">', '<dbfield "{}">', '<fielddecimal name="{}">']
         for row in range(count):
             fields = "".join(chance.choice(own).format(f"c{number}") for number in range(len(self.odd)))
             hook = chance.choice(["", "<def checkrecord><return this.ff></def>"])

@@ -174,8 +174,8 @@ class TableTest:
     def assertValid(self, screen):
         document = f"<!DOCTYPE html><html lang=en><head><title>t</title></head><body>{screen.reply.text}</body></html>"
         done = subprocess.run([tool("tidy"), "-q", "-e"], input=document, capture_output=True, text=True)
-        # tidy is older than these two attributes.
-        self.assertEqual([line for line in done.stderr.splitlines() if not re.search("aria-current|inputmode", line)], [])
+        # tidy is older than these attributes, or than their use on any element.
+        self.assertEqual([line for line in done.stderr.splitlines() if not re.search("aria-current|inputmode|autofocus", line)], [])
 
 
 class InEdition3:
