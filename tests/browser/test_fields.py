@@ -65,6 +65,8 @@ class Fields(unittest.TestCase):
         self.open(EVERY_FIELD)
         for state in ["new", "refused"]:
             browser.execute_script(AXE.read_text())
+            # Where a page names no background, axe-core assumes white, even in the dark scheme.
+            browser.execute_script("document.documentElement.style.background = 'Canvas'")
             for width, scheme in [(1280, "light"), (1280, "dark"), (390, "light"), (390, "dark")]:
                 emulate(width, scheme)
                 save_picture(f"{state}-{width}-{scheme}")

@@ -5,6 +5,7 @@ import random
 import re
 
 from support.forms import Page, SiteTest
+from support.mail import Mailbox
 
 FORM = """<include sesform.hei><session><? tojson(default(se.saved, null)) html><let se.saved = null>
 <sesform oid="f" successuri="page.hei">%s<formbutton "Save"><def process values><let se.saved = values></def></formbutton></sesform>"""
@@ -157,6 +158,14 @@ class Kinds:
         page = self.send(self.form(rows(value=STORED) + '<def oncheck><let reject("v.1.count", "No."); reject("v.5.count", "Lost?")></def>'))
         self.assertEqual((page.messages, page.all(id="f-v-n1-count-message")[0]["text"]), (["Lost?", "No."], "No."))
 
+    def test_a_mail_lists_a_legend_and_lines(self):
+        mailbox = Mailbox(self.site.data)
+        self.site.configure(f"{self.config}\n{mailbox.config}")
+        page = self.get('<include mform.hei><session><mailform to="a@example.com"><fieldgroup "Size"><fieldradio "size" "s" descr="Small">'
+                        f'</fieldgroup>{rows(value=STORED)}<mailformbutton/></mailform>')
+        self.post(page.filled(size="s", **{"v.n1.item": "Pie"}))
+        self.assertEqual(mailbox.messages[0].get_content().splitlines(), ["Size: Small", "Lines: Item: Tea, Count: 1", "Item: Pie"])
+
     def test_misuse_of_lines_is_named(self):
         for fields, message in [(rows(line=rows()), "do not nest"), (rows(line='<fieldtext "p" password=true>'), "a password cannot stand"),
                                 (rows(line="<formbutton/>"), "a button cannot stand"), (rows(value=["a"]), "a list of records"),
@@ -176,6 +185,52 @@ class Stored(Kinds, FormTest):
         page = self.form(rows(line='<fieldcheckbox "with" "a"><fieldcheckbox "with" "b">'))
         for boxes in ["ab", "b"]:
             self.assertEqual(self.send(page, [("f.v.n0.with", box) for box in boxes]).saved["v"], [{"with": list(boxes)}])
+
+    def test_adding_a_line_never_moves_the_input_to_another_row_in_silence(self):
+        self.site.cookies["row"] = "1"
+        page = self.form('<let parent.row = cookie("row")>' + rows())
+        self.site.cookies["row"] = "2"
+        self.assertIn("has changed", self.send(page, _redraw="v", **{"v.n0.item": "x"}).messages[0])
+
+
+class Invoice(FormTest):
+    """Lines that are rows of a table, in a form that runs in place."""
+
+    config = "edition=3"
+    PAGE = """<include sesform.hei><dblist lines>select id, item, count from lines order by id</dblist><? tojson(lines) html>
+        <sesform oid="f" key=1><fieldtext "title"><fieldrows "v" descr="Lines" value=lines key="id">""" + LINE + """</fieldrows>
+        <formaction "Save" values><dbupdate>delete from lines</dbupdate><forin line values.v index=position>
+          <if line.item == "Gin"><let formrefuse("Not here.", "v." + position + ".item")></if>
+          <dbupdate>insert into lines values (<? line.id ?? null>, <? line.item>, <? line.count>)</dbupdate>
+        </forin></formaction></sesform>"""
+
+    def setUp(self):
+        super().setUp()
+        self.sql("create table lines (id integer primary key, item text, count integer);"
+                 "insert into lines values (7, 'Tea', 1), (8, 'Cake', null)")
+        self.page = self.get(self.PAGE)
+
+    def sql(self, statement):
+        self.site.write("sql.hei", f"<dbupdate>{statement}</dbupdate>")
+        self.assertEqual(self.site.request("sql.hei").status, 200)
+
+    def test_a_refusal_at_a_line_undoes_the_writes(self):
+        page = self.send(self.send(self.page, _redraw="v"), **{"v.n2.item": "Gin"})
+        self.assertEqual((page.saved, page.messages, "aria-invalid" in page.control("n2.item")), (STORED, ["Not here."], True))
+        page = self.send(self.send(page, _redraw="v.n0"), **{"v.n1.item": "Jam"})
+        self.assertEqual(page.saved, [STORED[1], {"id": 9, "item": "Jam", "count": None}])
+
+    def test_adding_a_line_does_not_hide_a_conflict(self):
+        self.sql("update lines set count = 5 where id = 7")
+        page = self.send(self.page, _redraw="v", **{"v.n1.item": "Pie"})
+        self.assertIn("was changed while", page.messages[0])
+        self.assertEqual(self.lines(page), [("Tea", "1"), ("Pie", ""), ("", "")])
+        self.assertEqual(self.send(page).saved, [STORED[0], STORED[1] | {"item": "Pie"}])
+
+    def test_lines_that_were_left_alone_take_what_others_have_stored(self):
+        self.sql("update lines set count = 5 where id = 7; insert into lines values (9, 'Jam', 2)")
+        page = self.send(self.page, title="Mine")
+        self.assertEqual((page.control("title")["value"], self.lines(page)), ("Mine", [("Tea", "5"), ("Cake", ""), ("Jam", "2")]))
 
 
 class Styled(Kinds, FormTest):
