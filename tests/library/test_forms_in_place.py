@@ -58,6 +58,23 @@ class CarryingOut(InPlaceTest):
                 self.assertLeadsTo(self.press(self.get(HEAD + source), "Go", number, note="x"))
                 self.assertEqual(self.done(), [expected])
 
+    def test_buttons_in_a_dynamic_include_inside_the_form(self):
+        self.site.write("part.hei", NOTE + '<formaction "Act" values>' + did("values.note") + "</formaction>"
+                        '<formbutton "Hook"><def process values>' + did('"hook " + values.note') + "</def></formbutton>")
+        page = self.get(HEAD + "<sesform><include>part.hei</include></sesform>")
+        for label in ["Act", "Hook"]:
+            self.assertLeadsTo(self.press(page, label, note="x"))
+        self.assertEqual(self.done(), ["x", "hook x"])
+
+    def test_an_action_may_answer_with_data(self):
+        answer = self.press(self.get(form(did("1") + "<let respond(values, 201)>")), "Go", note="x").reply
+        self.assertEqual((answer.status, answer.text.strip(), self.done()), (201, '{"note":"x"}', ["1"]))
+
+    def test_values_in_the_session_lose_their_password(self):
+        page = self.get(form("<let se.draft = values>", fields=NOTE + '<fieldtext name="word" password=true>'))
+        self.assertLeadsTo(self.press(page, "Go", note="kept", word="hunter2"))
+        self.assertEqual([word in self.stored() for word in [b"kept", b"hunter2"]], [True, False])
+
     def test_the_content_counts_once_however_often_it_runs(self):
         page = self.get(HEAD + """<let total = 0; items = []><sesform>
             <forin price ([2, 3])><let total += price; items[] = price; se.runs = default(se.runs, 0) + 1></forin>""" + did('"drawn"') + """
@@ -287,6 +304,13 @@ class NotReached(InPlaceTest):
                                  [None, None, "text/html; charset=utf-8"])
                 self.assertEqual(self.done(), [])
 
+    def test_a_page_that_is_gone_on_a_site_with_an_error_page(self):
+        self.site.configure("edition = 3\nerrorpage = oops.hei")
+        self.site.write("oops.hei", "Oops")
+        page = self.get(form("", 'oid="f"'))
+        (self.site.root / "page.hei").unlink()
+        self.assertUnsaved(self.press(page, "Go", note="x"), ["x"])
+
     def test_a_page_that_has_lost_its_forms(self):
         page = self.get(form("", 'oid="f"'))
         self.site.write("page.hei", "Nothing here.")
@@ -303,6 +327,13 @@ class NotReached(InPlaceTest):
         answer = self.press(page, "Go")
         self.assertEqual((texts(answer, tag="h1"), texts(answer, tag="a")), (["Nicht gespeichert"], ["Los"]))
         self.assertNotIn('href="javascript', answer.reply.text)
+
+    def test_controls_of_any_shape(self):
+        page = self.get(TASKS)
+        for name in ["title", "_button", "_confirmed", "_cancel", "_redraw"]:
+            for ending in ["", ".a", ".", "[]"]:
+                self.assertLess(self.post(page.filled(**{name + ending: "x"})).reply.status, 500)
+        self.post(page.filled() | {page.control("_token")["name"].split(".")[0]: "x"})
 
     def test_an_altered_ticket(self):
         page = self.get(form(did("1")))

@@ -10,10 +10,12 @@
 #include "support/digest.hpp"
 #include "support/failure.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -108,9 +110,10 @@ Value digestOfValue(Call& call) {
     return makeString(call.heap, digestOf(Spelling(call.heap.budget).of(call[0])).substr(0, digits));
 }
 
-/// Whether one could stand for the other. An object that a page put into a form or a button must be the very same,
-/// since a hook may change it. What nests deeper than the library's own objects counts as different.
-bool isAlike(const Value& first, const Value& second, unsigned depth) {
+/// Whether one could stand for the other. An object that a page put into an object of one of the classes that
+/// `holders` names must be the very same, since a hook may change it. What nests deeper than the library's own objects
+/// counts as different.
+bool isAlike(const Value& first, const Value& second, std::span<const Value> holders, unsigned depth) {
     constexpr unsigned deepest = 8;
     if (first.isIdentical(second))
         return true;
@@ -124,14 +127,21 @@ bool isAlike(const Value& first, const Value& second, unsigned depth) {
     if (objectClass != other.objectClass() || one.size() != other.size())
         return false;
     one.heap().budget.spend(one.size());
-    const bool holdsState = objectClass != nullptr && (objectClass->isA("_Form") || objectClass->isA("formbutton"));
+    const bool holdsState = objectClass != nullptr && std::ranges::any_of(holders, [&](const Value& name) {
+                                return name.isString() && objectClass->isA(name.asString().view());
+                            });
     for (std::uint32_t index = 0; index < one.size(); ++index) {
         const std::string_view name = fieldName(one, index);
         const bool isState = holdsState && name != "ff" && !name.starts_with('_');
-        if (name != fieldName(other, index) || !isAlike(one[index], other[index], isState ? deepest : depth + 1))
+        if (name != fieldName(other, index) ||
+            !isAlike(one[index], other[index], holders, isState ? deepest : depth + 1))
             return false;
     }
     return true;
+}
+
+Value areAlike(Call& call) {
+    return Value::boolean(isAlike(call[0], call[1], call.has(2) ? call.object(2).values() : std::span<Value>(), 0));
 }
 
 /// A browser ignores a pattern that it cannot read. Here that holds only for one that PCRE2 cannot read either, so that
@@ -163,7 +173,7 @@ constexpr auto formTable = std::to_array<Builtin>({
     {"_become", "target, source", become},
     {"_shallowcopy", "o", shallowCopy},
     {"_digestof", "value", digestOfValue},
-    {"_isalike", "first, second", [](Call& call) { return Value::boolean(isAlike(call[0], call[1], 0)); }},
+    {"_isalike", "first, second, holders?", areAlike},
     {"_matchespattern", "pattern, text", matchesPattern},
 });
 
