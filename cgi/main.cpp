@@ -27,7 +27,7 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
       [--headers]             Print the response's headers too.
       [--fail]                Exit with 1 when the HTTP status is 400 or more.
   check PATH ...              Compile files or folders without running them.
-      [--edition 2]           List what that edition would change.
+      [--edition 3]           List what that edition would change.
   test [DIR]                  Run the site's tests/*.heitml.
   migrate [DIR]               Apply the site's migrations now. --status lists them;
                               --accept N takes an edited one as it is.

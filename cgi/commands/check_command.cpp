@@ -152,9 +152,9 @@ private:
             Site site = siteForCommand(file.request, program_, warnings_);
             checkTimeZone(site);
             Config& config = site.config;
-            config.edition = edition_ != 0 ? edition_ : config.edition;
-            file.findings = edition_ == 2 ? engine.checkForEdition2(file.request, config, &included_)
-                                          : engine.check(file.request, config, &included_);
+            config.edition = edition_ == 1 ? 1 : config.edition;
+            file.findings = edition_ > 1 ? engine.checkForEdition(edition_, file.request, config, &included_)
+                                         : engine.check(file.request, config, &included_);
             if (!test.empty())
                 for (Error& error : findMisspeltSteps(engine, file.request, config, test))
                     file.findings.push_back(std::move(error));

@@ -2,7 +2,7 @@
 
 #include "compiler/generator.hpp"
 #include "compiler/output_marks.hpp"
-#include "compiler/output_review.hpp"
+#include "lint/linter.hpp"
 #include "support/ascii.hpp"
 
 #include <algorithm>
@@ -86,7 +86,7 @@ ParseOptions CompiledProgram::parseOptions(SourceLoader* loader, bool isLibrary)
         return isIntrinsic(name) || options.builtins->find(name, isLibrary) != nullptr;
     };
     const auto isEmbedded = [this](std::string_view name) { return options.builtins->isEmbedded(name); };
-    return {loader, isBuiltin, options.isChecking, options.rules, isEmbedded, options.listsChanges, options.usesSqlite};
+    return {loader, isBuiltin, options.rules, isEmbedded};
 }
 
 void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* loader, Budget& budget) {
@@ -94,7 +94,12 @@ void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* lo
     tree.nodes.billTo(&budget);
     ParseOptions parsing = parseOptions(loader, file->isLibrary);
     parsing.extents = options.extents;
+    std::optional<Linter> linter;
+    if (options.isChecking)
+        parsing.observer = &linter.emplace(tree, LintOptions{options.isClassic, options.usesSqlite, options.movingTo});
     parse(tree, std::move(file), parsing);
+    if (linter)
+        linter->finish(parsing);
     isCompiling_ = true;
     // Making code may read classes of the library, which adds definitions.
     for (const Definition* definition : std::vector(tree.definitions))
@@ -110,8 +115,6 @@ void CompiledProgram::compile(std::unique_ptr<SourceFile> file, SourceLoader* lo
             generate(function);
     }
     isCompiling_ = false;
-    if (options.isChecking)
-        reviewOutput(tree, options);
 }
 
 /// `page.name()` calls a top-level function. The name is empty when it is computed.

@@ -11,6 +11,7 @@
 #include "syntax/parse.hpp"
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -37,8 +38,8 @@ struct CompileOptions {
     bool isChecking = false;
     /// The page's.
     Rules rules{};
-    /// While checking in edition 1: also fills SyntaxTree::changes.
-    bool listsChanges = false;
+    /// While checking: fills SyntaxTree::changes with what these rules of a later edition would change.
+    std::optional<Rules> movingTo{};
     /// While checking.
     bool usesSqlite = false;
     /// For `heitml serve --edit`: see output_marks.hpp, and ParseOptions.

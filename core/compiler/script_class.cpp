@@ -70,13 +70,13 @@ std::string ScriptClass::makeKey(const Scope& scope) const {
 }
 
 const Definition* ScriptClass::findFrom(std::size_t first, std::string_view memberName) const {
-    // A method that is new in the library does not hide the page's own, whatever the order of the superclasses.
+    // A method of the library does not hide the page's own, whatever the order of the superclasses.
     const Definition* newInLibrary = nullptr;
     for (const Scope* scope : std::span(order_).subspan(first)) {
         const auto found = scope->symbols.find(memberName);
         if (found == scope->symbols.end())
             continue;
-        if (isLibrary_ || !found->second->isLibrary || isReleasedMethod(memberName))
+        if (isLibrary_ || !found->second->isLibrary || program_.tree.keepsReleasedMethod(memberName))
             return found->second;
         newInLibrary = newInLibrary != nullptr ? newInLibrary : found->second;
     }
@@ -104,17 +104,22 @@ Method ScriptClass::findMethod(std::string_view methodName) const {
     return definition != nullptr ? program_.methodOf(*definition) : Method();
 }
 
-/// A page's method overrides one that is new in the library only if that is public and of the same kind.
+/// A page's method overrides one of the library's only if that is a hook. Before edition 3, that is any of release 1.0,
+/// and any later one that is public and of the same kind.
 Method ScriptClass::findMethodForLibrary(std::string_view methodName) const {
     const Definition* const member = findFrom(0, methodName);
     if (member == nullptr)
         return findMethod(methodName);
-    if (!member->isLibrary && !isReleasedMethod(methodName))
-        for (const Scope* scope : order_)
-            if (const auto found = scope->symbols.find(methodName);
-                found != scope->symbols.end() && found->second->isLibrary &&
-                (methodName.starts_with('_') || found->second->isEnvironment != member->isEnvironment))
-                return program_.methodOf(*found->second);
+    if (member->isLibrary || program_.tree.keepsReleasedMethod(methodName))
+        return program_.methodOf(*member);
+    const auto declaresIt = [&](const Scope* scope) { return scope->declaresHook(methodName); };
+    const bool isHook =
+        program_.tree.rules.pageNamesWin ? std::ranges::any_of(order_, declaresIt) : !methodName.starts_with('_');
+    for (const Scope* scope : order_)
+        if (const auto found = scope->symbols.find(methodName);
+            found != scope->symbols.end() && found->second->isLibrary &&
+            (!isHook || found->second->isEnvironment != member->isEnvironment))
+            return program_.methodOf(*found->second);
     return program_.methodOf(*member);
 }
 

@@ -18,11 +18,11 @@ void makePathsAbsolute(Request& request) {
     request.documentRoot = normalPath(request.documentRoot.empty() ? directoryOf(request.page) : request.documentRoot);
 }
 
-std::vector<Error> examine(Request request, const Config& config, const BuiltinLookup& builtins, bool listsChanges,
-                           std::vector<std::string>* included) {
+std::vector<Error> examine(Request request, const Config& config, const BuiltinLookup& builtins,
+                           std::optional<Rules> movingTo, std::vector<std::string>* included) {
     makePathsAbsolute(request);
     Loader loader(config, request.documentRoot);
-    std::vector<Error> findings = checkPage(request, config, builtins, loader, listsChanges);
+    std::vector<Error> findings = checkPage(request, config, builtins, loader, movingTo);
     for (Dependency& file : loader.dependencies)
         if (included != nullptr && file.stamp.exists() && file.path != request.page)
             included->push_back(std::move(file.path));
@@ -85,21 +85,29 @@ Response Engine::render(Request request, const Config& config) {
 }
 
 std::vector<Error> Engine::check(const Request& request, const Config& config, std::vector<std::string>* included) {
-    return sortedByPlace(examine(request, config, state_->catalog, false, included));
+    return sortedByPlace(examine(request, config, state_->catalog, {}, included));
 }
 
 std::vector<Error> Engine::checkForEdition2(const Request& request, const Config& config,
                                             std::vector<std::string>* included) {
+    return checkForEdition(2, request, config, included);
+}
+
+std::vector<Error> Engine::checkForEdition(int edition, const Request& request, const Config& config,
+                                           std::vector<std::string>* included) {
+    if (edition < 2 || edition > latestEdition)
+        throw std::invalid_argument(concat("a page can move to the editions 2 to ", latestEdition));
     Config moving = config;
-    moving.edition = 2;
-    std::vector<Error> findings = examine(request, moving, state_->catalog, false, included);
-    moving.edition = 1;
-    for (Error& change : examine(request, moving, state_->catalog, true, included)) {
+    moving.edition = edition;
+    std::vector<Error> findings = examine(request, moving, state_->catalog, {}, included);
+    moving.edition = std::clamp(config.edition, 1, edition - 1);
+    for (Error& change : examine(request, moving, state_->catalog, Rules::ofEdition(edition), included)) {
         const auto isSame = [&](const Error& other) { return !other.isWarning && other.message == change.message; };
         if (!change.isWarning && std::ranges::any_of(findings, isSame))
             continue;
         if (!std::exchange(change.isWarning, true))
-            change.message.insert(0, "the editions cannot be compared, because edition 1 refuses this: ");
+            change.message.insert(
+                0, concat("the editions cannot be compared, because edition ", moving.edition, " refuses this: "));
         findings.push_back(std::move(change));
     }
     return sortedByPlace(std::move(findings));

@@ -49,16 +49,16 @@ std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loa
 }
 
 std::vector<Error> checkPage(const Request& request, const Config& config, const BuiltinLookup& builtins,
-                             Loader& loader, bool listsChanges) {
+                             Loader& loader, std::optional<Rules> movingTo) {
     Budget budget(config.maxTime, config.maxMemory);
     CompileOptions options = compileOptionsFor(request, config, builtins);
     options.isChecking = true;
-    options.listsChanges = listsChanges;
+    options.movingTo = movingTo;
     options.usesSqlite = equalsIgnoringCase(config.dbSys, "sqlite");
     std::vector<Error> findings;
     try {
         const auto program = compilePage(request, loader, std::move(options), budget);
-        findings = std::move(listsChanges ? program->tree.changes : program->tree.warnings);
+        findings = std::move(movingTo ? program->tree.changes : program->tree.warnings);
     } catch (Failure& failure) {
         if (!failure.isLocated())
             failure.error.location.file = request.page;

@@ -15,8 +15,8 @@ CompileOptions compileOptionsFor(const Request& request, const Config& config, c
 /// Reads and compiles the request's page. A missing one fails with status 404.
 std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,
                                              Budget& budget);
-/// Compiles without running. Gives the error that stopped it, or else the warnings or the changes of edition 2.
+/// Compiles without running. Gives the error that stopped it, or else the warnings or what the rules `movingTo` change.
 std::vector<Error> checkPage(const Request& request, const Config& config, const BuiltinLookup& builtins,
-                             Loader& loader, bool listsChanges = false);
+                             Loader& loader, std::optional<Rules> movingTo = {});
 
 } // namespace heitml

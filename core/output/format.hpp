@@ -30,6 +30,8 @@ struct Format {
     bool isQuoted = false;
     /// With no context named, `escaping=classic` decides and not the place.
     bool isClassic = false;
+    /// The code that prints has the rule nullPrintsNothing, though the page may not.
+    bool hidesNull = false;
 };
 
 } // namespace heitml

@@ -127,7 +127,7 @@ Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int6
     std::int64_t result = 0;
     if (!calculateIntegers(operation, left, right, result))
         failOverflow(operation, left, right);
-    if (heap.rules.wideIntegers)
+    if (rules().wideIntegers)
         return makeInteger64(heap, result);
     const auto wrapped = static_cast<std::int32_t>(result);
     if (wrapped != result && !hasWrapped_)

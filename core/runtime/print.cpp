@@ -27,7 +27,8 @@ namespace {
 bool hidesNull(const Sink& sink, const Format& format) {
     const Context& context = sink.context;
     const bool isCode = context.inner == Inner::Code || context.inner == Inner::Slash;
-    return format.letter != 't' && (context.language == Language::Csv || (sink.rules.nullPrintsNothing && !isCode));
+    return format.letter != 't' &&
+           (context.language == Language::Csv || ((sink.rules.nullPrintsNothing || format.hidesNull) && !isCode));
 }
 
 /// A string may hold a number, as the decimals from SQL do in editions 1 and 2.

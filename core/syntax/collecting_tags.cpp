@@ -21,6 +21,14 @@ Node* Parser::parseCollected(const Head& head, Node* opener, TextMode mode) {
     return tree_.make(NodeKind::Collect, head.position, {opener, parseContent(head, mode)});
 }
 
+/// A mail or a file, which need not be HTML.
+Node* Parser::parseDocument(const Head& head, std::string_view function) {
+    const bool wasOutsideHtml = std::exchange(state_.isOutsideHtml, true);
+    Node* const document = parseCollected(head, parseEngineCall(head, function));
+    state_.isOutsideHtml = wasOutsideHtml;
+    return document;
+}
+
 Node* Parser::parseAssign(const Head& head) {
     Node* const place = expressions_.parsePlace();
     const bool isHtml = lexer_.isWord("html") && lexer_.accept(TokenKind::Name);

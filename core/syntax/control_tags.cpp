@@ -1,8 +1,8 @@
 // if, while, for, forin and try.
 #include "syntax/parser.hpp"
 
-#include "syntax/checks/greater_sign.hpp"
-#include "syntax/checks/warnings.hpp"
+#include "syntax/greater_sign.hpp"
+#include "syntax/source_observer.hpp"
 
 #include <array>
 #include <utility>
@@ -17,13 +17,13 @@ Node* Parser::parseCondition() {
 
 /// The lexer is at the token that ended the expression.
 Node* Parser::noteEnd(Node* expression) {
-    const bool isWorthLooking = state_.warnings != nullptr || lexer_.token().followsSpace;
+    const bool isWorthLooking = state_.observer != nullptr || lexer_.token().followsSpace;
     if (!isWorthLooking || !looksLikeComparison(*expression, lexer_, *state_.variables, scanner_.mode))
         return expression;
     if (!head_.isFirstInBrackets)
         doubtfulGreater_ = lexer_.position();
-    if (state_.warnings != nullptr)
-        state_.warnings->noteGreater(lexer_);
+    if (state_.observer != nullptr)
+        state_.observer->noteGreater(lexer_);
     return expression;
 }
 

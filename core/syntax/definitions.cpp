@@ -3,10 +3,9 @@
 
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
-#include "support/system/files.hpp"
-#include "syntax/checks/warnings.hpp"
 #include "syntax/library_layout.hpp"
 #include "syntax/sound_definitions.hpp"
+#include "syntax/source_observer.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -54,6 +53,8 @@ const Node* firstCode(const Node& block) {
     return nullptr;
 }
 
+} // namespace
+
 void requireSameKind(const SyntaxTree& tree, const Definition& definition, const Definition* previous) {
     if (previous == nullptr || previous->callable == nullptr || definition.callable == nullptr ||
         previous->callable->isEnvironment == definition.callable->isEnvironment)
@@ -68,44 +69,6 @@ void requireSameKind(const SyntaxTree& tree, const Definition& definition, const
     throw std::move(failure);
 }
 
-/// Whether the text uses the name as a tag or function: anywhere but after `def`, `defenv` or a dot.
-bool callsByBareName(std::string_view text, std::string_view name) {
-    for (std::size_t start = 0; start < text.size(); ++start) {
-        const std::size_t end = identifierEnd(text, start);
-        if (sameName(text.substr(start, end - start), name)) {
-            const std::string_view before = trimSpace(text.substr(0, start));
-            const bool isCall = before.ends_with('<') || before.ends_with(';') || text.substr(end).starts_with('(');
-            if (isCall && !before.ends_with('.') && !before.ends_with("def") && !before.ends_with("defenv"))
-                return true;
-        }
-        start = std::max(start, end);
-    }
-    return false;
-}
-
-} // namespace
-
-void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile) {
-    for (const std::string_view name : tree.releasedFiles.include(fileNameOf(libraryFile.name))) {
-        const Scope::Symbol* const shipped = tree.findTopLevel(name, true);
-        const Scope::Symbol* const current = tree.findTopLevel(name, false);
-        if (shipped == nullptr || (current != nullptr && *current == *shipped))
-            continue;
-        const Definition* const replaced = std::exchange(tree.topLevel.symbols[name], *shipped);
-        requireSameKind(tree, **shipped, replaced);
-        if ((*shipped)->tree != &tree)
-            continue;
-        // The tree owns its definitions, and hands them out as constant.
-        auto& claimant = const_cast<Definition&>(**shipped);
-        for (auto* later = const_cast<Definition*>(replaced); later != nullptr;
-             later = const_cast<Definition*>(later->replaced))
-            if (later->replaced == &claimant) // It was in force once before, and a copy keeps the list from a circle.
-                later->replaced = tree.arena.make<Definition>(claimant);
-        claimant.replaced = replaced;
-        claimant.visibleFrom = tree.definitions.size();
-    }
-}
-
 Node* Parser::parseDefinition(const Head& head) {
     if (!lexer_.is(TokenKind::Name))
         lexer_.failExpecting(concat("a name after '", head.name, "'"));
@@ -118,6 +81,8 @@ Node* Parser::parseDefinition(const Head& head) {
     Definition& definition =
         *tree_.arena.make<Definition>(name, lexer_.position(), head.tag == Tag::DefEnv, isLibrary_);
     definition.owner = ownerFor(name, definition.isEnvironment);
+    if (!isLibrary_)
+        checkHook(definition);
     if (head.tag == Tag::DefClass)
         makeClass(definition);
     else
@@ -128,7 +93,7 @@ Node* Parser::parseDefinition(const Head& head) {
     ++state_.entanglements;
 
     // A CGI request compiles its page each time, and needs few of the definitions in its includes.
-    const bool mayDefer = !state_.options.wantsWarnings && state_.options.listener == nullptr;
+    const bool mayDefer = state_.options.observer == nullptr && state_.options.listener == nullptr;
     if (mayDefer && isLibrary_ && skipLibraryBody(definition, head))
         return nullptr;
     if (!mayDefer || isLibrary_ || definition.owner != nullptr || !lexer_.file().includedAt ||
@@ -265,18 +230,31 @@ void Parser::parseHooks(const Head& head) {
     } while (lexer_.accept(TokenKind::Comma));
 }
 
-/// Whether a definition in the call's content overrides a method. To a page for release 1.0, a name that was no method
-/// then is a function of its own; such a page calls it by its bare name, which no page can do with a hook.
-bool Parser::isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const {
+/// Whether a definition in the call's content overrides a method. Of the library's, a page overrides only those that
+/// their class declares as hooks.
+bool Parser::isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) {
     const Definition* const called = call.constructed != nullptr ? *call.constructed : nullptr;
     const Scope::Symbol* const method =
         called != nullptr && called->members != nullptr ? called->members->find(name) : nullptr;
-    if (method == nullptr || isLibrary_ || !(*method)->isLibrary || isReleasedMethod(name))
+    if (method == nullptr || isLibrary_ || !(*method)->isLibrary)
         return method != nullptr;
-    if (name.starts_with('_'))
-        return false;
-    return (called->isLibrary && releasedFileOf(called->name).empty()) ||
-           ((*method)->isEnvironment == isEnvironment && !callsByBareName(lexer_.text(), name));
+    return rules_.pageNamesWin ? called->members->declaresHook(name)
+                               : isHookBeforeEdition3(*called, **method, isEnvironment);
+}
+
+void Parser::checkHook(const Definition& definition) const {
+    const Scope* const owner = definition.owner;
+    if (owner == state_.definition->innerScope() && state_.observer != nullptr && innermost_->constructed != nullptr &&
+        (*innermost_->constructed)->members != nullptr)
+        state_.observer->noteOwnFunction(definition, **innermost_->constructed);
+    if (!rules_.pageNamesWin || owner == nullptr || !owner->declaresHook(definition.name))
+        return;
+    if (const Scope::Symbol* const hook = owner->find(definition.name);
+        hook != nullptr && (*hook)->isEnvironment != definition.isEnvironment)
+        tree_.sources.failAt(definition.position,
+                             concat("the hook ", quote(definition.name), " must be defined with ",
+                                    (*hook)->isEnvironment ? "defenv" : "def"),
+                             "a function of your own needs another name here");
 }
 
 /// The class that a definition here belongs to: the overrides of the constructor call that it stands directly in, if
@@ -290,8 +268,8 @@ Scope* Parser::ownerFor(std::string_view name, bool isEnvironment) {
     if (!hasMethod(*owner)) {
         while (owner != nullptr && !owner->acceptsModifiers && !hasMethod(*owner))
             owner = owner->outer;
-        if (state_.warnings != nullptr && owner != nullptr && hasMethod(*owner))
-            state_.warnings->noteStrayHook(lexer_.position(), name, owner->name);
+        if (state_.observer != nullptr && owner != nullptr && hasMethod(*owner))
+            state_.observer->noteStrayHook(lexer_.position(), name, owner->name);
         return state_.definition->innerScope();
     }
     OpenBlock& block = *owner;

@@ -4,7 +4,7 @@
 #include "support/failure.hpp"
 #include "support/numbers.hpp"
 #include "support/web/server_variables.hpp"
-#include "syntax/checks/warnings.hpp"
+#include "syntax/source_observer.hpp"
 
 #include <algorithm>
 #include <array>
@@ -268,6 +268,8 @@ Node* ExpressionParser::parseBinary(int lowestLevel) {
     Node* left = parseUnary();
     for (;;) {
         const BinaryOperator found = binaryOperator(binaryOperatorHere());
+        if (found.level == 0 && state_.observer != nullptr && lexer_.is(TokenKind::Close))
+            state_.observer->noteEndAfterValue(lexer_);
         if (found.level < lowestLevel)
             return left;
         const Position position = lexer_.position();
@@ -501,8 +503,8 @@ void ExpressionParser::parseArguments(bool isBracketed) {
         if (!isBracketed)
             rejectShortAttribute(lexer_);
         const std::string_view keyword = acceptKeyword();
-        if (state_.warnings != nullptr && !isBracketed && lexer_.is(TokenKind::String))
-            state_.warnings->noteQuotedArgument(lexer_);
+        if (state_.observer != nullptr && !isBracketed && lexer_.is(TokenKind::String))
+            state_.observer->noteQuotedArgument(lexer_);
         Node* const value = parseIn({.isBracketed = isBracketed, .isListItem = true}, &ExpressionParser::parseValue);
         state_.pending.push_back(keyword.empty() ? value
                                                  : tree_.makeNamed(NodeKind::Keyword, position, keyword, {value}));

@@ -6,6 +6,7 @@
 #include "support/failure.hpp"
 #include "syntax/parse_listener.hpp"
 #include "syntax/sound_definitions.hpp"
+#include "syntax/source_observer.hpp"
 
 #include <algorithm>
 #include <memory>
@@ -25,6 +26,19 @@ void rejectCycle(const SourceSet& sources, const SourceFile& included, Position 
     }
 }
 
+/// A request logs this too, so it is no matter for the observer alone.
+void warnOfStrayByte(const ParseState& state, const SourceFile& file) {
+    constexpr std::size_t mostWarnings = 100;
+    const Position position = file.base + static_cast<Position>(file.strayOffset);
+    std::string message =
+        concat("the file is read as ", file.encoding, ", but here is a stray byte that is not valid in it");
+    std::string cure = "type the character again, and save the file as UTF-8";
+    if (state.observer != nullptr)
+        state.observer->noteStrayByte(position, std::move(message), std::move(cure));
+    else if (state.tree.warnings.size() < mostWarnings)
+        state.tree.warnings.push_back(state.tree.makeWarning(position, std::move(message), std::move(cure)));
+}
+
 } // namespace
 
 const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file) {
@@ -35,9 +49,7 @@ const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file)
     tree.includedFiles.insert(added.identity);
     tree.arena.account(sizeof(SourceFile) + added.text.size());
     if (added.strayOffset != std::string::npos)
-        tree.warn(added.base + static_cast<Position>(added.strayOffset),
-                  concat("the file is read as ", added.encoding, ", but here is a stray byte that is not valid in it"),
-                  "type the character again, and save the file as UTF-8");
+        warnOfStrayByte(state, added);
     return added;
 }
 
@@ -83,7 +95,7 @@ Node* Parser::parseInclude(const Head& head) {
         included.scanner_.mode = included.isLibrary_ ? TextMode() : scanner_.mode;
         content = included.parseFile();
     }
-    if (source->isLibrary && !isLibrary_)
+    if (source->isLibrary && !isLibrary_ && !rules_.pageNamesWin)
         claimReleasedNames(tree_, *source);
     return content;
 }

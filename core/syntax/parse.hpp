@@ -14,24 +14,25 @@ namespace heitml {
 
 class ExtentObserver;
 class ParseListener;
+class SourceObserver;
 
 struct ParseOptions {
     /// Null forbids includes.
     SourceLoader* loader = nullptr;
     /// Settles whether `f (x)` is a call.
     std::function<bool(std::string_view name)> isBuiltinFunction;
-    bool wantsWarnings = false;
     /// The page's.
     Rules rules{};
     /// Those of the program that embeds the engine.
     std::function<bool(std::string_view name)> isEmbeddedFunction{};
-    /// Both count only with `wantsWarnings`.
-    bool listsChanges = false;
-    bool usesSqlite = false;
+    /// Set while a page is checked.
+    SourceObserver* observer = nullptr;
     /// Takes the errors, after which the parser goes on. Only a limit still throws.
     ParseListener* listener = nullptr;
     /// It hears nothing of the library.
     ExtentObserver* extents = nullptr;
+    /// For released/released_names.cpp: the tree is only looked at, and nothing of it is remembered.
+    bool isTrial = false;
 };
 
 /// Fills the tree from the file and all that it includes, or throws a located Failure.

@@ -4,14 +4,13 @@
 #include "support/names.hpp"
 #include "syntax/parse.hpp"
 #include "syntax/tree.hpp"
+#include "syntax/unknown_tags.hpp"
 
 #include <cstdint>
 #include <string_view>
 #include <vector>
 
 namespace heitml {
-
-class Warnings;
 
 inline constexpr std::size_t mostParameters = 255;
 
@@ -35,8 +34,8 @@ struct ParseState {
     const ParseOptions& options;
     Definition* definition;
     Variables* variables;
-    /// Null unless they are wanted.
-    Warnings* warnings;
+    /// Null unless the page is being checked.
+    SourceObserver* observer;
     /// Statements to run before all others.
     std::vector<Node*> startups{};
     /// Children of the nodes being built; one vector for all saves an allocation for each.
@@ -46,9 +45,14 @@ struct ParseState {
     std::size_t horizon = SIZE_MAX;
     /// Counts what reaches beyond the definition that it stands in, or may yet fail when code is made for it.
     std::size_t entanglements = 0;
+    UnknownTags unknownTags{};
+    /// The text here is a mail, a file, or a response of another type.
+    bool isOutsideHtml = false;
+    /// Tags whose end has not been reached, in this file and those that include it.
+    unsigned openTags = 0;
 
     [[nodiscard]] SoundDefinitions* soundDefinitions() const {
-        return options.loader != nullptr ? options.loader->soundDefinitions : nullptr;
+        return options.loader != nullptr && !options.isTrial ? options.loader->soundDefinitions : nullptr;
     }
     /// The method or top-level definition that a bare name means here.
     [[nodiscard]] const Scope::Symbol* findCallable(std::string_view name, bool fromLibrary) const;

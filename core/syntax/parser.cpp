@@ -3,7 +3,8 @@
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
 #include "support/habits.hpp"
-#include "syntax/checks/warnings.hpp"
+#include "syntax/elements.hpp"
+#include "syntax/source_observer.hpp"
 
 #include <algorithm>
 #include <array>
@@ -21,20 +22,16 @@ bool isBlankText(const Node* node) {
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
     tree.rules = options.rules;
     Variables variables;
-    Warnings warnings(tree, options);
-    ParseState state{tree, options, &tree.main, &variables, options.wantsWarnings ? &warnings : nullptr};
+    ParseState state{tree, options, &tree.main, &variables, options.observer};
     const SourceFile& source = addSource(state, std::move(file));
     Node* const body = Parser(source, state).parseFile();
-    if (source.isLibrary)
+    if (source.isLibrary && !options.rules.pageNamesWin)
         claimReleasedNames(tree, source);
     state.startups.push_back(body);
     tree.main.body = state.startups.size() == 1 ? body : tree.make(NodeKind::Block, source.base, state.startups);
     tree.main.variables = tree.nodes.copyArray(variables.names());
     tree.main.callable = &tree.main;
-    if (options.wantsWarnings) {
-        warnings.noteFirstLine(source);
-        warnings.finish();
-    }
+    state.unknownTags.report(tree, options);
 }
 
 void parseDeferred(SyntaxTree& tree, Definition& definition, Extent extent, const ParseOptions& options) {
@@ -59,8 +56,8 @@ Parser::Parser(const SourceFile& file, ParseState& state)
     : state_(state), tree_(state.tree), isLibrary_(file.isLibrary), rules_(tree_.rulesOf(file)),
       lexer_(file, tree_.sources, tree_.arena), scanner_(lexer_, *this, tree_.arena, rules_),
       expressions_(lexer_, state, rules_), textOffset_(file.start) {
-    if (state.warnings != nullptr && !isLibrary_)
-        scanner_.observer = &state.warnings->watch(file);
+    if (state.observer != nullptr && !isLibrary_)
+        scanner_.observer = &state.observer->watch(file);
 }
 
 Node* Parser::parseFile() {
@@ -98,13 +95,22 @@ Tag Parser::builtinTag(std::string_view name) const {
 bool Parser::isTag(std::string_view name) const {
     if (builtinTag(name) != Tag::None || isUserTag(name))
         return true;
-    if (state_.warnings != nullptr)
-        state_.warnings->noteHtmlTag(lexer_.file(), name, state_.definition->innerScope());
+    if (state_.observer != nullptr)
+        state_.observer->noteHtmlTag(lexer_.file(), name, state_.definition->innerScope());
     return false;
 }
 
 bool Parser::isUserTag(std::string_view name) const {
     return state_.findCallable(name, isLibrary_) != nullptr;
+}
+
+void Parser::noteUnknownTag(std::string_view name) const {
+    if (isStandardElement(name))
+        return;
+    ++state_.entanglements; // Whether it is wrong depends on the rest of the page.
+    if (!state_.isOutsideHtml)
+        state_.unknownTags.add(name, lexer_.positionOf(static_cast<std::size_t>(name.data() - lexer_.text().data())),
+                               state_.definition->innerScope());
 }
 
 /// Reads statements up to an end tag, a section or the end of the text, and leaves that in head_.
@@ -115,8 +121,13 @@ Node* Parser::parseBlock(OpenBlock& block) {
     block.outer = std::exchange(innermost_, &block);
     const std::size_t first = state_.pending.size();
     const bool isLenient = state_.options.listener != nullptr;
+    const bool wasOutsideHtml = state_.isOutsideHtml;
+    const unsigned outerTags = std::exchange(state_.openTags, state_.openTags + (block.name.empty() ? 0 : 1));
     for (bool goesOn = true; goesOn;)
         goesOn = isLenient ? takeStatementLeniently(block, first) : takeStatement(block, first);
+    state_.openTags = outerTags;
+    if (!block.name.empty())
+        state_.isOutsideHtml = wasOutsideHtml;
     innermost_ = block.outer;
     return state_.finishNode(NodeKind::Block, block.position, first);
 }
@@ -376,11 +387,11 @@ Node* Parser::parseBuiltin(const Head& head) {
     case Tag::DbDatabase:
         return ended(parseEngineCall(head, "<dbdatabase>"));
     case Tag::Mail:
-        return parseCollected(head, parseEngineCall(head, "<mail>"));
+        return parseDocument(head, "<mail>");
     case Tag::Shell:
         return parseShell(head);
     case Tag::WriteFile:
-        return parseCollected(head, parseEngineCall(head, "<writefile>"));
+        return parseDocument(head, "<writefile>");
     case Tag::Session:
         return parseSession(head);
     case Tag::FlashMessages: {
@@ -471,8 +482,18 @@ void Parser::parseOptions(std::span<NamedOption> options, std::string_view sugge
 
 /// After `contenttype("text/javascript")` the text is a script, though no `<script>` says so.
 void Parser::followContentType(const Node& statement) {
-    const std::string type = contentTypeSetBy(statement);
-    if (!type.empty() && scanner_.mode.state == TextMode::State::Markup &&
+    const Node* const given = responseTypeSetBy(statement);
+    if (given == nullptr)
+        return;
+    const std::string type = mediaTypeOf(given);
+    if (rules_.unknownTagsFail && type != "text/html") {
+        ++state_.entanglements;
+        tree_.setsOtherType = state_.isOutsideHtml = true;
+        if (state_.openTags == 0 || type.ends_with("xml"))
+            state_.unknownTags.excuseAll();
+    }
+    // Which text is a comment in edition 1 depends on this, so no other way to set the type may count.
+    if (statement.childCount == 1 && given == &statement[0] && scanner_.mode.state == TextMode::State::Markup &&
         (type.ends_with("script") || type.ends_with("/css")))
         scanner_.mode = {TextMode::State::Script, '\0', type.ends_with("/css") ? "style" : "script"};
 }

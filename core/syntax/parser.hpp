@@ -11,7 +11,9 @@
 #include "syntax/text_scanner.hpp"
 
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <unordered_set>
 #include <vector>
@@ -29,6 +31,7 @@ public:
 
     [[nodiscard]] bool isTag(std::string_view name) const override;
     [[nodiscard]] bool isUserTag(std::string_view name) const override;
+    void noteUnknownTag(std::string_view name) const override;
 
 private:
     /// How a statement starts.
@@ -111,6 +114,7 @@ private:
     // collecting_tags.cpp
     Node* parseEngineCall(const Head& head, std::string_view function);
     Node* parseCollected(const Head& head, Node* opener, TextMode mode = {});
+    Node* parseDocument(const Head& head, std::string_view function);
     Node* parseAssign(const Head& head);
     Node* parseQuery(const Head& head);
     Node* parseList(const Head& head);
@@ -125,7 +129,8 @@ private:
     bool skipLibraryBody(Definition& definition, const Head& head);
     bool skipSoundBody(Definition& definition);
     void parseAndForget(Definition& definition, const Head& head);
-    [[nodiscard]] bool isHook(const OpenBlock& call, std::string_view name, bool isEnvironment) const;
+    bool isHook(const OpenBlock& call, std::string_view name, bool isEnvironment);
+    void checkHook(const Definition& definition) const;
     Scope* ownerFor(std::string_view name, bool isEnvironment);
     void parseFormals(Definition& definition);
     FormalParameter parseFormal();
@@ -136,6 +141,9 @@ private:
     void dropBlankText(const Node& body) const;
     void checkDefinition(const Definition& definition) const;
     Node* parseStartup(const Head& head);
+
+    // released/released_names.cpp
+    bool isHookBeforeEdition3(const Definition& called, const Definition& method, bool isEnvironment);
 
     // tag_calls.cpp
     Node* parseTagCall(const Head& head);
@@ -180,12 +188,16 @@ private:
     OpenBlock* innermost_ = nullptr;
     /// White space in `verbatim`, which no definition drops.
     std::unordered_set<Position> keptBlanks_;
+    /// What this file calls by a bare name, once isHookBeforeEdition3() has had to ask.
+    std::optional<std::unordered_set<std::string>> namesCalled_;
     /// By class and label.
     NameMap<NameMap<std::size_t>> variantCounts_;
 };
 
 /// Hands the file over to the tree.
 const SourceFile& addSource(ParseState& state, std::unique_ptr<SourceFile> file);
+/// Fails if one is a `def` and the other a `defenv`, unless the page's wins over the library's. `previous` may be null.
+void requireSameKind(const SyntaxTree& tree, const Definition& definition, const Definition* previous);
 /// After a page's include of a library file, the names that it had in release 1.0 replace the page's earlier ones.
 void claimReleasedNames(SyntaxTree& tree, const SourceFile& libraryFile);
 

@@ -86,6 +86,8 @@ TextScanner::Piece TextScanner::scan(std::size_t offset, char stop) {
         }
         if (character == '<' && (statement = statementAfter(offset)) != 0)
             break;
+        if (character == '<' && rules_.unknownTagsFail)
+            checkElement(offset);
         offset = follow(offset);
     }
     const std::string_view run = text_.substr(runStart, offset - runStart);
@@ -298,6 +300,29 @@ std::size_t TextScanner::follow(std::size_t offset) {
         break;
     }
     return offset;
+}
+
+void TextScanner::checkElement(std::size_t bracket) {
+    // MathML's elements for content are many, and are words such as `list` or `select`.
+    static constexpr auto freeTexts = std::to_array<std::pair<std::string_view, std::string_view>>(
+        {{"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<math>", "</math"}, {"<math ", "</math"}});
+    if (bracket < freeTextEnd_ || mode.state > State::BeforeValue)
+        return;
+    for (const auto& [opening, closing] : freeTexts)
+        if (lexer_.at(bracket + 1) == opening[1] && text_.substr(bracket).starts_with(opening))
+            freeTextEnd_ = text_.find(closing, bracket + 2);
+    if (!isLetter(lexer_.at(bracket + 1)))
+        return;
+    std::size_t end = bracket + 1;
+    while (isLetterOrDigit(lexer_.at(end)))
+        ++end;
+    if (!endsTagName(lexer_.at(end)))
+        end = std::min(text_.find_first_of(" \t\f\r\n/><(;=", end), text_.size());
+    // In `<h<? level>>`, a value completes the name. With an `@`, it is somebody's address.
+    const std::string_view name = text_.substr(bracket + 1, end - bracket - 1);
+    const auto isFree = [](char character) { return character == '-' || character == ':' || character == '@'; };
+    if (lexer_.at(end) != '<' && std::ranges::none_of(name, isFree))
+        names_.noteUnknownTag(name);
 }
 
 void TextScanner::followMarkup(std::size_t offset) {

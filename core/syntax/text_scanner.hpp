@@ -23,6 +23,8 @@ public:
     virtual ~TagNames() = default;
     [[nodiscard]] virtual bool isTag(std::string_view name) const = 0;
     [[nodiscard]] virtual bool isUserTag(std::string_view name) const = 0;
+    /// From edition 3: a start tag in markup that is none of them, and no custom element. The name lies in the text.
+    virtual void noteUnknownTag(std::string_view name) const = 0;
 };
 
 struct TextMode {
@@ -92,6 +94,7 @@ private:
     std::size_t droppedEnd(std::size_t offset, char stop);
     void keepApart(std::size_t start, std::size_t end);
     std::size_t follow(std::size_t offset);
+    void checkElement(std::size_t bracket);
     void followMarkup(std::size_t offset);
     std::size_t followString(std::size_t offset);
 
@@ -101,6 +104,8 @@ private:
     Arena& arena_;
     const Rules rules_;
     bool isEditorEscapeOpen_ = false;
+    /// The end of the latest HTML comment, CDATA section or formula, where any name may follow a `<`.
+    std::size_t freeTextEnd_ = 0;
     std::string joined_;
 };
 

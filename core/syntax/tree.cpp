@@ -38,11 +38,25 @@ void forEachBlankOutput(const Node& statement, const std::function<void(Node& te
     }
 }
 
-std::string contentTypeSetBy(const Node& statement) {
-    if (statement.kind != NodeKind::Call || statement.childCount != 1 || statement[0].kind != NodeKind::String ||
-        !equalsIgnoringCase(statement.text, "contenttype"))
+const Node* responseTypeSetBy(const Node& statement) {
+    const auto calls = [&](std::string_view name, std::size_t count) {
+        return statement.kind == NodeKind::Call && statement.childCount == count &&
+               equalsIgnoringCase(statement.text, name);
+    };
+    const auto valueOf = [&](std::size_t index) {
+        return statement[index].kind == NodeKind::Keyword ? &statement[index][0] : &statement[index];
+    };
+    if (calls("contenttype", 1))
+        return valueOf(0);
+    const bool setsHeader = (calls("setheader", 2) || calls("addheader", 2)) && valueOf(0)->kind == NodeKind::String &&
+                            equalsIgnoringCase(valueOf(0)->text, "Content-Type");
+    return setsHeader ? valueOf(1) : nullptr;
+}
+
+std::string mediaTypeOf(const Node* type) {
+    if (type == nullptr || type->kind != NodeKind::String)
         return {};
-    return lowerCase(trimSpace(statement[0].text.substr(0, statement[0].text.find(';'))));
+    return lowerCase(trimSpace(type->text.substr(0, type->text.find(';'))));
 }
 
 const Scope::Symbol* Scope::find(std::string_view name) const {
@@ -140,9 +154,8 @@ const Scope::Symbol* SyntaxTree::findTopLevel(std::string_view name, bool fromLi
     return parent != nullptr ? parent->findTopLevel(name, fromLibrary) : nullptr;
 }
 
-Error& SyntaxTree::addWarning(std::vector<Error>& list, Position position, std::string message,
-                              std::string suggestion) const {
-    Error& warning = list.emplace_back();
+Error SyntaxTree::makeWarning(Position position, std::string message, std::string suggestion) const {
+    Error warning;
     warning.message = std::move(message);
     warning.suggestion = std::move(suggestion);
     warning.isWarning = true;
@@ -150,27 +163,9 @@ Error& SyntaxTree::addWarning(std::vector<Error>& list, Position position, std::
     return warning;
 }
 
-Error* SyntaxTree::warn(Position position, std::string message, std::string suggestion) {
-    constexpr std::size_t mostWarnings = 100;
-    if (warnings.size() >= mostWarnings || sources.fileAt(position).isLibrary)
-        return nullptr;
-    return &addWarning(warnings, position, std::move(message), std::move(suggestion));
-}
-
-void SyntaxTree::noteChange(Position position, std::string_view whatEdition2Does, std::string suggestion) {
-    constexpr std::size_t mostChanges = 10000;
-    if (changes.size() > mostChanges || sources.fileAt(position).isLibrary)
-        return;
-    const Error& change =
-        changes.size() == mostChanges
-            ? addWarning(changes, position, concat("the list stops at the limit of ", mostChanges, " places"), {})
-            : addWarning(changes, position, concat("in edition 2, ", whatEdition2Does), std::move(suggestion));
-    arena.account(change.location.sourceLine.size());
-}
-
 bool SyntaxTree::isHiddenFromPage(const Definition& method) const {
     const Scope::Symbol* const own = method.isLibrary ? findTopLevel(method.name, false) : nullptr;
-    return own != nullptr && !(*own)->isLibrary && !isReleasedMethod(method.name);
+    return own != nullptr && !(*own)->isLibrary && !keepsReleasedMethod(method.name);
 }
 
 NodeLoan::~NodeLoan() {

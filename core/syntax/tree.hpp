@@ -6,7 +6,7 @@
 #include "support/names.hpp"
 #include "support/rules.hpp"
 #include "syntax/node.hpp"
-#include "syntax/released_library.hpp"
+#include "syntax/released/released_library.hpp"
 #include "syntax/source.hpp"
 
 #include <cstdint>
@@ -93,8 +93,10 @@ void forEachNode(const Node* root, Visitor visit) {
 /// output.
 void forEachBlankOutput(const Node& statement, const std::function<void(Node& text)>& visit);
 
-/// The media type, in lower case, if the statement is a call of `contenttype` with a constant; else empty.
-std::string contentTypeSetBy(const Node& statement);
+/// The type, if the statement is a call of `contenttype`, or sets that header. Else null.
+const Node* responseTypeSetBy(const Node& statement);
+/// In lower case and without parameters, if the node is a constant. Else empty.
+std::string mediaTypeOf(const Node* type);
 
 /// The methods of a class, the overrides of one constructor call, or the top level.
 struct Scope {
@@ -145,15 +147,15 @@ public:
     /// With `seenBy`, it is the one that was in force in that definition of this tree.
     [[nodiscard]] const Scope::Symbol* findTopLevel(std::string_view name, bool fromLibrary,
                                                     std::size_t seenBy = SIZE_MAX) const;
-    /// Whether a page's bare name skips this method: it is new in the library, and the page has a function of that
-    /// name.
+    /// Whether a method of the library with that name ranks as the page's own do. Any other gives way to the page's.
+    [[nodiscard]] bool keepsReleasedMethod(std::string_view name) const {
+        return !rules.pageNamesWin && isReleasedMethod(name);
+    }
+    /// Whether a page's bare name skips this method of the library, since the page has a function of that name.
     [[nodiscard]] bool isHiddenFromPage(const Definition& method) const;
     [[nodiscard]] bool hasIncluded(const std::string& identity) const;
     [[nodiscard]] Rules rulesOf(const SourceFile& file) const { return file.isLibrary ? rules.inLibrary() : rules; }
-    /// Null in the library, and once there are too many.
-    Error* warn(Position position, std::string message, std::string suggestion);
-    /// Adds to `changes`.
-    void noteChange(Position position, std::string_view whatEdition2Does, std::string suggestion);
+    [[nodiscard]] Error makeWarning(Position position, std::string message, std::string suggestion) const;
 
     const SyntaxTree* const parent;
     Arena arena;
@@ -171,14 +173,13 @@ public:
     ReleasedFiles releasedFiles;
     /// Unless the page is being checked, only those about its files' encodings.
     std::vector<Error> warnings;
-    /// The places where edition 2 would give other output, if they were asked for.
+    /// The places where a later edition would give other output, if they were asked for.
     std::vector<Error> changes;
     bool hasSessionTag = false;
+    /// From edition 3: some statement gives the response a type that may not be HTML.
+    bool setsOtherType = false;
     /// The page's.
     Rules rules;
-
-private:
-    Error& addWarning(std::vector<Error>& list, Position position, std::string message, std::string suggestion) const;
 };
 
 /// Gives back the nodes that a deferred definition gets while this lives, since fresh memory costs more than parsing.

@@ -86,6 +86,7 @@ class MailForm(SiteTest):
         hooks = ['<def onsend><let this.mailtext = "(" + this.mailtext + ")"></def>',
                  '<defenv wraptext f><defbody><let this.mailtext = "(" + this.mailtext + ")"></defenv>',
                  "<defenv wraptext f>(<defbody>)</defenv>",
+                 "<!--- see wraptext(f) ---><? 'wraptext(f)'><defenv wraptext f>(<defbody>)</defenv>",
                  "<defenv wraptext f><assign this.mailtext>(<defbody>)</assign></defenv>"]
         for hook in hooks:
             self.send("", f'<fieldtextarea "t"><mailtext><dfieldarea "t"></mailtext>{hook}', t="a\n<b")

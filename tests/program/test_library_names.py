@@ -5,7 +5,7 @@ from support.forms import SiteTest
 from support.program import PROJECT
 
 FILES = {path.name: path.read_text() for path in sorted((PROJECT / "core/library").rglob("*.hei"))}
-RELEASED = set(re.findall(r"\w+", (PROJECT / "core/syntax/released_library.cpp").read_text()))
+RELEASED = set(re.findall(r"\w+", (PROJECT / "core/syntax/released/released_library.cpp").read_text()))
 INCLUDES = "".join(f"<include {name}>" for name in FILES)
 
 

@@ -41,6 +41,11 @@ class Commands(unittest.TestCase):
             self.assertIn(message, output)
         self.assertNotIn("(heitml test)", output)
 
+    def test_the_warnings_of_the_visited_pages_are_printed_once(self):
+        self.site.write("a.hei", '<? formattime(0, "Y")>')
+        status, output = self.outcome('<visit "/a.hei"><visit "/a.hei"><expect lastpage().status 200>')
+        self.assertEqual((status, output.count("[time-format]")), (0, 1), output)
+
     def test_a_new_site_passes_its_own_test_and_the_check(self):
         status, output = self.heitml("new", "my/new site")
         self.assertEqual(status, 0, output)

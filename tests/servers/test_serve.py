@@ -28,6 +28,12 @@ class Serving(unittest.TestCase):
         for body in [b"a=1", [b"a", b"=1"]]:
             self.assertEqual(self.web.request("/p.hei", body).text, "POST a=1 - /p.hei 127.0.0.1 - -")
 
+    def test_a_page_shows_the_warnings_of_the_check(self):
+        self.site.write("slip.hei", '<p><if false><? formattime(0, "Y-m-d")></if>')
+        self.assertRegex(self.web.request("/slip.hei").text, r"(?s)1 warning.*slip.hei:1:\d+: .*\[time-format\]; each part")
+        self.site.write("slip.hei", "<p>")
+        self.assertEqual(self.web.request("/slip.hei").text, "<p>")
+
     def test_status_headers_and_head(self):
         self.site.write("h.hei", '<let setstatus(201); addheader("X-A", "1"); addheader("X-A", "2"); '
                                  'setheader("X-Empty", "")>body')

@@ -2,6 +2,7 @@
 
 #include "cgi/commands/terminal.hpp"
 #include "cgi/develop/common/media_types.hpp"
+#include "cgi/develop/common/page_warnings.hpp"
 #include "cgi/develop/serve/byte_range.hpp"
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/response_text.hpp"
@@ -53,6 +54,11 @@ bool isLocalHost(std::string_view host) {
 
 void adjustForDevelopment(Request& request, Config& config) {
     request.debug = true;
+    for (const Error& warning : warningsOfPage(request, config)) {
+        const std::string description = warning.describe();
+        request.warnings.push_back(concat(description.substr(0, description.find('\n')),
+                                          warning.suggestion.empty() ? "" : "; ", printable(warning.suggestion)));
+    }
     // All ports of localhost share their cookies, so sites with one name would replace each other's sessions.
     if (config.sessionCookie == usualSessionCookie)
         config.sessionCookie += concat("_", digestOf(request.documentRoot).substr(0, 8));

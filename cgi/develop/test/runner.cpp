@@ -2,6 +2,7 @@
 #include "cgi/command_line.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/commands/test_page.hpp"
+#include "cgi/develop/common/page_warnings.hpp"
 #include "cgi/develop/test/form.hpp"
 #include "cgi/develop/test/scratch_data.hpp"
 #include "cgi/develop/test/transcript.hpp"
@@ -19,6 +20,7 @@
 #include <cstdlib>
 #include <map>
 #include <optional>
+#include <set>
 #include <utility>
 
 namespace heitml::develop {
@@ -72,12 +74,34 @@ std::optional<Error> strayTagIn(std::string_view output) {
         {}};
 }
 
+/// The warnings of `heitml check` for the pages and jobs that the tests run, each once.
+class PageWarnings {
+public:
+    void check(const Request& request, const Config& config) {
+        if (request.refusal || !pages_.insert(request.page).second)
+            return;
+        for (const Error& warning : warningsOfPage(request, config))
+            if (std::string description = warning.describe(cgi::wantsColour()); said_.insert(description).second)
+                text += description;
+    }
+
+    std::string text;
+
+private:
+    std::set<std::string> pages_;
+    /// Many pages have the same include.
+    std::set<std::string> said_;
+};
+
 /// One test while it runs.
 class Test {
 public:
-    Test(const std::string& root, const Config& config, const std::string& program)
-        : root_(root), config_(config), program_(program), data_(config),
-          server_(root, 80, program, [this](Request& request, Config& usual) { isolate(request, usual); }) {}
+    Test(const std::string& root, const Config& config, const std::string& program, PageWarnings& warnings)
+        : root_(root), config_(config), program_(program), warnings_(warnings), data_(config),
+          server_(root, 80, program, [this](Request& request, Config& usual) {
+              warnings_.check(request, usual);
+              isolate(request, usual);
+          }) {}
 
     /// Gives what there is to say of a failure, or nothing.
     std::string run(const std::string& name) {
@@ -166,6 +190,7 @@ private:
             fail(concat("there is no file ", job.page));
         std::vector<std::string> warnings;
         Config config = cgi::configForCommand(job, program_, warnings);
+        warnings_.check(job, config);
         isolate(job, config);
         config.errorPage.clear();
         const Response response = Engine().render(std::move(job), config);
@@ -176,6 +201,7 @@ private:
     const std::string& root_;
     const Config& config_;
     const std::string& program_;
+    PageWarnings& warnings_;
     /// Before the server, whose connections must be closed first.
     const ScratchData data_;
     cgi::FolderServer server_;
@@ -220,11 +246,13 @@ int runTests(cgi::Arguments arguments, const std::string& program) {
     const std::vector<std::string> names =
         isOneTest ? std::vector{std::string(fileNameOf(path))} : testing::testsIn(site.documentRoot + "/tests");
     std::size_t failures = 0;
+    testing::PageWarnings pageWarnings;
     for (const std::string& name : names) {
-        const std::string report = testing::Test(site.documentRoot, config, program).run(name);
+        const std::string report = testing::Test(site.documentRoot, config, program, pageWarnings).run(name);
         writeAll(STDOUT_FILENO, concat(report.empty() ? "ok      " : "FAILED  ", "tests/", name, "\n", report));
         failures += report.empty() ? 0U : 1U;
     }
+    writeAll(STDERR_FILENO, pageWarnings.text);
     writeAll(STDOUT_FILENO, concat(names.size() - failures, " passed, ", failures, " failed\n"));
     return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

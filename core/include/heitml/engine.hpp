@@ -36,7 +36,11 @@ public:
     /// includes to `included`.
     std::vector<Error> check(const Request& request, const Config& config = {},
                              std::vector<std::string>* included = nullptr);
-    /// As `check` with the option `edition` at 2, and adds a warning for each place where edition 1 gives other output.
+    /// As `check` in that edition, 2 or 3, and adds a warning for each place where the configured edition gives other
+    /// output. If that is no earlier one, the edition before counts.
+    std::vector<Error> checkForEdition(int edition, const Request& request, const Config& config = {},
+                                       std::vector<std::string>* included = nullptr);
+    /// The same for edition 2.
     std::vector<Error> checkForEdition2(const Request& request, const Config& config = {},
                                         std::vector<std::string>* included = nullptr);
 

@@ -142,6 +142,16 @@ public:
         machine_.output_->sink.write(*now_->text);
         ++now_;
     }
+    HEITML_INLINE void printIn(const Format& format) {
+        if (a().isNull()) [[unlikely]]
+            printNull(machine_, format);
+        else
+            machine_.output_->print(declared(a()), format);
+    }
+    [[gnu::noinline]] static void printNull(Machine& machine, Format format) {
+        format.hidesNull = machine.rules().nullPrintsNothing;
+        machine.output().print(Value::null(), format);
+    }
     HEITML_INLINE void doPrint() {
         Sink& sink = machine_.output_->sink;
         const Place place = sink.context.place;
@@ -155,12 +165,12 @@ public:
             sink.commit(writeInteger(sink.reserve(longestInteger), a().asSmallInteger()));
         } else {
             static constexpr Format byPlace;
-            machine_.output_->print(declared(a()), byPlace);
+            printIn(byPlace);
         }
         ++now_;
     }
     HEITML_INLINE void doPrintFormatted() {
-        machine_.output_->print(declared(a()), *now_->format);
+        printIn(*now_->format);
         ++now_;
     }
     HEITML_INLINE void doPrintComputed() {

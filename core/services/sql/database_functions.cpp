@@ -22,8 +22,10 @@ Value startQuery(Call& call, SqlCollector::Purpose purpose) {
     return {};
 }
 
+/// SrvMax is the page's setting, and holds only for the page's queries.
 Value query(Call& call) {
-    return startQuery(call, SqlCollector::Purpose::Query);
+    const bool isLibrarys = call.machine.frame().caller->function->isLibrary;
+    return startQuery(call, isLibrarys ? SqlCollector::Purpose::QueryOfAllRows : SqlCollector::Purpose::Query);
 }
 
 Value queryAllRows(Call& call) {
@@ -95,12 +97,12 @@ Value endTransactions(Call& call) {
     return {};
 }
 
-/// In the SQL of a query: SrvMax does not hold for this one.
-Value giveAllRows(Call& call) {
+/// In the SQL of a query that the library runs for the page: SrvMax holds for this one.
+Value limitRows(Call& call) {
     auto* const collector = dynamic_cast<SqlCollector*>(&call.machine.output());
     if (collector == nullptr || collector->purpose == SqlCollector::Purpose::Update)
         call.fail("it must stand in the SQL of a <dbquery>");
-    collector->purpose = SqlCollector::Purpose::QueryOfAllRows;
+    collector->purpose = SqlCollector::Purpose::Query;
     return Value::null();
 }
 
@@ -129,7 +131,7 @@ constexpr auto databaseTable = std::to_array<Builtin>({
     {"dbcommit", "", endTransactions<&Databases::commitEarly>},
     {"dbrollback", "", endTransactions<&Databases::rollBack>},
     {"dbfailure", "", describeFailure},
-    {"_allrows", "", giveAllRows},
+    {"_limitrows", "", limitRows},
     // For the library, since a page may have a dbfailure of its own.
     {"_dbfailure", "", describeFailure},
 });

@@ -1,8 +1,8 @@
 // Watches what edition 1 drops from one file while it is checked, and warns where that looks like content.
 #pragma once
 
+#include "lint/report.hpp"
 #include "syntax/text_scanner.hpp"
-#include "syntax/tree.hpp"
 
 #include <cstddef>
 #include <string_view>
@@ -11,8 +11,7 @@ namespace heitml {
 
 class DroppedText final : public TextObserver {
 public:
-    DroppedText(SyntaxTree& tree, const SourceFile& file, bool listsChanges)
-        : tree_(tree), file_(file), listsChanges_(listsChanges) {}
+    DroppedText(Report& report, const SourceFile& file) : report_(report), file_(file) {}
 
     void noteMarkup(std::size_t offset) override;
     void noteDropped(std::size_t start, std::size_t end, const TextMode& mode) override;
@@ -21,11 +20,10 @@ public:
 private:
     void judgeComment(std::size_t start, std::string_view comment, const TextMode& mode);
     void judgeEscape(std::size_t start, std::string_view escape);
-    void warn(std::size_t offset, std::string message);
+    void warn(std::size_t offset, std::string_view message);
 
-    SyntaxTree& tree_;
+    Report& report_;
     const SourceFile& file_;
-    const bool listsChanges_;
     /// The open element whose text is shown as it is written, or empty.
     std::string_view literalElement_;
     /// Where the latest HTML comment ends.

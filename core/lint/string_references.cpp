@@ -1,6 +1,6 @@
-#include "syntax/checks/string_references.hpp"
+#include "lint/string_references.hpp"
 
-#include "support/ascii.hpp"
+#include "lint/calls.hpp"
 #include "support/concat.hpp"
 #include "support/web/references.hpp"
 
@@ -36,17 +36,6 @@ std::optional<WrittenReference> referenceIn(const SyntaxTree& tree, const Node* 
             return WrittenReference{source.substr(at, size), character};
     }
     return {};
-}
-
-const Node* argumentOf(const Node& call, std::size_t index, std::string_view name) {
-    for (const Node* const argument : call.children())
-        if (argument->kind == NodeKind::Keyword && equalsIgnoringCase(argument->text, name))
-            return &(*argument)[0];
-    return index < call.childCount && call[index].kind != NodeKind::Keyword ? &call[index] : nullptr;
-}
-
-bool isCallOf(const Node& node, std::string_view name) {
-    return node.kind == NodeKind::Call && equalsIgnoringCase(node.text, name);
 }
 
 /// The arguments of `replace` or `regexreplace`. For any other node they are null.
@@ -86,35 +75,36 @@ bool isEscaped(const Node* value, const std::vector<bool>& holdsEscaped) {
     return format != nullptr && format->kind == NodeKind::String && (format->text == "H" || format->text == "T");
 }
 
-bool warnOfReferenceIn(SyntaxTree& tree, const Node* constant, std::string_view consequence) {
-    const auto reference = referenceIn(tree, constant);
+bool warnOfReferenceIn(Report& report, const Node* constant, std::string_view consequence) {
+    const auto reference = referenceIn(report.tree, constant);
     if (reference)
-        tree.warn(constant->position,
-                  concat("in a string, ", reference->written, " is the character ", reference->character, consequence),
-                  concat("write &amp;", reference->written.substr(1),
-                         R"( for the reference itself; string(text, "H") escapes text for HTML)"));
+        report.warn(
+            Check::StringReference, constant->position,
+            concat("in a string, ", reference->written, " is the character ", reference->character, consequence),
+            concat("write &amp;", reference->written.substr(1),
+                   R"( for the reference itself; string(text, "H") escapes text for HTML)"));
     return reference.has_value();
 }
 
 } // namespace
 
 /// Follows variables in the order of the text, which is right for all but loops and branches.
-void findMisreadReferences(SyntaxTree& tree, const Definition& definition) {
+void findMisreadReferences(Report& report, const Definition& definition) {
     constexpr std::string_view inVain = ", so this replaces it with itself";
     std::vector<bool> holdsEscaped(definition.variables.size());
-    forEachNode(definition.isLibrary ? nullptr : definition.body, [&](const Node& node) {
+    forEachNode(definition.body, [&](const Node& node) {
         const Replacement replacement(node);
         if (node.kind == NodeKind::Assign && node[0].kind == NodeKind::Variable) {
             holdsEscaped[node[0].slot] = isEscaped(&node[1], holdsEscaped);
         } else if (node.kind == NodeKind::Record) {
             for (const Node* const field : node.children())
                 if (field->text == (*field)[0].text)
-                    warnOfReferenceIn(tree, &(*field)[0], ", so this field maps it to itself");
+                    warnOfReferenceIn(report, &(*field)[0], ", so this field maps it to itself");
         } else if (replacement.changesNothing()) {
-            if (!warnOfReferenceIn(tree, replacement.after, inVain))
-                warnOfReferenceIn(tree, replacement.before, inVain);
+            if (!warnOfReferenceIn(report, replacement.after, inVain))
+                warnOfReferenceIn(report, replacement.before, inVain);
         } else if (isEscaped(replacement.subject, holdsEscaped)) {
-            warnOfReferenceIn(tree, replacement.before, ", which escaping has turned into the reference");
+            warnOfReferenceIn(report, replacement.before, ", which escaping has turned into the reference");
         }
     });
 }

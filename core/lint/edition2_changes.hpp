@@ -2,16 +2,16 @@
 // integers, the row limit, decimals from SQL or `name[]`.
 #pragma once
 
-#include "syntax/tree.hpp"
+#include "lint/report.hpp"
 
 #include <string_view>
 #include <vector>
 
 namespace heitml {
 
-class ValueChanges {
+class Edition2Changes {
 public:
-    explicit ValueChanges(SyntaxTree& tree);
+    explicit Edition2Changes(Report& report);
 
     void review(const Definition& definition);
     /// The value stands where edition 1 writes the word `null`. Call it after review() of its definition.
@@ -24,7 +24,7 @@ private:
     void reviewQuery(const Node& query);
     void reviewFieldNames(const Node& text);
 
-    SyntaxTree& tree_;
+    Report& report_;
     bool setsRowLimit_ = false;
     /// Those of the page that have a `return` of null.
     NameMap<bool> nullFunctions_;

@@ -1,5 +1,5 @@
-// The names that the library of release 1.0 had. Those replace a page's earlier definition, as they always did. Every
-// other name of the library gives way to the page, so the library can grow without a mark. These lists never change.
+// The names that the library of release 1.0 had. In editions 1 and 2, those replace a page's earlier definition, as
+// they always did. Every other name of the library gives way to the page. These lists never change.
 #pragma once
 
 #include <cstdint>

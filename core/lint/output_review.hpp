@@ -2,12 +2,11 @@
 // the order of the source, so it sees neither what called tags write nor which branch runs.
 #pragma once
 
-#include "compiler/compiled_program.hpp"
-#include "syntax/tree.hpp"
+#include "lint/report.hpp"
 
 namespace heitml {
 
-/// Adds to the tree's warnings, and if asked to its changes.
-void reviewOutput(SyntaxTree& tree, const CompileOptions& options);
+/// `isClassic` is the option `escaping = classic`.
+void reviewOutput(Report& report, bool isClassic);
 
 } // namespace heitml

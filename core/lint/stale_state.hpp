@@ -2,11 +2,11 @@
 // the form for a new one, which then overwrites it.
 #pragma once
 
-#include "syntax/tree.hpp"
+#include "lint/report.hpp"
 
 namespace heitml {
 
 /// Warns of each field of `parent` that a form's content sets on some paths only, and asks for in no condition.
-void findStaleState(SyntaxTree& tree);
+void findStaleState(Report& report, const Definition& definition);
 
 } // namespace heitml

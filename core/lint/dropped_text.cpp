@@ -1,4 +1,4 @@
-#include "syntax/checks/dropped_text.hpp"
+#include "lint/dropped_text.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -57,11 +57,10 @@ void DroppedText::noteMarkup(std::size_t offset) {
 void DroppedText::noteDropped(std::size_t start, std::size_t end, const TextMode& mode) {
     const std::string_view dropped = file_.text.substr(start, end - start);
     const bool isComment = dropped.starts_with('/');
-    if (listsChanges_)
-        tree_.noteChange(file_.base + static_cast<Position>(start),
-                         concat(isComment ? "this comment" : quote(dropped), " is text, and is no longer dropped"),
-                         isComment ? "write <!--- … ---> to keep it a comment"
-                                   : "delete it, unless it is meant as text");
+    if (report_.listsChanges())
+        report_.change(&Rules::textKeepsComments, file_.base + static_cast<Position>(start),
+                       concat(isComment ? "this comment" : quote(dropped), " is text, and is no longer dropped"),
+                       isComment ? "write <!--- … ---> to keep it a comment" : "delete it, unless it is meant as text");
     else if (isComment)
         judgeComment(start, dropped, mode);
     else
@@ -69,10 +68,9 @@ void DroppedText::noteDropped(std::size_t start, std::size_t end, const TextMode
 }
 
 void DroppedText::noteTemplateComment(std::size_t offset) {
-    if (listsChanges_)
-        tree_.noteChange(file_.base + static_cast<Position>(offset),
-                         "<!--- … ---> is a comment that is dropped, and tags in it do not run",
-                         "write <!-- … --> to send it to the browser");
+    report_.change(&Rules::dashedComments, file_.base + static_cast<Position>(offset),
+                   "<!--- … ---> is a comment that is dropped, and tags in it do not run",
+                   "write <!-- … --> to send it to the browser");
 }
 
 void DroppedText::judgeComment(std::size_t start, std::string_view comment, const TextMode& mode) {
@@ -110,9 +108,9 @@ void DroppedText::judgeEscape(std::size_t start, std::string_view escape) {
         warn(start, "'%>' is an editor escape, and is dropped though no '<%' stands before it");
 }
 
-void DroppedText::warn(std::size_t offset, std::string message) {
-    tree_.warn(file_.base + static_cast<Position>(offset), std::move(message),
-               "if it is meant as text, set edition = 2, or put it inside <verbatim>…</verbatim>");
+void DroppedText::warn(std::size_t offset, std::string_view message) {
+    report_.warn(Check::DroppedText, file_.base + static_cast<Position>(offset), message,
+                 "if it is meant as text, set edition = 2, or put it inside <verbatim>…</verbatim>");
 }
 
 } // namespace heitml

@@ -1,11 +1,12 @@
-#include "compiler/output_review.hpp"
+#include "lint/output_review.hpp"
 
-#include "compiler/value_changes.hpp"
+#include "lint/calls.hpp"
+#include "lint/edition2_changes.hpp"
+#include "lint/sql_text.hpp"
 #include "output/context.hpp"
 #include "output/edition_watch.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
-#include "syntax/checks/sql_text.hpp"
 
 #include <string>
 #include <string_view>
@@ -34,11 +35,11 @@ bool isEscapedByPlace(const Node& print) {
 
 class OutputReview {
 public:
-    OutputReview(SyntaxTree& tree, const CompileOptions& options, ValueChanges* changes)
-        : tree_(tree), options_(options), changes_(changes) {}
+    OutputReview(Report& report, bool isClassic, Edition2Changes* changes)
+        : report_(report), tree_(report.tree), isClassic_(isClassic), changes_(changes) {}
 
     void review(const Node& node) {
-        if (const std::string type = contentTypeSetBy(node); !type.empty())
+        if (const std::string type = mediaTypeOf(responseTypeSetBy(node)); !type.empty())
             document_ = Document(languageOf(type));
         if (node.kind == NodeKind::Text)
             takeText(node.text);
@@ -48,8 +49,8 @@ public:
             reviewCollected(node);
         else if (node.kind == NodeKind::If)
             reviewBranches(node);
-        else if (node.kind == NodeKind::Assign || node.kind == NodeKind::Keyword || node.isCall() ||
-                 node.kind >= NodeKind::Block)
+        else if (node.kind == NodeKind::Assign || node.kind == NodeKind::Keyword || node.kind == NodeKind::Index ||
+                 node.isCall() || node.kind >= NodeKind::Block)
             for (const Node* child : node.children())
                 if (child != nullptr)
                     review(*child);
@@ -63,7 +64,7 @@ private:
     };
 
     void takeText(std::string_view text) {
-        document_.context = advance(document_.context, text, options_.rules);
+        document_.context = advance(document_.context, text, tree_.rules);
         document_.watch.takeText(text);
     }
 
@@ -91,30 +92,27 @@ private:
     void reviewPrint(const Node& print) {
         const Node& value = print[0];
         const Context& context = document_.context;
-        const bool isByPlace = !options_.isClassic && isEscapedByPlace(print);
+        const bool isByPlace = !isClassic_ && isEscapedByPlace(print);
         const bool isScript = context.language == Language::Script || context.isInScript();
-        const bool isJson = isBuiltinCall(value, "tojson");
+        const bool isJson = isBuiltinCall(tree_, value, "tojson");
         // JSON.parse() is the one place that wants the string.
         if (isByPlace && isJson && isScript && !context.isInScriptString() && !followsJsonParse(print))
-            tree_.warn(print.position, "a value is written as JSON here anyway, so tojson() makes it a quoted string",
-                       "leave out tojson(), and print the value itself");
-        if (isByPlace && context.language == Language::Csv && isBuiltinCall(value, "tocsv"))
-            tree_.warn(print.position, "a value is one cell here, so all that tocsv() gives is quoted as one",
-                       "write <? tocsv(rows) html>");
+            report_.warn(Check::WrittenTwice, print.position,
+                         "a value is written as JSON here anyway, so tojson() makes it a quoted string",
+                         "leave out tojson(), and print the value itself");
+        if (isByPlace && context.language == Language::Csv && isBuiltinCall(tree_, value, "tocsv"))
+            report_.warn(Check::WrittenTwice, print.position,
+                         "a value is one cell here, so all that tocsv() gives is quoted as one",
+                         "write <? tocsv(rows) html>");
         const std::string_view change = document_.watch.takeValue();
         if (changes_ != nullptr && isByPlace && !change.empty())
-            tree_.noteChange(print.position, change,
-                             "that is usually what was meant; the format \"H\" escapes it as a plain attribute");
+            report_.change(&Rules::knowsMoreAttributes, print.position, change,
+                           "that is usually what was meant; the format \"H\" escapes it as a plain attribute");
         const bool showsNull =
             isByPlace ? !isScript && context.language != Language::Delegated : print.optional(1) == nullptr;
         if (changes_ != nullptr && showsNull)
             changes_->notePrinted(print);
-        document_.context = advance(context, "0", options_.rules);
-    }
-
-    [[nodiscard]] bool isBuiltinCall(const Node& value, std::string_view name) const {
-        return value.kind == NodeKind::Call && equalsIgnoringCase(value.text, name) &&
-               tree_.findTopLevel(name, false) == nullptr;
+        document_.context = advance(context, "0", tree_.rules);
     }
 
     [[nodiscard]] bool followsJsonParse(const Node& print) const {
@@ -123,23 +121,24 @@ private:
         return trimSpace(before.substr(0, before.rfind('<'))).ends_with("JSON.parse(");
     }
 
-    SyntaxTree& tree_;
-    const CompileOptions& options_;
+    Report& report_;
+    const SyntaxTree& tree_;
+    const bool isClassic_;
     /// Null unless they are listed.
-    ValueChanges* const changes_;
+    Edition2Changes* const changes_;
     Document document_{Language::Html};
 };
 
 } // namespace
 
-void reviewOutput(SyntaxTree& tree, const CompileOptions& options) {
-    ValueChanges changes(tree);
-    for (const Definition* definition : tree.definitions) {
+void reviewOutput(Report& report, bool isClassic) {
+    Edition2Changes changes(report);
+    for (const Definition* definition : report.tree.definitions) {
         if (definition->isLibrary || definition->body == nullptr)
             continue;
-        if (options.listsChanges)
+        if (report.listsChanges())
             changes.review(*definition);
-        OutputReview(tree, options, options.listsChanges ? &changes : nullptr).review(*definition->body);
+        OutputReview(report, isClassic, report.listsChanges() ? &changes : nullptr).review(*definition->body);
     }
 }
 

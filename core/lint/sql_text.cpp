@@ -1,4 +1,4 @@
-#include "syntax/checks/sql_text.hpp"
+#include "lint/sql_text.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"

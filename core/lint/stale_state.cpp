@@ -1,5 +1,6 @@
-#include "syntax/checks/stale_state.hpp"
+#include "lint/stale_state.hpp"
 
+#include "lint/calls.hpp"
 #include "support/concat.hpp"
 #include "support/names.hpp"
 
@@ -25,13 +26,13 @@ class FormContent {
 public:
     explicit FormContent(const Node& content) { settled_.merge(follow(&content)); }
 
-    void warn(SyntaxTree& tree) {
+    void warn(Report& report) {
         for (const Node* field : assigned_)
             if (settled_.emplace(field->text, true).second)
-                tree.warn(field->position,
-                          concat("parent.", field->text,
-                                 " is not set each time the form is drawn, and then keeps its last value"),
-                          concat("start the form with <let parent.", field->text, " = null>"));
+                report.warn(Check::StaleState, field->position,
+                            concat("parent.", field->text,
+                                   " is not set each time the form is drawn, and then keeps its last value"),
+                            concat("start the form with <let parent.", field->text, " = null>"));
     }
 
 private:
@@ -108,19 +109,12 @@ private:
 
 } // namespace
 
-void findStaleState(SyntaxTree& tree) {
-    const Scope::Symbol* const form = tree.findTopLevel("_Form", true);
-    if (form == nullptr)
-        return;
-    const auto isForm = [&](const Node& call) {
-        const Scope::Symbol* const called = call.kind == NodeKind::Call ? tree.findTopLevel(call.text, false) : nullptr;
-        return called != nullptr && (*called)->members != nullptr && (*called)->members->inheritsFrom((*form)->members);
-    };
-    for (const Definition* definition : tree.definitions)
-        forEachNode(definition->isLibrary ? nullptr : definition->body, [&](const Node& node) {
-            if (node.kind == NodeKind::CallWithContent && isForm(node[0]))
-                FormContent(node[1]).warn(tree);
-        });
+void findStaleState(Report& report, const Definition& definition) {
+    // A form that runs in place keeps nothing.
+    forEachNode(report.tree.rules.formsRunInPlace ? nullptr : definition.body, [&](const Node& node) {
+        if (node.kind == NodeKind::CallWithContent && constructs(report.tree, node[0], "_Form"))
+            FormContent(node[1]).warn(report);
+    });
 }
 
 } // namespace heitml

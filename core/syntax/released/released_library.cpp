@@ -1,4 +1,4 @@
-#include "syntax/released_library.hpp"
+#include "syntax/released/released_library.hpp"
 
 #include "support/ascii.hpp"
 

@@ -1,4 +1,4 @@
-#include "syntax/checks/flag_attributes.hpp"
+#include "lint/flag_attributes.hpp"
 
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -50,14 +50,15 @@ std::string_view attributeStartedBy(std::string_view text) {
 
 } // namespace
 
-void findPrintedFlags(SyntaxTree& tree, const Definition& definition) {
+void findPrintedFlags(Report& report, const Definition& definition) {
     std::string_view element;
     std::string_view attribute;
-    forEachNode(definition.isLibrary ? nullptr : definition.body, [&](const Node& node) {
+    forEachNode(definition.body, [&](const Node& node) {
         if ((node.kind == NodeKind::Print || node.kind == NodeKind::PrintQuoted) && isFlagAttribute(attribute) &&
             takesFlags(element))
-            tree.warn(node.position, concat("in HTML, ", quote(attribute), " is on whatever its value, even false"),
-                      concat("write <? {", attribute, ": condition} \"P\"> in its place"));
+            report.warn(Check::FlagAttribute, node.position,
+                        concat("in HTML, ", quote(attribute), " is on whatever its value, even false"),
+                        concat("write <? {", attribute, ": condition} \"P\"> in its place"));
         attribute = {};
         if (node.kind == NodeKind::Text) {
             element = openElementAfter(node.text, element);

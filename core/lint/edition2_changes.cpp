@@ -1,7 +1,8 @@
-#include "compiler/value_changes.hpp"
+#include "lint/edition2_changes.hpp"
 
+#include "lint/calls.hpp"
+#include "lint/sql_text.hpp"
 #include "support/ascii.hpp"
-#include "syntax/checks/sql_text.hpp"
 
 #include <algorithm>
 #include <array>
@@ -16,10 +17,6 @@ namespace {
 /// Built-ins for which null is an ordinary answer.
 constexpr auto nullBuiltins =
     std::to_array<std::string_view>({"cookie", "fname", "integer", "parsetime", "real", "regexmatch"});
-
-bool isCallOf(const Node& node, std::string_view name) {
-    return node.kind == NodeKind::Call && equalsIgnoringCase(node.text, name);
-}
 
 /// The size of an integer expression, where constants and the clock alone decide it.
 std::optional<double> knownSize(const Node& node, unsigned depth = 0) {
@@ -47,8 +44,8 @@ bool overflows(const Node& node) {
 
 } // namespace
 
-ValueChanges::ValueChanges(SyntaxTree& tree) : tree_(tree) {
-    for (const Definition* definition : tree.definitions) {
+Edition2Changes::Edition2Changes(Report& report) : report_(report) {
+    for (const Definition* definition : report.tree.definitions) {
         if (definition->isLibrary)
             continue;
         forEachNode(definition->body, [&](const Node& node) {
@@ -60,7 +57,7 @@ ValueChanges::ValueChanges(SyntaxTree& tree) : tree_(tree) {
     }
 }
 
-void ValueChanges::review(const Definition& definition) {
+void Edition2Changes::review(const Definition& definition) {
     mayHoldNull_.assign(definition.variables.size(), false);
     holdsRow_.assign(definition.variables.size(), false);
     for (const FormalParameter& formal : definition.parameters)
@@ -78,55 +75,59 @@ void ValueChanges::review(const Definition& definition) {
         else if (node.kind == NodeKind::Index && node[0].kind == NodeKind::Global &&
                  equalsIgnoringCase(node[0].text, "ff") && node[1].kind == NodeKind::String &&
                  node[1].text.ends_with("[]"))
-            tree_.noteChange(node.position, "the fields name[] are the array ff.name, so this name is gone",
-                             "read it without the brackets");
+            report_.change(&Rules::bracketsMakeLists, node.position,
+                           "the fields name[] are the array ff.name, so this name is gone",
+                           "read it without the brackets");
     });
 }
 
-void ValueChanges::noteAssignment(const Node& place, const Node& value) {
+void Edition2Changes::noteAssignment(const Node& place, const Node& value) {
     if (place.kind == NodeKind::Variable && mayBeNull(value))
         mayHoldNull_[place.slot] = true;
 }
 
-bool ValueChanges::mayBeNull(const Node& value) const {
+bool Edition2Changes::mayBeNull(const Node& value) const {
     if (value.kind == NodeKind::Variable)
         return mayHoldNull_[value.slot];
     if (value.kind == NodeKind::Field || value.kind == NodeKind::Index)
         return value[0].kind == NodeKind::Variable && holdsRow_[value[0].slot];
     if (value.kind == NodeKind::Conditional)
         return mayBeNull(value[1]) || mayBeNull(value[2]);
-    if (isCallOf(value, "default") && value.childCount == 2)
+    if (isFallback(value))
         return mayBeNull(value[1]);
     return value.kind == NodeKind::Null || (value.kind == NodeKind::Call && nullFunctions_.contains(value.text)) ||
            std::ranges::any_of(nullBuiltins, [&](std::string_view name) { return isCallOf(value, name); });
 }
 
-void ValueChanges::notePrinted(const Node& print) {
+void Edition2Changes::notePrinted(const Node& print) {
     if (mayBeNull(print[0]))
-        tree_.noteChange(print.position, "this prints nothing where the value is null, and not the word null",
-                         "default(value, \"null\") keeps the word");
+        report_.change(&Rules::nullPrintsNothing, print.position,
+                       "this prints nothing where the value is null, and not the word null",
+                       "default(value, \"null\") keeps the word");
 }
 
-void ValueChanges::reviewArithmetic(const Node& node) {
+void Edition2Changes::reviewArithmetic(const Node& node) {
     if (overflows(node) && !overflows(node[0]) && !overflows(node[1]))
-        tree_.noteChange(node.position, "integers have 64 bits, so this result no longer wraps at 32", {});
+        report_.change(&Rules::wideIntegers, node.position,
+                       "integers have 64 bits, so this result no longer wraps at 32", {});
 }
 
-void ValueChanges::reviewQuery(const Node& query) {
+void Edition2Changes::reviewQuery(const Node& query) {
     if (query[0].kind == NodeKind::Variable)
         holdsRow_[query[0].slot] = true;
     const SqlText sql(query[1]);
     const bool isOneTotal = (sql.startsWith("select count(") || sql.startsWith("select sum(")) && !sql.hasWord("group");
     if (!setsRowLimit_ && !sql.hasWord("limit") && !isOneTotal)
-        tree_.noteChange(query.position, "there is no row limit, so this query gives its rows past the first 200 too",
-                         "add a limit to the query, or set SrvMax");
+        report_.change(&Rules::unlimitedRows, query.position,
+                       "there is no row limit, so this query gives its rows past the first 200 too",
+                       "add a limit to the query, or set SrvMax");
     if (sql.hasWord("sum") || sql.hasWord("decimal") || sql.hasWord("numeric"))
-        tree_.noteChange(query.position,
-                         "a whole decimal from SQL, such as a sum of integers, is an integer, and divides as one",
-                         "real(value) makes it a real");
+        report_.change(&Rules::wholeDecimalsAreIntegers, query.position,
+                       "a whole decimal from SQL, such as a sum of integers, is an integer, and divides as one",
+                       "real(value) makes it a real");
 }
 
-void ValueChanges::reviewFieldNames(const Node& text) {
+void Edition2Changes::reviewFieldNames(const Node& text) {
     for (std::size_t end = text.text.find("[]"); end != std::string_view::npos; end = text.text.find("[]", end + 1)) {
         const std::string_view before = text.text.substr(0, end);
         const std::size_t sign = before.find_last_of("= <>\n[");
@@ -134,10 +135,10 @@ void ValueChanges::reviewFieldNames(const Node& text) {
             !endsWithIgnoringCase(before.substr(0, sign), "name"))
             continue;
         // Text from which a comment was dropped is a copy, whose offsets are not the file's.
-        const SourceFile& file = tree_.sources.fileAt(text.position);
+        const SourceFile& file = report_.tree.sources.fileAt(text.position);
         const bool isInPlace = text.text.data() == file.text.data() + (text.position - file.base);
-        tree_.noteChange(text.position + static_cast<Position>(isInPlace ? end : 0),
-                         "the fields name[] arrive as the array ff.name", "read it without the brackets");
+        report_.change(&Rules::bracketsMakeLists, text.position + static_cast<Position>(isInPlace ? end : 0),
+                       "the fields name[] arrive as the array ff.name", "read it without the brackets");
     }
 }
 

@@ -1,4 +1,4 @@
-#include "syntax/checks/greater_sign.hpp"
+#include "syntax/greater_sign.hpp"
 
 #include "support/ascii.hpp"
 
