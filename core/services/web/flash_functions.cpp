@@ -123,12 +123,13 @@ public:
             addDefaultHeader(services_.response.headers, "Cache-Control", "private, no-cache");
         }
         std::string texts;
-        for (auto message = messages_.rbegin(); message != messages_.rend(); ++message) {
-            if (texts.size() + message->text.size() >= mostFlashBytes) {
+        for (; !messages_.empty(); messages_.pop_back()) {
+            const std::string& text = messages_.back().text;
+            if (texts.size() + text.size() >= mostFlashBytes) {
                 services_.warn(concat("flash: older messages are dropped, as all pass ", mostFlashBytes, " bytes"));
                 break;
             }
-            texts.insert(0, message->text + '\0');
+            texts.insert(0, text + '\0');
         }
         const std::string name = concat(services_.config.sessionCookie, flashCookieSuffix);
         // The time is for a visitor who never gets to the next page.
