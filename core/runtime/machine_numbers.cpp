@@ -77,6 +77,11 @@ void objectToJoinedAmounts(Machine& machine, std::string_view symbol, const Valu
 } // namespace
 
 void Machine::calculate(Value& target, Arithmetic operation, const Value& left, const Value& right) {
+    // Wide integers are the commonest case here, and only their division has more than one rule.
+    if (left.isInteger() && right.isInteger() && operation != Arithmetic::Divide) {
+        target = calculateWhole(operation, left.asInteger(), right.asInteger());
+        return;
+    }
     if (left.isNumber() && right.isNumber())
         return calculateNumbers(target, operation, left, right);
     calculateAny(target, operation, left, right, frame_->waiting->operands.number != 0);
@@ -84,7 +89,9 @@ void Machine::calculate(Value& target, Arithmetic operation, const Value& left, 
 
 void Machine::calculateWithNumber(Value& target, Arithmetic operation, const Value& left, std::int32_t right) {
     const Value number = Value::integer(right);
-    if (left.isNumber())
+    if (left.isInteger() && operation != Arithmetic::Divide)
+        target = calculateWhole(operation, left.asInteger(), right);
+    else if (left.isNumber())
         calculateNumbers(target, operation, left, number);
     else if (operation == Arithmetic::Multiply && frame_->waiting->flag)
         calculateAny(target, operation, number, left, false);
@@ -127,7 +134,8 @@ Value Machine::calculateWhole(Arithmetic operation, std::int64_t left, std::int6
     std::int64_t result = 0;
     if (!calculateIntegers(operation, left, right, result))
         failOverflow(operation, left, right);
-    if (rules().wideIntegers)
+    // Where the page has wide integers, all code has, which saves a look at whose code this is.
+    if (heap.rules.wideIntegerValues || rules().wideIntegers)
         return makeInteger64(heap, result);
     const auto wrapped = static_cast<std::int32_t>(result);
     if (wrapped != result && !hasWrapped_)

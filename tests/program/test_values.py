@@ -272,7 +272,7 @@ class Sessions(Case):
     STORED = '[[9007199254740993,-3000000000],123456789012345678901234567890,{"aB":1},{"e":1,"E":2}]'
 
     def record(self):
-        return next(path for path in (self.site.data / "sessions").rglob("*") if path.is_file() and path.stat().st_size)
+        return next(path for path in self.site.data.glob("sessions/*/[!.]*") if path.stat().st_size)
 
     def test_the_editions_share_a_session(self):
         self.output((SAMPLES / "write.hei").read_text(), "edition = 2")

@@ -184,6 +184,8 @@ class Mariadb(AnyServer, unittest.TestCase):
 
 
 class Mysql(Mariadb):
+    test_returning_gives_the_declared_types = None  # MySQL has no `returning`.
+
     @classmethod
     def setUpClass(cls):
         cls.config = cls.enterClassContext(databases.mysql()).config
