@@ -9,7 +9,7 @@ from support.tables import InEdition3, OnMariadb, OnPostgres, OnSqlite, Screen
 CLUB = """
     create table teams (id {key}, password varchar(20), name varchar(40) not null);
     create table members (id {key}, name varchar(40), city varchar(40), salary integer, photo {blob},
-        team_id integer references teams (id));
+        team_id integer, foreign key (team_id) references teams (id));
     insert into teams values (1, 'hush', 'Wrens'), (2, 'hush', 'Auks');
     insert into members values (1, 'Émile', 'Lyon', 71001, null, 1), (2, 'Ann <b>', '50% off', 71005, null, 2),
         (3, 'Борис', 'a_b', 71003, null, null), (4, 'Dora', 'Lyon', 71002, null, 2), (5, 'Ed', null, 71004, null, 1)"""
@@ -324,6 +324,8 @@ class Postgres(Lists, OnPostgres, unittest.TestCase):
 
 
 class Mariadb(Lists, OnMariadb, unittest.TestCase):
+    lacks = []
+
     def test_the_server_counts_no_query_for_each_row(self):
         self.sql(CLUB)
         counts = []
@@ -335,13 +337,14 @@ class Mariadb(Lists, OnMariadb, unittest.TestCase):
         self.assertGreater(counts[0], 0)
 
     def test_each_type_pages_whole(self):
-        self.assertPagesWhole([
+        self.assertPagesWhole([pair for pair in [
             ("year", ["0", "2026", "1999"]), ("set('b', 'a')", ["'a'", "'b'", "'b,a'", "''"]), ("bit(1)", ["1", "0"]),
             ("bit(64)", ["5", "53", str(2 ** 64 - 1)]), ("float", ["0.1", "16777217", "3.4028234e38"]), ("float(7, 2)", ["0.1", "1234.56"]),
             ("double", ["0.1e0 + 0.2e0", "0.3", "1e-300"]), ("varbinary(9)", ["x'ff00'", "x'c3'", "'é'", "''"]),
             ("json", [repr(f'["{"a" * 1100}", {last}]') for last in [2, 1]]), ("time(3)", ["'-10:00:00'", "'100:00:00.5'"]),
             ("date", ["'0000-00-00'", "'2026-00-00'"]), ("timestamp null", ["0", "'2001-01-01'", "'2038-01-18'"]),
-            ("bigint unsigned", [str(2 ** 64 - 1), str(2 ** 64 - 2)]), ("uuid", [f"'{'0' * 12}1{'0' * 3}8{'1' * 15}'", f"'{'1' * 16}8{'0' * 15}'"])])
+            ("bigint unsigned", [str(2 ** 64 - 1), str(2 ** 64 - 2)]), ("uuid", [f"'{'0' * 12}1{'0' * 3}8{'1' * 15}'", f"'{'1' * 16}8{'0' * 15}'"])
+        ] if pair[0] not in self.lacks])
 
     def test_a_timestamp_pages_through_the_hour_that_repeats(self):
         self.server.sql("use mysql; replace into time_zone values (1, 'N'); replace into time_zone_name values ('Club', 1);"
