@@ -82,8 +82,11 @@ class Stored(unittest.TestCase):
             server.sql(f"set role {databases.NAME};" + self.sample("postgres.sql"))
             self.check(f"{server.config}\nsessionstore = database")
 
-    def test_mariadb(self):
-        with databases.mariadb() as server:
+    def test_mysql(self):
+        self.test_mariadb(databases.mysql)
+
+    def test_mariadb(self, start=databases.mariadb):
+        with start() as server:
             server.sql(self.sample("mariadb.sql"))
             self.check(f"{server.config}\nsessionstore = database")
 
