@@ -66,7 +66,7 @@ std::string includeHint(std::string_view name, const ParseOptions& options) {
     if (file.empty())
         return {};
     // The manual names the file that release 1.0 had it in, which still includes it.
-    return concat("add <include ", releasedFileOf(name).empty() ? file : releasedFileOf(name), ">");
+    return concat("add <include ", includeFor(name, file), ">");
 }
 
 void UnknownTags::add(std::string_view name, Position position, const Scope* scope) {

@@ -134,8 +134,7 @@ std::vector<Symbol> listLibrary() {
         if (name.starts_with('_'))
             continue;
         Symbol& symbol = symbols.emplace_back(symbolOf(*definition));
-        const std::string_view released = releasedFileOf(name);
-        symbol.missingInclude = released.empty() ? fileNameOf(symbol.place.file) : released;
+        symbol.missingInclude = includeFor(name, fileNameOf(symbol.place.file));
     }
     return symbols;
 }

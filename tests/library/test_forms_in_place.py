@@ -416,6 +416,10 @@ class Misuse(InPlaceTest):
             with self.subTest(source):
                 self.assertFails(HEAD + source, cure)
 
+    def test_a_missing_include_is_the_one_for_every_edition(self):
+        self.assertFails('<formaction "A"/>', "add <include sesform.hei>")
+        self.assertFails('<dbform "tasks"/>', "add <include dbform.hei>")
+
     def test_what_is_no_loop(self):
         self.get(HEAD + "<for n=1 to=2></for><dbquery t>select 1 where 0<dbempty><sesform></sesform></dbquery>"
                  '<for n=1 to=2><sesform key=n><for m=1 to=2></for><formaction "A"/></sesform></for>')

@@ -82,6 +82,15 @@ bool ReleasedFiles::define(std::string_view name) const {
     return (bits_ & bitOf(releasedFileOf(name))) != 0;
 }
 
+std::string_view includeFor(std::string_view name, std::string_view definingFile) {
+    if (const std::string_view released = releasedFileOf(name); !released.empty())
+        return released;
+    // These serve some editions only, so a page includes the file that chooses between them.
+    if (definingFile == "formaction.hei" || definingFile == "formcures.hei")
+        return "sesform.hei";
+    return definingFile == "dbinplaceform.hei" || definingFile == "dbstoredform.hei" ? "dbform.hei" : definingFile;
+}
+
 std::string_view releasedFileOf(std::string_view name) {
     for (const ReleasedFile& file : files)
         if (holds(file.definitions, name))

@@ -21,6 +21,8 @@ private:
 
 /// The file that had this top-level name, or nothing.
 std::string_view releasedFileOf(std::string_view name);
+/// The include to propose to a page that lacks the name, which that file of the library defines.
+std::string_view includeFor(std::string_view name, std::string_view definingFile);
 bool isReleasedMethod(std::string_view name);
 
 } // namespace heitml
