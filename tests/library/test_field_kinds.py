@@ -3,9 +3,11 @@ import decimal
 import json
 import random
 import re
+import subprocess
 
 from support.forms import Page, SiteTest
 from support.mail import Mailbox
+from support.program import HEITML
 
 FORM = """<include sesform.hei><session><? tojson(default(se.saved, null)) html><let se.saved = null>
 <sesform oid="f" successuri="page.hei">%s<formbutton "Save"><def process values><let se.saved = values></def></formbutton></sesform>"""
@@ -165,6 +167,11 @@ class Kinds:
                         f'</fieldgroup>{rows(value=STORED)}<mailformbutton/></mailform>')
         self.post(page.filled(size="s", **{"v.n1.item": "Pie"}))
         self.assertEqual(mailbox.messages[0].get_content().splitlines(), ["Size: Small", "Lines: Item: Tea, Count: 1", "Item: Pie"])
+
+    def test_check_finds_nothing_to_say(self):
+        page = self.site.write("page.hei", FORM % f'<fieldgroup "G"><fielddecimal "a"><fielddate "b"></fieldgroup>{rows()}')
+        done = subprocess.run([HEITML, "check", page], env={"HEITML_CONFIG": str(self.site.config)}, capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
 
     def test_misuse_of_lines_is_named(self):
         for fields, message in [(rows(line=rows()), "do not nest"), (rows(line='<fieldtext "p" password=true>'), "a password cannot stand"),
