@@ -34,8 +34,10 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
   backup FILE [DIR]           Copy the site's SQLite database, also while in use.
   restore FILE [DIR]          Put such a copy back, and keep what it replaces.
   lsp                         Be a language server on standard input and output.
-  fcgi [--listen ADDRESS] [--workers N]
+  fcgi [--listen ADDRESS] [--workers N] [--max-workers N]
                               Answer FastCGI requests on host:port or a socket path.
+  status [--listen ADDRESS]   Show the workers, requests and queue of that fcgi.
+      [--prometheus]          Print them as metrics.
   --help, --version
 
 When GATEWAY_INTERFACE is set, heitml is a CGI program and ignores its arguments.
@@ -74,11 +76,13 @@ int dispatch(Arguments arguments, const std::string& program) {
         return backupCommand(arguments.subspan(1), program);
     if (command == "restore")
         return restoreCommand(arguments.subspan(1), program);
+    if (command == "status")
+        return statusCommand(arguments.subspan(1));
     if (command == "test" || command == "lsp")
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
     for (const std::string_view known :
-         {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore", "lsp"})
+         {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore", "status", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

@@ -19,6 +19,7 @@ int restoreCommand(Arguments arguments, const std::string& program);
 int migrateCommand(Arguments arguments, const std::string& program);
 /// Becomes the development program, with that tool.
 int developCommand(std::string_view tool, Arguments arguments);
+int statusCommand(Arguments arguments);
 int fastCgiCommand(Arguments arguments, const std::string& program);
 
 } // namespace heitml::cgi

@@ -15,8 +15,9 @@
 namespace heitml::cgi {
 namespace {
 
-constexpr std::string_view defaultAddress = "127.0.0.1:9000";
 constexpr int mostWorkers = 1024;
+/// Each may keep a connection to the database, of which PostgreSQL allows 100 by default.
+constexpr int usualMaximum = 64;
 
 /// More than one for each processor, since pages also wait: for a database, a session's lock, a command.
 int defaultWorkers() {
@@ -37,9 +38,15 @@ int fastCgiCommand(Arguments arguments, const std::string& program) {
     Options options(arguments);
     const std::optional<std::string_view> address = options.take("--listen");
     const std::optional<std::string_view> count = options.take("--workers");
+    const std::optional<std::string_view> maximum = options.take("--max-workers");
     if (const Arguments operands = options.operands(); !operands.empty())
         throw UsageError(concat("unexpected argument ", quote(operands.front())));
-    const int workers = count ? parseNumber("--workers", *count, 1, mostWorkers) : defaultWorkers();
+    const int least = count ? parseNumber("--workers", *count, 1, mostWorkers) : defaultWorkers();
+    // Whoever gives only the number may count on it, for memory or for the database's connections.
+    const int most = maximum ? parseNumber("--max-workers", *maximum, count ? least : 1, mostWorkers)
+                     : count ? least
+                             : std::max(least, usualMaximum);
+    const int workers = std::min(least, most);
 
     // Whoever sees the socket may already ask for new workers. The supervisor takes the signal when it is ready.
     sigset_t early;
@@ -52,12 +59,14 @@ int fastCgiCommand(Arguments arguments, const std::string& program) {
         inherited >= 0 ? ListeningSocket(Descriptor(inherited)) : ListeningSocket(address.value_or(defaultAddress));
     // Again, for an inherited socket that was standard input.
     fillStandardDescriptors();
-    writeAll(STDERR_FILENO, concat("heitml fcgi: listening on ",
-                                   inherited >= 0 ? "an inherited socket" : address.value_or(defaultAddress), " with ",
-                                   workers, workers == 1 ? " worker\n" : " workers\n"));
+    writeAll(STDERR_FILENO,
+             concat("heitml fcgi: listening on ",
+                    inherited >= 0 ? "an inherited socket" : address.value_or(defaultAddress), " with ", workers,
+                    most > workers ? concat(" to ", most) : "", most == 1 ? " worker\n" : " workers\n"));
 
-    const Handover handover;
-    superviseWorkers(workers, [&] { runWorker(listener.get(), handover, program); });
+    const Pool pool(static_cast<std::size_t>(workers), static_cast<std::size_t>(most));
+    superviseWorkers(pool, listener.get(),
+                     [&](WorkerPlace& place) { runWorker(listener.get(), pool, place, program); });
     return EXIT_SUCCESS;
 }
 

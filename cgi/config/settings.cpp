@@ -106,12 +106,22 @@ void setSystem(const Setting& setting, Config& config) {
         reject(setting, db::systemChoices);
 }
 
-void setTime(const Setting& setting, Config& config) {
+std::optional<double> secondsIn(const Setting& setting) {
     std::string_view text = setting.value;
     text.remove_suffix(text.ends_with('s') ? 1 : 0);
-    config.maxTime = parseNumber(text).value_or(0);
+    return parseNumber(text);
+}
+
+void setTime(const Setting& setting, Config& config) {
+    config.maxTime = secondsIn(setting).value_or(0);
     if (config.maxTime <= 0)
         reject(setting, "a number of seconds above 0");
+}
+
+void setSlowLog(const Setting& setting, Config& config) {
+    config.slowLog = setting.value == "off" ? 0 : secondsIn(setting).value_or(-1);
+    if (config.slowLog < 0)
+        reject(setting, "a number of seconds, or off");
 }
 
 /// Words between blanks, or in single quotes. The first is a path if it has a slash, and is else looked for along PATH.
@@ -170,6 +180,7 @@ constexpr auto options = std::to_array<Option>({
         config.escaping = static_cast<Config::Escaping>(choiceIn(line, {"auto", "classic"}));
     }},
     {"maxtime", setTime},
+    {"slowlog", setSlowLog},
     {"maxmemory", [](const Setting& line, Config& config) { config.maxMemory = sizeIn(line, 1); }},
     {"maxbody", [](const Setting& line, Config& config) { config.maxBody = sizeIn(line, 0); }},
     {"maxfields", [](const Setting& line, Config& config) { config.maxFields = countIn(line, 0, largestInteger); }},

@@ -6,10 +6,7 @@
 
 #include <fastcgi.h>
 
-#include <array>
 #include <cerrno>
-#include <cstring>
-#include <span>
 #include <sys/epoll.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
@@ -23,21 +20,6 @@ constexpr std::chrono::milliseconds patience(20);
 /// Leaves room under the usual limit of 1024 descriptors.
 constexpr std::size_t mostIdle = 512;
 
-/// One byte that carries one descriptor.
-struct DescriptorMessage {
-    DescriptorMessage() {
-        header.msg_iov = &part;
-        header.msg_iovlen = 1;
-        header.msg_control = control.data();
-        header.msg_controllen = control.size();
-    }
-
-    char byte = 0;
-    iovec part{&byte, 1};
-    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
-    msghdr header{};
-};
-
 } // namespace
 
 void limitSilence(int connection, std::chrono::milliseconds longest) {
@@ -47,33 +29,6 @@ void limitSilence(int connection, std::chrono::milliseconds longest) {
     };
     limit(SO_RCVTIMEO, longest);
     limit(SO_SNDTIMEO, usualSilence);
-}
-
-Handover::Handover() {
-    std::array<int, 2> ends{};
-    if (socketpair(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, ends.data()) != 0)
-        failSystem("cannot connect the workers");
-    sender_ = Descriptor(ends[0]);
-    receiver_ = Descriptor(ends[1]);
-}
-
-bool Handover::give(int connection) const {
-    DescriptorMessage message;
-    cmsghdr* rights = CMSG_FIRSTHDR(&message.header);
-    rights->cmsg_level = SOL_SOCKET;
-    rights->cmsg_type = SCM_RIGHTS;
-    rights->cmsg_len = CMSG_LEN(sizeof connection);
-    std::memcpy(CMSG_DATA(rights), &connection, sizeof connection);
-    return sendmsg(sender_.get(), &message.header, 0) > 0;
-}
-
-int Handover::take() const {
-    DescriptorMessage message;
-    int connection = -1;
-    if (recvmsg(receiver_.get(), &message.header, MSG_CMSG_CLOEXEC) > 0)
-        if (const cmsghdr* rights = CMSG_FIRSTHDR(&message.header))
-            std::memcpy(&connection, CMSG_DATA(rights), sizeof connection);
-    return connection;
 }
 
 Connections::Connections(int listener, const Handover& handover)
@@ -99,14 +54,14 @@ Connections::~Connections() {
         close(connection);
 }
 
-int Connections::next() {
+Passed Connections::next() {
     std::unique_lock lock(mutex_);
     isBusy_ = false;
     while (true) {
         if (isRetiring_) {
             handOverIdle();
             if (idle_.empty())
-                return -1;
+                return {};
         }
         // One event at a time: the kernel then takes the ready sources in turn, and none is forgotten in a handover.
         epoll_event event{};
@@ -119,22 +74,23 @@ int Connections::next() {
             failSystem("cannot wait for connections");
         lock.lock();
         if (count == 0 && isStopping_)
-            return -1;
-        const int connection = count > 0 ? claim(event.data.fd) : -1;
+            return {};
+        Passed passed = count > 0 ? claim(event.data.fd) : Passed();
+        const int connection = passed.connection;
         if (connection < 0)
             continue;
 
-        const ssize_t received = recv(connection, peeked_.data(), peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
-        if (received > 0) {
-            const auto records = std::span(peeked_).first(static_cast<std::size_t>(received));
-            hasShortHead_ = holdsEndOfStream(records, FCGI_PARAMS);
+        const ssize_t received =
+            passed.head ? 0 : recv(connection, peeked_.data(), peeked_.size(), MSG_PEEK | MSG_DONTWAIT);
+        if (received > 0 || passed.head) {
+            peekedSize_ = static_cast<std::size_t>(received);
             // Once its input has ended, reading a request cannot block.
-            if (!holdsEndOfStream(records, FCGI_STDIN))
+            if (!holdsEndOfStream(peeked(), FCGI_STDIN))
                 expectToWait(connection);
             isBusy_ = true;
             if (!idle_.empty())
                 changed_.notify_one();
-            return connection;
+            return passed;
         }
         if (received < 0 && errno == EAGAIN)
             park(connection);
@@ -151,6 +107,12 @@ void Connections::keep(int connection) {
         park(connection);
 }
 
+/// Closing is not enough: the poller keeps an entry as long as any copy is open.
+void Connections::leave(int connection) const {
+    unwatch(connection);
+    close(connection);
+}
+
 void Connections::expectToWait(int connection) {
     if (!std::exchange(isCurrentLimited_, true))
         limitSilence(connection, usualSilence);
@@ -165,17 +127,17 @@ void Connections::unwatch(int descriptor) const {
     epoll_ctl(poller_.get(), EPOLL_CTL_DEL, descriptor, nullptr);
 }
 
-/// The connection that a ready source stands for, or -1.
-int Connections::claim(int source) {
+/// The connection that a ready source stands for, if any.
+Passed Connections::claim(int source) {
     isCurrentWatched_ = std::erase(idle_, source) > 0;
     isCurrentLimited_ = source != listener_;
     if (isCurrentWatched_)
-        return source;
+        return {source};
     if (source == listener_)
-        return accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC);
+        return {accept4(listener_, nullptr, nullptr, SOCK_CLOEXEC)};
     if (source == handover_.readableEnd())
         return handover_.take();
-    return source == signals_.get() ? takeSignal() : -1;
+    return {source == signals_.get() ? takeSignal() : -1};
 }
 
 /// Requests that have reached this worker are still answered. Gives a connection, or -1.
@@ -190,15 +152,13 @@ int Connections::takeSignal() {
         return -1;
     unwatch(handover_.readableEnd());
     // A new connection wakes only one worker, which may have been this one.
-    return claim(listener_);
+    return claim(listener_).connection;
 }
 
 /// As many as the queue takes.
 void Connections::handOverIdle() {
     while (!idle_.empty() && handover_.give(idle_.back())) {
-        // Closing is not enough: the poller keeps an entry as long as any copy is open.
-        unwatch(idle_.back());
-        close(idle_.back());
+        leave(idle_.back());
         idle_.pop_back();
     }
 }

@@ -6,12 +6,13 @@
 // only in a worker that has had an idle connection.
 #pragma once
 
-#include "support/system/files.hpp"
+#include "cgi/fastcgi/handover.hpp"
 
 #include <array>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <span>
 #include <thread>
 #include <vector>
 
@@ -22,22 +23,6 @@ inline constexpr std::chrono::seconds usualSilence(30);
 /// Makes a read fail after that long.
 void limitSilence(int connection, std::chrono::milliseconds longest);
 
-/// A queue of connections between processes. Make it before they fork.
-class Handover {
-public:
-    Handover();
-
-    /// Queues a copy. False when the queue is full.
-    [[nodiscard]] bool give(int connection) const;
-    /// -1 when the queue is empty.
-    [[nodiscard]] int take() const;
-    [[nodiscard]] int readableEnd() const { return receiver_.get(); }
-
-private:
-    Descriptor sender_;
-    Descriptor receiver_;
-};
-
 /// Connections are plain numbers, because libfcgi closes the one that it serves.
 class Connections {
 public:
@@ -46,10 +31,12 @@ public:
     Connections& operator=(const Connections&) = delete;
     ~Connections();
 
-    /// Waits for a connection on which a request has begun. Gives -1 once the worker should end.
-    int next();
-    /// Whether next() saw the end of that request's parameters.
-    [[nodiscard]] bool hasShortHead() const { return hasShortHead_; }
+    /// Waits for a connection on which a request has begun. Gives none once the worker should end.
+    Passed next();
+    /// The first records of that request, which are still unread. Empty if it came with its head.
+    [[nodiscard]] std::span<const unsigned char> peeked() const { return std::span(peeked_).first(peekedSize_); }
+    /// Closes the connection that next() gave last, of which another process has a copy now.
+    void leave(int connection) const;
     /// Takes back the connection that next() gave last, to wait for another request on it.
     void keep(int connection);
     /// Gives that connection its time limits, if it lacks them. One small request with a small answer needs none.
@@ -58,7 +45,7 @@ public:
 private:
     [[nodiscard]] bool watch(int descriptor, std::uint32_t events) const;
     void unwatch(int descriptor) const;
-    int claim(int source);
+    Passed claim(int source);
     int takeSignal();
     void park(int connection);
     void handOverIdle();
@@ -74,7 +61,7 @@ private:
     /// A connection stays in the poller while it is served, which saves two system calls a request.
     bool isCurrentWatched_ = false;
     bool isCurrentLimited_ = false;
-    bool hasShortHead_ = false;
+    std::size_t peekedSize_ = 0;
     std::array<unsigned char, 4096> peeked_{};
 
     std::mutex mutex_;

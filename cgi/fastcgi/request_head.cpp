@@ -1,5 +1,6 @@
 #include "cgi/fastcgi/request_head.hpp"
 
+#include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/web/notices.hpp"
 
@@ -9,6 +10,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstring>
 #include <new>
@@ -61,6 +63,49 @@ std::string refusalOf(const FCGI_Header& request) {
                   replyTo(request, FCGI_END_REQUEST, std::string(sizeof(FCGI_EndRequestBody), '\0')));
 }
 
+/// One byte, or four of which the first has its top bit set.
+std::size_t takeLength(std::string_view& pairs) {
+    const bool isLong = !pairs.empty() && (static_cast<unsigned char>(pairs.front()) & 0x80U) != 0;
+    const std::string_view bytes = pairs.substr(0, isLong ? 4 : 1);
+    pairs.remove_prefix(bytes.size());
+    std::size_t length = 0;
+    for (const char byte : bytes)
+        length = length << 8U | static_cast<unsigned char>(byte);
+    return length & 0x7FFFFFFFU;
+}
+
+std::string_view cookiesIn(std::string_view pairs) {
+    while (!pairs.empty()) {
+        const std::size_t nameSize = takeLength(pairs);
+        const std::size_t valueSize = takeLength(pairs);
+        if (nameSize + valueSize > pairs.size())
+            break;
+        if (pairs.substr(0, nameSize) == "HTTP_COOKIE")
+            return pairs.substr(nameSize, valueSize);
+        pairs.remove_prefix(nameSize + valueSize);
+    }
+    return {};
+}
+
+/// Our usual names count alone where they occur, since another program's key may change with each request.
+std::uint64_t hashOfKeys(std::string_view cookies) {
+    constexpr std::size_t keySize = 32;
+    std::uint64_t ofUsual = 0;
+    std::uint64_t ofAll = 0;
+    while (!cookies.empty()) {
+        const std::size_t end = std::min(cookies.find(';'), cookies.size());
+        const std::string_view cookie = trimSpace(cookies.substr(0, end));
+        cookies.remove_prefix(std::min(end + 1, cookies.size()));
+        const std::string_view value = cookie.substr(cookie.find('=') + 1);
+        if (value.size() != keySize || value.find_first_not_of("0123456789abcdef") != std::string_view::npos)
+            continue;
+        const std::uint64_t hash = std::hash<std::string_view>()(cookie);
+        ofAll += hash;
+        ofUsual += cookie.starts_with("heitml_session") ? hash : 0;
+    }
+    return ofUsual != 0 ? ofUsual : ofAll;
+}
+
 RequestHead copyHead(int connection) {
     std::string records;
     for (FCGI_Header header{}; header.type != FCGI_PARAMS || contentLengthOf(header) > 0;) {
@@ -84,7 +129,8 @@ RequestHead copyHead(int connection) {
     Descriptor copy(memfd_create("request", MFD_CLOEXEC));
     if (!copy || !writeAll(copy.get(), records) || lseek(copy.get(), 0, SEEK_SET) != 0)
         return {};
-    return {std::move(copy)};
+    return {std::move(copy), false,
+            visitorIn({reinterpret_cast<const unsigned char*>(records.data()), records.size()})};
 }
 
 } // namespace
@@ -100,6 +146,29 @@ bool holdsEndOfStream(std::span<const unsigned char> records, int type) {
         records = records.subspan(size);
     }
     return false;
+}
+
+std::uint64_t visitorIn(std::span<const unsigned char> records) {
+    std::string_view pairs;
+    // Only for parameters that come in several records, which may cut one anywhere.
+    std::string joined;
+    for (FCGI_Header header{}; records.size() >= sizeof header;) {
+        std::memcpy(&header, records.data(), sizeof header);
+        const std::size_t size = sizeof header + contentLengthOf(header) + header.paddingLength;
+        const std::string_view content(reinterpret_cast<const char*>(records.data()) + sizeof header,
+                                       contentLengthOf(header));
+        if (size > records.size() || (header.type == FCGI_PARAMS && content.empty()))
+            break;
+        records = records.subspan(size);
+        if (header.type != FCGI_PARAMS)
+            continue;
+        try {
+            pairs = pairs.empty() ? content : (joined.empty() ? joined.assign(pairs) : joined).append(content);
+        } catch (const std::bad_alloc&) {
+            return 0;
+        }
+    }
+    return hashOfKeys(cookiesIn(pairs));
 }
 
 RequestHead readRequestHead(int connection) {

@@ -4,10 +4,16 @@
 
 #include "support/system/files.hpp"
 
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace heitml::cgi {
+
+inline constexpr std::string_view defaultAddress = "127.0.0.1:9000";
+/// That of heitml.socket, and of the shipped configurations.
+inline constexpr std::string_view packagedAddress = "/run/heitml.socket";
 
 class ListeningSocket {
 public:
@@ -29,5 +35,12 @@ private:
 
 /// The listening socket that the program was started with, as standard input or by systemd; else -1.
 int inheritedSocket();
+
+/// Tells a listening socket from the machine's others, however its address was spelt.
+std::string nameOfListener(int listener);
+/// The names that a socket may have on which a connection to that address would arrive.
+std::vector<std::string> namesOfListenersAt(std::string_view address);
+/// The connections that wait to be accepted. Nothing where the system does not tell.
+std::optional<std::size_t> backlogOf(int listener);
 
 } // namespace heitml::cgi

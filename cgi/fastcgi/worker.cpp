@@ -1,9 +1,13 @@
 #include "cgi/fastcgi/worker.hpp"
 
+#include "cgi/fastcgi/connections.hpp"
 #include "cgi/fastcgi/request_head.hpp"
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/response_text.hpp"
+#include "support/web/http.hpp"
+#include "support/web/notices.hpp"
 
+#include <fastcgi.h>
 #include <fcgiapp.h>
 
 #include <sys/socket.h>
@@ -75,44 +79,127 @@ void putResponse(const std::optional<Response>& response, TextWriter& log, TextW
     }
 }
 
-/// Nothing when there is no memory for a response.
-std::optional<Response> answer(Gateway& gateway, const FCGX_Request& request, StreamBody& body) {
-    try {
-        return gateway.answer(Variables(request.envp), body);
-    } catch (const std::bad_alloc&) {
-        return std::nullopt;
+Response crowdedOut() {
+    constexpr std::string_view cause = "too many requests of this visitor are waiting";
+    return {503,
+            {{"Content-Type", "text/html; charset=utf-8"}, {"Retry-After", "5"}},
+            Body(plainNotice(503, cause)),
+            std::nullopt,
+            {concat("heitml: error: ", cause)}};
+}
+
+class Worker {
+public:
+    Worker(int listener, const Pool& pool, WorkerPlace& place, const std::string& program)
+        : pool_(pool), place_(place), connections_(listener, pool.toWorkers),
+          gateway_(program, [this](Request& request, Config& /*config*/) { beginPage(request); }) {
+        gateway_.keepConfiguration();
     }
+
+    void run() {
+        for (Passed passed; (passed = connections_.next()).connection >= 0;) {
+            connection_ = passed.connection;
+            pool_.beginRequest(place_);
+            if (admit(passed) && serve(std::move(passed.head), passed.turn.isRefused))
+                connections_.keep(connection_);
+            pool_.endRequest(place_);
+        }
+    }
+
+private:
+    bool admit(Passed& passed);
+    bool takeHead(Passed& passed);
+    bool serve(Descriptor head, bool isRefused);
+    std::optional<Response> answer(const FCGX_Request& request, StreamBody& body, bool isRefused);
+    void beginPage(Request& request);
+
+    const Pool& pool_;
+    WorkerPlace& place_;
+    Connections connections_;
+    Gateway gateway_;
+    int connection_ = -1;
+};
+
+/// Gives whether there is a request to run now. If not, the connection has been seen to.
+bool Worker::admit(Passed& passed) {
+    if (passed.head && isClosedByPeer(connection_)) {
+        ++pool_.counts().dropped;
+        close(connection_);
+        return false;
+    }
+    if (holdsEndOfStream(connections_.peeked(), FCGI_PARAMS))
+        passed.turn.visitor = visitorIn(connections_.peeked());
+    else if (!takeHead(passed))
+        return false;
+    if (passed.turn.isRefused || pool_.admit(place_, passed.turn.visitor))
+        return true;
+    if (passed.turn.since == PoolClock::time_point())
+        passed.turn.since = place_.busySince;
+    connections_.expectToWait(connection_);
+    if (!takeHead(passed))
+        return false;
+    if (!pool_.toWaitingRoom.give(connection_, passed.head.get(), passed.turn))
+        return true;
+    connections_.leave(connection_);
+    return false;
+}
+
+/// As admit().
+bool Worker::takeHead(Passed& passed) {
+    if (passed.head)
+        return true;
+    RequestHead head = readRequestHead(connection_);
+    if (head.wasQuestion)
+        connections_.keep(connection_);
+    else if (!head.copy)
+        close(connection_);
+    passed.head = std::move(head.copy);
+    passed.turn.visitor = head.visitor;
+    return static_cast<bool>(passed.head);
+}
+
+void Worker::beginPage(Request& request) {
+    place_.setPage(request.page);
+    request.hasClientGone = [this] { return isClosedByPeer(connection_); };
+}
+
+/// Nothing when there is no memory for a response.
+std::optional<Response> Worker::answer(const FCGX_Request& request, StreamBody& body, bool isRefused) {
+    std::optional<Response> response;
+    try {
+        response = isRefused ? crowdedOut() : gateway_.answer(Variables(request.envp), body);
+    } catch (const std::bad_alloc&) {
+        response.reset();
+    }
+    PoolCounts& counts = pool_.counts();
+    const bool isDropped = response && response->error && response->status == statusOfAbandoned;
+    ++(isDropped ? counts.dropped : counts.requests);
+    if (!response || response->status >= 500)
+        ++counts.errors;
+    return response;
 }
 
 /// Gives whether the connection is still open, for another request.
-bool serve(int connection, Connections& connections, Gateway& gateway) {
-    RequestHead head;
-    if (!connections.hasShortHead()) {
-        head = readRequestHead(connection);
-        if (!head.copy) {
-            if (!head.wasQuestion)
-                close(connection);
-            return head.wasQuestion;
-        }
-    }
+bool Worker::serve(Descriptor head, bool isRefused) {
+    const int connection = connection_;
     // With no listening socket of its own, libfcgi cannot go on to accept a connection when this one fails.
     FCGX_Request request;
     FCGX_InitRequest(&request, -1, FCGI_FAIL_ACCEPT_ON_INTR);
     // libfcgi closes what it cannot read, so it gets a descriptor of its own for a copy.
-    request.ipcFd = head.copy ? dup(head.copy.get()) : connection;
+    request.ipcFd = head ? dup(head.get()) : connection;
     request.keepConnection = 1;
     if (FCGX_Accept_r(&request) != 0) {
         FCGX_Free(&request, 1);
-        if (head.copy)
+        if (head)
             close(connection);
         return false;
     }
-    if (head.copy) {
+    if (head) {
         close(std::exchange(request.ipcFd, connection));
-        head = {};
+        head = Descriptor();
     }
     StreamBody body(request);
-    const std::optional<Response> response = answer(gateway, request, body);
+    const std::optional<Response> response = answer(request, body, isRefused);
     // The empty record that ends the input must not be taken for the next request's, or be left unread at closing.
     while (FCGX_GetChar(request.in) != EOF) {
     }
@@ -123,7 +210,7 @@ bool serve(int connection, Connections& connections, Gateway& gateway) {
     // A new socket's buffer takes this much at once.
     constexpr std::size_t sureToFit = 4096;
     if (whole.size > sureToFit)
-        connections.expectToWait(connection);
+        connections_.expectToWait(connection);
     StreamWriter log(request.err);
     StreamWriter output(request.out);
     putResponse(response, log, output);
@@ -137,16 +224,11 @@ bool serve(int connection, Connections& connections, Gateway& gateway) {
 
 } // namespace
 
-void runWorker(int listener, const Handover& handover, const std::string& program) {
+void runWorker(int listener, const Pool& pool, WorkerPlace& place, const std::string& program) {
     // A handler, since ignoring the signal would be inherited by the commands that pages run.
     std::signal(SIGPIPE, [](int /*signal*/) {});
     FCGX_Init();
-    Gateway gateway(program);
-    gateway.keepConfiguration();
-    Connections connections(listener, handover);
-    for (int connection = 0; (connection = connections.next()) >= 0;)
-        if (serve(connection, connections, gateway))
-            connections.keep(connection);
+    Worker(listener, pool, place, program).run();
 }
 
 } // namespace heitml::cgi

@@ -19,13 +19,12 @@ BuiltinTable datePartFunctions();
 BuiltinTable jsonFunctions();
 BuiltinTable csvFunctions();
 BuiltinTable cryptoFunctions();
-BuiltinTable passwordFunctions();
 BuiltinTable controlFunctions();
 BuiltinTable collectingFunctions();
 
-inline constexpr auto valueGroups = std::to_array<BuiltinGroup>(
-    {objectFunctions, listFunctions, typeFunctions, stringFunctions, regexFunctions, numberFunctions, timeFunctions,
-     tmFunctions, datePartFunctions, jsonFunctions, csvFunctions, cryptoFunctions, passwordFunctions, controlFunctions,
-     collectingFunctions});
+inline constexpr auto valueGroups =
+    std::to_array<BuiltinGroup>({objectFunctions, listFunctions, typeFunctions, stringFunctions, regexFunctions,
+                                 numberFunctions, timeFunctions, tmFunctions, datePartFunctions, jsonFunctions,
+                                 csvFunctions, cryptoFunctions, controlFunctions, collectingFunctions});
 
 } // namespace heitml

@@ -84,6 +84,7 @@ public:
     virtual void lock() = 0;
     /// On a server: waits for a lock that lasts until the request ends. Its name is 32 hexadecimal digits.
     virtual void lockForRequest(std::string_view /*name*/) {}
+    virtual void unlockForRequest(std::string_view /*name*/) {}
     /// These also work outside a transaction.
     virtual void commit() = 0;
     virtual void rollBack() = 0;

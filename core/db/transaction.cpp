@@ -267,6 +267,10 @@ void Transaction::lockForRequest(std::string_view name) {
     isReplaceable_ = false;
 }
 
+void Transaction::unlockForRequest(std::string_view name) {
+    guard([&] { connection().unlockForRequest(name); });
+}
+
 void Transaction::end(void (Connection::*commit)()) {
     if (connection_ == nullptr)
         return;

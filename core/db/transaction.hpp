@@ -74,6 +74,8 @@ public:
     void lock(std::size_t tryDepth);
     /// See Connection.
     void lockForRequest(std::string_view name);
+    void unlockForRequest(std::string_view name);
+    [[nodiscard]] bool hasWork() const { return hasWork_; }
     void commit() { end(&Connection::commit); }
     void finish() { end(&Connection::finish); }
     void rollBack();

@@ -1,6 +1,7 @@
 #include "engine/definition_cache.hpp"
 
 #include "support/concat.hpp"
+#include "support/system/cache_folder.hpp"
 #include "support/system/data_directory.hpp"
 #include "support/system/files.hpp"
 
@@ -21,28 +22,11 @@ using Entry = SoundDefinitions::Entry;
 constexpr std::size_t sealSize = sizeof(std::uint64_t);
 constexpr std::size_t largestFile = std::size_t{16} << 20U;
 
-/// Anyone may have made a folder or a link of that name first.
-Descriptor openPrivateFolder(const std::string& path) {
-    Descriptor folder(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
-    struct stat status {};
-    const bool isPrivate = folder && fstat(folder.get(), &status) == 0 && status.st_uid == geteuid() &&
-                           (status.st_mode & (S_IRWXG | S_IRWXO)) == 0;
-    return isPrivate ? std::move(folder) : Descriptor();
-}
-
 std::string_view bytesOf(const std::vector<Entry>& entries) {
     return {reinterpret_cast<const char*>(entries.data()), entries.size() * sizeof(Entry)};
 }
 
 } // namespace
-
-/// The default data folder is slow to find, and making it would settle where a later database goes.
-std::string DefinitionCache::folder() const {
-    if (!config_.dataDir.empty())
-        return joinPath(normalPath(config_.dataDir), concat("cache-", geteuid()));
-    const char* const chosen = secure_getenv("TMPDIR");
-    return joinPath(chosen != nullptr && chosen[0] == '/' ? chosen : "/tmp", concat("heitml-cache-", geteuid()));
-}
 
 /// Two pages may share a name, which costs only time, and bounds the number of files.
 std::string DefinitionCache::fileName() const {
@@ -59,7 +43,7 @@ std::uint64_t DefinitionCache::sealOf(std::string_view entries) const {
 }
 
 std::vector<Entry> DefinitionCache::load() const {
-    const Descriptor place = openPrivateFolder(folder());
+    const Descriptor place = openPrivateFolder(cacheFolder(config_));
     const Descriptor file(
         place ? openat(place.get(), fileName().c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC) : -1);
     struct stat status {};
@@ -81,7 +65,7 @@ std::vector<Entry> DefinitionCache::load() const {
 
 void DefinitionCache::store(const std::vector<Entry>& entries) const {
     const std::uint64_t seal = sealOf(bytesOf(entries));
-    const std::string path = folder();
+    const std::string path = cacheFolder(config_);
     if (seal == 0 || bytesOf(entries).size() >= largestFile || !makeDirectories(std::string(directoryOf(path))))
         return;
     mkdir(path.c_str(), S_IRWXU);

@@ -21,7 +21,6 @@ public:
     void store(const std::vector<SoundDefinitions::Entry>& entries) const;
 
 private:
-    [[nodiscard]] std::string folder() const;
     [[nodiscard]] std::string fileName() const;
     /// Zero when the executable cannot be told from another.
     [[nodiscard]] std::uint64_t sealOf(std::string_view entries) const;

@@ -7,6 +7,7 @@
 #include "services/editing/origins.hpp"
 #include "services/forms/submission.hpp"
 #include "services/library/rerun.hpp"
+#include "services/sql/databases.hpp"
 #include "services/web/flash.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
@@ -17,6 +18,7 @@
 #include "support/web/notices.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <iterator>
 #include <new>
 #include <optional>
@@ -126,6 +128,7 @@ struct Attempt {
     bool isFinished = false;
     /// Set if this run has been undone for the sake of another.
     std::optional<std::string> noteForRerun;
+    SlowStatements statements;
 };
 
 void setFailure(Response& response, Failure failure, const std::string& page) {
@@ -167,6 +170,8 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
         setFailure(response, Failure(exception.what()), request.page);
     }
     attempt.warnings = std::move(rendering.warnings);
+    if (auto* const databases = rendering.findPart<Databases>())
+        attempt.statements = std::move(databases->slowStatements);
     if (auto* const rerun = rendering.findPart<Rerun>())
         attempt.noteForRerun = std::move(rerun->noteForNext);
     return attempt;
@@ -208,12 +213,29 @@ bool answerWithErrorPage(Attempt& failed, Request& request, const Config& config
     return true;
 }
 
+void logIfSlow(Attempt& attempt, const Request& request, const Config& config,
+               std::chrono::steady_clock::time_point start) {
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    try {
+        if (seconds > config.slowLog)
+            attempt.response.log.push_back(attempt.statements.describe(request.page, seconds));
+    } catch (const std::bad_alloc&) {
+        // The page's work is committed, so it gets its answer without the line.
+    }
+}
+
 } // namespace
 
 Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
+    const auto start = config.slowLog > 0 ? std::chrono::steady_clock::now() : std::chrono::steady_clock::time_point();
     Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
-    if (attempt.noteForRerun) [[unlikely]]
+    if (attempt.noteForRerun) [[unlikely]] {
+        const SlowStatements earlier = std::move(attempt.statements);
         attempt = runPage(request, config, builtins, workspace, nullptr, &*attempt.noteForRerun);
+        attempt.statements.add(earlier);
+    }
+    if (config.slowLog > 0) [[unlikely]]
+        logIfSlow(attempt, request, config, start);
     Response& response = attempt.response;
     if (attempt.isFinished)
         return std::move(response);
@@ -222,7 +244,7 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
     const bool isExplained =
         isDebugging && response.status != 404 && (!request.refusal || (isPagesFault && request.debug));
     std::string report = response.error && isExplained ? makeDebugReport(*response.error, request, config) : "";
-    const bool hasErrorPage = response.error && !config.errorPage.empty() &&
+    const bool hasErrorPage = response.error && response.status != statusOfAbandoned && !config.errorPage.empty() &&
                               answerWithErrorPage(attempt, request, config, builtins, workspace);
     if (!hasErrorPage && !report.empty())
         response.body = Body(errorPageHead(response.status) + report);

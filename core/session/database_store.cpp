@@ -12,12 +12,15 @@
 
 #include <charconv>
 #include <ctime>
+#include <vector>
 
 namespace heitml::session {
 namespace {
 
 /// About one request in this many looks for expired sessions; so does each that starts a session.
 constexpr unsigned sweepEvery = 64;
+/// A server does not tell whether it had to wait for a lock. One that took this long is taken to have.
+constexpr std::chrono::milliseconds shortestWait(20);
 
 class DatabaseStore final : public Store {
 public:
@@ -30,10 +33,12 @@ public:
         lock(row);
         if (!hasTable())
             return {};
-        // A row tells only when it expires, and its last use lies `ofRecord` before that.
-        const Value rows = database_.query(onTable("select case when expires >= ? then record end, revision from @ "
-                                                   "where id = ? and expires >= ?"),
-                                           {after(timeouts_.ofRecord - timeouts_.ofPage), text(row), after({})});
+        // A row tells only when it expires. Its last use lies `ofRecord` before that, or `trialTime` while it is on
+        // trial, which a revision of -1 stands for.
+        const Value rows = database_.query(
+            onTable("select case when revision >= 0 and expires >= ? or revision < 0 and expires >= ? then record end, "
+                    "revision from @ where id = ? and expires >= ?"),
+            {after(timeouts_.ofRecord - timeouts_.ofPage), after(trialTime - timeouts_.ofPage), text(row), after({})});
         if (rows.asObject().size() == 0)
             return {};
         const Object& columns = rows.asObject()[0].asObject();
@@ -51,8 +56,11 @@ public:
         if (row.empty() && loaded_.empty())
             return;
         heap_.budget.require(3 * update.record.size());
+        // First, so that a full database has the room again.
+        if (hasTable() && (row != loaded_ || static_cast<unsigned char>(randomBytes(1)[0]) % sweepEvery == 0))
+            sweep();
         if (update.isUnchanged) {
-            changeLoaded("update @ set expires = ? where id = ? and revision = ?",
+            changeLoaded("update @ set expires = ?, revision = abs(revision) where id = ? and revision = ?",
                          {after(timeouts_.ofRecord), text(row), revision_});
         } else if (row == loaded_) {
             changeLoaded("update @ set record = ?, expires = ?, revision = (revision + 1) % 1000000000 "
@@ -62,13 +70,22 @@ public:
             if (!loaded_.empty())
                 changeLoaded("delete from @ where id = ? and revision = ?", {text(loaded_), revision_});
             if (!row.empty())
-                insert(row, update.record);
+                insert(row, update);
         }
-        if (row != loaded_ || static_cast<unsigned char>(randomBytes(1)[0]) % sweepEvery == 0)
-            sweep();
     }
 
     void publish() override { lockFile_ = Descriptor(); }
+
+    void close(const Update& update) override {
+        if (database_.hasWork())
+            fail("with sessionstore = database, closing the session would commit what the page has written",
+                 "call sessionclose() before the first write, or after dbcommit()");
+        prepare(update);
+        database_.commit();
+        for (const std::string& row : std::exchange(locked_, {}))
+            database_.unlockForRequest(row);
+        publish();
+    }
 
 private:
     [[nodiscard]] Value text(std::string_view bytes) const { return makeString(heap_, bytes); }
@@ -81,7 +98,11 @@ private:
     /// connection is closed or reset for the next request. SQLite has only one lock, so there a file serves.
     void lock(const std::string& row) {
         if (database_.features().hasFineLocks) {
+            const auto start = std::chrono::steady_clock::now();
             database_.lockForRequest(row);
+            locked_.push_back(row);
+            if (std::chrono::steady_clock::now() - start >= shortestWait)
+                onWaiting();
         } else if (database_.address().name.starts_with('/')) {
             std::int64_t number = 0;
             std::from_chars(row.data(), row.data() + 13, number, 16);
@@ -94,7 +115,8 @@ private:
             range.l_type = F_WRLCK;
             range.l_start = number;
             range.l_len = 1;
-            waitForLock(heap_.budget, path, [&] { return fcntl(lockFile_.get(), F_OFD_SETLK, &range); });
+            waitForLock(
+                heap_.budget, path, [&] { return fcntl(lockFile_.get(), F_OFD_SETLK, &range); }, onWaiting);
         }
     }
 
@@ -137,12 +159,14 @@ private:
         }
     }
 
-    void insert(const std::string& row, std::string_view record) {
+    void insert(const std::string& row, const Update& update) {
+        const bool isOnTrial = update.isOnTrial && timeouts_.ofRecord > trialTime;
         ensureTable();
         if (ids_ == Ids::Lasting)
             database_.execute(onTable("delete from @ where id = ?"), {text(row)});
-        database_.execute(onTable("insert into @ (id, record, revision, expires) values (?, ?, 0, ?)"),
-                          {text(row), text(encodeBase64(record)), after(timeouts_.ofRecord)});
+        database_.execute(onTable("insert into @ (id, record, revision, expires) values (?, ?, ?, ?)"),
+                          {text(row), text(encodeBase64(update.record)), Value::integer(isOnTrial ? -1 : 0),
+                           after(isOnTrial ? trialTime : timeouts_.ofRecord)});
     }
 
     /// The revision notices a lock that went with a lost connection.
@@ -154,10 +178,10 @@ private:
     /// Takes only rows that nobody has locked, so that two sweeps cannot wait for each other. The margin spares a
     /// session that was loaded just before its time ran out.
     void sweep() {
-        const Value rows =
-            database_.query(concat("select id from ", table_, " where expires < ? limit 100",
-                                   database_.features().hasFineLocks ? " for update skip locked" : ""),
-                            {after(-std::min<std::chrono::seconds>(timeouts_.ofRecord, std::chrono::minutes(10)))});
+        const Value rows = database_.query(
+            concat("select id from ", table_, " where expires < ? and id <> ? limit 100",
+                   database_.features().hasFineLocks ? " for update skip locked" : ""),
+            {after(-std::min<std::chrono::seconds>(timeouts_.ofRecord, std::chrono::minutes(10))), text(loaded_)});
         for (const Value& row : rows.asObject().values())
             database_.execute(onTable("delete from @ where id = ?"), {row.asObject()[0]});
     }
@@ -170,6 +194,8 @@ private:
     Timeouts timeouts_;
     Ids ids_;
     Descriptor lockFile_;
+    /// The rows whose locks the server holds for us.
+    std::vector<std::string> locked_;
     bool hasTable_ = false;
     /// The id of the row that was loaded, if one was.
     std::string loaded_;

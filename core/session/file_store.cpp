@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <array>
@@ -23,6 +24,8 @@ using namespace std::chrono_literals;
 
 constexpr int openFlags = O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
 constexpr mode_t ownerOnly = S_IRUSR | S_IWUSR;
+/// In a file's mode, marks a session that is on trial. Releases that do not know the mark ignore it.
+constexpr mode_t trialMark = S_IXUSR;
 
 std::chrono::seconds timeBetweenSweeps(std::chrono::seconds timeout) {
     return std::min<std::chrono::seconds>(timeout, 10min);
@@ -31,6 +34,19 @@ std::chrono::seconds timeBetweenSweeps(std::chrono::seconds timeout) {
 std::chrono::nanoseconds ageOf(const struct stat& status) {
     return std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(status.st_mtim.tv_sec) -
            std::chrono::nanoseconds(status.st_mtim.tv_nsec);
+}
+
+bool isOnTrial(const struct stat& status) {
+    // A file system without modes shows every bit for every file.
+    return (status.st_mode & ACCESSPERMS) == (ownerOnly | trialMark);
+}
+
+bool hasExpired(const struct stat& status, std::chrono::seconds timeout) {
+    return ageOf(status) > (isOnTrial(status) ? std::min(timeout, trialTime) : timeout);
+}
+
+bool meansFullDisk(int error) {
+    return error == ENOSPC || error == EDQUOT;
 }
 
 int tryLock(const Descriptor& file) {
@@ -54,6 +70,9 @@ public:
             unlink(writtenPath_.c_str());
         if (loaded_ && isOnlyLock_)
             unlink(loadedPath_.c_str());
+        // The request has failed, and perhaps because sessions have left its database no room.
+        if (!isPublished_ && !hasSweptAll_ && isDiskFull())
+            sweepAll();
     }
 
     Value load(std::string_view id) override {
@@ -68,11 +87,15 @@ public:
                 loaded_ = Descriptor(open(loadedPath_.c_str(), openFlags | O_CREAT, ownerOnly));
             if (!loaded_)
                 failSystem(concat("cannot open the session file ", loadedPath_));
-            waitForLock(heap_.budget, loadedPath_, [&] { return tryLock(loaded_); });
+            waitForLock(
+                heap_.budget, loadedPath_, [&] { return tryLock(loaded_); }, onWaiting);
         } while (!isStillAt(loadedPath_, loaded_, status));
         isOnlyLock_ = ids_ == Ids::Lasting && status.st_size == 0;
-        return isOnlyLock_ || ageOf(status) > timeouts_.ofPage ? Value()
-                                                               : readLoaded(static_cast<std::size_t>(status.st_size));
+        if (isOnlyLock_ || hasExpired(status, timeouts_.ofPage))
+            return {};
+        if (isOnTrial(status))
+            fchmod(loaded_.get(), ownerOnly);
+        return readLoaded(static_cast<std::size_t>(status.st_size));
     }
 
     void prepare(const Update& update) override {
@@ -84,15 +107,12 @@ public:
         isReplacement_ = writtenPath_ == loadedPath_;
         if (isReplacement_)
             writtenPath_ += ".new";
-        const auto create = [&] {
-            return Descriptor(open(writtenPath_.c_str(), openFlags | O_CREAT | O_TRUNC, ownerOnly));
-        };
-        written_ = create();
-        if (!written_ && errno == ENOENT && makeDirectories(directory_))
-            written_ = create();
-        if (written_) // Keeps a sweep away, however long the database takes to commit.
-            waitForLock(heap_.budget, writtenPath_, [&] { return tryLock(written_); });
-        if (!written_ || !writeAll(written_.get(), update.record))
+        bool isWritten = write(update);
+        if (!isWritten && meansFullDisk(errno)) {
+            sweepAll();
+            isWritten = write(update);
+        }
+        if (!isWritten)
             failSystem(concat("cannot save the session in ", directory_));
     }
 
@@ -101,6 +121,7 @@ public:
             failSystem(concat("cannot save the session in ", directory_));
         written_ = Descriptor();
         loaded_ = Descriptor();
+        isPublished_ = true;
         try {
             sweepIfDue();
         } catch (const std::bad_alloc&) {
@@ -108,7 +129,44 @@ public:
         }
     }
 
+    void close(const Update& update) override {
+        prepare(update);
+        publish();
+    }
+
 private:
+    /// False, with errno set, when it fails.
+    bool write(const Update& update) {
+        const auto create = [&] {
+            return Descriptor(open(writtenPath_.c_str(), openFlags | O_CREAT | O_TRUNC,
+                                   ownerOnly | (update.isOnTrial ? trialMark : 0)));
+        };
+        written_ = create();
+        if (!written_ && errno == ENOENT && makeDirectories(directory_))
+            written_ = create();
+        if (written_) // Keeps a sweep away, however long the database takes to commit.
+            waitForLock(heap_.budget, writtenPath_, [&] { return tryLock(written_); });
+        return written_ && writeAll(written_.get(), update.record);
+    }
+
+    [[nodiscard]] bool isDiskFull() const {
+        constexpr std::uint64_t fewestBytes = std::uint64_t{64} << 10U;
+        struct statvfs disk {};
+        return statvfs(directory_.c_str(), &disk) == 0 && disk.f_blocks > 0 &&
+               (disk.f_bavail * disk.f_frsize < fewestBytes || (disk.f_files > 0 && disk.f_favail == 0));
+    }
+
+    /// Whether it is due or not, and without a marker, for which there may be no room.
+    void sweepAll() noexcept {
+        hasSweptAll_ = true;
+        try {
+            for (long place = 0; !sweepFrom(place) && heap_.budget.timeLeft() > 0ms;) {
+            }
+        } catch (const std::bad_alloc&) {
+            // The next request that meets the full disk will sweep.
+        }
+    }
+
     Value readLoaded(std::size_t size) {
         char* bytes = nullptr;
         Value record = String::makeBlank(heap_, size, bytes);
@@ -200,10 +258,10 @@ private:
 
     static void removeIfExpired(const std::string& path, std::chrono::seconds timeout) {
         struct stat status {};
-        if (lstat(path.c_str(), &status) != 0 || ageOf(status) <= timeout)
+        if (lstat(path.c_str(), &status) != 0 || !hasExpired(status, timeout))
             return;
         const Descriptor file(open(path.c_str(), openFlags));
-        if (file && tryLock(file) == 0 && isStillAt(path, file, status) && ageOf(status) > timeout)
+        if (file && tryLock(file) == 0 && isStillAt(path, file, status) && hasExpired(status, timeout))
             unlink(path.c_str());
     }
 
@@ -219,6 +277,8 @@ private:
     bool isOnlyLock_ = false;
     bool isUnchanged_ = false;
     bool isReplacement_ = false;
+    bool isPublished_ = false;
+    bool hasSweptAll_ = false;
 };
 
 } // namespace

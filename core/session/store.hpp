@@ -5,6 +5,7 @@
 #include "runtime/value.hpp"
 
 #include <chrono>
+#include <functional>
 #include <string_view>
 
 namespace heitml::session {
@@ -16,6 +17,9 @@ struct Timeouts {
     /// The longer of the page's and the root's.
     std::chrono::seconds ofRecord;
 };
+
+/// The longest that a session on trial is kept.
+inline constexpr std::chrono::seconds trialTime = std::chrono::hours(1);
 
 /// A session's id is new when its record is. A lasting id is known beforehand, so it is locked even while it has no
 /// record, and may get another after its record has expired.
@@ -30,6 +34,8 @@ public:
         std::string_view record;
         /// The loaded id and record again: only the idle time starts anew.
         bool isUnchanged = false;
+        /// A new session of a client that may not keep cookies. It expires early unless it is loaded once.
+        bool isOnTrial = false;
     };
 
     virtual ~Store() = default;
@@ -41,6 +47,11 @@ public:
     virtual void prepare(const Update& update) = 0;
     /// By its end, some of the site's expired sessions are gone too.
     virtual void publish() = 0;
+    /// Both steps at once, while the page still runs, and the lock goes with them. The store is of no use afterwards.
+    virtual void close(const Update& update) = 0;
+
+    /// Called while load() waits for another request, or after it has. It may throw, to give up.
+    std::function<void()> onWaiting = [] {};
 };
 
 } // namespace heitml::session

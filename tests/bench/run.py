@@ -1,6 +1,6 @@
 """The benchmark: see docs/performance.md.
 
-usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing]
+usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing] [stalls]
 """
 import contextlib
 import glob
@@ -18,6 +18,7 @@ from bench import large_site
 from bench.components import components
 from bench.databases import databases as database_pages
 from bench.measuring import Command, measure, print_table, require_same
+from bench.stalls import stalls
 from bench.typing import typing
 from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
 from support.servers import SERVER_USER, give_to_server, running
@@ -198,7 +199,7 @@ def upload(site):
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing, stalls]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -4,6 +4,7 @@ Mounting needs a namespace of its own, which not every machine allows, so script
 """
 import contextlib
 import errno
+import os
 import sqlite3
 import subprocess
 import unittest
@@ -98,6 +99,22 @@ class FullDisk(unittest.TestCase):
         self.site.cookies.clear()
         self.try_page(SESSION)
         self.assertEqual(self.state(), ("new", ["old"]))
+
+    def test_expired_sessions_make_room(self):
+        self.make_site()
+        self.site.write("session.hei", SESSION)
+        self.site.write("rows.hei", "<let word = se.word>" + ROWS)
+        first = dict(self.site.cookies)
+        for page, statuses in [("session.hei", [200]), ("rows.hei", [500, 200])]:
+            before = set(self.site.data.glob("sessions/*/*"))
+            for _ in range(20):
+                self.site.cookies = {}
+                self.site.request("session.hei", QUERY)
+            for path in set(self.site.data.glob("sessions/*/*")) - before:
+                os.utime(path, (0, 0))
+            self.site.cookies = first
+            with self.only_free(0):
+                self.assertEqual([self.site.request(page, QUERY).status for _ in statuses], statuses)
 
     def test_a_session_and_rows_are_written_together_or_not_at_all(self):
         for config in ["", "sessionstore=database", "dbjournal=delete"]:

@@ -101,6 +101,36 @@ class AnyStore:
         time.sleep(3.1)
         self.assertEqual((self.output(COUNT), self.record_count()), ("1", 1))
 
+    def test_a_session_whose_cookie_never_came_back_expires_after_an_hour(self):
+        never, early, returned, proven = {}, {}, {}, {"theme": "dark"}
+
+        def visit(cookies, source=COUNT):
+            self.site.cookies = cookies
+            return self.output(source)
+
+        self.assertEqual([visit(never), visit(early), visit(returned), visit(proven), visit({}), visit(returned, "<? se.n>")], ["1"] * 6)
+        self.let_pass(3500)
+        self.assertEqual(visit(early), "2")
+        self.let_pass(1000)
+        self.assertEqual([visit(never), visit(early), visit(returned), visit(proven)], ["1", "3", "2", "2"])
+        self.assertEqual(self.record_count(), 4)
+
+    def test_a_closed_session_is_saved_and_can_be_read_but_not_changed(self):
+        self.assertEqual(self.output(COUNT + "<let sessionclose(); sessionclose()> <? se.n>"), "1 1")
+        self.assertFails(COUNT + "<let sessionclose()><? 1 / 0>", "zero")
+        for change in ["se.n = 9", "sessionrenew()", "sessionend()", "page.n = 1"]:
+            self.assertFails(f"<session><let sessionclose(); {change}>", "after sessionclose()")
+        self.assertEqual(self.output(COUNT), "3")
+        self.site.cookies = {}
+        self.assertIsNone(self.run_page("<let sessionclose()>").header("Set-Cookie"))
+        self.assertFails("<let sessionclose(); se.n = 1>", "after sessionclose()")
+
+    def test_closing_a_session_commits_none_of_the_pages_rows(self):
+        self.output(COUNT + "<dbupdate>create table t (n)</dbupdate>")
+        self.assertFails("<dbupdate>insert into t values (1)</dbupdate><let sessionclose()><? 1 / 0>",
+                         "before the first write" if self.config else "zero")
+        self.assertEqual(self.output("<dbquery q>select count(*) as n from t<dbrow><? q.n></dbquery>"), "0")
+
     def test_a_folders_timeout_ends_only_the_sessions_of_its_own_visitors(self):
         self.site.write("admin/.heitml", "sessiontimeout=1\n")
         for page in ["page.hei", "admin/page.hei"]:
@@ -148,6 +178,21 @@ class Files(AnyStore, SiteTest):
     def record_count(self):
         return len(self.records())
 
+    def let_pass(self, seconds):
+        for path in self.site.data.glob("sessions/*/*"):
+            os.utime(path, (path.stat().st_mtime - seconds,) * 2)
+
+    def test_a_full_disk_starts_a_sweep_and_the_request_succeeds(self):
+        for _ in range(3):
+            self.site.cookies = {}
+            self.output(COUNT)
+        for path in self.records():
+            os.utime(path, (0, 0))
+        self.site.cookies = {}
+        done = subprocess.run([tool("strace"), "-o", os.devnull, "-einject=write:error=ENOSPC:when=1", HEITML],
+                              env=self.site.environment("page.hei"), capture_output=True)
+        self.assertEqual((done.stderr, done.stdout[-2:], self.record_count()), (b"", b"\n1", 1))
+
     def store_sample(self):
         path = self.site.data / "sessions" / digest(str(self.site.root)) / digest(SAMPLE_KEY)
         path.parent.mkdir(parents=True)
@@ -188,6 +233,9 @@ class Sqlite(AnyStore, SiteTest):
 
     def record_count(self):
         return self.sql("select count(*) from heitml_sessions")[0][0]
+
+    def let_pass(self, seconds):
+        self.sql(f"update heitml_sessions set expires = expires - {seconds}")
 
     def store_sample(self):
         self.sql((SAMPLES / "version-1.sql").read_text().replace("ROW", digest(f"{self.site.root}\n{digest(SAMPLE_KEY)}")))

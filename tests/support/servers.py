@@ -46,6 +46,7 @@ class Web:
     prefix: str = ""
     # The supervisor of `heitml fcgi`, where there is one.
     fastcgi: object = None
+    fastcgi_address: pathlib.Path = None
 
     @property
     def url(self):
@@ -150,8 +151,9 @@ class Deployment:
 
     def start_fastcgi(self):
         address = self.run / "heitml.socket"
-        self.web.fastcgi = self.start([self.program, "fcgi", "--listen", address, "--workers", self.workers], address,
-                                      **AS_SERVER_USER)
+        sizes = ["--workers", self.workers] if self.workers else []
+        self.web.fastcgi_address = address
+        self.web.fastcgi = self.start([self.program, "fcgi", "--listen", address, *sizes], address, **AS_SERVER_USER)
 
     def start_fcgiwrap(self):
         options = re.search('^DAEMON_OPTS="(.*)"', self.shipped("nginx-conf/fcgiwrap.default"), re.M)[1].split()
@@ -229,7 +231,8 @@ def running(kind, root, config=None, *, program=HEITML, configurations=PROJECT, 
     `kind` is apache, apache-prefork, apache-fastcgi, nginx (with fcgiwrap), nginx-fastcgi, nginx-keepalive, htaccess,
     cgi-bin, cgi-bin-htaccess or serve. `config` is the path of the global configuration file. `configurations` holds
     apache-conf and nginx-conf. `extra` is added to the web server's configuration, and `environment` to the program's
-    variables; for nginx it can `include snippet.conf`. `routes` adds the shipped lines for clean URLs.
+    variables; for nginx it can `include snippet.conf`. `routes` adds the shipped lines for clean URLs. With
+    `workers=None`, FastCGI has its default pool, which grows.
     """
     with contextlib.ExitStack() as stack:
         deployment = Deployment(stack, root, config, program, configurations, extra, workers, environment or {}, routes)

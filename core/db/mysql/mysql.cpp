@@ -87,6 +87,9 @@ public:
         leavePlainReads();
         locks_.waitFor(concat("'heitml ", name, "'"));
     }
+    void unlockForRequest(std::string_view name) override {
+        session_.ask(concat("DO RELEASE_LOCK('heitml ", name, "')"));
+    }
     void commit() override { end("COMMIT"); }
     void rollBack() override { end("ROLLBACK"); }
 

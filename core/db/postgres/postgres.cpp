@@ -95,11 +95,17 @@ public:
         link_.queue("BEGIN");
     }
     void lock() override { command("SELECT pg_advisory_xact_lock(114784820031852)"); } // "heitml" in ASCII
-    void lockForRequest(std::string_view name) override {
+    static std::int64_t numberOfLock(std::string_view name) {
         std::int64_t number = 0;
         std::from_chars(name.data(), name.data() + 13, number, 16);
+        return number;
+    }
+    void lockForRequest(std::string_view name) override {
         needsReset_ = true;
-        command(concat("SELECT pg_advisory_lock(", number, ")"));
+        command(concat("SELECT pg_advisory_lock(", numberOfLock(name), ")"));
+    }
+    void unlockForRequest(std::string_view name) override {
+        command(concat("SELECT pg_advisory_unlock(", numberOfLock(name), ")"));
     }
 
     void commit() override {

@@ -70,6 +70,8 @@ struct Config {
     std::string secret{};
     /// The lines `program.NAME = WORDS`. Of two with one name, the last counts.
     std::vector<std::pair<std::string, std::vector<std::string>>> programs{};
+    /// In seconds; 0 is off.
+    double slowLog = 0;
 };
 
 } // namespace heitml

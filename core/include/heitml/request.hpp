@@ -2,6 +2,7 @@
 
 #include "heitml/data.hpp"
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -62,6 +63,8 @@ struct Request {
     std::string formerRoot{};
     /// For `heitml serve --edit` alone. Other programs leave it null.
     Inspection* inspection = nullptr;
+    /// Asked while the request waits for another of its visitor. If it says yes, the page fails with status 499.
+    std::function<bool()> hasClientGone{};
 };
 
 } // namespace heitml

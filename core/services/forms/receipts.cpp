@@ -1,6 +1,7 @@
 #include "services/forms/receipts.hpp"
 
 #include "services/sql/databases.hpp"
+#include "services/web/visitor_session.hpp"
 #include "session/database_store.hpp"
 #include "session/file_store.hpp"
 #include "support/system/data_directory.hpp"
@@ -45,10 +46,12 @@ std::int64_t takeNumber(std::string_view& text) {
 
 Receipts::Receipts(Services& services, const Ticket& ticket)
     : services_(services), browser_(ticket.browser), store_(makeReceiptStore(services, ticket.store)) {
+    giveUpWithClient(*store_, services.request);
     if (const Value record = store_->load(browser_); record.isString() && record.asString().size() > 0)
         read(record.asString().view());
     if (!ticket.subject.empty()) {
         turn_ = makeReceiptStore(services, ticket.store);
+        giveUpWithClient(*turn_, services.request);
         turn_->load(ticket.subject);
     }
 }

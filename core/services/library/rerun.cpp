@@ -3,6 +3,7 @@
 #include "runtime/string.hpp"
 #include "services/library/groups.hpp"
 #include "services/web/form.hpp"
+#include "services/web/visitor_session.hpp"
 #include "support/failure.hpp"
 
 #include <array>
@@ -16,6 +17,9 @@ Value askForRerun(Call& call) {
     Rerun& rerun = services.part<Rerun>();
     if (rerun.givenNote || services.reportedError != nullptr)
         fail("this page cannot run again");
+    if (const auto* const session = services.findPart<VisitorSession>(); session != nullptr && session->hasSavedEarly())
+        fail("this form needs the page to run again, but sessionclose() has saved the session",
+             "call it after the form");
     if (!rerun.noteForNext)
         giveBackUploads(services);
     rerun.noteForNext = call.text(0);

@@ -56,8 +56,12 @@ std::unique_ptr<db::Transaction> Databases::makeTransaction(db::Address address)
     db::Transaction::Reporter reporter{[this](const std::string& line) { services_.note(line); },
                                        [this](const std::string& line) { services_.warn(line); },
                                        {}};
-    if (services_.request.trace)
-        reporter.trace = [this](std::string_view sql, double seconds) { services_.trace("sql", sql, seconds); };
+    if (services_.request.trace || services_.config.slowLog > 0)
+        reporter.trace = [this](std::string_view sql, double seconds) {
+            services_.trace("sql", sql, seconds);
+            if (services_.config.slowLog > 0)
+                slowStatements.add(sql, seconds);
+        };
     return std::make_unique<db::Transaction>(services_.kept<KeptConnections>().pool, std::move(address), services_.heap,
                                              std::move(reporter));
 }

@@ -5,6 +5,7 @@
 #include "db/transaction.hpp"
 #include "runtime/collector.hpp"
 #include "services/services.hpp"
+#include "services/sql/slow_statements.hpp"
 
 #include <memory>
 #include <vector>
@@ -37,6 +38,8 @@ public:
 
     /// The last statement's SqlCollector, which waits for the next.
     std::unique_ptr<Collector> spareCollector;
+    /// Filled only under the option `slowlog`.
+    SlowStatements slowStatements;
 
 private:
     [[nodiscard]] db::Address resolve(db::Address address) const;

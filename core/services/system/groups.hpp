@@ -8,11 +8,12 @@
 namespace heitml {
 
 BuiltinTable fileFunctions();
+BuiltinTable passwordFunctions();
 BuiltinTable programFunctions();
 BuiltinTable shellFunctions();
 BuiltinTable writefileFunctions();
 
-inline constexpr auto systemGroups =
-    std::to_array<BuiltinGroup>({fileFunctions, programFunctions, shellFunctions, writefileFunctions});
+inline constexpr auto systemGroups = std::to_array<BuiltinGroup>(
+    {fileFunctions, passwordFunctions, programFunctions, shellFunctions, writefileFunctions});
 
 } // namespace heitml

@@ -1,3 +1,4 @@
+#include "services/library/rerun.hpp"
 #include "services/web/groups.hpp"
 #include "services/web/visitor_session.hpp"
 #include "support/ascii.hpp"
@@ -37,6 +38,13 @@ Value endSession(Call& call) {
     return {};
 }
 
+Value closeSession(Call& call) {
+    // A run that is going to be undone must save nothing.
+    if (const Rerun* const rerun = servicesOf(call).findPart<Rerun>(); rerun == nullptr || !rerun->noteForNext)
+        sessionOf(call).close();
+    return {};
+}
+
 Value formToken(Call& call) {
     return makeString(call.heap, sessionOf(call).formToken());
 }
@@ -72,6 +80,7 @@ constexpr auto sessionTable = std::to_array<Builtin>({
     {"<session>", "mode?", sessionTag},
     {"sessionrenew", "", renewSession, true},
     {"sessionend", "", endSession, true},
+    {"sessionclose", "", closeSession, true},
     {"csrftoken", "", formToken, true},
     {"_resetbeforesaving", "o, name, value", resetBeforeSaving},
     {"_detachbeforesaving", "o, name", detachBeforeSaving},

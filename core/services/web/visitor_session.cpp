@@ -1,6 +1,7 @@
 #include "services/web/visitor_session.hpp"
 
 #include "services/sql/databases.hpp"
+#include "services/web/kept_pages.hpp"
 #include "services/web/response.hpp"
 #include "session/database_store.hpp"
 #include "session/file_store.hpp"
@@ -76,13 +77,6 @@ std::string visitorNamed(const Services& services, char mark, std::string_view n
     return concat(mark, name, userSuffix(services));
 }
 
-Value makePair(Heap& heap, Value first, Value second) {
-    Value pair = makeObject(heap);
-    pair.asObject().append(std::move(first));
-    pair.asObject().append(std::move(second));
-    return pair;
-}
-
 bool isPairEndingInObject(const Value& value) {
     return value.isObject() && value.asObject().size() == 2 && value.asObject()[1].isObject();
 }
@@ -131,6 +125,7 @@ void VisitorSession::load(std::string_view key) {
         return;
     }
     key_ = loadedKey_ = key;
+    isLarge_ = record.asString().size() >= largeSession;
     loadedRecord_ = std::move(record);
 }
 
@@ -152,8 +147,10 @@ void VisitorSession::adopt(const Value& root) {
 }
 
 session::Store& VisitorSession::store() {
-    if (store_ == nullptr)
+    if (store_ == nullptr) {
         store_ = makeStore(services_);
+        giveUpWithClient(*store_, services_.request);
+    }
     return *store_;
 }
 
@@ -163,15 +160,13 @@ const std::string& VisitorSession::key() {
     return key_;
 }
 
-const Value* VisitorSession::findListed(std::string_view path) const {
-    for (const Value& entry : pages_.asObject().values())
-        if (entry.asObject()[0].asString().view() == path)
-            return &entry.asObject()[1];
-    return nullptr;
-}
-
 const Value& VisitorSession::keepPage() {
-    if (const Value* const listed = findListed(pagePath(services_.request))) {
+    try {
+        openPage(pages_.asObject(), pagePath(services_.request), classes_);
+    } catch (const session::DamagedRecord& damage) {
+        services_.warn(concat("what the session kept for this page is damaged (", damage.what(), "); starting afresh"));
+    }
+    if (const Value* const listed = findListed(pages_.asObject(), pagePath(services_.request))) {
         isPageListed_ = true;
         return page_ = *listed;
     }
@@ -222,7 +217,7 @@ std::vector<std::string> VisitorSession::acceptedVisitors() const {
     if (browserKey_.empty())
         return visitors;
     const std::string browser = publicNameOf(browserKey_);
-    const Value* const start = findListed(guestPath);
+    const Value* const start = findListed(pages_.asObject(), guestPath);
     const Value* const guest = start != nullptr ? start->asObject().find("guest") : nullptr;
     if (loadedKey_.empty() || (guest != nullptr && guest->isString() && guest->asString().view() == browser))
         visitors.push_back(visitorNamed(services_, guestMark, browser));
@@ -246,7 +241,7 @@ void VisitorSession::noteGuest() {
         for (std::uint32_t index = pages.size(); index-- > 0;)
             if (pages[index].asObject()[0].asString().view() == guestPath)
                 pages.remove(index);
-    } else if (loadedKey_.empty() && !browserKey_.empty()) {
+    } else if (loadedKey_.empty() && !browserKey_.empty() && findListed(pages, guestPath) == nullptr) {
         Heap& heap = services_.heap;
         Value start = makeObject(heap);
         start.asObject().set("guest", makeString(heap, browser()));
@@ -287,8 +282,19 @@ std::string VisitorSession::encode() {
             if (std::string record = session::encodeRecord(root.asObject()); record == loadedRecord_.asString().view())
                 return record;
         pages_.asObject().append(makePair(heap, makeString(heap, pagePath(services_.request)), page_));
+        isPageListed_ = true;
     }
-    return session::encodeRecord(root.asObject());
+    const bool hasDrawings = hasOpenDrawings(pages_.asObject());
+    if (!hasDrawings || !isLarge_) {
+        std::string record = session::encodeRecord(root.asObject());
+        if (!hasDrawings || record.size() < largeSession)
+            return record;
+    }
+    if (!closedAs_)
+        boundDrawings(pages_.asObject(), page_, classes_);
+    isLarge_ = true;
+    return session::encodeRecord(
+        makePair(heap, variables_, withPagesPacked(pages_.asObject(), variables_.asObject())).asObject());
 }
 
 void VisitorSession::resetBeforeSaving(Value object, Value name, Value value) {
@@ -298,7 +304,7 @@ void VisitorSession::resetBeforeSaving(Value object, Value name, Value value) {
         resets_.asObject().append(std::move(*part));
 }
 
-void VisitorSession::prepare() {
+void VisitorSession::applyResets() {
     for (auto rest = resets_.isObject() ? resets_.asObject().values() : std::span<Value>(); !rest.empty();
          rest = rest.subspan(3))
         rest[0].asObject().set(rest[1].asString(), rest[2]);
@@ -309,13 +315,42 @@ void VisitorSession::prepare() {
             *field = std::move(copy);
         }
     }
+    resets_ = Value();
+    detached_.clear();
+}
+
+void VisitorSession::save(void (session::Store::*step)(const session::Store::Update&), std::string& record) {
+    applyResets();
     if (remains()) {
         noteGuest();
-        const std::string record = encode();
+        record = encode();
         const bool isUnchanged = key() == loadedKey_ && record == loadedRecord_.asString().view();
-        store().prepare({digestOf(key()), record, isUnchanged});
+        // A client that has sent any cookie is known to keep them.
+        (store().*step)({digestOf(key()), record, isUnchanged, services_.request.cookies.empty()});
     } else if (store_ != nullptr) {
-        store_->prepare({});
+        (*store_.*step)({});
+    }
+}
+
+void VisitorSession::close() {
+    if (closedAs_)
+        return;
+    std::string record;
+    save(&session::Store::close, record);
+    store_.reset();
+    closedAs_ = remains() ? key() + record : "";
+    hasSavedEarly_ = *closedAs_ != (loadedKey_.empty() ? "" : concat(loadedKey_, loadedRecord_.asString().view()));
+}
+
+void VisitorSession::prepare() {
+    if (closedAs_) {
+        applyResets();
+        if (*closedAs_ != (remains() ? key() + encode() : ""))
+            fail("the page changed the session after sessionclose()",
+                 "call it after the last change to se or page, and after any form of editions 1 and 2");
+    } else {
+        std::string record;
+        save(&session::Store::prepare, record);
     }
     addHeaders();
 }
@@ -353,6 +388,19 @@ std::string offeredIdentity(const Services& services) {
     for (const Offer& offer : offeredKeys(services))
         keys += concat(" ", offer.key);
     return keys;
+}
+
+void giveUpWithClient(session::Store& store, const Request& request) {
+    if (!request.hasClientGone)
+        return;
+    store.onWaiting = [&request] {
+        if (!request.hasClientGone())
+            return;
+        Failure failure("the request was dropped: its client went away while it waited for another request");
+        failure.isLimit = true;
+        failure.status = statusOfAbandoned;
+        throw Failure(std::move(failure));
+    };
 }
 
 Value openSessionObject(Services& services) {

@@ -1,6 +1,6 @@
 // The visitor's session during one request: the cookie, `se`, the kept `page` objects, and the decision what to save.
-// It is locked from the moment it is made until the request ends. Changes are found by encoding it again and comparing,
-// so the machine needs no write barrier.
+// It is locked from the moment it is made until the request ends, or the page closes it. Changes are found by encoding
+// it again and comparing, so the machine needs no write barrier.
 #pragma once
 
 #include "services/services.hpp"
@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -53,6 +54,10 @@ public:
     std::string formToken();
     void renew();
     void end();
+    /// Saves it now, and lets go of the lock. It can still be read; a change makes prepare() fail.
+    void close();
+    /// close() has saved a change, which no failure takes back.
+    [[nodiscard]] bool hasSavedEarly() const { return hasSavedEarly_; }
     [[nodiscard]] Mark mark() const { return {pages_, key_, isPageListed_, hasGivenToken_, hasEnded_, isRenewed_}; }
     void rollBack(const Mark& mark);
 
@@ -82,9 +87,11 @@ private:
     const std::string& key();
     [[nodiscard]] bool hasReasonToStart() const;
     [[nodiscard]] bool remains() const { return (!loadedKey_.empty() && !hasEnded_) || hasReasonToStart(); }
-    [[nodiscard]] const Value* findListed(std::string_view path) const;
     void noteGuest();
+    void applyResets();
     std::string encode();
+    /// `record` is left empty when no session remains.
+    void save(void (session::Store::*step)(const session::Store::Update&), std::string& record);
     void addHeaders();
 
     Services& services_;
@@ -104,6 +111,10 @@ private:
     /// Each is an object, a name and a value.
     Value resets_;
     std::vector<std::pair<Value, Value>> detached_;
+    /// Once it is closed: the key and the record that were saved, or nothing if no session remained.
+    std::optional<std::string> closedAs_;
+    bool hasSavedEarly_ = false;
+    bool isLarge_ = false;
     /// The loaded key came under the name that the configuration gives.
     bool hasOwnCookie_ = false;
     /// The response may show what `se` held, even if the page has emptied it since.
@@ -119,6 +130,8 @@ private:
 std::string_view pagePath(const Request& request);
 /// All the keys that the request's cookies offer, as one text.
 std::string offeredIdentity(const Services& services);
+/// Has a request stop waiting for the store's lock when its client has gone.
+void giveUpWithClient(session::Store& store, const Request& request);
 /// The object `se`.
 Value openSessionObject(Services& services);
 /// Before a page uses a database. If one request took the two locks in the other order, each could wait for the other.

@@ -13,9 +13,11 @@
 
 namespace heitml {
 
-/// `tryLock` is a system call that gives 0, or -1 with errno. Fails at `maxtime`.
-template <class TryLock>
-void waitForLock(Budget& budget, std::string_view path, TryLock tryLock) {
+/// `tryLock` is a system call that gives 0, or -1 with errno. Fails at `maxtime`. `onWaiting` is called after
+/// each try that fails, and may throw.
+template <class TryLock, class OnWaiting = void (*)()>
+void waitForLock(
+    Budget& budget, std::string_view path, TryLock tryLock, const OnWaiting& onWaiting = [] {}) {
     using namespace std::chrono_literals;
     for (std::chrono::microseconds pause = 100us; tryLock() != 0; pause = std::min(pause * 3 / 2, 8000us)) {
         if (errno != EWOULDBLOCK && errno != EACCES && errno != EINTR)
@@ -23,6 +25,7 @@ void waitForLock(Budget& budget, std::string_view path, TryLock tryLock) {
         if (budget.timeLeft() == 0ms)
             budget.failWaiting(concat("another request's lock on ", path));
         std::this_thread::sleep_for(pause);
+        onWaiting();
     }
 }
 

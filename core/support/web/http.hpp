@@ -22,6 +22,8 @@ inline constexpr std::string_view usualSessionCookie = "heitml_session";
 /// Whether a cookie's name promises browsers that it is Secure.
 bool needsSecure(std::string_view cookieName);
 
+/// Of a request that was given up because its client had gone, as in nginx's log. Nobody gets this answer.
+inline constexpr int statusOfAbandoned = 499;
 /// Fails with a status that blames the request.
 [[noreturn]] void refuse(int status, std::string message);
 void checkFieldCount(std::size_t count, std::size_t maxFields);

@@ -1,12 +1,16 @@
 // Passwords. New hashes are Argon2id, by libsodium. Those of bcrypt, which users bring from other systems, are checked
 // by libxcrypt, which is loaded for the first of them.
-#include "builtins/groups.hpp"
-#include "runtime/machine.hpp"
+#include "services/services.hpp"
+#include "services/system/groups.hpp"
 #include "support/concat.hpp"
+#include "support/system/cache_folder.hpp"
+#include "support/system/lock_wait.hpp"
 #include "support/system/shared_library.hpp"
 
 #include <crypt.h>
+#include <fcntl.h>
 #include <sodium.h>
+#include <sys/stat.h>
 
 #include <array>
 #include <charconv>
@@ -20,16 +24,42 @@ namespace {
 constexpr std::size_t passwordMemory = std::size_t{19} << 20U;
 constexpr unsigned passwordPasses = 2;
 
-void prepareHashing(const Call& call, std::size_t memory) {
+/// Argon2 is made to need memory, so only this many hashes are made at a time, by all processes together.
+constexpr int mostAtOnce = 4;
+
+/// Locks one of the first bytes of a file, until the descriptor is closed or the process dies. A log-in must work
+/// even where that file cannot be had, and then takes no turn.
+Descriptor waitForTurnToHash(const Call& call) {
+    const std::string path = cacheFolder(servicesOf(call).config);
+    mkdir(path.c_str(), S_IRWXU);
+    const Descriptor folder = openPrivateFolder(path);
+    Descriptor file(
+        folder ? openat(folder.get(), "hashing", O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR) : -1);
+    if (!file)
+        return file;
+    waitForLock(call.heap.budget, joinPath(path, "hashing"), [&] {
+        struct flock range {};
+        range.l_type = F_WRLCK;
+        range.l_len = 1;
+        for (; range.l_start < mostAtOnce; ++range.l_start)
+            if (fcntl(file.get(), F_OFD_SETLK, &range) == 0 || (errno != EAGAIN && errno != EACCES))
+                return 0;
+        return -1;
+    });
+    return file;
+}
+
+[[nodiscard]] Descriptor prepareHashing(const Call& call, std::size_t memory) {
     call.heap.budget.require(memory);
     call.heap.budget.checkTime();
     if (sodium_init() < 0)
         call.fail("libsodium cannot start");
+    return waitForTurnToHash(call);
 }
 
 Value hashPassword(Call& call) {
     const std::string_view password = call.text(0);
-    prepareHashing(call, passwordMemory);
+    const Descriptor turn = prepareHashing(call, passwordMemory);
     std::array<char, crypto_pwhash_STRBYTES> hash{};
     if (crypto_pwhash_argon2id_str(hash.data(), password.data(), password.size(), passwordPasses, passwordMemory) != 0)
         throw std::bad_alloc();
@@ -51,7 +81,7 @@ std::optional<bool> fitsArgon2(const Call& call, const std::string& hash, std::s
     const std::uint64_t kilobytes = costIn(hash, "$m=");
     if (kilobytes * costIn(hash, ",t=") > mostKilobytesPassed)
         call.reject(0, "a hash whose memory times its passes is at most 2 GB");
-    prepareHashing(call, kilobytes * 1024);
+    const Descriptor turn = prepareHashing(call, kilobytes * 1024);
     if (crypto_pwhash_str_needs_rehash(hash.c_str(), passwordPasses, passwordMemory) < 0)
         return std::nullopt;
     return crypto_pwhash_str_verify(hash.c_str(), password.data(), password.size()) == 0;
