@@ -84,7 +84,8 @@ TypeKind kindInSqlite(std::string_view type) {
     // As for SQLite itself, a part of the name can decide.
     const std::string_view words = type.substr(0, type.find('('));
     const auto has = [&](std::string_view part) {
-        return !std::ranges::search(words, part, {}, [](char character) { return toLower(character); }).empty();
+        const auto isSame = [](char written, char wanted) { return toLower(written) == wanted; };
+        return std::search(words.begin(), words.end(), part.begin(), part.end(), isSame) != words.end();
     };
     if (isAnyOf(name, {"tinyint", "mediumint", "int2", "int4", "int8"}) ||
         (isAnyOf(name, {"unsigned", "big"}) && has("int")))

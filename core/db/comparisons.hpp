@@ -3,8 +3,8 @@
 
 #include "db/statement.hpp"
 
-#include <compare>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace heitml::db {
@@ -25,7 +25,7 @@ struct Operand {
     std::size_t end = 0;
     Shape shape = Shape::Compound;
 
-    std::strong_ordering operator<=>(const Operand&) const = default;
+    bool operator<(const Operand& other) const { return start != other.start ? start < other.start : end < other.end; }
 };
 
 struct Comparison {

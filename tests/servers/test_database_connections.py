@@ -230,3 +230,12 @@ class Mysql(Mariadb):
     # It has no variables for the seed, and tells a prepared statement of no earlier warning.
     start, seeds = databases.mysql, []
     dirt = [pair for pair in Mariadb.dirt if pair[1] != "@@warning_count"]
+
+    def test_the_password_never_travels_in_the_clear(self):
+        self.server.restart()
+        relay = self.enterContext(databases.Relay(self.server))
+        for mode, status in ("prefer", 200), ("require", 500), ("off", 200):
+            # The server asks for the password itself at the first log-in after this.
+            self.server.sql("flush privileges")
+            self.site.configure(f"{relay.config}dbtls={mode}")
+            self.assertEqual((self.run_page(READ).status, relay.saw_password), (status, False), mode)

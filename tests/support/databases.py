@@ -192,6 +192,7 @@ class Relay(contextlib.AbstractContextManager):
 
     def __init__(self, database):
         self.round_trips = 0
+        self.saw_password = False
         self.lead_to(database)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.config = f"{database.config}dbport={self._listener.getsockname()[1]}\ndbtls=off\n"
@@ -215,6 +216,7 @@ class Relay(contextlib.AbstractContextManager):
             speaker = upstream
             while data := (source := select.select([client, upstream], [], [])[0][0]).recv(1 << 16):
                 self.round_trips += source is upstream and speaker is client
+                self.saw_password |= PASSWORD.encode() in data
                 speaker = source
                 (upstream if source is client else client).sendall(data)
 
