@@ -99,7 +99,14 @@ class Mariadb(Rights, OnMariadb, unittest.TestCase):
 
 
 class SqliteInEdition3(InEdition3, Rights, OnSqlite, unittest.TestCase):
-    pass
+    def test_a_container_s_constraint_stands_before_its_forms_and_stops_them(self):
+        form = """<sesform class="dbform"><formaction "Go"><dbupdate>insert into log values ('go')</dbupdate></formaction></sesform>"""
+        self.assertRefused(f'{ME}<dbcontainer relation="orders" key=1>{form}{OWN}</dbcontainer>', "before any form")
+        screen = self.show(f'{ME}<dbcontainer relation="orders" key=1>{OWN}{form}</dbcontainer>')
+        self.become(2)
+        self.assertEqual((screen.press("Go").reply.status, self.stored("select * from log")), (409, []))
+        self.become(1)
+        self.assertEqual((screen.press("Go").reply.status, self.stored("select * from log")), (200, ["go"]))
 
 
 class PostgresInEdition3(InEdition3, Postgres):
