@@ -52,9 +52,10 @@ Value signatureOf(Call& call) {
 Value encode(Call& call) {
     call.heap.budget.require(3 * call.text(0).size());
     call.heap.budget.spend(call.text(0).size());
-    return makeString(call.heap, encodeBase64(call.text(0)));
+    return makeString(call.heap, (call.has(1) && call.boolean(1) ? encodeForUrl : encodeBase64)(call.text(0)));
 }
 
+/// It reads both alphabets, whatever `url` says.
 Value decode(Call& call) {
     call.heap.budget.require(2 * call.text(0).size());
     call.heap.budget.spend(call.text(0).size());
@@ -62,6 +63,31 @@ Value decode(Call& call) {
     if (!bytes)
         call.reject(0, "text in Base64");
     return makeString(call.heap, *bytes);
+}
+
+Value encodeHexadecimal(Call& call) {
+    call.heap.budget.require(4 * scannedArgument(call, 0).size());
+    return makeString(call.heap, hexadecimalOf(call.text(0)));
+}
+
+Value decodeHexadecimal(Call& call) {
+    const std::string_view digits = call.text(0);
+    call.heap.budget.spend(digits.size());
+    char* bytes = nullptr;
+    Value result = String::makeBlank(call.heap, digits.size() / 2, bytes);
+    if (sodium_hex2bin(reinterpret_cast<unsigned char*>(bytes), digits.size() / 2, digits.data(), digits.size(),
+                       nullptr, nullptr, nullptr) != 0)
+        call.reject(0, "pairs of hexadecimal digits");
+    return result;
+}
+
+/// The time tells only whether the sizes differ. A header or field that was not sent equals nothing.
+Value compareSecrets(Call& call) {
+    if (!call.has(0) || !call.has(1))
+        return Value::boolean(false);
+    const std::string_view first = scannedArgument(call, 0);
+    return Value::boolean(first.size() == call.text(1).size() &&
+                          sodium_memcmp(first.data(), call.text(1).data(), first.size()) == 0);
 }
 
 Value textOfBytes(Call& call) {
@@ -82,8 +108,11 @@ Value randomToken(Call& call) {
 }
 
 constexpr auto cryptoTable = std::to_array<Builtin>({
-    {"base64encode", "s", encode},
-    {"base64decode", "s", decode},
+    {"base64encode", "s, url?", encode},
+    {"base64decode", "s, url?", decode},
+    {"hexencode", "s", encodeHexadecimal},
+    {"hexdecode", "s", decodeHexadecimal},
+    {"secureequals", "a, b", compareSecrets},
     {"decodetext", "bytes, encoding", textOfBytes},
     {"sha256", "s", hashOf},
     {"hmacsha256", "key, s", signatureOf},

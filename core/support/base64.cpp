@@ -4,12 +4,24 @@
 
 namespace heitml {
 
-std::string encodeBase64(std::string_view bytes) {
-    std::string text(sodium_base64_encoded_len(bytes.size(), sodium_base64_VARIANT_ORIGINAL), '\0');
+namespace {
+
+std::string encodeInVariant(std::string_view bytes, int variant) {
+    std::string text(sodium_base64_encoded_len(bytes.size(), variant), '\0');
     sodium_bin2base64(text.data(), text.size(), reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(),
-                      sodium_base64_VARIANT_ORIGINAL);
+                      variant);
     text.pop_back();
     return text;
+}
+
+} // namespace
+
+std::string encodeBase64(std::string_view bytes) {
+    return encodeInVariant(bytes, sodium_base64_VARIANT_ORIGINAL);
+}
+
+std::string encodeForUrl(std::string_view bytes) {
+    return encodeInVariant(bytes, sodium_base64_VARIANT_URLSAFE_NO_PADDING);
 }
 
 std::optional<std::string> decodeBase64(std::string_view text) {

@@ -12,8 +12,10 @@ BuiltinTable flashFunctions();
 BuiltinTable requestFunctions();
 BuiltinTable responseFunctions();
 BuiltinTable sessionFunctions();
+BuiltinTable signedFunctions();
+BuiltinTable throttleFunctions();
 
-inline constexpr auto webGroups =
-    std::to_array<BuiltinGroup>({flashFunctions, requestFunctions, responseFunctions, sessionFunctions});
+inline constexpr auto webGroups = std::to_array<BuiltinGroup>(
+    {flashFunctions, requestFunctions, responseFunctions, sessionFunctions, signedFunctions, throttleFunctions});
 
 } // namespace heitml

@@ -180,12 +180,4 @@ bool sharesDatabase(const Config& config) {
            (db::systemNamed(config.dbSys) != db::System::Sqlite && config.dbName != Config().dbName);
 }
 
-std::string encodeForUrl(std::string_view bytes) {
-    std::string text = encodeBase64(bytes);
-    std::ranges::replace(text, '+', '-');
-    std::ranges::replace(text, '/', '_');
-    std::erase(text, '=');
-    return text;
-}
-
 } // namespace heitml

@@ -40,7 +40,4 @@ private:
 /// Whether other web servers may work with the site's database: it is a server, or it holds the sessions.
 bool sharesDatabase(const Config& config);
 
-/// Base64 in the alphabet for URLs, without padding.
-std::string encodeForUrl(std::string_view bytes);
-
 } // namespace heitml
