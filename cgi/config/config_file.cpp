@@ -80,6 +80,24 @@ std::vector<Setting> variablesWithPrefix(const char* const* list) {
     return settings;
 }
 
+/// Of the last line with that name, in a file that may be broken anywhere else.
+std::optional<std::string> lastValueIn(std::string bytes, std::string_view name) {
+    std::string text;
+    try {
+        text = decodeFile(std::move(bytes));
+    } catch (const Failure&) {
+        return std::nullopt;
+    }
+    std::optional<std::string> value;
+    for (std::string_view rest = text; !rest.empty();) {
+        const std::string_view line = trimSpace(takeLine(rest));
+        const std::size_t sign = line.find('=');
+        if (sign != std::string_view::npos && equalsIgnoringCase(trimSpace(line.substr(0, sign)), name))
+            std::erase(value.emplace(trimSpace(line.substr(sign + 1))), '"');
+    }
+    return value;
+}
+
 std::string_view problemInEnvironment(std::string_view name) {
     return problemWith(name, "", true, false);
 }
@@ -146,24 +164,13 @@ std::vector<std::string> warningsOfEnvironment(const char* const* list) {
 }
 
 bool marksRoot(std::string bytes) {
-    std::string text;
-    try {
-        text = decodeFile(std::move(bytes));
-    } catch (const Failure&) {
-        return false;
-    }
-    bool isRoot = false;
-    for (std::string_view rest = text; !rest.empty();) {
-        const std::string_view line = trimSpace(takeLine(rest));
-        const std::size_t sign = line.find('=');
-        if (sign == std::string_view::npos || !equalsIgnoringCase(trimSpace(line.substr(0, sign)), "root"))
-            continue;
-        std::string value(trimSpace(line.substr(sign + 1)));
-        std::erase(value, '"');
-        // A bad value counts, so that the file is read and the mistake is reported.
-        isRoot = truthOf(value).value_or(true);
-    }
-    return isRoot;
+    const std::optional<std::string> value = lastValueIn(std::move(bytes), "root");
+    // A bad value counts, so that the file is read and the mistake is reported.
+    return value && truthOf(*value).value_or(true);
+}
+
+bool namesGuard(std::string bytes) {
+    return lastValueIn(std::move(bytes), "guard").has_value();
 }
 
 } // namespace heitml::cgi

@@ -19,5 +19,7 @@ std::vector<Setting> readEnvironment(const char* const* list, std::vector<std::s
 std::vector<std::string> warningsOfEnvironment(const char* const* list);
 /// Whether a file says `root = on`, whatever else is in it.
 bool marksRoot(std::string bytes);
+/// Whether such a file has a line for `guard`.
+bool namesGuard(std::string bytes);
 
 } // namespace heitml::cgi

@@ -62,6 +62,20 @@ std::string searchUpwards(std::string_view folder, Test isWanted) {
     }
 }
 
+/// The folder of the nearest file that marks a root, or empty. `guardAbove` is set to a file on the way, above the
+/// folder's own, that names a guard.
+std::string searchRoot(std::string_view folder, std::string& guardAbove) {
+    const std::string file = searchUpwards(folder, [&](const std::string& path) {
+        // Unless it marks the root, a file up there does not count, however broken or private it is.
+        const auto contents =
+            access(path.c_str(), R_OK) == 0 ? readSettledFile(path, SettingsFiles::largestFile) : std::nullopt;
+        if (contents && guardAbove.empty() && directoryOf(path) != folder && namesGuard(contents->bytes))
+            guardAbove = path;
+        return contents && marksRoot(contents->bytes);
+    });
+    return file.empty() ? file : std::string(directoryOf(file));
+}
+
 /// A page directly in a cgi-bin is common, and should not pay for a search. Its file beside it is all it has.
 bool mayHaveRootAbove(const Request& request) {
     return std::ranges::none_of(request.variables, [](const auto& variable) {
@@ -93,7 +107,7 @@ void confine(const Setting& setting, const std::string& site, std::string_view g
                "move the line to the site's [section] of the global file");
     Config named;
     apply(setting, named);
-    std::vector<std::string> paths = std::move(named.include);
+    std::vector<std::string> paths = std::move(setting.name == "guard" ? named.guards : named.include);
     for (const std::string* path : {&named.dataDir, &named.dbTlsCa, &named.migrations, &named.errorPage})
         if (!path->empty())
             paths.push_back(*path);
@@ -142,7 +156,9 @@ std::vector<Settings> readLocal(SettingsFiles& reader, Request& request, Site& s
         if (isSwitchedOn(path != globalPath ? local : global, "root")) {
             site.folder = folder.substr(0, end);
             moveRoot(request, site.folder);
-            files.clear();
+            // A root starts afresh, but a closed folder stays closed.
+            for (Settings& outer : files)
+                std::erase_if(outer, [](const Setting& line) { return line.name != "guard"; });
         }
         if (!local.empty())
             files.push_back(std::move(local));
@@ -184,7 +200,13 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
 
     // A page outside the document root, as under an Alias, has only the file beside it, unless one above is a root.
     if (!isInside(folder, site.folder)) {
-        const std::string root = mayHaveRootAbove(request) ? findMarkedRoot(folder) : "";
+        std::string guardAbove;
+        const std::string root = mayHaveRootAbove(request) ? searchRoot(folder, guardAbove) : "";
+        if (root.empty() && !guardAbove.empty() && guardAbove != globalPath)
+            failAt({guardAbove, 0, 0, {}},
+                   concat("this file names a guard, but is not read for ", request.page,
+                          ", which lies outside the document root"),
+                   "add 'root = on' to the .heitml in the site's own folder");
         site.folder = root.empty() ? folder : root;
     }
     for (Settings& local : readLocal(reader, request, site, globalPath, global, warnings)) {
@@ -192,7 +214,8 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
             const auto isIn = [&](const Settings& others) {
                 return std::ranges::count(others, setting.name, &Setting::name) > 0;
             };
-            return setting.name != "include" && (isIn(environment) || (!overrules && isIn(global)));
+            return setting.name != "include" && setting.name != "guard" &&
+                   (isIn(environment) || (!overrules && isIn(global)));
         });
         for (const Setting& setting : local)
             if (confines)
@@ -222,13 +245,8 @@ std::vector<std::string> globalSections(std::string_view named, const std::strin
 }
 
 std::string findMarkedRoot(std::string_view folder) {
-    const std::string file = searchUpwards(folder, [](const std::string& path) {
-        // Unless it marks the root, a file up there does not count, however broken or private it is.
-        const auto contents =
-            access(path.c_str(), R_OK) == 0 ? readSettledFile(path, SettingsFiles::largestFile) : std::nullopt;
-        return contents && marksRoot(contents->bytes);
-    });
-    return file.empty() ? file : std::string(directoryOf(file));
+    std::string guardAbove;
+    return searchRoot(folder, guardAbove);
 }
 
 void moveRoot(Request& request, std::string_view folder) {

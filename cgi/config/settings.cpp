@@ -144,6 +144,38 @@ void addProgram(const Setting& setting, Config& config) {
     config.programs.emplace_back(setting.name.substr(programPrefix.size()), std::move(words));
 }
 
+/// Takes `http://HOST[:PORT]` or the same with https from the start of a URL, as a browser would spell it. Else empty.
+std::string takeOrigin(std::string_view& url) {
+    const bool isSecure = startsWithIgnoringCase(url, "https://");
+    if (!isSecure && !startsWithIgnoringCase(url, "http://"))
+        return {};
+    const std::size_t start = url.find('/') + 2;
+    std::string origin = lowerCase(url.substr(0, url.find('/', start)));
+    url.remove_prefix(origin.size());
+    if (origin.size() == start ||
+        origin.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.:[]", start) != std::string::npos)
+        return {};
+    return origin.ends_with(isSecure ? ":443" : ":80") ? origin.substr(0, origin.rfind(':')) : origin;
+}
+
+void setCors(const Setting& setting, Config& config) {
+    config.cors.clear();
+    for (const std::string& item : itemsOf(setting.value)) {
+        std::string_view rest = item;
+        config.cors.push_back(item == "*" ? item : takeOrigin(rest));
+        if (item != "*" && (config.cors.back().empty() || rest.size() > 1))
+            reject(setting, "origins such as https://app.example.com, without a path and split by ';', or *");
+    }
+}
+
+void setSiteUrl(const Setting& setting, Config& config) {
+    std::string_view path = setting.value;
+    const std::string origin = takeOrigin(path);
+    if (origin.empty() || path.find_first_of("?# \"<>") != std::string_view::npos)
+        reject(setting, "the address of the site's root, such as https://example.com or https://example.com/shop");
+    config.siteUrl = concat(origin, path.substr(0, path.find_last_not_of('/') + 1));
+}
+
 struct Option {
     std::string_view name;
     void (*apply)(const Setting& setting, Config& config);
@@ -208,6 +240,9 @@ constexpr auto options = std::to_array<Option>({
     {"prettyurls", [](const Setting& line, Config& config) { config.prettyUrls = isOn(line); }},
     {"errorpage", setErrorPage},
     {"root", [](const Setting& line, Config& /*config*/) { isOn(line); }},
+    {"guard", [](const Setting& line, Config& config) { config.guards.push_back(pathIn(line, line.value)); }},
+    {"cors", setCors},
+    {"siteurl", setSiteUrl},
     {"httphosts", setHttpHosts},
     {"mailsender", [](const Setting& line, Config& config) { config.mailSender = line.value; }},
     {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},

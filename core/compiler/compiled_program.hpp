@@ -45,6 +45,8 @@ struct CompileOptions {
     /// For `heitml serve --edit`: see output_marks.hpp, and ParseOptions.
     bool marksOutput = false;
     ExtentObserver* extents = nullptr;
+    /// The option's. compilePage() hands them to the loader.
+    std::vector<std::string> guards{};
 };
 
 class CompiledProgram final : public Program {

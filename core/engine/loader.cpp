@@ -70,6 +70,14 @@ bool Loader::learnEncoding(std::string_view declaredElsewhere) {
     return !encoding_.empty() && encoding_ != "Windows-1252";
 }
 
+std::vector<std::unique_ptr<SourceFile>> Loader::takeGuards() {
+    std::vector<std::unique_ptr<SourceFile>> files;
+    for (const std::string& path : std::exchange(guards, {}))
+        if (files.emplace_back(read(path)) == nullptr)
+            fail(concat("the option guard names ", path, ", but there is no such file"));
+    return files;
+}
+
 std::string_view Loader::libraryFileOf(std::string_view tag) const {
     // The library's top-level definitions start their lines.
     for (const EmbeddedFile& file : libraryFiles()) {

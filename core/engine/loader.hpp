@@ -27,6 +27,7 @@ public:
     /// A file that was read elsewhere.
     std::unique_ptr<SourceFile> decode(const std::string& path, std::string bytes);
     std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) override;
+    std::vector<std::unique_ptr<SourceFile>> takeGuards() override;
     [[nodiscard]] std::string_view libraryFileOf(std::string_view tag) const override;
 
     [[nodiscard]] bool hasGuessedEncoding() const { return hasGuessed_; }
@@ -36,6 +37,8 @@ public:
 
     /// Gives what an editor holds in place of a file, or null.
     std::function<std::unique_ptr<SourceFile>(const std::string& path)> substitute;
+    /// For takeGuards().
+    std::vector<std::string> guards;
     std::vector<Dependency> dependencies;
     /// Paths that had to be no symbolic link.
     std::vector<std::string> plainPaths;

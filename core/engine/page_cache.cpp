@@ -18,6 +18,8 @@ std::string settingsOf(const Request& request, const Config& config) {
     settings += request.documentRoot;
     for (const std::string& directory : config.include)
         settings.append(1, '\0').append(directory);
+    for (const std::string& guard : config.guards)
+        settings.append(2, '\0').append(guard);
     return settings;
 }
 

@@ -17,6 +17,7 @@ std::unique_ptr<CompiledProgram> readAndCompile(const Request& request, Loader& 
         request.source ? loader.decode(request.page, *request.source) : loader.read(request.page);
     if (file == nullptr)
         refuse(404, "there is no such page");
+    loader.guards = options.guards;
     return std::make_unique<CompiledProgram>(std::move(file), loader, std::move(options), budget);
 }
 
@@ -27,7 +28,9 @@ CompileOptions compileOptionsFor(const Request& request, const Config& config, c
             .documentRoot = request.documentRoot,
             .isClassic = config.escaping == Config::Escaping::Classic,
             .rules = Rules::ofEdition(config.edition),
-            .marksOutput = request.inspection != nullptr};
+            .marksOutput = request.inspection != nullptr,
+            // Source that a command or a program hands in lies in no folder that a guard could close.
+            .guards = request.source ? std::vector<std::string>() : config.guards};
 }
 
 std::unique_ptr<CompiledProgram> compilePage(const Request& request, Loader& loader, CompileOptions options,

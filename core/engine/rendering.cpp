@@ -8,6 +8,7 @@
 #include "services/forms/submission.hpp"
 #include "services/library/rerun.hpp"
 #include "services/sql/databases.hpp"
+#include "services/web/cors.hpp"
 #include "services/web/flash.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
@@ -31,6 +32,11 @@ bool asksForHeadOnly(const Request& request) {
     return std::ranges::any_of(request.variables, [](const auto& variable) {
         return variable.first == "REQUEST_METHOD" && variable.second == "HEAD";
     });
+}
+
+void finishResponse(Response& response, const Request& request, const Config& config) {
+    addCorsHeaders(request, config, response);
+    finishHeaders(response, asksForHeadOnly(request));
 }
 
 class Rendering final : public Services {
@@ -74,7 +80,7 @@ public:
         // work is done. Only the debug panel and the error page still add to a response.
         const bool isFinal = !isDebugging && reportedError == nullptr;
         if (isFinal)
-            finishHeaders(response, asksForHeadOnly(request));
+            finishResponse(response, request, config);
         for (const auto step : {&RequestPart::commit, &RequestPart::publish})
             parts_.forEach([&](RequestPart& part) { (part.*step)(); });
         isFinished = isFinal;
@@ -195,7 +201,10 @@ bool answerWithErrorPage(Attempt& failed, Request& request, const Config& config
     request.page = normalPath(joinPath(request.documentRoot, config.errorPage));
     request.source.reset();
 
-    Attempt second = runPage(request, config, builtins, workspace, &reported);
+    // It has to answer for a guard that failed, too.
+    Config unguarded = config;
+    unguarded.guards.clear();
+    Attempt second = runPage(request, unguarded, builtins, workspace, &reported);
     moveAfter(response.log, second.response.log);
     moveAfter(response.trace, second.response.trace);
     moveAfter(failed.warnings, second.warnings);
@@ -228,6 +237,8 @@ void logIfSlow(Attempt& attempt, const Request& request, const Config& config,
 
 Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
     const auto start = config.slowLog > 0 ? std::chrono::steady_clock::now() : std::chrono::steady_clock::time_point();
+    if (!request.refusal && isPreflight(request, config))
+        return answerPreflight(request, config);
     Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
     if (attempt.noteForRerun) [[unlikely]] {
         const SlowStatements earlier = std::move(attempt.statements);
@@ -255,7 +266,7 @@ Response renderPage(Request& request, const Config& config, const BuiltinLookup&
         attempt.warnings.insert(attempt.warnings.begin(), request.warnings.begin(), request.warnings.end());
         showInBrowser(response, request, {attempt.warnings, report, attempt.endsInMarkup});
     }
-    finishHeaders(response, asksForHeadOnly(request));
+    finishResponse(response, request, config);
     return std::move(response);
 }
 

@@ -17,6 +17,29 @@ bool isBlankText(const Node* node) {
     return node->kind == NodeKind::Text && trimSpace(node->text).empty();
 }
 
+/// The last definition of a name wins everywhere, so one of the page's would change what the guard decides.
+void refuseReplacedDefinitions(const SyntaxTree& tree, std::size_t countOfGuards) {
+    for (const Definition* definition : std::span(tree.definitions).first(countOfGuards)) {
+        const bool isOwn = definition->owner == nullptr && !definition->isLibrary;
+        const Scope::Symbol* const symbol = isOwn ? tree.findTopLevel(definition->name, false) : nullptr;
+        const Definition* const winner = symbol != nullptr ? *symbol : nullptr;
+        if (winner != nullptr && std::ranges::count(std::span(tree.definitions).first(countOfGuards), winner) == 0 &&
+            tree.sources.fileAt(winner->position).identity != tree.sources.fileAt(definition->position).identity)
+            tree.sources.failAt(winner->position, concat("the guard has defined ", quote(definition->name), " already"),
+                                "give this one another name");
+    }
+}
+
+/// They come before all that the page runs, even its `stdinit`. The blanks between their tags are no output.
+void parseGuards(ParseState& state, const SourceFile& page) {
+    for (std::unique_ptr<SourceFile>& file : state.options.loader->takeGuards()) {
+        if (file->identity == page.identity)
+            continue;
+        const Node* const guard = Parser(addSource(state, std::move(file)), state).parseFile();
+        std::ranges::remove_copy_if(guard->children(), std::back_inserter(state.startups), isBlankText);
+    }
+}
+
 } // namespace
 
 void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOptions& options) {
@@ -24,7 +47,11 @@ void parse(SyntaxTree& tree, std::unique_ptr<SourceFile> file, const ParseOption
     Variables variables;
     ParseState state{tree, options, &tree.main, &variables, options.observer};
     const SourceFile& source = addSource(state, std::move(file));
+    if (options.loader != nullptr)
+        parseGuards(state, source);
+    const std::size_t definedByGuards = tree.definitions.size();
     Node* const body = Parser(source, state).parseFile();
+    refuseReplacedDefinitions(tree, definedByGuards);
     if (source.isLibrary && !options.rules.pageNamesWin)
         claimReleasedNames(tree, source);
     state.startups.push_back(body);

@@ -60,6 +60,8 @@ class SourceLoader {
 public:
     virtual ~SourceLoader() = default;
     virtual std::unique_ptr<SourceFile> load(std::string_view name, const SourceFile& from) = 0;
+    /// The files that run before the page which is being parsed. Only the first call gives them.
+    virtual std::vector<std::unique_ptr<SourceFile>> takeGuards() = 0;
     /// The library file that defines a tag of this name, or nothing.
     [[nodiscard]] virtual std::string_view libraryFileOf(std::string_view tag) const = 0;
 

@@ -55,6 +55,7 @@ Survey::Survey(Subject subject)
     : subject_(std::move(subject)), budget_(mostSeconds, Config().maxMemory),
       loader_(subject_.config, subject_.request.documentRoot) {
     readUnsavedText(loader_, subject_);
+    loader_.guards = subject_.config.guards;
     options_.loader = &loader_;
     options_.isBuiltinFunction = [](std::string_view name) { return builtinFunction(name).has_value(); };
     options_.rules = Rules::ofEdition(subject_.config.edition);

@@ -72,6 +72,12 @@ struct Config {
     std::vector<std::pair<std::string, std::vector<std::string>>> programs{};
     /// In seconds; 0 is off.
     double slowLog = 0;
+    /// Files that run before a page that is read from its file, in this order.
+    std::vector<std::string> guards{};
+    /// Origins as browsers spell them, or `*`.
+    std::vector<std::string> cors{};
+    /// Without a last slash.
+    std::string siteUrl{};
 };
 
 } // namespace heitml

@@ -12,7 +12,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ranges>
 
 namespace heitml {
 namespace {
@@ -22,11 +21,13 @@ enum ProgramParameter : std::size_t { Name, Arguments, Input, Timeout };
 std::vector<std::string> configuredWords(const Call& call) {
     const std::string_view name = call.text(Name);
     NearestName nearest(name);
-    for (const auto& [known, words] : std::views::reverse(servicesOf(call).config.programs)) {
-        if (equalsIgnoringCase(known, name) && !words.empty())
-            return words;
+    const std::vector<std::string>* found = nullptr;
+    for (const auto& [known, words] : servicesOf(call).config.programs) {
+        found = equalsIgnoringCase(known, name) && !words.empty() ? &words : found;
         nearest.consider(known);
     }
+    if (found != nullptr)
+        return *found;
     call.fail(concat("the configuration has no option ", quote(concat("program.", name))),
               nearest.suggestion().empty() ? R"(name the program there, as in program.pdf = "/usr/bin/weasyprint - -")"
                                            : nearest.suggestion());
