@@ -1,4 +1,5 @@
 """Uses the sites that the recipes and the tutorial build, as a visitor would."""
+import shutil
 import subprocess
 import unittest
 
@@ -56,6 +57,28 @@ REVERTED = """
 <dbquery q>select body from notices<dbrow><expect q.body "Training is at six."></dbquery>
 """
 
+TUTORIAL = """
+<visit "/sell.hei"><submit "Sign up" {name: "Bo", password: "a long password"}><expecttext "Welcome, Bo.">
+<click "Sell"><submit "Offer it" {title: "Atlas", price: "1234.5"}><expecttext "you will get 1,172.77 €">
+<for i=10 to=19><dbupdate>insert into books (seller, title, price) values (1, <? "Volume " + i>, 2)</dbupdate></for>
+<click "Books"><expectnotext "Volume 19"><click "Next"><expecttext "Volume 19, 2.00 € Previous Page 2 of 2">
+<visit "/?page=99"><expecttext "Page 2 of 2"><visit "/?page=x"><expecttext "Page 1 of 2">
+<expect [visit("/book.hei").status, visit("/book.hei?id=1.5").status] [404, 404]>
+
+<asvisitor "Ann"><visit "/account.hei">
+<submit "Sign up" {name: "Bo", password: "another password"}><expecttext "That name is taken.">
+<submit "Log in" {name: "Bo", password: "another password"}><expecttext "is wrong">
+<submit "Log in" {name: "Ann", password: "another password"}><expecttext "is wrong">
+<submit "Sign up" {password: "another password"}><click "Atlas"><expectnotext "Save">
+<dbupdate>update users set is_admin = true where name = 'Ann'</dbupdate>
+<visit "/book.hei?id=2"><submit "Delete"><submit "Yes"><expectnotext "Volume 10">
+<click "Atlas"><dbupdate>update users set is_admin = false</dbupdate>
+<expect submit("Save", {price: 1}).status 409>
+
+<asvisitor><click "Bo"><submit "Log out"><submit "Log in" {name: "Bo", password: "a long password"}>
+<expecttext "Atlas, 1,234.50 €">
+"""
+
 
 class Sites(unittest.TestCase):
     def check(self, document, test=None, edition=2):
@@ -65,6 +88,7 @@ class Sites(unittest.TestCase):
                 if word.startswith("file="):
                     site.write(word.removeprefix("file="), text.replace("edition = 2", f"edition = {edition}"))
         if test:
+            shutil.rmtree(site.root / "tests", ignore_errors=True)
             site.write("tests/visit.heitml", test)
             site.write("login.hei", "<session><let se.member = 1>")
         for command, expected in [("check", ""), ("test", "1 passed, 0 failed\n")]:
@@ -81,4 +105,4 @@ class Sites(unittest.TestCase):
                 self.check("recipes.md", REVERTED, edition)
 
     def test_the_tutorial(self):
-        self.check("tutorial.md")
+        self.check("tutorial.md", TUTORIAL)
