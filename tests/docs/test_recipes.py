@@ -63,7 +63,7 @@ TUTORIAL = """
 <for i=10 to=19><dbupdate>insert into books (seller, title, price) values (1, <? "Volume " + i>, 2)</dbupdate></for>
 <click "Books"><expectnotext "Volume 19"><click "Next"><expecttext "Volume 19, 2.00 € Previous Page 2 of 2">
 <visit "/?page=99"><expecttext "Page 2 of 2"><visit "/?page=x"><expecttext "Page 1 of 2">
-<expect [visit("/book.hei").status, visit("/book.hei?id=1.5").status] [404, 404]>
+<expect visit("/book.hei").status 404><expect visit("/book.hei?id=1.5").status 404>
 
 <asvisitor "Ann"><visit "/account.hei">
 <submit "Sign up" {name: "Bo", password: "another password"}><expecttext "That name is taken.">
@@ -71,7 +71,7 @@ TUTORIAL = """
 <submit "Log in" {name: "Ann", password: "another password"}><expecttext "is wrong">
 <submit "Sign up" {password: "another password"}><click "Atlas"><expectnotext "Save">
 <dbupdate>update users set is_admin = true where name = 'Ann'</dbupdate>
-<visit "/book.hei?id=2"><submit "Delete"><submit "Yes"><expectnotext "Volume 10">
+<visit "/book.hei?id=2"><submit "Delete"><submit "Delete"><expectnotext "Volume 10">
 <click "Atlas"><dbupdate>update users set is_admin = false</dbupdate>
 <expect submit("Save", {price: 1}).status 409>
 
