@@ -45,12 +45,13 @@ class Web(unittest.TestCase):
         script = """const [url, key, done] = arguments;
             fetch(url, {method: "PUT", headers: {Authorization: key}, cache: "no-store"}).then(
                 answer => done([answer.status, answer.headers.get("X-Total")]), () => done("blocked"));"""
-        with running("nginx-fastcgi", self.site.root, self.site.config, routes=True) as web, chromium() as browser:
-            browser.get(f"http://localhost:{web.port}/")
+        with running("nginx-fastcgi", self.site.root, self.site.config, routes=True) as web, \
+                running("nginx", self.site.root, self.site.config) as other, chromium() as browser:
+            browser.get(other.url)
             # A browser remembers a preflight by its URL.
             for number, (origins, expected) in enumerate([
                     ("https://example.com", ["blocked"] * 3),
-                    (f"https://example.com; http://LocalHost:{web.port}/", [[200, "9"], [401, None], [500, None]]),
+                    (f"https://example.com; {other.url.upper()}/", [[200, "9"], [401, None], [500, None]]),
                     ("*", [[200, "9"], [401, None], [500, None]])]):
                 self.site.write("api/.heitml", f"guard = guard.heitml\ncors = {origins}")
                 self.assertEqual([browser.execute_async_script(script, f"{web.url}/api/{path}?{number}", key)
