@@ -13,6 +13,13 @@ namespace {
 
 constexpr std::string_view silencingWord = "nocheck";
 
+/// The line that was looked at last, and the end of the one after it.
+struct Lines {
+    std::size_t start = 0;
+    std::size_t end = 0;
+    std::size_t nextEnd = 0;
+};
+
 /// The offset after the line's end.
 std::size_t nextLine(std::string_view text, std::size_t offset) {
     std::string_view rest = text.substr(offset);
@@ -25,35 +32,38 @@ std::size_t nextLine(std::string_view text, std::size_t offset) {
 void Report::readSilences(const SourceFile& file) {
     static constexpr auto openers = std::to_array<std::string_view>({"<!---", "<!--", "/*", "//"});
     const std::string_view text = file.text;
+    Lines lines;
     for (std::size_t word = text.find(silencingWord); word != std::string_view::npos;
          word = text.find(silencingWord, word + 1)) {
-        const std::size_t lineStart = text.find_last_of("\r\n", word) + 1;
-        tree.arena.spend(word - lineStart);
-        const std::string_view before = trimSpace(text.substr(lineStart, word - lineStart));
+        if (word >= lines.end) {
+            lines.start = text.find_last_of("\r\n", word) + 1;
+            lines.end = nextLine(text, word);
+            lines.nextEnd = nextLine(text, lines.end);
+        }
+        const std::string_view before = trimSpace(text.substr(lines.start, word - lines.start));
         const auto* const opener =
             std::ranges::find_if(openers, [&](std::string_view each) { return before.ends_with(each); });
         if (opener != openers.end())
-            readSilence(file, word, lineStart, before == *opener);
+            readSilence(file, word, lines.start, before == *opener ? lines.nextEnd : lines.end);
     }
 }
 
-void Report::readSilence(const SourceFile& file, std::size_t word, std::size_t lineStart, bool startsLine) {
+/// Unless it is for the whole file, it covers the text from `from` to `to`.
+void Report::readSilence(const SourceFile& file, std::size_t word, std::size_t from, std::size_t to) {
     const std::string_view text = file.text;
     const auto positionOf = [&](std::size_t offset) { return file.base + static_cast<Position>(offset); };
     std::size_t offset = joinedNameEnd(text, word, "-");
     const std::string_view ending = text.substr(word, offset - word).substr(silencingWord.size());
     if (!ending.empty() && ending != "-file")
         return;
-    const std::size_t lineEnd = nextLine(text, word);
-    const std::size_t end = !ending.empty() ? text.size() : startsLine ? nextLine(text, lineEnd) : lineEnd;
     do {
         const std::size_t start = std::min(text.find_first_not_of(" \t,", offset), text.size());
         offset = joinedNameEnd(text, start, "-");
         const std::string_view id = text.substr(start, offset - start);
         if (const auto* const known = std::ranges::find(checkIds, id); known != checkIds.end()) {
             tree.arena.account(sizeof(Silence));
-            silences_.push_back({static_cast<Check>(known - checkIds.begin()),
-                                 positionOf(ending.empty() ? lineStart : 0), positionOf(end)});
+            silences_.push_back({static_cast<Check>(known - checkIds.begin()), positionOf(ending.empty() ? from : 0),
+                                 positionOf(ending.empty() ? to : text.size())});
             continue;
         }
         NearestName nearest(id);

@@ -37,7 +37,7 @@ private:
         Position end;
     };
 
-    void readSilence(const SourceFile& file, std::size_t word, std::size_t lineStart, bool startsLine);
+    void readSilence(const SourceFile& file, std::size_t word, std::size_t from, std::size_t to);
     [[nodiscard]] bool isSilent(Check check, Position position) const;
 
     const std::optional<Rules> movingTo_;

@@ -158,7 +158,8 @@ void failNotBoolean(const Value& value, TruthUse use) {
     }
     const std::string message = concat(typeError, "a condition must be Boolean, not ", typeIn(value));
     if (use == TruthUse::ConditionBeforeGreater)
-        fail(concat(message, "; '>' ends the tag, so to compare write &gt or use parentheses"));
+        fail(concat(message, "; '>' ends the tag, so to compare write &gt or use parentheses"),
+             "in edition 3, a blank on each side will do");
     fail(message, "compare it with something, or use isempty() or isnull()");
 }
 

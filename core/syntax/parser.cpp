@@ -132,7 +132,10 @@ bool Parser::isUserTag(std::string_view name) const {
 }
 
 void Parser::noteUnknownTag(std::string_view name) const {
-    if (isStandardElement(name))
+    // An attribute's own text may hold anything, but in a block that starts there, a `<` is most likely ours.
+    const bool isAttributesText =
+        scanner_.mode.state == TextMode::State::AttributeValue && !innermost_->startsInAttribute;
+    if (isAttributesText || isStandardElement(name))
         return;
     ++state_.entanglements; // Whether it is wrong depends on the rest of the page.
     if (!state_.isOutsideHtml)
@@ -146,6 +149,8 @@ Node* Parser::parseBlock(OpenBlock& block) {
     if (state_.depth > 0 || !block.name.empty() || lexer_.file().includedAt)
         guard.emplace(state_);
     block.outer = std::exchange(innermost_, &block);
+    block.startsInAttribute =
+        scanner_.mode.state == TextMode::State::AttributeValue && block.stop == '\0' && !block.name.empty();
     const std::size_t first = state_.pending.size();
     const bool isLenient = state_.options.listener != nullptr;
     const bool wasOutsideHtml = state_.isOutsideHtml;
@@ -307,13 +312,14 @@ void Parser::closeBlock(const OpenBlock& block) {
 void Parser::failUnexpectedHead(const OpenBlock* block) const {
     if (block != nullptr && head_.kind == Head::Kind::EndOfText && doubtfulGreater_ > block->position)
         tree_.sources.failAt(doubtfulGreater_, concat("<", block->name, "> is never closed, and this '>' ends the tag"),
-                             "to compare, write &gt or use parentheses");
+                             rules_.spacedGreaterCompares ? "to compare, put a blank on each side of it"
+                                                          : "to compare, write &gt or use parentheses");
     if (block != nullptr && block->name == "if" && elseIf_ > block->position)
         tree_.sources.failAt(elseIf_, "this opens a second <if>, and only one of the two is closed",
                              habitHint(Habit::Word, "else if"));
     if (block != nullptr && head_.kind == Head::Kind::EndOfText)
         tree_.sources.failAt(block->position, concat("<", block->name, "> is never closed"),
-                             concat("add </", block->name, ">"));
+                             concat("add </", block->name, ">", state_.unknownTags.remarkAfter(block->position)));
     const bool isEndTag = head_.kind == Head::Kind::EndTag;
     const std::string found = concat(isEndTag ? "</" : "<", head_.name, ">");
     const Definition* const callee = head_.symbol == nullptr ? nullptr : (*head_.symbol)->callable;

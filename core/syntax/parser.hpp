@@ -54,6 +54,7 @@ private:
         OpenBlock* outer = nullptr;
         bool isAutoClose = false;
         bool acceptsModifiers = false;
+        bool startsInAttribute = false;
         /// Ends the block's text, for a value in an HTML-style call.
         char stop = '\0';
         /// The class, when the block is a constructor's content.

@@ -305,8 +305,8 @@ std::size_t TextScanner::follow(std::size_t offset) {
 void TextScanner::checkElement(std::size_t bracket) {
     // MathML's elements for content are many, and are words such as `list` or `select`.
     static constexpr auto freeTexts = std::to_array<std::pair<std::string_view, std::string_view>>(
-        {{"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<math>", "</math"}, {"<math ", "</math"}});
-    if (bracket < freeTextEnd_ || mode.state > State::BeforeValue)
+        {{"<!--", "-->"}, {"<![CDATA[", "]]>"}, {"<math", "</math"}});
+    if (bracket < freeTextEnd_ || mode.state > State::AttributeValue)
         return;
     for (const auto& [opening, closing] : freeTexts)
         if (lexer_.at(bracket + 1) == opening[1] && text_.substr(bracket).starts_with(opening))

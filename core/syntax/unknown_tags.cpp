@@ -75,6 +75,11 @@ void UnknownTags::add(std::string_view name, Position position, const Scope* sco
         uses_.push_back({name, position, scope});
 }
 
+std::string UnknownTags::remarkAfter(Position position) const {
+    const auto use = std::ranges::find_if(uses_, [&](const Use& each) { return each.position > position; });
+    return use == uses_.end() || areExcused_ ? std::string() : concat("; <", use->name, "> is no tag");
+}
+
 Error UnknownTags::errorFor(const Use& use, const SyntaxTree& tree, const ParseOptions& options) {
     Error error;
     const Scope::Symbol* later = use.scope != nullptr ? use.scope->find(use.name) : nullptr;

@@ -19,6 +19,8 @@ public:
     /// `scope` is the class around it, if any.
     void add(std::string_view name, Position position, const Scope* scope);
     void excuseAll() { areExcused_ = true; }
+    /// For the hint about a block that is never closed, which one such as `<endif>` may have been meant to end.
+    [[nodiscard]] std::string remarkAfter(Position position) const;
     /// Fails for the first, unless the options have a listener or an observer, which gets them all.
     void report(SyntaxTree& tree, const ParseOptions& options) const;
 

@@ -1,4 +1,5 @@
 """Edition 3's unknown tags and names, the checks that came with it, and `heitml check --edition 3`."""
+import random
 import re
 
 from program import test_check
@@ -19,6 +20,7 @@ class UnknownTags(test_check.Findings):
             "<def banner></def><baner>": "'banner'", "<banner><def banner></def>": "move the definition up",
             "<let total = 1><total>": "<? total>", "<redirect('/')>": "<let redirect()>", "<input <checked>>": "define it",
             "<def fieldone></def><def fieldtwo></def><fieldsomething>": "<fieldone>, <fieldtwo>",
+            '<p class="<if true>a<elseif false>b</if>">': "elsif", "<if true>a<endif>": "<endif> is no tag",
             "<def never><nosuchtag></def>": "define it", "<!-- a --><script></script><nosuchtag>": "define it",
             "<if false><let contenttype('text/csv')></if><nosuchtag>": "define it",
             "<let contenttype('text/html; charset=utf-8')><nosuchtag>": "define it",
@@ -32,7 +34,8 @@ class UnknownTags(test_check.Findings):
         self.assert_clean([
             "<my-card><x:y><DIV><svg><feDropShadow/></svg><math><apply><ci>x</ci></apply></math>", "<h<? 1>>", "<\\feed></feed>",
             "<script>a<len</script><style>/* <rule> */</style>", "<!-- <note> --><![CDATA[<note>]]>", "<verbatim><note></verbatim>",
-            '<input placeholder="<name>">', "Ada <ada@example.com>", "<dbquery r>select 1 where a<most </dbquery>",
+            '<input placeholder="<name>">', "Ada <ada@example.com>", '<if true><input placeholder="<name>"></if>',
+            "<math\n display=block><apply/></math>", "<dbquery r>select 1 where a<most </dbquery>",
             "<dblist r>select 1 where a<most </dblist>", '<mail to="a@example.com" subject="s"><name></mail>',
             "<def item><entry></def><let contenttype('text/plain')><item><feed>",
             "<let setheader('content-type', 'application/rss+xml')><rss>", "<let contenttype(ff.type)><feed>",
@@ -53,6 +56,29 @@ class UnknownTags(test_check.Findings):
         self.site.write("part.heitml", "<entry>")
         self.assertEqual(self.run_page("<let contenttype('text/xml')><include>part.heitml</include>").text, "<entry>")
         self.assertIn("<entry> is neither", self.run_page("<include>part.heitml</include>").log)
+
+
+class Operators(test_check.Findings):
+    def test_an_expression_means_the_same_with_and_without_parentheses(self):
+        chance = random.Random(3)
+
+        def number(depth):
+            form = chance.randrange(4) if depth else 0
+            return [lambda: str(chance.randint(-9, 9)), lambda: f"{number(0)} {chance.choice('+-*')} {number(0)}",
+                    lambda: f"missing ?? {number(depth - 1)}", lambda: f"({choice(depth - 1)})"][form]()
+
+        def choice(depth):
+            tests = [f"{number(depth)} {chance.choice(['>', '>', '>=', '<'])} {number(depth)}" for _ in range(chance.randint(1, 2))]
+            return f"{' && '.join(tests)} ? {number(depth)} : {choice(depth - 1) if depth else number(0)}"
+
+        expressions = [choice(2) for _ in range(200)]
+        self.site.configure("edition = 2")
+        reply = self.run_page("".join(f"<? ({each})> " for each in expressions))
+        wanted = reply.text.split()
+        self.assertEqual(len(wanted), len(expressions), reply.log)
+        self.site.configure("edition = 3")
+        for form in ["<? %s> ", "<let v = %s><? v> ", "<let v = 0; v = %s; ? v> "]:
+            self.assertEqual(self.run_page("".join(form % each for each in expressions)).text.split(), wanted)
 
 
 class Names(test_check.Findings):

@@ -256,6 +256,18 @@ class Saving(Editing):
             with self.subTest(call):
                 self.assertEqual(self.saved(CARD + call, "parameters", "card", values=changes), CARD + expected)
 
+    def test_a_greater_sign_between_blanks_belongs_to_its_argument_in_edition_3(self):
+        self.addCleanup(self.site.write(".heitml", "edition = 3").unlink)
+        box = "<def box a=1 b=2><p><? a> <? b></p></def>"
+        for call, changes, expected in [
+            ("<box 3 > 2 b=ff.b ?? 1> > x", values(b="new"), '<box 3 > 2 b="new"> > x'),
+            ("<box 3 > 2 b=1>", values(a=None), "<box b=1>"),
+            ("<box>", values(a=("source", "2 > 1")), "<box a=2 > 1>"),
+            ("<box > x<br>", values(a="new"), '<box a="new"> x<br>'),
+        ]:
+            with self.subTest(call):
+                self.assertEqual(self.saved(box + call, "parameters", "box", values=changes), box + expected)
+
     def test_typed_text_stays_text(self):
         pieces = ['"', "'", "\\", "\\n", "\n", "\r", "<? 1/0>", ">", ";", "&amp;", "&#65;", "&", "/*", "// ", "<%", "%>",
                   "<!--- ", "é😀", " ", "<shell>"]

@@ -177,6 +177,11 @@ Settings changeArguments(Rewrite& rewrite, const tooling::WrittenCall& call, con
         rewrite.replace({end, end}, {concat(separator, withKeyword(change, isHtmlStyle))});
         result.push_back(change);
     }
+    // In `<box > text`, the sign would compare once a value stands before it.
+    if (const std::size_t closer = rewrite.source.text.find_first_not_of(" \t", end);
+        present.empty() && !result.empty() && closer != std::string_view::npos && rewrite.source.text[closer] == '>' &&
+        standsBetweenBlanks(rewrite.source.text, closer))
+        rewrite.replace({end, closer}, {});
     return result;
 }
 
