@@ -56,9 +56,9 @@ bool Handover::give(int connection, int head, Turn turn) const {
     return sendmsg(sender_.get(), &message.header, 0) > 0;
 }
 
-Passed Handover::take() const {
+Passed Handover::receive(int flags) const {
     DescriptorMessage message;
-    if (recvmsg(receiver_.get(), &message.header, MSG_CMSG_CLOEXEC) <= 0)
+    if (recvmsg(receiver_.get(), &message.header, MSG_CMSG_CLOEXEC | flags) <= 0)
         return {};
     DescriptorPair descriptors{-1, -1};
     if (const cmsghdr* rights = CMSG_FIRSTHDR(&message.header))
@@ -69,6 +69,18 @@ Passed Handover::take() const {
         return {};
     }
     return {descriptors[0], Descriptor(descriptors[1]), message.turn};
+}
+
+std::size_t Handover::requestCount() const {
+    // With an offset, each peek goes on to the next message, and gives copies of its descriptors.
+    const int start = 0;
+    if (setsockopt(receiver_.get(), SOL_SOCKET, SO_PEEK_OFF, &start, sizeof start) != 0)
+        return 0;
+    std::size_t count = 0;
+    for (Passed passed; (passed = receive(MSG_PEEK)).connection >= 0; close(passed.connection))
+        if (passed.head || (hasEvent(passed.connection, POLLIN) && !isClosedByPeer(passed.connection)))
+            ++count;
+    return count;
 }
 
 bool Handover::isEmpty() const {

@@ -34,11 +34,15 @@ public:
     /// Queues copies of the descriptors. False when the queue is full.
     [[nodiscard]] bool give(int connection, int head = -1, Turn turn = {}) const;
     /// Without a connection when the queue is empty.
-    [[nodiscard]] Passed take() const;
+    [[nodiscard]] Passed take() const { return receive(0); }
+    /// The queued connections on which a request has begun. Only one process may ask this.
+    [[nodiscard]] std::size_t requestCount() const;
     [[nodiscard]] bool isEmpty() const;
     [[nodiscard]] int readableEnd() const { return receiver_.get(); }
 
 private:
+    [[nodiscard]] Passed receive(int flags) const;
+
     Descriptor sender_;
     Descriptor receiver_;
 };

@@ -66,7 +66,7 @@ std::string textForPrometheus(const PoolStatus& status) {
     add("errors_total", "Requests that got a status from 500 on, or lost their worker.", counts.errors.load());
     add("dropped_total", "Requests whose client went away while they waited.", counts.dropped.load());
     if (status.backlog)
-        add("queue_connections", "Connections that wait for a worker.", *status.backlog);
+        add("queue_requests", "Requests that wait for any worker.", *status.backlog);
     add("queue_visitor_requests", "Requests that wait behind their visitor's others.", counts.waiting.load());
     add("oldest_request_seconds", "Age of the oldest running request.",
         secondsText(status.running.empty() ? PoolClock::duration() : status.running.front().age));

@@ -23,7 +23,7 @@ struct PoolStatus {
     const Pool& pool;
     PoolClock::duration age;
     std::size_t workers;
-    /// Connections that no worker has accepted yet, where the system tells.
+    /// Requests that wait for any worker, where the system tells.
     std::optional<std::size_t> backlog;
     /// The oldest first.
     std::vector<Request> running;

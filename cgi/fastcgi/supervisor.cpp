@@ -126,6 +126,12 @@ private:
         return servingCount() < wanted_ ? nextStart_ : Clock::now() + (wanted_ > pool_.least ? 1s : 1h);
     }
 
+    /// The requests that wait for any worker.
+    [[nodiscard]] std::optional<std::size_t> queueLength() const {
+        const std::optional<std::size_t> backlog = backlogOf(listener_);
+        return backlog ? std::optional(*backlog + pool_.toWorkers.requestCount()) : std::nullopt;
+    }
+
     void resize() {
         const Clock::time_point now = Clock::now();
         const auto slow = static_cast<std::size_t>(std::ranges::count_if(workers_, [&](const WorkerProcess& worker) {
@@ -149,8 +155,7 @@ private:
                 --serving;
             }
         }
-        if (slow >= pool_.most && now >= nextComplaint_ &&
-            (!pool_.toWorkers.isEmpty() || backlogOf(listener_).value_or(1) > 0)) {
+        if (slow >= pool_.most && now >= nextComplaint_ && queueLength().value_or(1) > 0) {
             report("the pool is full: requests wait, since all ", pool_.most,
                    " workers have slow ones; see heitml status, or raise --max-workers");
             nextComplaint_ = now + betweenComplaints;
@@ -252,7 +257,7 @@ private:
             return;
         try {
             const Clock::time_point now = Clock::now();
-            PoolStatus status{pool_, now - startedAt_, workers_.size(), backlogOf(listener_), {}};
+            PoolStatus status{pool_, now - startedAt_, workers_.size(), queueLength(), {}};
             for (const WorkerProcess& worker : workers_)
                 if (const Clock::time_point since = worker.place->busySince; since != Clock::time_point())
                     status.running.push_back({worker.id, now - since, worker.place->pageName()});
