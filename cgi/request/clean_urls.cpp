@@ -10,6 +10,7 @@
 #include "support/web/header_text.hpp"
 #include "support/web/http.hpp"
 #include "support/web/percent_encoding.hpp"
+#include "support/web/site_address.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -124,6 +125,8 @@ std::string followCleanUrl(Request& request, std::string_view path, const SiteLo
         concat(isSound ? deepestFolder(mount.folder, below) : std::string(directoryOf(standIn)), "/", routerStandIn));
     const std::string folder(directoryOf(request.page));
     request.page = isSound ? normalPath(concat(mount.folder, "/", below)) : standIn;
+    correctVariable(request, cleanAddressVariable, isSound ? url : std::string(variableOf(request, "SCRIPT_NAME")));
+    correctVariable(request, cleanFileVariable, request.page);
     correctVariable(request, "SCRIPT_NAME", encodePath(concat(url, url != "/" && path.ends_with('/') ? "/" : "")));
     correctVariable(request, "PATH_INFO", "");
     if (!isSound || fileNameOf(standIn) == refusalStandIn)

@@ -9,6 +9,7 @@
 #include "support/encoding.hpp"
 #include "support/names.hpp"
 #include "support/web/server_variables.hpp"
+#include "support/web/site_address.hpp"
 
 #include <array>
 #include <cstddef>
@@ -133,6 +134,12 @@ Value readSetting(Call& call) {
     return call.has(1) ? call[1] : Value::null();
 }
 
+Value addressInSite(Call& call) {
+    const Services& services = servicesOf(call);
+    call.heap.budget.spend(call.text(0).size() + services.request.variables.size());
+    return makeString(call.heap, sitePath(services.request, services.config, call.text(0)));
+}
+
 Value logMessage(Call& call) {
     Sink text(call.heap.budget, Language::Plain);
     printValue(text, call[0], {});
@@ -148,6 +155,7 @@ constexpr auto requestTable = std::to_array<Builtin>({
     {"cookie", "name", readCookie},
     {"formvalues", "name", [](Call& call) { return valuesSentUnder(servicesOf(call), call.text(0)); }},
     {"setting", "name, fallback?", readSetting},
+    {"sitepath", "path", addressInSite},
     {"logmessage", "text", logMessage},
 });
 
