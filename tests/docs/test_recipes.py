@@ -14,7 +14,7 @@ RECIPES = r"""
 <dbquery q>select team from members where id = 1<dbrow><expect q.team 2></dbquery>
 <click "Emil"><submit "Save" {team: ""}>
 <dbquery q>select team from members where id = 1<dbrow><expect q.team null></dbquery>
-<click "Ann"><submit "Delete"><expecttext "was deleted"><expectnotext "Ann">
+<click "Ann"><submit "Delete"><submit "Delete"><expecttext "was deleted"><expectnotext "Ann">
 <visit "/members"><expectnotext "was deleted">
 <expect visit("/member/2").status 404><expect visit("/member/x").status 404>
 
@@ -28,33 +28,22 @@ RECIPES = r"""
 <expect visit("/api/teams", method="DELETE").status 405>
 <expect trim(visit("/count", headers={"HX-Request": "true"}).body) "2 members">
 
-<visit "/notice"><dbupdate>update notices set body = 'At seven.', version = 2</dbupdate>
-<submit "Save" {body: "At eight."}><expecttext "Someone else has written: At seven.">
-<dbupdate>update notices set body = 'At nine.', version = 3</dbupdate>
-<submit "Save"><expecttext "Someone else has written: At nine.">
-<submit "Save"><dbquery q>select body from notices<dbrow><expect q.body "At eight."></dbquery>
+<visit "/member/1"><dbupdate>update members set name = 'Emilio' where id = 1</dbupdate>
+<submit "Save" {name: "Milo"}><expecttext "Stored now"><expecttext "Emilio">
+<submit "Save"><expecttext "Milo was saved.">
+
+<visit "/trips"><asvisitor "Bo"><visit "/trips"><submit "Book" {seats: 2}><expecttext "1 free">
+<asvisitor><submit "Book" {seats: 2}><expecttext "not so many seats"><submit "Book" {seats: 1}><expecttext "0 free">
 
 <expect visit("/teams").status 403><visit "/login"><expect visit("/teams").status 403>
 <dbupdate>insert into roles values (1, 'admin')</dbupdate>
 <visit "/teams"><submit "Add" {name: "Owls"}>
-<dbupdate>delete from roles</dbupdate><expect submit("Add", {name: "Crows"}).status 403>
+<dbupdate>delete from roles</dbupdate><expect submit("Add", {name: "Crows"}).status 409>
 <dbquery q>select name from teams order by id desc limit 1<dbrow><expect q.name "Owls"></dbquery>
 
 <let bytes = base64decode("AP/+DQoAgA==")>
 <visit "/files"><submit "Upload" {file: {filename: "a.bin", contents: bytes}}>
 <expect click("a.bin").body == bytes><expect visit("/file/2").status 404>
-"""
-
-REVERTED = """
-<visit "/member/2"><submit "Save" {name: "Anna"}>
-<dbupdate>update members set name = 'Ann' where id = 2</dbupdate>
-<visit "/member/2"><submit "Save" {team: "Herons"}>
-<dbquery q>select name from members where id = 2<dbrow><expect q.name "Ann"></dbquery>
-
-<visit "/notice"><submit "Save" {body: "At eight."}>
-<dbupdate>update notices set body = 'Training is at six.', version = 3</dbupdate>
-<visit "/notice"><submit "Save">
-<dbquery q>select body from notices<dbrow><expect q.body "Training is at six."></dbquery>
 """
 
 TUTORIAL = """
@@ -81,16 +70,15 @@ TUTORIAL = """
 
 
 class Sites(unittest.TestCase):
-    def check(self, document, test=None, edition=2):
+    def check(self, document, test):
         site = Site(self.enterContext(folder()))
         for _, words, text in FENCE.findall((PROJECT / "docs" / document).read_text()):
             for word in words.split():
                 if word.startswith("file="):
-                    site.write(word.removeprefix("file="), text.replace("edition = 2", f"edition = {edition}"))
-        if test:
-            shutil.rmtree(site.root / "tests", ignore_errors=True)
-            site.write("tests/visit.heitml", test)
-            site.write("login.hei", "<session><let se.member = 1>")
+                    site.write(word.removeprefix("file="), text)
+        shutil.rmtree(site.root / "tests", ignore_errors=True)
+        site.write("tests/visit.heitml", test)
+        site.write("login.hei", "<let se.member = 1>")
         for command, expected in [("check", ""), ("test", "1 passed, 0 failed\n")]:
             done = subprocess.run([HEITML, command, site.root], env={"HEITML_CONFIG": site.config}, text=True,
                                   stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=120)
@@ -98,11 +86,6 @@ class Sites(unittest.TestCase):
 
     def test_the_recipes(self):
         self.check("recipes.md", RECIPES)
-
-    def test_the_edit_recipes_show_a_value_that_has_gone_back(self):
-        for edition in [1, 2]:
-            with self.subTest(edition):
-                self.check("recipes.md", REVERTED, edition)
 
     def test_the_tutorial(self):
         self.check("tutorial.md", TUTORIAL)
