@@ -34,6 +34,7 @@ Pool::Pool(std::size_t theLeast, std::size_t theMost)
     board_ = std::construct_at(static_cast<Board*>(memory));
     places_ = {reinterpret_cast<WorkerPlace*>(board_ + 1), count};
     std::ranges::uninitialized_value_construct(places_);
+    noteSize(least);
 }
 
 Pool::~Pool() {
@@ -43,7 +44,7 @@ Pool::~Pool() {
 std::size_t Pool::share() const {
     // A browser opens six connections to a server that speaks HTTP/1.1.
     constexpr std::size_t largest = 8;
-    return std::clamp<std::size_t>(most * 3 / 4, 1, largest);
+    return std::clamp<std::size_t>(std::min(most * 3 / 4, board_->size - 1), 1, largest);
 }
 
 std::size_t Pool::workersOf(std::uint64_t visitor) const {

@@ -51,7 +51,7 @@ public:
     Pool& operator=(const Pool&) = delete;
     ~Pool();
 
-    /// How many workers one visitor may have at a time: never all, unless there is only one.
+    /// How many workers one visitor may have at a time: never all that there are now, unless that is one.
     [[nodiscard]] std::size_t share() const;
     [[nodiscard]] std::size_t workersOf(std::uint64_t visitor) const;
     [[nodiscard]] PoolCounts& counts() const { return board_->counts; }
@@ -65,6 +65,7 @@ public:
     // For the supervisor.
     /// There are more than `most`, since a retiring worker keeps its place.
     [[nodiscard]] std::span<WorkerPlace> places() const { return places_; }
+    void noteSize(std::size_t workers) const { board_->size = workers; }
     void notePlaceInUse(std::size_t index) const;
     /// Readable when a worker has rung: for a request after askToBeWoken(), or at one's end while others wait.
     [[nodiscard]] int bell() const { return bell_.get(); }
@@ -81,6 +82,7 @@ public:
 private:
     struct alignas(WorkerPlace) Board {
         PoolCounts counts;
+        std::atomic<std::size_t> size;
         std::atomic<std::size_t> placesInUse;
         std::atomic<bool> isWatched;
         std::atomic<bool> admitsAll;

@@ -13,9 +13,12 @@
 #include <chrono>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
 #include <new>
+#include <optional>
 #include <poll.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -39,6 +42,10 @@ constexpr auto tick = 20ms;
 /// Workers retire once they have not been needed for this long.
 constexpr auto shrinkAfter = 10s;
 constexpr auto betweenComplaints = 1min;
+/// A slow request that goes on to use this much processor time is one that computes.
+constexpr auto muchComputing = 30ms;
+/// Leaves it a tenth of the usual claim to a processor.
+constexpr int nicenessOfComputing = 10;
 
 /// The supervisor has to outlive a shortage of memory, which may be just what ended a worker.
 template <class... Parts>
@@ -54,7 +61,37 @@ struct WorkerProcess {
     pid_t id;
     WorkerPlace* place;
     bool isRetiring = false;
+    /// It ends after its request, but counts as serving until then, or the pool would have no bound.
+    bool isDemoted = false;
+    /// The start of its last slow request, and its processor time when that was found to be slow.
+    Clock::time_point slowRequest{};
+    std::chrono::nanoseconds computedBefore{};
 };
+
+bool hasSlowRequest(const WorkerProcess& worker, Clock::time_point now) {
+    const Clock::time_point since = worker.place->busySince;
+    return !worker.isRetiring && since != Clock::time_point() && now - since >= slowAfter;
+}
+
+std::chrono::nanoseconds processorTimeOf(pid_t process) {
+    clockid_t clock{};
+    timespec time{};
+    if (clock_getcpuclockid(process, &clock) == 0)
+        clock_gettime(clock, &time);
+    return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+void demoteIfComputing(WorkerProcess& worker) {
+    const Clock::time_point since = worker.place->busySince;
+    const std::chrono::nanoseconds computed = processorTimeOf(worker.id);
+    if (std::exchange(worker.slowRequest, since) != since)
+        worker.computedBefore = computed;
+    if (computed - worker.computedBefore < muchComputing)
+        return;
+    worker.isDemoted = true;
+    setpriority(PRIO_PROCESS, static_cast<id_t>(worker.id), getpriority(PRIO_PROCESS, 0) + nicenessOfComputing);
+    kill(worker.id, retireSignal);
+}
 
 class Supervisor {
 public:
@@ -134,16 +171,20 @@ private:
 
     void resize() {
         const Clock::time_point now = Clock::now();
-        const auto slow = static_cast<std::size_t>(std::ranges::count_if(workers_, [&](const WorkerProcess& worker) {
-            const Clock::time_point since = worker.place->busySince;
-            return !worker.isRetiring && since != Clock::time_point() && now - since >= slowAfter;
-        }));
-        const std::size_t needed = std::clamp(2 * slow, pool_.least, pool_.most);
+        const auto slow = static_cast<std::size_t>(
+            std::ranges::count_if(workers_, [&](const WorkerProcess& worker) { return hasSlowRequest(worker, now); }));
+        for (WorkerProcess& worker : workers_)
+            if (slow > pool_.least && !worker.isDemoted && hasSlowRequest(worker, now))
+                demoteIfComputing(worker);
+        // A visitor's share leaves one worker free, so it takes two more for the next of a line to get its turn.
+        const std::size_t needed =
+            std::clamp(std::max(2 * slow, room_.isEmpty() ? 0 : slow + 2), pool_.least, pool_.most);
         neededLately_ = std::max(neededLately_, needed);
         if (needed > wanted_)
             nextStart_ = now;
         if (needed >= wanted_ || now - wantedAt_ >= shrinkAfter) {
             wanted_ = neededLately_;
+            pool_.noteSize(wanted_);
             wantedAt_ = now;
             neededLately_ = 0;
         }
@@ -216,7 +257,7 @@ private:
                 continue;
             const WorkerProcess worker = *found;
             workers_.erase(found);
-            if (isRunning && (!worker.isRetiring || status != 0))
+            if (isRunning && (!(worker.isRetiring || worker.isDemoted) || status != 0))
                 reportDeath(worker, status);
             pool_.endRequest(*worker.place);
         }

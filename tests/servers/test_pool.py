@@ -144,6 +144,30 @@ class Direct(PoolTest):
         self.assertEqual({each.get("plain.hei") for each in waiting}, {"plain"})
         self.assertEqual([self.log.read_text().count(text) for text in ["is full", "ended with"]], [1, 0])
 
+    def test_a_visitor_gets_more_workers_as_the_pool_grows(self):
+        self.start("--workers", 2, "--max-workers", 20)
+        self.site.request("count.hei")
+        for _ in range(10):
+            self.send("closed.hei")
+        self.await_metrics(workers_busy=SHARE, queue_visitor_requests=10 - SHARE)
+
+    def test_requests_that_crowd_the_pool_and_compute_give_way_and_their_workers_are_replaced(self):
+        self.site.write("compute.hei", '<while isnull(stat("release"))></while>done')
+        self.start("--workers", 1, "--max-workers", 2)
+        computing = [self.send("compute.hei") for _ in range(2)]
+
+        def niceness():
+            with contextlib.suppress(ProcessLookupError):
+                return {os.getpriority(os.PRIO_PROCESS, worker) for worker in workers_of(self.supervisor)}
+
+        usual = os.getpriority(os.PRIO_PROCESS, 0)
+        wait_until(lambda: niceness() == {min(usual + 10, 19)}, "both give way")
+        self.site.write("release", "")
+        self.assertEqual({each.receive() for each in computing}, {"done"})
+        wait_until(lambda: niceness() == {usual}, "they are replaced")
+        self.assertEqual({each.get("plain.hei") for each in computing}, {"plain"})
+        self.assertNotIn("ended with", self.log.read_text())
+
     def test_workers_alone_gives_a_fixed_number(self):
         self.start("--workers", 2, address=free_port())
         for _ in range(3):
