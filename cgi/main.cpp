@@ -2,6 +2,7 @@
 #include "cgi/commands/terminal.hpp"
 #include "cgi/fastcgi/socket.hpp"
 #include "cgi/process.hpp"
+#include "cgi/request/job_starter.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
 #include "support/system/files.hpp"
@@ -33,6 +34,9 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
                               --accept N takes an edited one as it is.
   backup FILE [DIR]           Copy the site's SQLite database, also while in use.
   restore FILE [DIR]          Put such a copy back, and keep what it replaces.
+  work [DIR] [--once]         Run the site's jobs until stopped, or those that are due.
+  jobs [DIR]                  List the jobs. --retry ID and --remove ID change one,
+                              and the ID failed stands for all that have failed.
   lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N] [--max-workers N]
                               Answer FastCGI requests on host:port or a socket path.
@@ -61,6 +65,9 @@ int dispatch(Arguments arguments, const std::string& program) {
         return runCommand(arguments.subspan(1), program);
     if (command == "check")
         return checkCommand(arguments.subspan(1), program);
+    // The runner that a request starts, whatever files lie in its working folder.
+    if (command == "work" && std::ranges::count(arguments, runnerFlag) > 0)
+        return workCommand(arguments.subspan(1), program);
     if (command == "serve")
         return developCommand(command, arguments.subspan(1));
     if (command == "fcgi")
@@ -78,11 +85,15 @@ int dispatch(Arguments arguments, const std::string& program) {
         return restoreCommand(arguments.subspan(1), program);
     if (command == "status")
         return statusCommand(arguments.subspan(1));
+    if (command == "jobs")
+        return jobsCommand(arguments.subspan(1), program);
+    if (command == "work")
+        return workCommand(arguments.subspan(1), program);
     if (command == "test" || command == "lsp")
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
-    for (const std::string_view known :
-         {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore", "status", "lsp"})
+    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore",
+                                         "work", "jobs", "status", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

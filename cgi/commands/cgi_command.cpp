@@ -96,6 +96,7 @@ void answerCgi(const char* firstArgument) {
         const Response response = gateway.answer(Variables(environ), input);
         const bool isSent = send(response);
         gateway.closeConnections();
+        gateway.startDueJobs();
         // The system frees the rest faster than destructors would.
         _exit(isSent ? EXIT_SUCCESS : EXIT_FAILURE);
     } catch (const std::bad_alloc&) {

@@ -17,6 +17,8 @@ int newCommand(Arguments arguments);
 int backupCommand(Arguments arguments, const std::string& program);
 int restoreCommand(Arguments arguments, const std::string& program);
 int migrateCommand(Arguments arguments, const std::string& program);
+int workCommand(Arguments arguments, const std::string& program);
+int jobsCommand(Arguments arguments, const std::string& program);
 /// Becomes the development program, with that tool.
 int developCommand(std::string_view tool, Arguments arguments);
 int statusCommand(Arguments arguments);

@@ -25,14 +25,6 @@ bool usesSqlite(const Config& config) {
     return db::systemNamed(config.dbSys) == db::System::Sqlite;
 }
 
-Request movedTo(Request request, const std::string& root) {
-    const std::string former = std::exchange(request.documentRoot, root);
-    for (std::string* const path : {&request.page, &request.formerRoot})
-        if (isInside(*path, former))
-            path->replace(0, former.size(), root);
-    return request;
-}
-
 /// The database that a root gives.
 struct RootDatabase {
     RootDatabase(std::string theRoot, const Config& config)
@@ -197,6 +189,14 @@ private:
 };
 
 } // namespace
+
+Request movedTo(Request request, const std::string& root) {
+    const std::string former = std::exchange(request.documentRoot, root);
+    for (std::string* const path : {&request.page, &request.formerRoot})
+        if (isInside(*path, former))
+            path->replace(0, former.size(), root);
+    return request;
+}
 
 void followWebServer(Request& request, const std::string& program, DatabaseUse use) {
     if (!environmentValue("DOCUMENT_ROOT").empty() || request.documentRoot == "/")

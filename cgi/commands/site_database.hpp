@@ -21,6 +21,9 @@ enum class DatabaseUse {
 /// Writes the request's paths as the web server does. What it has to say goes to standard error.
 void followWebServer(Request& request, const std::string& program, DatabaseUse use);
 
+/// The same request, with its paths under another root.
+Request movedTo(Request request, const std::string& root);
+
 /// The file, or the name and its server.
 std::string describeDatabase(const Config& config, const std::string& documentRoot);
 

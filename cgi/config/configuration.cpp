@@ -220,6 +220,12 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         for (const Setting& setting : local)
             if (confines)
                 confine(setting, site.folder, site.config.site);
+        // A worker reads the root's options, and would never see the line.
+        for (const Setting& setting : local)
+            if (setting.name.starts_with(schedulePrefix) && directoryOf(setting.location.file) != request.documentRoot)
+                failAt(setting.location,
+                       concat("a schedule belongs into the .heitml of the site's root, ", request.documentRoot),
+                       "move the line there, or add root = on if this folder is a site of its own");
         take(local, site, timeouts);
     }
     take(environment, site, timeouts);

@@ -1,6 +1,7 @@
 #include "cgi/config/settings.hpp"
 
 #include "support/ascii.hpp"
+#include "support/cron.hpp"
 #include "support/database_system.hpp"
 #include "support/failure.hpp"
 #include "support/names.hpp"
@@ -176,6 +177,21 @@ void setSiteUrl(const Setting& setting, Config& config) {
     config.siteUrl = concat(origin, path.substr(0, path.find_last_not_of('/') + 1));
 }
 
+/// The file counts from the site's root, whichever file has the line.
+void addSchedule(const Setting& setting, Config& config) {
+    try {
+        if (!setting.value.empty())
+            if (const std::string file = CronLine(setting.value).file;
+                !file.ends_with(".heitml") || file.starts_with('/') || hasParentStep(file))
+                fail(concat("a schedule's file must be a path from the site's root that ends in .heitml, not ",
+                            quote(file)));
+    } catch (Failure& failure) {
+        failure.error.location = setting.location;
+        throw;
+    }
+    config.schedules.emplace_back(setting.name.substr(schedulePrefix.size()), setting.value);
+}
+
 struct Option {
     std::string_view name;
     void (*apply)(const Setting& setting, Config& config);
@@ -248,8 +264,11 @@ constexpr auto options = std::to_array<Option>({
     {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},
     {"smtpuser", [](const Setting& line, Config& config) { config.smtpUser = line.value; }},
     {"smtppasswd", [](const Setting& line, Config& config) { config.smtpPasswd = line.value; }},
+    {"jobtries", [](const Setting& line, Config& config) { config.jobTries = static_cast<int>(countIn(line, 1, 1000)); }},
+    {"jobrunners", [](const Setting& line, Config& config) { config.jobRunners = static_cast<int>(countIn(line, 0, 16)); }},
     // A name that ends in a dot starts a family of options, whose last part the site chooses.
     {programPrefix, addProgram},
+    {schedulePrefix, addSchedule},
     {settingPrefix, [](const Setting& line, Config& config) {
         config.settings.emplace_back(line.name.substr(settingPrefix.size()), line.value);
     }},

@@ -14,6 +14,7 @@ namespace heitml::cgi {
 /// Starts the names that a site makes up itself.
 inline constexpr std::string_view settingPrefix = "setting.";
 inline constexpr std::string_view programPrefix = "program.";
+inline constexpr std::string_view schedulePrefix = "schedule.";
 
 /// A valid line `name = value`.
 struct Setting {

@@ -102,6 +102,7 @@ public:
             pool_.beginRequest(place_);
             if (admit(passed) && serve(std::move(passed.head), passed.turn.isRefused))
                 connections_.keep(connection_);
+            gateway_.startDueJobs();
             pool_.endRequest(place_);
         }
     }

@@ -37,6 +37,8 @@ public:
     FolderServer(std::string folder, int port, std::string program, Gateway::Adjustment adjust);
 
     Answer answer(const HttpRequest& request, BodySource& body);
+    /// As Gateway's. `heitml` is that program's file, and the jobs log to standard error.
+    void startDueJobs(const std::string& heitml) { gateway_.startDueJobs(heitml, JobStarter::Log::OnStandardError); }
 
 private:
     /// Requests the page with that name in the folder. `cleanPath` is the path that led there, if it is another.

@@ -99,7 +99,14 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
         // Any request ties a new name to the data of this root, which only a web server knows, before the site moves.
         if (!site.config.site.empty())
             tieNameToRoot(site.config, request.documentRoot);
-        return engine_.render(std::move(request), site.config);
+        AnsweredSite& answered = answered_.emplace();
+        answered.documentRoot = request.documentRoot;
+        answered.page = request.page;
+        answered.namedConfig = namedConfig(variables);
+        Response response = engine_.render(std::move(request), site.config);
+        answered.config = std::move(site.config);
+        answered.hasEnqueued = response.hasEnqueued;
+        return response;
     } catch (Failure& failure) {
         return refused(std::move(failure));
     } catch (const std::bad_alloc&) {
@@ -109,7 +116,14 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
     }
 }
 
+void Gateway::startDueJobs(const std::string& heitml, JobStarter::Log log) noexcept {
+    if (answered_)
+        jobStarter_.startIfDue(*answered_, heitml, log);
+    answered_.reset();
+}
+
 Response Gateway::refuseWith(Failure failure, Request request, Config config) {
+    answered_.reset();
     request.page = request.page.empty() ? program_ : request.page;
     if (!failure.isLocated())
         failure.error.location.file = request.page;

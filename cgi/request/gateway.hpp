@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cgi/config/settings_files.hpp"
+#include "cgi/request/job_starter.hpp"
 #include "cgi/request/request_body.hpp"
 #include "cgi/request/variables.hpp"
 #include "heitml/engine.hpp"
@@ -26,6 +27,9 @@ public:
     /// Has read the whole body when it returns, unless time ran out. Throws only std::bad_alloc, when there is not even
     /// the memory for an error's response.
     Response answer(const Variables& variables, BodySource& source);
+    /// After the response has been sent: starts a runner if the site has jobs that are due, and does not wait for it.
+    void startDueJobs() noexcept { startDueJobs(program_, JobStarter::Log::InDataFolder); }
+    void startDueJobs(const std::string& heitml, JobStarter::Log log) noexcept;
     /// For a process that answers many requests.
     void keepConfiguration() { settingsFiles_.startKeeping(); }
     /// Databases tidy up when they are closed.
@@ -38,6 +42,8 @@ private:
     Adjustment adjust_;
     SettingsFiles settingsFiles_;
     Engine engine_;
+    std::optional<AnsweredSite> answered_;
+    JobStarter jobStarter_;
 };
 
 /// Reads the cookies, the query and the body into the request. Fails with status 400, 413 or 415.

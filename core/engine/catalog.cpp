@@ -4,6 +4,7 @@
 #include "services/formats/groups.hpp"
 #include "services/forms/groups.hpp"
 #include "services/http/groups.hpp"
+#include "services/jobs/groups.hpp"
 #include "services/library/groups.hpp"
 #include "services/mail/groups.hpp"
 #include "services/sql/groups.hpp"
@@ -17,8 +18,9 @@
 namespace heitml {
 namespace {
 
-constexpr auto folders = std::to_array<std::span<const BuiltinGroup>>(
-    {valueGroups, webGroups, formGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups, formatGroups});
+constexpr auto folders =
+    std::to_array<std::span<const BuiltinGroup>>({valueGroups, webGroups, formGroups, libraryGroups, sqlGroups,
+                                                  httpGroups, mailGroups, systemGroups, formatGroups, jobGroups});
 
 } // namespace
 

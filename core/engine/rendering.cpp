@@ -57,7 +57,7 @@ public:
         machine_ = &machine;
         machine.isDebugging = isDebugging;
         Submission* const submission = heap.rules.formsRunInPlace ? Submission::open(*this) : nullptr;
-        machine.setGlobal(Global::Form, makeForm(*this));
+        machine.setGlobal(Global::Form, errand != nullptr ? errand->start(*this) : makeForm(*this));
         if (!request.globals.empty())
             machine.setGlobal(Global::Shared, objectFrom(heap, request.globals));
         if (submission == nullptr || !submission->answerIfRepeat()) {
@@ -72,6 +72,8 @@ public:
         finishFlash(*this, !isOutputReplaced);
         if (submission != nullptr)
             submission->writeReceipt();
+        if (errand != nullptr) [[unlikely]]
+            errand->finish(*this);
         Sink& sink = machine.pageOutput().sink;
         const Context& end = sink.context;
         endsInMarkup = end.language == Language::Html && end.state == HtmlState::Data && end.foreignDepth == 0;
@@ -86,6 +88,7 @@ public:
         isFinished = isFinal;
     }
 
+    Errand* errand = nullptr;
     /// Whether an element could follow the body.
     bool endsInMarkup = true;
     /// The response is fit to send.
@@ -109,7 +112,12 @@ private:
         const Class* const own = machine().program.findClass(key);
         return own != nullptr ? own : units_.findClass(key);
     }
-    Value openSession() override { return openSessionObject(*this); }
+    Value openSession() override {
+        if (errand != nullptr)
+            fail("a job has no visitor, and so no se",
+                 "pass what it needs in the data of enqueue(), and read that from ff");
+        return openSessionObject(*this);
+    }
     std::shared_ptr<Program> compileInclude(std::string_view name, Program& from, Position position) override {
         if (request.inspection != nullptr) [[unlikely]]
             noteUnit(name, static_cast<CompiledProgram&>(from).tree.sources, position);
@@ -149,7 +157,7 @@ void setFailure(Response& response, Failure failure, const std::string& page) {
 
 /// `reported` is set for the error page, and `note` for a second run of the page.
 Attempt runPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace,
-                const Request::Refusal* reported, const std::string* note = nullptr) {
+                const Request::Refusal* reported, const std::string* note = nullptr, Errand* errand = nullptr) {
     Attempt attempt;
     Response& response = attempt.response;
     response.status = reported != nullptr ? reported->status : response.status;
@@ -160,6 +168,7 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
     UnitCompiler units(heap, config);
     Rendering rendering(request, config, response, heap, units, workspace);
     rendering.reportedError = reported;
+    rendering.errand = errand;
     try {
         if (request.refusal && reported == nullptr)
             refuse(request.refusal->status, request.refusal->message);
@@ -235,14 +244,15 @@ void logIfSlow(Attempt& attempt, const Request& request, const Config& config,
 
 } // namespace
 
-Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace) {
+Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace,
+                    Errand* errand) {
     const auto start = config.slowLog > 0 ? std::chrono::steady_clock::now() : std::chrono::steady_clock::time_point();
     if (!request.refusal && isPreflight(request, config))
         return answerPreflight(request, config);
-    Attempt attempt = runPage(request, config, builtins, workspace, nullptr);
+    Attempt attempt = runPage(request, config, builtins, workspace, nullptr, nullptr, errand);
     if (attempt.noteForRerun) [[unlikely]] {
         const SlowStatements earlier = std::move(attempt.statements);
-        attempt = runPage(request, config, builtins, workspace, nullptr, &*attempt.noteForRerun);
+        attempt = runPage(request, config, builtins, workspace, nullptr, &*attempt.noteForRerun, errand);
         attempt.statements.add(earlier);
     }
     if (config.slowLog > 0) [[unlikely]]

@@ -14,7 +14,19 @@ struct Workspace {
     PartSet<Part> kept;
 };
 
+/// What takes the visitor's place when the engine itself runs a page, as it does for a job.
+class Errand {
+public:
+    virtual ~Errand() = default;
+
+    /// Before the page's code. Gives `ff`.
+    virtual Value start(Services& services) = 0;
+    /// After it has ended normally, and before the commit.
+    virtual void finish(Services& services) = 0;
+};
+
 /// The request's paths are absolute.
-Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace);
+Response renderPage(Request& request, const Config& config, const BuiltinLookup& builtins, Workspace& workspace,
+                    Errand* errand = nullptr);
 
 } // namespace heitml

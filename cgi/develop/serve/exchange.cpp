@@ -130,7 +130,10 @@ Exchange::Answer Exchange::answer(const RequestLine& line) const {
             if (adjustFurther)
                 adjustFurther(page, config);
         };
-        return cgi::FolderServer(site_.root, site_.port, site_.program, adjust).answer(request, body);
+        cgi::FolderServer server(site_.root, site_.port, site_.program, adjust);
+        cgi::FolderServer::Answer answered = server.answer(request, body);
+        server.startDueJobs(joinPath(directoryOf(site_.program), "heitml"));
+        return answered;
     };
     const cgi::FolderServer::Answer given = site_.editor ? site_.editor->answer(request, body, serve) : serve({});
     return given.file.empty() ? sendPage(line, given.response) : sendFile(given.file);

@@ -1,5 +1,6 @@
 // `heitml test`: runs each tests/*.heitml of a site as a page that has the functions of prelude.hei.
 #include "cgi/command_line.hpp"
+#include "cgi/commands/site_jobs.hpp"
 #include "cgi/commands/terminal.hpp"
 #include "cgi/commands/test_page.hpp"
 #include "cgi/develop/common/page_warnings.hpp"
@@ -149,6 +150,8 @@ private:
     void isolate(Request& request, Config& config) const {
         data_.divert(config);
         request.trace = request.holdsMail = true;
+        // What a test does must not depend on the time of day.
+        config.schedules.clear();
     }
 
     Data step(std::string_view name, const Arguments& arguments) {
@@ -163,6 +166,8 @@ private:
             return visitor().page();
         if (name == "job")
             return runJob(stringIn(arguments.at(0), "the job's file"));
+        if (name == "jobs")
+            return runDueJobs(arguments.at(0));
         if (name == "mail")
             return transcript_.mailAsJson();
         if (name == "count")
@@ -196,6 +201,27 @@ private:
         const Response response = Engine().render(std::move(job), config);
         transcript_.add(response, file);
         return std::string(response.body.view());
+    }
+
+    int runDueJobs(const Data& seconds) {
+        constexpr int mostJobs = 10000;
+        constexpr double longest = 1e9;
+        const auto* const time = std::get_if<double>(&seconds);
+        if (time == nullptr || !(*time >= 0 && *time <= longest))
+            fail("the time that passes must be a number of seconds, from 0 to a billion");
+        cgi::SiteJobs jobs(
+            cgi::requestForFile(joinPath(root_, "index.hei"), root_), program_,
+            [this](const std::string& line) { transcript_.log += line + "\n"; },
+            [this](Request& request, Config& usual) { isolate(request, usual); });
+        const JobQueue queue = jobs.queue();
+        jobs.runner.advance(queue, std::chrono::round<std::chrono::microseconds>(std::chrono::duration<double>(*time)));
+        for (int count = 0; count < mostJobs; ++count) {
+            const std::optional<Job> job = jobs.runner.claim(queue).job;
+            if (!job)
+                return count;
+            transcript_.add(jobs.run(queue, *job).response, concat("the job ", job->name()));
+        }
+        fail(concat("jobs are still due after the limit of ", mostJobs, "; does one enqueue itself without a delay?"));
     }
 
     const std::string& root_;

@@ -78,6 +78,10 @@ struct Config {
     std::vector<std::string> cors{};
     /// Without a last slash.
     std::string siteUrl{};
+    /// The lines `schedule.NAME = TIMES FILE`. Of two with one name, the last counts, and an empty one is none.
+    std::vector<std::pair<std::string, std::string>> schedules{};
+    int jobTries = 10;
+    int jobRunners = 2;
 };
 
 } // namespace heitml

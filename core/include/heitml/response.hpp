@@ -49,6 +49,8 @@ struct Response {
     std::vector<std::string> log;
     /// Empty unless the request asked for it. It includes steps that were rolled back.
     std::vector<Step> trace{};
+    /// The page may have added a job.
+    bool hasEnqueued = false;
 };
 
 } // namespace heitml

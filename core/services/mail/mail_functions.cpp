@@ -3,6 +3,7 @@
 #include "runtime/operators.hpp"
 #include "services/mail/delivery.hpp"
 #include "services/mail/groups.hpp"
+#include "services/mail/later_mail.hpp"
 #include "services/mail/mail_message.hpp"
 #include "support/encoding.hpp"
 #include "support/unicode.hpp"
@@ -13,7 +14,7 @@
 namespace heitml {
 namespace {
 
-enum Parameter : std::size_t { To, Subject, From, Cc, Bcc, ReplyTo, Attachments, Html };
+enum Parameter : std::size_t { To, Subject, From, Cc, Bcc, ReplyTo, Attachments, Html, Later };
 
 constexpr std::size_t longestValue = 65536;
 
@@ -44,7 +45,8 @@ std::vector<Mailbox> configuredSender(const Config& config) {
 class MailCollector final : public Collector {
 public:
     explicit MailCollector(const Call& call)
-        : Collector(call.heap, Language::Plain), services_(servicesOf(call)), message_(heap.budget, Language::Plain) {
+        : Collector(call.heap, Language::Plain), services_(servicesOf(call)), message_(heap.budget, Language::Plain),
+          isLater_(call.has(Later) && call.boolean(Later)) {
         message_.append(dateHeader() + mailboxHeader("From", chooseSender(call)));
         const std::vector<Mailbox> to = addRecipients(call, To);
         if (to.empty())
@@ -72,6 +74,12 @@ public:
         heap.budget.require(4 * sink.size());
         content_.text = decodeText(std::string(sink.view()));
         writeMailBody(message_, content_);
+        if (services_.request.trace)
+            finishSummary();
+        if (isLater_) {
+            enqueueMail(services_, envelope_, message_.view(), summary_);
+            return Value::null();
+        }
         const auto start = std::chrono::steady_clock::now();
         if (!services_.request.holdsMail)
             deliverMail(services_, envelope_, message_.view());
@@ -89,14 +97,17 @@ private:
         }
     }
 
-    /// As JSON, for the development tools: they have no use for MIME.
-    void addToTrace(std::chrono::duration<double> time) {
+    void finishSummary() {
         Object& summary = summary_.asObject();
         summary.set("text", makeString(heap, content_.text));
         summary.set("html", content_.html ? makeString(heap, *content_.html) : Value::null());
         summary.set("attachments", makeObject(heap));
         for (const Attachment& attachment : content_.attachments)
             summary[summary.size() - 1].asObject().append(makeString(heap, attachment.name));
+    }
+
+    /// As JSON, for the development tools: they have no use for MIME.
+    void addToTrace(std::chrono::duration<double> time) {
         Sink json(heap.budget, Language::Plain);
         appendJson(json, summary_, ScriptEscaping::Json);
         services_.trace("mail", json.view(), time.count());
@@ -148,6 +159,7 @@ private:
 
     Services& services_;
     Sink message_;
+    bool isLater_;
     Envelope envelope_;
     MailContent content_;
     /// Made only when the request is traced.
@@ -173,7 +185,7 @@ Value joinAddress(Call& call) {
 }
 
 constexpr auto mailTable = std::to_array<Builtin>({
-    {"<mail>", "to, subject?, from?, cc?, bcc?, replyto?, attachments?, html?", mail},
+    {"<mail>", "to, subject?, from?, cc?, bcc?, replyto?, attachments?, html?, later?", mail},
     {"mailaddress", "name, address", joinAddress},
     {"_ismailaddress", "text", [](Call& call) { return Value::boolean(isInternetAddress(call.text(0))); }},
 });

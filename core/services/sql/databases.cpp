@@ -117,6 +117,12 @@ void Databases::commitEarly() {
         transaction->commit();
 }
 
+void Databases::commitOthers() {
+    for (const auto& transaction : transactions_)
+        if (transaction.get() != configured_)
+            transaction->commit();
+}
+
 void Databases::rollBack() {
     for (const auto& transaction : transactions_)
         transaction->rollBack();

@@ -34,6 +34,8 @@ public:
     void leaveTry(std::size_t depth, bool hasFailed) override;
     void commit() override;
     void commitEarly();
+    /// All but the configured one.
+    void commitOthers();
     void rollBack();
 
     /// The last statement's SqlCollector, which waits for the next.

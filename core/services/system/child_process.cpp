@@ -3,13 +3,13 @@
 #include "services/system/process_memory.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/system/child_setup.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -44,24 +44,6 @@ Descriptor makeInput(std::string_view bytes) {
     return file;
 }
 
-bool isRequestVariable(std::string_view name) {
-    constexpr auto starts = std::to_array<std::string_view>({"HTTP_", "REDIRECT_", "REQUEST_", "CONTENT_", "REMOTE_",
-                                                             "SCRIPT_", "PATH_INFO", "PATH_TRANSLATED", "QUERY_STRING",
-                                                             "GATEWAY_INTERFACE", "AUTH_TYPE", "DOCUMENT_URI",
-                                                             "SERVER_", "SSL_CLIENT_", "HEITML_PAGE", "HEITML_ROUTE"});
-    return std::any_of(starts.begin(), starts.end(), [&](std::string_view start) { return name.starts_with(start); });
-}
-
-/// Under CGI the environment holds the request. A header `Proxy` would arrive as HTTP_PROXY, which programs obey.
-std::vector<char*> cleanEnvironment() {
-    std::vector<char*> kept;
-    for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry)
-        if (!isRequestVariable(*entry))
-            kept.push_back(*entry);
-    kept.push_back(nullptr);
-    return kept;
-}
-
 /// All that the child needs, made beforehand: until it runs its program it shares our memory, and must not allocate.
 struct Launch {
     std::array<int, 3> standardFiles;
@@ -72,15 +54,6 @@ struct Launch {
     /// The child's errno, if it could not start the program.
     volatile int failure = 0;
 };
-
-void closeFilesFrom(int first) {
-    if (syscall(SYS_close_range, first, ~0U, 0) == 0) // Since Linux 5.9.
-        return;
-    // The kernel gives out the lowest free number, so even a huge limit leaves none open above this.
-    constexpr long mostFiles = 65536;
-    for (long file = first, end = std::min(sysconf(_SC_OPEN_MAX), mostFiles); file < end; ++file)
-        close(static_cast<int>(file));
-}
 
 /// Gives the program a group of its own, the three standard files alone, and all signals as they are at a fresh start.
 [[noreturn]] void becomeProgram(Launch& launch) {
@@ -125,7 +98,7 @@ public:
     Child(const ChildCommand& command, const std::array<int, 3>& standardFiles) {
         // A page that was given as text may have no folder.
         const bool hasFolder = access(command.directory.c_str(), X_OK) == 0;
-        Launch launch{standardFiles, hasFolder ? command.directory.c_str() : nullptr, {}, cleanEnvironment()};
+        Launch launch{standardFiles, hasFolder ? command.directory.c_str() : nullptr, {}, environmentWithoutRequest()};
         for (const std::string& word : command.words)
             launch.words.push_back(const_cast<char*>(word.c_str()));
         launch.words.push_back(nullptr);

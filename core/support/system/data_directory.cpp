@@ -62,8 +62,9 @@ std::string stateDirectory(std::string_view documentRoot) {
     return !home.empty() && access(home.c_str(), X_OK) == 0 ? dataBaseIn(home) : "";
 }
 
-/// Anyone can make a folder or a link of the expected name first. Such a one is passed over, never used.
-std::string temporaryDirectory() {
+/// Anyone can make a folder or a link of the expected name first. Such a one is passed over, never used. Without
+/// `mayMake` it is empty when there is none.
+std::string temporaryDirectory(bool mayMake = true) {
     constexpr int mostTries = 16;
     const std::string chosen = pathInEnvironment("TMPDIR");
     const std::string base = chosen.empty() ? "/tmp" : chosen;
@@ -71,9 +72,13 @@ std::string temporaryDirectory() {
     for (int number = 0; number < mostTries; ++number) {
         std::string path = joinPath(base, concat("heitml-", user, "-", number));
         struct stat status {};
-        if ((mkdir(path.c_str(), S_IRWXU) == 0 || errno == EEXIST) && lstat(path.c_str(), &status) == 0 &&
-            S_ISDIR(status.st_mode) && status.st_uid == user && (status.st_mode & (S_IRWXG | S_IRWXO)) == 0)
+        if (mayMake)
+            mkdir(path.c_str(), S_IRWXU);
+        const bool exists = lstat(path.c_str(), &status) == 0;
+        if (exists && S_ISDIR(status.st_mode) && status.st_uid == user && (status.st_mode & (S_IRWXG | S_IRWXO)) == 0)
             return path;
+        if (!mayMake && (!exists || number + 1 == mostTries))
+            return {};
     }
     fail(concat("there is no data folder, and no private one can be made in ", base), std::string(advice));
 }
@@ -190,6 +195,21 @@ std::string plannedDataDirectory(const Config& config, std::string_view document
         if (std::string folder = findIn(bases, wanted); !folder.empty())
             return folder;
     return joinPath(isWritable(bases.front()) ? bases.front() : bases.back(), name);
+}
+
+std::string existingDataDirectory(const Config& config, std::string_view documentRoot) {
+    if (!config.dataDir.empty())
+        return config.dataDir;
+    const std::string name = config.site.empty() ? folderNameFor(documentRoot) : config.site;
+    // Each place is worked out only if the one before has nothing, since a home may have to be looked up.
+    const auto within = [&](std::string_view base) {
+        std::string folder = joinPath(base, name);
+        return !base.empty() && isWritable(folder) ? folder : "";
+    };
+    std::string folder = within(systemDirectory);
+    if (folder.empty())
+        folder = within(stateDirectory(documentRoot));
+    return folder.empty() ? within(temporaryDirectory(false)) : folder;
 }
 
 std::string dataDirectory(const Config& config, std::string_view documentRoot, bool mayBeTemporary) {

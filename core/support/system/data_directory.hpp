@@ -18,6 +18,10 @@ std::string dataDirectory(const Config& config, std::string_view documentRoot, b
 /// The lasting folder that it would give or take over. Makes nothing.
 std::string plannedDataDirectory(const Config& config, std::string_view documentRoot);
 
+/// The folder that it would give with `mayBeTemporary`, if that is in use. Makes nothing. A `datadir` is not looked
+/// for.
+std::string existingDataDirectory(const Config& config, std::string_view documentRoot);
+
 /// The folders that hold this user's default data folders, the system's first. They need not exist.
 std::vector<std::string> dataBases(std::string_view documentRoot);
 /// That of the user with this home.
