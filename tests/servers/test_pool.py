@@ -14,6 +14,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from servers.test_fastcgi import Connection, workers_of
 from support import databases
+from support.forms import Page
+from support.in_place import HEAD, encoded, pressed
 from support.program import HEITML, Site, folder, free_port, server, wait_until
 from support.servers import give_to_server, running
 
@@ -46,6 +48,15 @@ class PoolTest(unittest.TestCase):
 
     def await_metrics(self, **wanted):
         wait_until(lambda: wanted.items() <= self.metrics().items(), f"the status has {wanted}")
+
+    def await_locked(self, pattern):
+        def is_locked(path):
+            with open(path) as record, contextlib.suppress(BlockingIOError):
+                fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                return False
+            return True
+
+        wait_until(lambda: any(map(is_locked, self.site.data.glob(pattern))), f"a request has locked {pattern}")
 
 
 class AnyWebServer:
@@ -86,7 +97,7 @@ class Nginx(AnyWebServer, PoolTest):
     def test_abandoned_reloads_are_dropped_and_never_run(self):
         self.start()
         first = self.send("/held.hei", self.cookie)
-        self.await_session_held()
+        self.await_locked("sessions/*/[0-9a-f]*")
         reloads = [self.send("/held.hei", self.cookie) for _ in range(20)]
         self.await_metrics(workers_busy=SHARE, queue_visitor_requests=21 - SHARE)
         for reload in reloads:
@@ -95,13 +106,7 @@ class Nginx(AnyWebServer, PoolTest):
         self.open_gate()
         self.assertEqual([first.getresponse().read(), self.web.request("/count.hei", headers=self.cookie).body], [b"2", b"3"])
 
-    def await_session_held(self):
-        def is_held():
-            with open(next(self.site.data.glob("sessions/*/[0-9a-f]*"))) as record, contextlib.suppress(BlockingIOError):
-                fcntl.flock(record, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                return False
-            return True
-        wait_until(is_held, "a request has the session")
+
 
 
 class NginxKeepingConnections(AnyWebServer, PoolTest):
@@ -128,9 +133,9 @@ class Direct(PoolTest):
                                                    env={"HEITML_CONFIG": str(self.site.config)}))
         self.addCleanup(self.open_gate)
 
-    def send(self, page, **variables):
+    def send(self, page, *request, **variables):
         connection = self.enterContext(contextlib.closing(Connection(self.address, self.site)))
-        connection.send(page, **variables)
+        connection.send(page, *request, **variables)
         return connection
 
     def test_the_pool_grows_to_its_maximum_says_so_and_shrinks(self):
@@ -205,6 +210,27 @@ class Direct(PoolTest):
         self.assertEqual(self.send("plain.hei", **other).receive(), "plain")
         self.open_gate()
         self.assertEqual({each.receive() for each in waiting}, {"done"})
+
+    def test_a_submission_that_waits_for_its_browsers_last_is_dropped_with_its_client(self):
+        self.site.configure("secure = off\nedition = 3")
+        self.site.write("form.hei", f'{HEAD}<sesform><fieldtext name="a"><formaction "Go" values>{self.wait}</formaction></sesform>')
+        self.start("--workers", 4)
+        page = Page(self.site.request("form.hei"))
+        bodies = [encoded(pressed(page, "Go", a=word)) for word in ["first", "second"]]
+
+        def post(body):
+            return self.send("form.hei", "", body, REQUEST_METHOD="POST", CONTENT_LENGTH=str(len(body)),
+                             CONTENT_TYPE="application/x-www-form-urlencoded")
+
+        first = post(bodies[0])
+        self.await_locked("receipts/[0-9a-f]*")
+        second = post(bodies[1])
+        self.await_metrics(workers_busy=2)
+        second.close()
+        self.await_metrics(workers_busy=1, dropped_total=1)
+        self.open_gate()
+        first.receive()
+        self.assertEqual(("Status: 303" in first.head, (self.site.data / "gate").read_text()), (True, "x"))
 
     def check_closing(self, config):
         self.site.configure(f"secure = off\n{config}")
