@@ -1,6 +1,6 @@
 """The benchmark: see docs/performance.md.
 
-usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing] [stalls]
+usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing] [jobs] [stalls]
 """
 import contextlib
 import glob
@@ -17,6 +17,7 @@ import time
 from bench import large_site
 from bench.components import components
 from bench.databases import databases as database_pages
+from bench.jobs import jobs
 from bench.measuring import Command, measure, print_table, require_same
 from bench.stalls import stalls
 from bench.typing import typing
@@ -199,7 +200,7 @@ def upload(site):
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing, stalls]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing, jobs, stalls]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:

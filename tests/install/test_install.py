@@ -29,7 +29,7 @@ class Prefix(unittest.TestCase):
             run("cmake", "--install", BUILD, "--prefix", "/opt/x", "--component", "servers",
                 env=os.environ | {"DESTDIR": str(path)})
             for name in ["share/heitml/apache-conf/heitml.conf", "share/heitml/nginx-conf/heitml.conf",
-                         "lib/systemd/system/heitml.service"]:
+                         "lib/systemd/system/heitml.service", "lib/systemd/system/heitml-work@.service"]:
                 self.assertIn('"/opt/x/bin/heitml"', (path / "opt/x" / name).read_text())
 
 
@@ -74,7 +74,9 @@ class Package(unittest.TestCase):
     def test_the_units_are_valid(self):
         units = self.root / "usr/lib/systemd/system"
         self.relocate(units / "heitml.service")
-        report = run("systemd-analyze", "verify", "--man=no", units / "heitml.socket", units / "heitml.service")
+        self.relocate(units / "heitml-work@.service")
+        report = run("systemd-analyze", "verify", "--man=no", units / "heitml.socket", units / "heitml.service",
+                     units / "heitml-work@srv-shop.service")
         self.assertNotIn("heitml", report)
 
     def test_the_documented_step_enables_apache(self):

@@ -2,7 +2,6 @@
 
 #include "services/jobs/job_table.hpp"
 #include "services/jobs/schedules.hpp"
-#include "support/ascii.hpp"
 #include "support/unicode.hpp"
 
 #include <array>
@@ -26,8 +25,8 @@ std::string linesOfJob(const Job& job, const TimeZone& zone, const Config& confi
         line += concat(" of the site ", job.site);
     if (job.tries > 0)
         line += concat(", ", job.tries, job.tries == 1 ? " try" : " tries");
-    std::string_view error = job.error;
-    return concat(printable(line), error.empty() ? "" : "\n    ", printable(takeLine(error)), "\n");
+    const std::string error = job.error.substr(0, job.error.find('\n'));
+    return concat(printable(line), error.empty() ? "" : "\n    ", printable(error), "\n");
 }
 
 } // namespace
