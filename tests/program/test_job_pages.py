@@ -22,13 +22,20 @@ class JobPages(unittest.TestCase):
         log = self.log_of('<forin value ff><let logmessage(typeof(value) + " " + tojson(value))></forin>',
                           '{a: decimal("1.50"), b: 9007199254740993, c: 0.1, d: "7", e: true, f: null, g: [1, {h: "\u00e9"}]}')
         self.assertEqual([line.partition("note: ")[2] for line in log.splitlines()[1:]],
-                         ["decimal 1.50", "integer 9007199254740993", "real 0.1", 'string "7"', "boolean true", "null null",
+                         ["decimal 1.50", "integer 9007199254740993", "real 0.1", 'string "7"', "boolean true", "unknown null",
                           'object [1,{"h":"\u00e9"}]'])
 
     def test_output_and_a_redirect_are_dropped_but_an_error_status_fails(self):
         self.assertEqual(self.log_of('text<include note.heitml><let redirect("/"); error("not reached")>', "{n: 1}"), "")
         self.assertIn("the job ended with status 500", self.log_of("<include note.heitml><let setstatus(500)>", "{n: 2}"))
         self.assertEqual(self.site.notes(), [1])
+
+    def test_no_guard_keeps_a_job_out(self):
+        self.site.write("admin/.heitml", "guard = guard.heitml")
+        self.site.write("admin/guard.heitml", '<let respond("no", 403)>')
+        self.site.write("admin/job.heitml", "<dbupdate>insert into notes values (1)</dbupdate>")
+        self.assertEqual(self.site.reply("", "admin/page.hei").status, 403)
+        self.assertEqual((self.log_of('<let enqueue("admin/job.heitml")>'), self.site.notes()), ("", [1]))
 
     def test_there_is_no_session(self):
         self.assertIn("a job has no visitor, and so no se", self.log_of("<? se.user>"))
@@ -103,7 +110,7 @@ class JobPages(unittest.TestCase):
         site.write("join.hei", '<mail to="a@example.com" later=true>welcome</mail><let enqueue("remind.heitml", {subject: "Hi"}, 3600)>')
         site.write("tests/good.heitml", '<visit "/join.hei"><expect len(sentmail()) 0><expect runjobs() 1><expect sentmail()[0].text "welcome">'
                                         '<expect runjobs(1800) 0><expect runjobs(1800) 1><expect sentmail()[1].subject "Hi">')
-        site.write("tests/wrong.heitml", '<let enqueue("bad.heitml")><expect runjobs() 1>')
+        site.write("tests/wrong.heitml", '<let o = {}; o.self = o; enqueue("bad.heitml", o)><expect runjobs() 1>')
         report = site.command("test", status=1).stdout
         self.assertIn("ok      tests/good.heitml", report)
         self.assertIn("the job bad.heitml failed: no luck", report)

@@ -36,7 +36,7 @@ std::string nextRuns(std::string_view times, std::string_view zoneName, int year
     std::string runs;
     std::int64_t instant = dateInMonth(year, month, day).value_or(0) - 1;
     for (int count = 0; count < 3; ++count) {
-        const std::tm fields = fieldsOf(instant = nextInstantOf(line, zone, instant));
+        const std::tm fields = heitml::fieldsOf(instant = nextInstantOf(line, zone, instant));
         std::array<char, 32> text{};
         std::strftime(text.data(), text.size(), "%y-%m-%d %H:%M", &fields);
         runs += concat(count > 0 ? ", " : "", text.data());
@@ -45,7 +45,7 @@ std::string nextRuns(std::string_view times, std::string_view zoneName, int year
 }
 
 bool fitsWallTime(const CronLine& line, std::int64_t wallTime) {
-    const std::tm fields = fieldsOf(wallTime);
+    const std::tm fields = heitml::fieldsOf(wallTime);
     return line.hasDay(fields) && line.hours[static_cast<std::size_t>(fields.tm_hour)] &&
            line.minutes[static_cast<std::size_t>(fields.tm_min)];
 }
