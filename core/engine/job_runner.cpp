@@ -74,8 +74,9 @@ std::optional<std::string> sourceOf(const Job& job) {
     const bool isPlainName = job.file.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.") == std::string::npos;
     if (job.kind == Job::ofMail)
         return "";
+    // The library holds only definitions, so the job is the function that is named after its file.
     if (job.kind == Job::ofLibrary && isPlainName)
-        return concat("<include ", job.file, ">");
+        return concat("<include ", job.file, "><let _", job.file.substr(0, job.file.find('.')), "()>");
     if (job.kind != Job::ofFile || !job.file.ends_with(".heitml"))
         fail(concat("this release cannot run a job of the kind ", quote(job.kind), " with the file ", quote(job.file)));
     return std::nullopt;

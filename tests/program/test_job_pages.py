@@ -64,7 +64,8 @@ class JobPages(unittest.TestCase):
 
     def test_a_row_that_was_tampered_with_fails_its_job(self):
         for change, message in [("file = 'plain.hei'", "cannot run a job"), ("data = 'AAAA'", "data cannot be read"),
-                                ("kind = 'library', file = 'a b'", "cannot run a job"), ("kind = 'mail'", "not that of a mail")]:
+                                ("kind = 'library', file = 'a b'", "cannot run a job"), ("kind = 'library', file = 'std.hei'", "'_std'"),
+                                ("kind = 'mail'", "not that of a mail")]:
             self.site.output('<let enqueue("note.heitml", {n: 1})>')
             self.site.change(f"update heitml_jobs set {change}")
             self.assertIn(message, self.site.work())

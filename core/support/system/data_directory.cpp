@@ -45,19 +45,45 @@ std::string pathInEnvironment(const char* name) {
     return value != nullptr && value[0] == '/' ? value : "";
 }
 
+/// The user's home by the C library, which knows every source of accounts. Empty when there is none.
+std::string askForHome() {
+    std::array<char, 4096> text{};
+    passwd entry{};
+    passwd* found = nullptr;
+    getpwuid_r(geteuid(), &entry, text.data(), text.size(), &found);
+    return found != nullptr ? entry.pw_dir : "";
+}
+
+/// The same in four system calls and not twenty, for a user near the top of /etc/passwd, as a web server's is. Another
+/// source of accounts could overrule that file, so no data is ever placed by this answer.
+std::string glanceAtHome() {
+    std::array<char, 4096> text{};
+    const Descriptor file(open("/etc/passwd", O_RDONLY | O_CLOEXEC));
+    const ssize_t size = file ? read(file.get(), text.data(), text.size()) : 0;
+    std::string_view rest(text.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
+    const std::string user = concat(geteuid());
+    for (rest = rest.substr(0, rest.rfind('\n') + 1); !rest.empty();) {
+        std::string_view line = takeLine(rest);
+        std::array<std::string_view, 6> fields; // The name, password, user, group, comment and home.
+        for (std::string_view& field : fields) {
+            field = line.substr(0, line.find(':'));
+            line.remove_prefix(std::min(field.size() + 1, line.size()));
+        }
+        if (fields[2] == user)
+            return std::string(fields.back());
+    }
+    return askForHome();
+}
+
 /// Empty when the user has none.
-std::string stateDirectory(std::string_view documentRoot) {
+std::string stateDirectory(std::string_view documentRoot, std::string (*findHome)() = askForHome) {
     if (const std::string state = pathInEnvironment("XDG_STATE_HOME"); !state.empty())
         return joinPath(state, "heitml");
     std::string home = pathInEnvironment("HOME");
     if (home.empty()) {
         // Web servers pass no HOME. Their user's home may well be the site, where data could be downloaded.
-        std::array<char, 4096> text{};
-        passwd entry{};
-        passwd* found = nullptr;
-        getpwuid_r(geteuid(), &entry, text.data(), text.size(), &found);
-        if (found != nullptr && entry.pw_dir[0] == '/' && !isInside(normalPath(entry.pw_dir), documentRoot))
-            home = entry.pw_dir;
+        if (std::string own = findHome(); own.starts_with('/') && !isInside(normalPath(own), documentRoot))
+            home = std::move(own);
     }
     return !home.empty() && access(home.c_str(), X_OK) == 0 ? dataBaseIn(home) : "";
 }
@@ -208,7 +234,7 @@ std::string existingDataDirectory(const Config& config, std::string_view documen
     };
     std::string folder = within(systemDirectory);
     if (folder.empty())
-        folder = within(stateDirectory(documentRoot));
+        folder = within(stateDirectory(documentRoot, glanceAtHome));
     return folder.empty() ? within(temporaryDirectory(false)) : folder;
 }
 
