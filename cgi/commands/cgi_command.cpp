@@ -53,6 +53,7 @@ public:
         else
             size_ += piece.copy(buffer_.data() + size_, piece.size());
     }
+    [[nodiscard]] bool hasFailed() const override { return !isSent_; }
     /// Gives whether all pieces so far were written.
     bool flush() {
         const std::string_view held(buffer_.data(), std::exchange(size_, 0));
@@ -72,8 +73,9 @@ bool send(const Response& response) {
     log.flush();
     JoiningWriter output(STDOUT_FILENO);
     putHead(response, output);
-    output.put(response.body.view());
-    return output.flush();
+    const bool isWhole = putBody(response, output, log);
+    log.flush();
+    return output.flush() && isWhole;
 }
 
 [[noreturn]] void answerWithoutMemory() {

@@ -6,6 +6,7 @@
 #include "cgi/request/response_text.hpp"
 #include "support/ascii.hpp"
 #include "support/failure.hpp"
+#include "support/system/body_file.hpp"
 #include "support/system/files.hpp"
 #include "support/web/header_text.hpp"
 
@@ -119,9 +120,14 @@ int runCommand(Arguments arguments, const std::string& program) {
     writeAll(STDERR_FILENO, logOf(response, response.error && wantsColour()));
     if (response.error)
         return EXIT_FAILURE;
-    if (!writeAll(STDOUT_FILENO, showsHeaders ? headOf(response) : "") ||
-        !writeAll(STDOUT_FILENO, response.body.view()))
-        failSystem("cannot write the page");
+    const auto print = [](std::string_view text) {
+        if (!writeAll(STDOUT_FILENO, text))
+            failSystem("cannot write the page");
+        return true;
+    };
+    print(showsHeaders ? headOf(response) : "");
+    if (!forEachPiece(response.body, print))
+        fail("the response is cut short, as its file could not be read to the end");
     if (!followsStatus || response.status < 400)
         return EXIT_SUCCESS;
     writeAll(STDERR_FILENO, concat("heitml: the page answered with status ", response.status, "\n"));

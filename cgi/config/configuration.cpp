@@ -108,7 +108,7 @@ void confine(const Setting& setting, const std::string& site, std::string_view g
     Config named;
     apply(setting, named);
     std::vector<std::string> paths = std::move(setting.name == "guard" ? named.guards : named.include);
-    for (const std::string* path : {&named.dataDir, &named.dbTlsCa, &named.migrations, &named.errorPage})
+    for (const std::string* path : {&named.dataDir, &named.dbTlsCa, &named.migrations, &named.errorPage, &named.files})
         if (!path->empty())
             paths.push_back(*path);
     if (setting.name == "dbname" && (setting.value.starts_with('/') || hasParentStep(setting.value)))

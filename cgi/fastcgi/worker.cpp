@@ -56,6 +56,7 @@ public:
             if (FCGX_PutStr(piece.data() + done, static_cast<int>(std::min(most, piece.size() - done)), stream_) < 0)
                 return;
     }
+    [[nodiscard]] bool hasFailed() const override { return FCGX_GetError(stream_) != 0; }
 
 private:
     FCGX_Stream* stream_;
@@ -68,11 +69,10 @@ public:
     std::size_t size = 0;
 };
 
-void putResponse(const std::optional<Response>& response, TextWriter& log, TextWriter& output) {
+void putAllButBody(const std::optional<Response>& response, TextWriter& log, TextWriter& output) {
     if (response) {
         putLog(*response, log);
         putHead(*response, output);
-        output.put(response->body.view());
     } else {
         log.put(logWithoutMemory);
         output.put(responseWithoutMemory);
@@ -207,14 +207,17 @@ bool Worker::serve(Descriptor head, bool isRefused) {
     if (body.hasWaited)
         limitSilence(connection, usualSilence);
     Measurer whole;
-    putResponse(response, whole, whole);
+    putAllButBody(response, whole, whole);
+    whole.size += response ? response->body.size() : 0;
     // A new socket's buffer takes this much at once.
     constexpr std::size_t sureToFit = 4096;
     if (whole.size > sureToFit)
         connections_.expectToWait(connection);
     StreamWriter log(request.err);
     StreamWriter output(request.out);
-    putResponse(response, log, output);
+    putAllButBody(response, log, output);
+    if (response)
+        putBody(*response, output, log);
     // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
     const bool isKept = std::exchange(request.keepConnection, 1) != 0;
     FCGX_Finish_r(&request);

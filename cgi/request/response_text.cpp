@@ -1,6 +1,7 @@
 #include "cgi/request/response_text.hpp"
 
 #include "support/concat.hpp"
+#include "support/system/body_file.hpp"
 #include "support/web/http.hpp"
 
 #include <new>
@@ -38,6 +39,17 @@ std::string headOf(const Response& response) {
     StringWriter writer;
     putHead(response, writer);
     return std::move(writer.text);
+}
+
+bool putBody(const Response& response, TextWriter& writer, TextWriter& log) {
+    const auto put = [&](std::string_view piece) {
+        writer.put(piece);
+        return !writer.hasFailed();
+    };
+    if (forEachPiece(response.body, put) || writer.hasFailed())
+        return true;
+    log.put("heitml: error: the response is cut short, as its file could not be read to the end\n");
+    return false;
 }
 
 void putLog(const Response& response, TextWriter& writer, bool colour) {

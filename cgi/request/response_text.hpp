@@ -18,6 +18,8 @@ constexpr std::string_view responseWithoutMemory = "Status: 500 Internal Server 
 class TextWriter {
 public:
     virtual void put(std::string_view piece) = 0;
+    /// Whether the reader has gone, so that nothing more need be put.
+    [[nodiscard]] virtual bool hasFailed() const { return false; }
 
 protected:
     ~TextWriter() = default;
@@ -26,6 +28,8 @@ protected:
 /// The header lines of a CGI response, and the blank line after them.
 void putHead(const Response& response, TextWriter& writer);
 std::string headOf(const Response& response);
+/// False if the body's file has become shorter than its Content-Length says, for which the log gets a line.
+bool putBody(const Response& response, TextWriter& writer, TextWriter& log);
 /// The warnings and the error, each ending its line.
 void putLog(const Response& response, TextWriter& writer, bool colour = false);
 std::string logOf(const Response& response, bool colour = false);

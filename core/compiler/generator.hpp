@@ -86,7 +86,7 @@ private:
     void forInLoop(const Node& node);
     void finishRound(Region& loop, const Node* separator, Opcode jumpIfLast, Register state);
     template <class Body>
-    void forEach(Position position, Register object, Body body);
+    void forEach(Position position, Register object, Body body, bool isRowsOfQuery = false);
     void query(const Node& node);
     void forgetRow(const Node& place, Register scratch);
     void queryCells(const Node& section, Register columns, std::optional<Register> row);

@@ -159,9 +159,9 @@ void Generator::forInLoop(const Node& node) {
     code_.place(loop.end);
 }
 
-/// `body` gets the registers of each field's value and index.
+/// `body` gets the registers of each field's value and index. A query's rows may come in several batches.
 template <class Body>
-void Generator::forEach(Position position, Register object, Body body) {
+void Generator::forEach(Position position, Register object, Body body, bool isRowsOfQuery) {
     const Emitter::Temporaries temporaries(code_);
     const Register state = code_.allocate(3);
     Label start;
@@ -172,6 +172,8 @@ void Generator::forEach(Position position, Register object, Body body) {
     body(after(state, 2), after(state));
     code_.place(test);
     code_.addJump(position, Opcode::ForInNext, start, false, state, after(state, 2));
+    if (isRowsOfQuery)
+        code_.addJump(position, Opcode::NextRows, test, true, state);
 }
 
 /// The section runs for each column, with SrvFname set, and with a row SrvField too.
@@ -228,7 +230,7 @@ void Generator::query(const Node& node) {
     run(QuerySection::Top);
     if (section(QuerySection::Head) != nullptr)
         queryCells(*section(QuerySection::Head), columns, std::nullopt);
-    forEach(position, rows, [&](Register row, Register /*index*/) {
+    const auto runRow = [&](Register row, Register /*index*/) {
         Region loop(*this, Region::Kind::Loop);
         store(node[0], row);
         run(QuerySection::Row);
@@ -237,9 +239,11 @@ void Generator::query(const Node& node) {
         run(QuerySection::RowEnd);
         code_.place(loop.next);
         foot = loop.end;
-    });
+    };
+    forEach(position, rows, runRow, true);
     code_.place(foot);
     if (section(QuerySection::Foot) != nullptr) {
+        code_.add(position, Opcode::LastRows, rows);
         code_.add(position, Opcode::Length, scratch, rows);
         code_.add(position, Opcode::SubtractInteger, scratch, scratch).operands.number = 1;
         storeRow();

@@ -1,10 +1,12 @@
 // Gathers a statement's result as objects of the language, and says how SQL's numbers become values.
 #pragma once
 
+#include "runtime/later_rows.hpp"
 #include "runtime/object.hpp"
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string_view>
 #include <utility>
 
@@ -26,7 +28,7 @@ public:
     };
 
     Rows(Heap& requestHeap, std::size_t limit, Heading* latest = nullptr)
-        : heap(requestHeap), list(makeObject(heap)), limit_(limit),
+        : heap(requestHeap), list(makeObject(heap)), limit_(limit), limitOfList_(limit),
           heading_(latest != nullptr ? *latest : ownHeading_) {}
     Rows(const Rows&) = delete;
     Rows& operator=(const Rows&) = delete;
@@ -58,6 +60,13 @@ public:
         return true;
     }
 
+    /// Lets a large result leave memory. The caller must then end with takeLaterRows().
+    void allowSpilling() { planBatch(heap.budget.spillThreshold()); }
+    /// Null if `list` is the whole result. Else that is now its first batch.
+    std::unique_ptr<LaterRows> takeLaterRows() { return later_ != nullptr ? finishSpilling() : nullptr; }
+    /// In all rows, the strings of that column become reals where they spell one.
+    void turnIntoReals(std::uint32_t column);
+
     /// An object of the columns' names.
     [[nodiscard]] Value names() const { return width_ > 0 ? heading_.names : makeObject(heap); }
 
@@ -81,7 +90,21 @@ private:
     bool startRow();
     void addNamedCell(Value value);
 
+    void planBatch(std::size_t bytes) {
+        const std::size_t left = heap.budget.memoryLeft();
+        endOfBatch_ = left - (bytes < left / 8 ? bytes : left / 8);
+    }
+    void endBatch();
+    std::unique_ptr<LaterRows> finishSpilling();
+
     std::size_t limit_;
+    /// Less the rows of the batches before `list`.
+    std::size_t limitOfList_;
+    /// The batch is full when less memory is left than this.
+    std::size_t endOfBatch_ = 0;
+    Value firstBatch_;
+    /// A SpilledRows, once there is a second batch.
+    std::unique_ptr<LaterRows> later_;
     Object* row_ = nullptr;
     std::uint32_t width_ = 0;
     Heading ownHeading_;

@@ -9,6 +9,7 @@
 #include "services/library/rerun.hpp"
 #include "services/sql/databases.hpp"
 #include "services/web/cors.hpp"
+#include "services/web/download.hpp"
 #include "services/web/flash.hpp"
 #include "services/web/form.hpp"
 #include "services/web/visitor.hpp"
@@ -37,6 +38,13 @@ bool asksForHeadOnly(const Request& request) {
 void finishResponse(Response& response, const Request& request, const Config& config) {
     addCorsHeaders(request, config, response);
     finishHeaders(response, asksForHeadOnly(request));
+}
+
+/// The default lets every page run that would fit into memory.
+Budget::Disk diskOf(const Config& config) {
+    constexpr std::size_t timesMemory = 4;
+    const std::size_t memory = std::clamp(config.maxMemory, std::size_t{256} << 20U, SIZE_MAX / timesMemory);
+    return {.limit = config.maxDisk.value_or(timesMemory * memory), .threshold = config.spillSize};
 }
 
 class Rendering final : public Services {
@@ -77,7 +85,10 @@ public:
         Sink& sink = machine.pageOutput().sink;
         const Context& end = sink.context;
         endsInMarkup = end.language == Language::Html && end.state == HtmlState::Data && end.foreignDepth == 0;
+        // The debug panel is joined to a copy of the body, in memory.
+        endsInMarkup = endsInMarkup && sink.size() <= config.maxMemory;
         response.body = sink.release();
+        finishDownload(*this);
         // What could fail for want of memory comes before the commit, or a visitor would be told of an error when the
         // work is done. Only the debug panel and the error page still add to a response.
         const bool isFinal = !isDebugging && reportedError == nullptr;
@@ -164,6 +175,7 @@ Attempt runPage(Request& request, const Config& config, const BuiltinLookup& bui
     if (reported == nullptr)
         response.log = request.warnings;
     Heap heap(Budget(config.maxTime, config.maxMemory));
+    heap.budget.disk = diskOf(config);
     heap.rules = Rules::ofEdition(config.edition);
     UnitCompiler units(heap, config);
     Rendering rendering(request, config, response, heap, units, workspace);

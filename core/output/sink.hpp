@@ -1,4 +1,5 @@
-// A growing buffer of output that knows its context, and counts against the budget.
+// A growing buffer of output that knows its context, and counts against the budget. One that may spill moves to a
+// temporary file when it is large (see spilled_text.hpp), which changes nothing about what it holds.
 #pragma once
 
 #include "heitml/response.hpp"
@@ -20,6 +21,7 @@ struct StaticText {
 };
 
 class InnerDocument;
+class SpilledText;
 
 class Sink {
 public:
@@ -53,6 +55,8 @@ public:
     }
     /// Appends text that is known to leave the context as it is.
     [[gnu::always_inline]] void append(std::string_view text) { end_ = copyBytes(reserve(text.size()), text); }
+    /// The same for a long text, which then needs no second place in memory if the sink spills.
+    void appendInPieces(std::string_view text);
     /// Room for this many bytes; commit() then says how far they were written.
     [[gnu::always_inline]] char* reserve(std::size_t bytes) {
         if (bytes > static_cast<std::size_t>(limit_ - end_)) [[unlikely]]
@@ -63,6 +67,10 @@ public:
 
     [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(end_ - start_); }
     [[nodiscard]] std::string_view view() const { return {start_, size()}; }
+    /// For a pass over all of view(), which would bring a spilled text back into memory. Gives the start of that part,
+    /// and lets go of what was read before.
+    [[nodiscard]] std::string_view piece(std::size_t start, std::size_t end) const;
+    [[nodiscard]] bool isSpilled() const { return spilled_ != nullptr; }
     [[nodiscard]] Budget& budget() const { return budget_; }
 
     [[nodiscard]] Mark mark() const { return {size(), context, hasEscapedValue}; }
@@ -76,6 +84,7 @@ public:
     Context context;
     /// Some value was escaped by its place, so the language can no longer change.
     bool hasEscapedValue = false;
+    bool maySpill = false;
     /// The last markup inside markup that a value was printed in.
     std::unique_ptr<InnerDocument> innerDocument;
     const Rules rules;
@@ -85,11 +94,15 @@ private:
     void repair(std::string_view following);
     void learn(StaticText& text);
     void grow(std::size_t bytes);
+    bool spill(std::size_t bytes);
+    void freeMemory();
 
     char* end_ = nullptr;
     char* limit_ = nullptr;
     char* start_ = nullptr;
     Budget& budget_;
+    /// Owns the memory, if it is set.
+    std::unique_ptr<SpilledText> spilled_;
 };
 
 } // namespace heitml

@@ -23,6 +23,7 @@ Machine::Machine(Heap& requestHeap, Host& requestHost, Stack& stack, Program& pa
     : heap(requestHeap), host(requestHost), program(page), frame_(stack.bottom()), stackLimit_(stack.limit()),
       pageOutput_(heap, Language::Html) {
     heap.host = &host;
+    pageOutput_.sink.maySpill = true;
     const Function& main = program.main();
     auto* const registers = reinterpret_cast<Value*>(frame_ + 1);
     std::uninitialized_default_construct_n(registers, main.registerCount);
@@ -142,6 +143,24 @@ void Machine::beginQuery(Value* result) {
     result[0] = Value(result[0].asObject()[0]);
 }
 
+void Machine::expectLaterRows(std::unique_ptr<LaterRows> rows) {
+    rows->queryDepth = queryDepth() + 1;
+    rows->ofOuterQuery = std::move(laterRows_);
+    laterRows_ = std::move(rows);
+}
+
+bool Machine::takeNextRows(Value* loop) {
+    if (!hasLaterRows() || !laterRows_->next(loop[0]))
+        return false;
+    loop[1] = Value::integer(-1);
+    return true;
+}
+
+void Machine::takeLastRows(Value& batch) const {
+    if (hasLaterRows())
+        batch = laterRows_->last();
+}
+
 void Machine::leaveBlock(bool hasFailed) {
     Block& block = blocks_.back();
     const Block::Kind kind = block.kind;
@@ -151,10 +170,13 @@ void Machine::leaveBlock(bool hasFailed) {
             popFrame();
     output_ = block.output;
     blocks_.pop_back();
-    if (kind == Block::Kind::Query)
+    if (kind == Block::Kind::Query) {
+        if (hasLaterRows()) [[unlikely]]
+            laterRows_ = std::exchange(laterRows_->ofOuterQuery, nullptr);
         columns_.pop_back();
-    else if (kind == Block::Kind::Try)
+    } else if (kind == Block::Kind::Try) {
         host.leaveTry(tryDepth_--, hasFailed);
+    }
 }
 
 void Machine::popFrame() {

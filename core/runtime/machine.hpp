@@ -8,6 +8,7 @@
 #include "runtime/frame.hpp"
 #include "runtime/heap.hpp"
 #include "runtime/host.hpp"
+#include "runtime/later_rows.hpp"
 #include "support/failure.hpp"
 
 #include <array>
@@ -46,6 +47,9 @@ public:
     void restartPageOutput(Language language);
     /// For the built-in that starts a collecting tag: the tag's content goes there.
     void beginCollecting(std::unique_ptr<Collector> collector);
+
+    /// For the collector of a query, as its last act: the rows that it gives are only the first batch.
+    void expectLaterRows(std::unique_ptr<LaterRows> rows);
 
     /// How many `try` blocks, and how many queries' sections, are running.
     [[nodiscard]] std::size_t tryDepth() const { return tryDepth_; }
@@ -97,6 +101,9 @@ private:
     // machine.cpp
     void beginTry(const Instruction& instruction);
     void beginQuery(Value* result);
+    [[nodiscard]] bool hasLaterRows() const { return laterRows_ != nullptr && laterRows_->queryDepth == queryDepth(); }
+    bool takeNextRows(Value* loop);
+    void takeLastRows(Value& batch) const;
     Value finishCollecting();
     void leaveBlock(bool hasFailed = false);
     void popFrame();
@@ -144,6 +151,8 @@ private:
     std::array<Value, 4> globals_;
     std::vector<Block> blocks_;
     std::vector<Column> columns_;
+    /// Of the innermost query that has any.
+    std::unique_ptr<LaterRows> laterRows_;
     std::size_t tryDepth_ = 0;
     bool hasWrapped_ = false;
     /// The comparisons that have been warned of.

@@ -91,6 +91,8 @@
                                                                                                                        \
     X(BeginTry)             /* opens a block; on an error in it, a = the error, and jumps; flag: it is a trial */      \
     X(BeginQuery)           /* opens a block; a, a+1 = the rows and columns of the result a */                         \
+    X(NextRows)             /* if the query has another batch of rows: a, a+1 = it and its index, and jumps */         \
+    X(LastRows)             /* a = the query's last batch of rows, unless a is its only one */                         \
     X(SetColumn)            /* SrvFname = a, SrvField = b */                                                           \
     X(FinishCollecting)     /* closes the block that a built-in opened; a = its result */                              \
     X(LeaveBlock)           /* closes the innermost block */                                                           \

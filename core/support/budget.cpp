@@ -4,6 +4,7 @@
 #include "support/numbers.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace heitml {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 using Clock = std::chrono::steady_clock;
 /// Keeps every wait inside the 32-bit milliseconds that poll() and the database clients take.
 constexpr std::chrono::milliseconds longestWait = std::chrono::hours(24 * 20);
+
+std::string describeLimit(std::size_t bytes) {
+    constexpr std::size_t megabyte = std::size_t{1} << 20U;
+    return bytes % megabyte == 0 ? concat(bytes / megabyte, "M") : concat(bytes, " bytes");
+}
 
 } // namespace
 
@@ -48,10 +54,17 @@ void Budget::failWaiting(std::string_view what) const {
 }
 
 void Budget::failMemory() const {
-    constexpr std::size_t megabyte = std::size_t{1} << 20U;
-    failLimit(concat("the page needs more memory than maxmemory (",
-                     maxMemory_ % megabyte == 0 ? concat(maxMemory_ / megabyte, "M") : concat(maxMemory_, " bytes"),
-                     ")"));
+    const std::string cause = disk.refusal == 0
+                                  ? ""
+                                  : concat(", and cannot make a temporary file in TMPDIR, or without that "
+                                           "in /var/tmp or /tmp: ",
+                                           std::strerror(disk.refusal));
+    failLimit(concat("the page needs more memory than maxmemory (", describeLimit(maxMemory_), ")", cause));
+}
+
+void Budget::requireDisk(std::size_t bytes) const {
+    if (disk.used + bytes > disk.limit)
+        failLimit(concat("the page's output and rows need more room than maxdisk (", describeLimit(disk.limit), ")"));
 }
 
 } // namespace heitml

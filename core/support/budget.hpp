@@ -1,5 +1,5 @@
-// The time and memory that one request may use. There are no signals or threads, which an embedding program would have
-// to share: whatever loops or allocates reports to the budget, and the budget throws when a limit is passed.
+// The time, memory and disk that one request may use. There are no signals or threads, which an embedding program would
+// have to share: whatever loops or allocates reports to the budget, and the budget throws when a limit is passed.
 #pragma once
 
 #include <chrono>
@@ -14,6 +14,17 @@ class Budget {
 public:
     /// Steps of work, each a few nanoseconds, between two looks at the clock.
     static constexpr std::int64_t stepsBetweenChecks = 20000;
+
+    /// For the temporary files that large output and rows spill to.
+    struct Disk {
+        /// With 0, all stays in memory.
+        std::size_t limit = 0;
+        /// The option `spillsize`.
+        std::size_t threshold = std::numeric_limits<std::size_t>::max();
+        std::size_t used = 0;
+        /// The errno of a file that could not be made.
+        int refusal = 0;
+    };
 
     /// No limits.
     Budget() = default;
@@ -50,6 +61,15 @@ public:
     [[nodiscard]] std::size_t memoryLeft() const { return used_ < maxMemory_ ? maxMemory_ - used_ : 0; }
     [[nodiscard]] std::size_t maxMemory() const { return maxMemory_; }
     [[noreturn]] void failMemory() const;
+
+    /// How much of the response, or of one query's rows, stays in memory.
+    [[nodiscard]] std::size_t spillThreshold() const {
+        return disk.threshold < maxMemory_ / 8 ? disk.threshold : maxMemory_ / 8;
+    }
+    /// Fails unless this much more would fit on the disk.
+    void requireDisk(std::size_t bytes) const;
+
+    Disk disk;
 
 private:
     std::size_t used_ = 0;

@@ -139,6 +139,18 @@ class FullDisk(unittest.TestCase):
         self.try_until_it_fits(lambda: self.command("migrate"), self.words)
         self.assertEqual(self.words(), ["new"])
 
+    def test_output_and_rows_that_spill_leave_nothing(self):
+        rows = ("<let SrvMax = 999><dbquery q>with recursive r(n) as (select 1 union all select n + 1 from r where n < 300) "
+                "select hex(zeroblob(50)) as s from r<dbrow><? q.s></dbquery>")
+        self.make_site("spillsize=1K")
+        self.site.write("page.hei", "<dbupdate>update notes set word = 'new'</dbupdate>" + rows)
+
+        def attempt():
+            reply = self.site.request("page.hei", TMPDIR=str(self.site.data))
+            return None if reply.body == b"0" * 30_000 else reply.log
+        self.try_until_it_fits(attempt, self.words)
+        self.assertEqual(self.words(), ["new"])
+
     def test_a_backup_leaves_the_earlier_one_whole(self):
         self.make_site()
         backup = self.site.data / "backup.db"

@@ -41,6 +41,7 @@ Response render(Request request, bool checksToo = false, int edition = 1) {
     config.sendmailProg = data.path + "/no-sendmail";
     config.maxTime = 0.02;
     config.maxMemory = std::size_t{4} << 20U;
+    config.maxDisk = std::size_t{4} << 20U;
     if (checksToo && edition == 2)
         engine.checkForEdition2(request, config);
     else if (checksToo)
@@ -67,7 +68,8 @@ void printWithFormat(std::string_view input) {
     const auto mentions = [&](std::string_view limit) {
         return response.error->message.find(limit) != std::string::npos;
     };
-    require(!response.error || mentions("maxtime (") || mentions("maxmemory ("), "a bad format can be caught");
+    require(!response.error || mentions("maxtime (") || mentions("maxmemory (") || mentions("maxdisk ("),
+            "a bad format can be caught");
 }
 
 /// The same markup as XML, where a value leaves the document in the place that it found.

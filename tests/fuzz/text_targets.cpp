@@ -21,7 +21,9 @@ void requireNoError(const std::string& page, std::string_view input) {
     Request request;
     request.page = page;
     request.globals = {{"input", std::string(input)}};
-    const Response response = engine.render(std::move(request), Config());
+    Config config;
+    config.maxDisk = 0;
+    const Response response = engine.render(std::move(request), config);
     if (response.error && response.error->message.find("maxmemory (") == std::string::npos)
         throw std::logic_error(response.error->message);
 }

@@ -78,7 +78,7 @@ class Limits(SiteTest):
             self.assertFails(f"<try>{work}</try>", "maxtime (0.2 s)")
 
     def test_memory_counts_output_values_and_built_ins(self):
-        self.site.configure("maxmemory=16M")
+        self.site.configure("maxmemory=16M\nmaxdisk=0")
         self.assertEqual(self.output("<? len(repeat('a', 12000000))>"), "12000000")
         for work in ["<while true>0123456789</while>", "<let s = 'a'; while true; s = s + s; /while>", CHAIN,
                      "<let repeat('abc', 2000000000)>", "<let array(2000000000)>", "<let split(repeat(',', 9000000), ',')>",

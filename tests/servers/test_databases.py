@@ -7,6 +7,7 @@ import random
 
 from support import databases
 from support.forms import SiteTest
+from support.spilling import assert_same_when_spilled, query_page
 
 PIECES = ["'", '"', "\\", "`", "--", "/*", "*/", "#", "?", "$1", "$$", ";", "\n", "%", "é", "😀", " ", "a", "\\'", ":x"]
 
@@ -28,6 +29,29 @@ class AnySystem:
             "<dbquery q>select n, s from t order by n<dbfoot>F<? q.n><dbempty>E<dbhead><? SrvFname><dbtop>T<? q.n; first = q>"
             "<dbrow>[<dbquery r>select <? q.n> + 1 as m<dbrow><? r.m></dbquery><dbcolumn>,<? SrvField><dbrowend>]</dbquery>"
             "<? first.n><dbquery q>select n from t where n = 0<dbrow>R<dbempty>E</dbquery>"), "2:T1ns[2,1,null][3,2,null]F21E")
+
+    def test_rows_that_spill_keep_their_values_and_kinds(self):
+        chance = random.Random(3)
+        numbers = ["null", 0, -1, 200, 2**31, -2**53 - 1, 2**63 - 1, -2**63 + 1]
+        amounts = ["null", "0.00", "-12.50", "1234567890123456789012345678901234567890.12"]
+        self.output("<dbupdate>drop table if exists kinds; create table kinds (id integer, n bigint, d decimal(50, 2), "
+                    f"r double precision, f boolean, s text, b {self.blob})</dbupdate>" + "".join(
+                        f"<dbupdate>insert into kinds values ({number}, {chance.choice(numbers)}, {chance.choice(amounts)}, "
+                        f"{chance.random()}, {chance.choice(['true', 'false'])}, <? repeat('é', {chance.choice([0, 3, 2000])})>, "
+                        "<? base64decode('AP8=')>)</dbupdate>" for number in range(1, 41)))
+        select = "select id, n, d, r, f, s, b, id * <? 0.5> as half from kinds order by id"
+        cells = f"<dbquery q>{select}<dbcolumn><? typeof(SrvField)>:<? SrvField>,<dbrowend><? typeof(q.d) == 'string' && q.d < '5'></dbquery>"
+        for edition in [1, 2, 3]:
+            for source in [cells, query_page(edition, select)]:
+                reply = assert_same_when_spilled(self, source, f"edition={edition}")
+                self.assertEqual(reply.status, 200, reply.log)
+
+    def test_a_loop_sees_its_rows_as_they_were_whatever_it_writes(self):
+        self.site.configure(self.config + "\nspillsize=1")
+        self.assertEqual(self.output(
+            "<dbupdate>insert into t (n) values (1), (2), (3), (4), (5)</dbupdate><dbquery q>select n from t order by n<dbrow><? q.n>"
+            "<dbupdate>delete from t where n <= 5; insert into t (n) values (<? q.n + 10>)</dbupdate></dbquery>"), "12345")
+        self.assertEqual(self.column(), "1112131415")
 
     def test_row_and_nesting_limits(self):
         reply = self.run_page("<dbupdate>insert into t (n) values (1), (2)</dbupdate><let SrvMax = 1>"

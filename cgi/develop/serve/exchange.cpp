@@ -3,7 +3,6 @@
 #include "cgi/commands/terminal.hpp"
 #include "cgi/develop/common/media_types.hpp"
 #include "cgi/develop/common/page_warnings.hpp"
-#include "cgi/develop/serve/byte_range.hpp"
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/response_text.hpp"
 #include "support/ascii.hpp"
@@ -11,6 +10,7 @@
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
 #include "support/unicode.hpp"
+#include "support/web/byte_range.hpp"
 #include "support/web/http.hpp"
 #include "support/web/notices.hpp"
 
@@ -18,7 +18,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <optional>
+#include <tuple>
 
 namespace heitml::develop::serve {
 namespace {
@@ -66,6 +68,24 @@ void adjustForDevelopment(Request& request, Config& config) {
 
 MHD_Response* responseWith(std::string_view bytes) {
     return MHD_create_response_from_buffer(bytes.size(), const_cast<char*>(bytes.data()), MHD_RESPMEM_MUST_COPY);
+}
+
+/// The body is read as it is sent, since it may lie in a file.
+MHD_Response* responseOfBody(const Body& body) {
+    const auto read = [](void* kept, std::uint64_t offset, char* buffer, std::size_t size) -> ssize_t {
+        const std::string_view piece = static_cast<const Body*>(kept)->read(offset, {buffer, size}).substr(0, size);
+        if (piece.empty())
+            return MHD_CONTENT_READER_END_WITH_ERROR;
+        std::memmove(buffer, piece.data(), piece.size());
+        return std::ssize(piece);
+    };
+    const auto forget = [](void* kept) { std::default_delete<Body>()(static_cast<Body*>(kept)); };
+    auto kept = std::make_unique<Body>(body);
+    MHD_Response* const response =
+        MHD_create_response_from_callback(body.size(), std::size_t{64} << 10U, read, kept.get(), forget);
+    if (response != nullptr)
+        std::ignore = kept.release();
+    return response;
 }
 
 /// For HEAD: libmicrohttpd writes Content-Length itself, from a body that it then never asks for.
@@ -144,7 +164,7 @@ Exchange::Answer Exchange::sendPage(const RequestLine& line, const Response& res
     const auto length = std::ranges::find_if(response.headers, isLength);
     Answer reply(response.status, line.method == "HEAD" && length != response.headers.end()
                                       ? responseOfLength(std::stoull(length->second))
-                                      : responseWith(response.body.view()));
+                                      : responseOfBody(response.body));
     for (const auto& header : response.headers)
         if (!isLength(header))
             reply.add(header.first, header.second);
@@ -159,7 +179,7 @@ Exchange::Answer Exchange::sendFile(const std::string& path) const {
     const std::optional<ByteRange> range = asked != nullptr ? findByteRange(asked, size) : std::nullopt;
     if (range && range->size == 0) {
         Answer refusal = Answer::notice(416, "the range lies outside the file");
-        refusal.add("Content-Range", concat("bytes */", size));
+        refusal.add("Content-Range", contentRangeOf(*range, size));
         return refusal;
     }
     // An empty file may be a new database, whose locks would go when it is closed.
@@ -171,7 +191,7 @@ Exchange::Answer Exchange::sendFile(const std::string& path) const {
                                                sent.size, fcntl(file.get(), F_DUPFD_CLOEXEC, 0), sent.start)
                                          : responseWith(""));
     if (range)
-        reply.add("Content-Range", concat("bytes ", sent.start, "-", sent.start + sent.size - 1, "/", size));
+        reply.add("Content-Range", contentRangeOf(sent, size));
     reply.add("Content-Type", std::string(mediaTypeOf(path)));
     reply.add("Accept-Ranges", "bytes");
     reply.add("Cache-Control", "no-store");

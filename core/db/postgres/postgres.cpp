@@ -358,9 +358,7 @@ private:
                     habit.realColumns->push_back(column);
         }
         for (const std::uint32_t column : *habit.realColumns)
-            for (const Value& row : rows.list.asObject().values())
-                if (column < row.asObject().size() && row.asObject()[column].isString())
-                    row.asObject()[column] = rows.parseReal(row.asObject()[column].asString().view());
+            rows.turnIntoReals(column);
     }
 
     /// Harmless are tables without policies, and functions that are written in C and promise to change nothing.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -82,6 +83,10 @@ struct Config {
     std::vector<std::pair<std::string, std::string>> schedules{};
     int jobTries = 10;
     int jobRunners = 2;
+    /// Unless it is set, 1G or four times `maxMemory`, whichever is more.
+    std::optional<std::size_t> maxDisk{};
+    std::size_t spillSize = std::size_t{4} << 20U;
+    std::string files{};
 };
 
 } // namespace heitml

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -12,7 +13,10 @@
 
 namespace heitml {
 
-/// A response's bytes. It shares the buffer that the page was rendered into, so a large page is never copied.
+class BodyFile;
+
+/// A response's bytes. It shares the buffer that the page was rendered into, so a large page is never copied. A very
+/// large one lies in a file, as does that of sendfile(); read() gives those without bringing them into memory.
 class Body {
 public:
     Body() = default;
@@ -23,11 +27,23 @@ public:
     }
     Body(std::shared_ptr<const void> owner, std::string_view bytes) : owner_(std::move(owner)), bytes_(bytes) {}
 
-    [[nodiscard]] std::string_view view() const { return bytes_; }
+    /// All the bytes, wherever they lie.
+    [[nodiscard]] std::string_view view() const { return file_ == nullptr ? bytes_ : viewOfFile(); }
+    [[nodiscard]] std::size_t size() const { return file_ == nullptr ? bytes_.size() : sizeInFile_; }
+    /// The bytes from that offset: all of them if they are in memory, else as many as fit into the buffer. Empty at the
+    /// end, and before it only if the file has shrunk or cannot be read.
+    [[nodiscard]] std::string_view read(std::size_t offset, std::span<char> buffer) const;
 
 private:
+    friend class BodyFile;
+
+    [[nodiscard]] std::string_view viewOfFile() const;
+
     std::shared_ptr<const void> owner_;
     std::string_view bytes_;
+    const BodyFile* file_ = nullptr;
+    std::size_t startInFile_ = 0;
+    std::size_t sizeInFile_ = 0;
 };
 
 /// Always fit to send: when the page fails, `error` is set and the body is the error page or a plain notice.

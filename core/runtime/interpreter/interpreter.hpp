@@ -180,6 +180,8 @@ public:
 
     HEITML_INLINE void doBeginTry() { machine_.beginTry(*now_), ++now_; }
     HEITML_INLINE void doBeginQuery() { machine_.beginQuery(&a()), ++now_; }
+    HEITML_INLINE void doNextRows() { branch(machine_.laterRows_ != nullptr && (save(), machine_.takeNextRows(&a()))); }
+    HEITML_INLINE void doLastRows() { machine_.takeLastRows(a()), ++now_; }
     HEITML_INLINE void doSetColumn() { machine_.columns_.back() = {a(), b()}, ++now_; }
     HEITML_INLINE void doFinishCollecting() { save(), set(machine_.finishCollecting()); }
     HEITML_INLINE void doLeaveBlock() { machine_.leaveBlock(), ++now_; }

@@ -1,5 +1,6 @@
 #include "services/library/slots.hpp"
 
+#include "output/earlier_text.hpp"
 #include "support/ascii.hpp"
 #include "support/replacing.hpp"
 
@@ -140,20 +141,18 @@ void Slots::prepare() {
         return;
     Sink& sink = services_.machine().pageOutput().sink;
     placeAtEnd(slots_, sink);
-    Reservation memory(sink.budget());
-    memory.add(sink.size());
-    const Body page = sink.release();
+    EarlierText page(sink);
     auto* const origins = services_.findPart<Origins>();
     const Origins::Pieces pieces = origins != nullptr ? origins->take(sink) : Origins::Pieces();
     std::size_t done = 0;
     const auto copyUpTo = [&](std::size_t end) {
-        sink.append(page.view().substr(done, end - done));
+        page.copy(done, end);
         if (origins != nullptr)
             origins->copy(pieces, done, end, sink);
         done = end;
     };
     for (const Slot& slot : slots_) {
-        copyUpTo(std::clamp(slot.offset, done, page.view().size()));
+        copyUpTo(std::clamp(slot.offset, done, page.size()));
         sink.context = slot.context;
         fill(sink, slot);
         // The values after the slot were escaped as if it were empty.
@@ -161,7 +160,7 @@ void Slots::prepare() {
             fail(concat("<stdins>: the content for the slot ", quote(slot.name.asString().view()),
                         " leaves a tag, a string or a comment open, or closes one round the slot"));
     }
-    copyUpTo(page.view().size());
+    copyUpTo(page.size());
 }
 
 } // namespace heitml

@@ -29,7 +29,7 @@ Value query(Call& call) {
 }
 
 Value queryAllRows(Call& call) {
-    return startQuery(call, SqlCollector::Purpose::QueryOfAllRows);
+    return startQuery(call, SqlCollector::Purpose::ListOfAllRows);
 }
 
 Value update(Call& call) {
@@ -102,7 +102,7 @@ Value limitRows(Call& call) {
     auto* const collector = dynamic_cast<SqlCollector*>(&call.machine.output());
     if (collector == nullptr || collector->purpose == SqlCollector::Purpose::Update)
         call.fail("it must stand in the SQL of a <dbquery>");
-    collector->purpose = SqlCollector::Purpose::Query;
+    collector->purpose = collector->givesList() ? SqlCollector::Purpose::List : SqlCollector::Purpose::Query;
     return Value::null();
 }
 

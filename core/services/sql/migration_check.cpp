@@ -144,6 +144,7 @@ void restartClock(Services& services) {
     Budget& budget = services.heap.budget;
     Budget fresh(services.config.maxTime, budget.maxMemory());
     fresh.chargeUnchecked(budget.maxMemory() - budget.memoryLeft());
+    fresh.disk = budget.disk;
     budget = fresh;
 }
 

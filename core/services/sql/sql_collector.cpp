@@ -51,14 +51,19 @@ db::Outcome SqlCollector::run(db::Rows& rows) {
 
 Value SqlCollector::query() {
     const auto limit = static_cast<std::size_t>(std::max(settings_.maxRows, 0));
-    db::Rows rows(heap, purpose == Purpose::QueryOfAllRows ? std::numeric_limits<std::size_t>::max() : limit,
-                  &heading_);
+    const bool isLimited = purpose == Purpose::Query || purpose == Purpose::List;
+    db::Rows rows(heap, isLimited ? limit : std::numeric_limits<std::size_t>::max(), &heading_);
+    if (!givesList())
+        rows.allowSpilling();
     run(rows);
     if (rows.isCut)
         services_.warn(concat("the query has more than SrvMax (", limit, ") rows; the rest are left out"));
+    std::unique_ptr<LaterRows> later = rows.takeLaterRows();
     Value result = makeObject(heap);
     result.asObject().append(std::move(rows.list));
     result.asObject().append(rows.names());
+    if (later != nullptr) [[unlikely]]
+        services_.machine().expectLaterRows(std::move(later));
     return result;
 }
 

@@ -20,7 +20,8 @@ namespace heitml {
 
 class SqlCollector final : public CodeCollector {
 public:
-    enum class Purpose : std::uint8_t { Update, Query, QueryOfAllRows };
+    /// A query's rows go to its sections, and may spill. A list is one value, so it must fit into memory.
+    enum class Purpose : std::uint8_t { Update, Query, QueryOfAllRows, List, ListOfAllRows };
 
     static std::unique_ptr<Collector> start(Services& services, Purpose purpose);
 
@@ -30,6 +31,8 @@ public:
 
     /// A query gives its rows and the names of its columns; an update gives the fields `rows` and `id`.
     Value finish() override;
+
+    [[nodiscard]] bool givesList() const { return purpose == Purpose::List || purpose == Purpose::ListOfAllRows; }
 
     Purpose purpose = Purpose::Update;
 

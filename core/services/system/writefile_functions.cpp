@@ -35,7 +35,9 @@ class FileCollector final : public Collector {
 public:
     FileCollector(Services& services, std::string path, bool appends, bool allowsCode)
         : Collector(services.heap, Language::Plain), services_(services), path_(std::move(path)), appends_(appends),
-          allowsCode_(allowsCode) {}
+          allowsCode_(allowsCode) {
+        sink.maySpill = true;
+    }
 
     Value finish() override {
         heap.budget.checkTime();
@@ -43,9 +45,10 @@ public:
         const bool exists = stat(path_.c_str(), &old) == 0;
         if (exists && !S_ISREG(old.st_mode))
             fail(concat("<writefile>: ", printable(path_), " is not a regular file"));
+        const auto fill = [&](const Descriptor& file, const std::string& /*draft*/) { return writeContent(file); };
         if (appends_)
             append();
-        else if (!replaceFile(path_, sink.view()))
+        else if (!replaceFile(path_, fill, 0666))
             failWriting(errno);
         return Value::null();
     }
@@ -55,6 +58,16 @@ private:
         const std::string what = concat("<writefile>: cannot write ", printable(path_));
         errno = cause;
         failSystem(what);
+    }
+
+    [[nodiscard]] bool writeContent(const Descriptor& file) const {
+        for (std::size_t done = 0; done < sink.size();) {
+            const std::string_view piece = sink.piece(done, sink.size());
+            if (!writeAll(file.get(), piece))
+                return false;
+            done += piece.size();
+        }
+        return true;
     }
 
     void append() {
@@ -72,7 +85,7 @@ private:
         // The lock lets a write that a full disk cuts short be taken back without harm to another request's.
         waitForLock(heap.budget, printable(path_), [&] { return flock(file.get(), LOCK_EX | LOCK_NB); });
         const off_t oldSize = lseek(file.get(), 0, SEEK_END);
-        if (!writeAll(file.get(), sink.view())) {
+        if (!writeContent(file)) {
             const int cause = errno;
             std::ignore = ftruncate(file.get(), oldSize);
             failWriting(cause);

@@ -1,3 +1,4 @@
+#include "output/earlier_text.hpp"
 #include "services/web/flash.hpp"
 
 #include "services/web/groups.hpp"
@@ -33,18 +34,32 @@ const std::string* findFlashCookie(const Services& services) {
 }
 
 /// Where a page's content starts: in its `main`, else in its `body`, else at the first element that is not of the head.
-std::optional<std::size_t> startOfContent(std::string_view page) {
+std::optional<std::size_t> startOfContent(const Sink& output) {
+    const std::string_view page = output.view();
     static constexpr auto headElements =
         std::to_array<std::string_view>({"html", "head", "meta", "link", "title", "base", "style", "script"});
     std::optional<std::size_t> found;
     Context context = Context::startOf(Language::Html);
     std::size_t done = 0;
     const auto isInText = [&](std::size_t offset) {
-        context = advance(context, page.substr(done, offset - done));
-        done = offset;
+        while (done < offset) {
+            const std::string_view piece = output.piece(done, offset);
+            context = advance(context, piece);
+            done += piece.size();
+        }
         return context.state == HtmlState::Data && context.foreignDepth == 0;
     };
-    for (std::size_t start = page.find('<'); start != std::string_view::npos; start = page.find('<', start + 1)) {
+    std::size_t searchedEnd = 0;
+    const auto findTag = [&](std::size_t from) {
+        for (; from < page.size(); from = searchedEnd) {
+            if (from >= searchedEnd)
+                searchedEnd = from + output.piece(from, page.size()).size();
+            if (const std::size_t start = page.substr(0, searchedEnd).find('<', from); start != std::string_view::npos)
+                return start;
+        }
+        return std::string_view::npos;
+    };
+    for (std::size_t start = findTag(0); start != std::string_view::npos; start = findTag(start + 1)) {
         const std::size_t end = std::min(page.find_first_of(" \t\r\n/><", start + 1), page.size());
         const std::string name = lowerCase(page.substr(start + 1, end - start - 1));
         if (name.empty() || !isLetter(name[0]) || std::ranges::count(headElements, name) > 0 ||
@@ -170,23 +185,24 @@ private:
             return;
         Collector& output = services_.machine().pageOutput();
         services_.heap.budget.spend(output.sink.size());
-        std::optional<std::size_t> start = startOfContent(output.sink.view());
+        std::optional<std::size_t> start = startOfContent(output.sink);
         if (!start)
             return;
         // The editor knows who wrote each byte by its offset.
         if (services_.request.inspection != nullptr)
             start = output.sink.size();
-        const std::string rest(output.sink.view().substr(*start));
-        const Sink::Mark end = output.sink.mark();
-        output.sink.rollBack({*start, Context::startOf(Language::Html)});
+        const Context end = output.sink.context;
+        EarlierText page(output.sink);
+        page.copy(0, *start);
+        output.sink.context = Context::startOf(Language::Html);
         for (Message& message : messages_) {
             if (isWaiting(message)) {
                 write(output, message);
                 message.shownInTry = 0;
             }
         }
-        output.sink.append(rest);
-        output.sink.context = end.context;
+        page.copy(*start, page.size());
+        output.sink.context = end;
     }
 
     Services& services_;

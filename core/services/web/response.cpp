@@ -3,6 +3,7 @@
 #include "output/escapers.hpp"
 #include "services/editing/origins.hpp"
 #include "services/library/slots.hpp"
+#include "services/web/download.hpp"
 #include "support/ascii.hpp"
 #include "support/web/headers.hpp"
 #include "support/web/http.hpp"
@@ -13,6 +14,10 @@ void dropOutput(Services& services, Language language, bool keepsSlots) {
     services.machine().restartPageOutput(language);
     if (auto* const slots = services.findPart<Slots>())
         slots->restart(keepsSlots);
+    if (auto* const download = services.findPart<Download>()) {
+        download->isAnswer = false;
+        download->file.reset();
+    }
     if (auto* const origins = services.findPart<Origins>())
         origins->take(services.machine().pageOutput().sink);
 }

@@ -1,8 +1,10 @@
 // The functions that set the response's status, headers and cookies, or end it.
 #include "output/escapers.hpp"
 #include "runtime/json/json_writer.hpp"
+#include "services/web/download.hpp"
 #include "services/web/groups.hpp"
 #include "services/web/response.hpp"
+#include "services/web/sent_file.hpp"
 #include "support/ascii.hpp"
 #include "support/encoding.hpp"
 #include "support/unicode.hpp"
@@ -149,7 +151,7 @@ Value respond(Call& call) {
     replaceHeader(call, "Content-Type", "application/json");
     servicesOf(call).response.status = status;
     dropOutput(servicesOf(call), Language::Plain, false);
-    call.machine.pageOutput().sink.append(json.view());
+    call.machine.pageOutput().sink.appendInPieces(json.view());
     throw PageExit();
 }
 
@@ -184,9 +186,10 @@ std::string dispositionFor(const Call& call, std::size_t index) {
                   plain == name ? "" : concat("; filename*=UTF-8''", exact.view()));
 }
 
-Value download(Call& call) {
-    enum Parameter : std::size_t { Bytes, Type, FileName };
-    const std::string_view bytes = call.text(Bytes);
+/// Sets the headers and drops the output. `holdsUtf8` is asked only for a type that lacks its character set.
+template <class HoldsUtf8>
+Download& beginDownload(const Call& call, HoldsUtf8 holdsUtf8) {
+    enum Parameter : std::size_t { Type = 1, FileName };
     const std::string type = typeArgument(call, Type);
     if (call.has(FileName))
         replaceHeader(call, "Content-Disposition", dispositionFor(call, FileName));
@@ -194,10 +197,26 @@ Value download(Call& call) {
     else if (const Language language = languageOf(mediaTypeIn(type));
              hasHtmlPlaces(language) || language == Language::Xml)
         addHeader(call, "Content-Security-Policy", "sandbox");
-    call.heap.budget.spendOnBytes(bytes.size());
-    replaceHeader(call, "Content-Type", isValidUtf8(bytes) ? withCharset(type) : type);
+    const std::string typeOfText = withCharset(type);
+    replaceHeader(call, "Content-Type", typeOfText != type && holdsUtf8() ? typeOfText : type);
     dropOutput(servicesOf(call), Language::Plain, false);
-    call.machine.pageOutput().sink.append(bytes);
+    auto& answer = servicesOf(call).part<Download>();
+    answer.isAnswer = true;
+    return answer;
+}
+
+Value download(Call& call) {
+    const std::string_view bytes = call.text(0);
+    call.heap.budget.spendOnBytes(bytes.size());
+    beginDownload(call, [&] { return isValidUtf8(bytes); });
+    call.machine.pageOutput().sink.appendInPieces(bytes);
+    throw PageExit();
+}
+
+Value sendFile(Call& call) {
+    Download::File file = openFileToSend(servicesOf(call), call.text(0));
+    Download& answer = beginDownload(call, [&] { return isUtf8Body(file.body, call.heap.budget); });
+    answer.file = std::move(file);
     throw PageExit();
 }
 
@@ -249,6 +268,7 @@ constexpr auto responseTable = std::to_array<Builtin>({
     {"redirect", "url, status?", redirect},
     {"respond", "value, status?", respond},
     {"download", "bytes, type, filename?", download},
+    {"sendfile", "path, type, filename?", sendFile},
     {"setcookie", "name, value, maxage?, path?, domain?, httponly?, samesite?, secure?", setCookie},
 });
 

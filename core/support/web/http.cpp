@@ -36,6 +36,7 @@ constexpr auto reasons = std::to_array<Reason>({
     {408, {"Request Timeout"}},
     {409, {"Conflict"}},
     {410, {"Gone"}},
+    {412, {"Precondition Failed"}},
     {413, {"Content Too Large"}},
     {415, {"Unsupported Media Type"}},
     {416, {"Range Not Satisfiable"}},
@@ -101,7 +102,7 @@ void finishHeaders(Response& response, bool isHead) {
     if (hasContent && findHeader(headers, "Content-Type") == nullptr)
         headers.emplace(headers.begin(), "Content-Type", "text/html; charset=utf-8");
     if (hasContent)
-        headers.emplace_back("Content-Length", concat(response.body.view().size()));
+        headers.emplace_back("Content-Length", concat(response.body.size()));
     addDefaultHeader(headers, "X-Content-Type-Options", "nosniff");
     if (!hasContent || isHead)
         response.body = {};

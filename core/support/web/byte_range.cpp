@@ -1,12 +1,13 @@
-#include "cgi/develop/serve/byte_range.hpp"
+#include "support/web/byte_range.hpp"
 
 #include "support/ascii.hpp"
+#include "support/concat.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <limits>
 
-namespace heitml::develop::serve {
+namespace heitml {
 namespace {
 
 /// No digits, and too many, both mean the largest.
@@ -37,4 +38,9 @@ std::optional<ByteRange> findByteRange(std::string_view header, std::uint64_t fi
     return ByteRange{start, start < fileSize ? std::min(positionIn(last), fileSize - 1) - start + 1 : 0};
 }
 
-} // namespace heitml::develop::serve
+std::string contentRangeOf(const ByteRange& range, std::uint64_t fileSize) {
+    return range.size == 0 ? concat("bytes */", fileSize)
+                           : concat("bytes ", range.start, "-", range.start + range.size - 1, "/", fileSize);
+}
+
+} // namespace heitml
