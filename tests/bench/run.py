@@ -1,6 +1,6 @@
 """The benchmark: see docs/performance.md.
 
-usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [upload] [typing] [jobs] [stalls]
+usage: scripts/bench [startup] [rendering] [fastcgi] [databases] [components] [growth] [size] [upload] [typing] [jobs] [stalls]
 """
 import contextlib
 import glob
@@ -19,6 +19,7 @@ from bench.components import components
 from bench.databases import databases as database_pages
 from bench.jobs import jobs
 from bench.measuring import Command, measure, print_table, require_same
+from bench.size import size
 from bench.stalls import stalls
 from bench.typing import typing
 from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
@@ -187,20 +188,20 @@ def growth(site):
 
 
 def upload(site):
-    size = 30_000_000
+    length = 30_000_000
     body = site.root / "body"
-    body.write_bytes(b"--B\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + random.randbytes(size) +
+    body.write_bytes(b"--B\r\nContent-Disposition: form-data; name=f; filename=f\r\n\r\n" + random.randbytes(length) +
                      b"\r\n--B--\r\n")
     site.write("upload.hei", "<? bytelen(ff.f.contents)>")
     command = cgi(site, "upload.hei", input_file=body, REQUEST_METHOD="POST", CONTENT_LENGTH=str(body.stat().st_size),
                   CONTENT_TYPE="multipart/form-data; boundary=B")
-    require_same("the upload's size", {"sent": str(size).encode(), "received": command.cgi_body()})
+    require_same("the upload's size", {"sent": str(length).encode(), "received": command.cgi_body()})
     peak = measure(3, {"upload": command})["upload"].megabytes * 2 ** 20
-    print(f"\nA 30 MB upload peaks at {peak / size:.2f} times its size")
+    print(f"\nA 30 MB upload peaks at {peak / length:.2f} times its size")
 
 
 def main():
-    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, upload, typing, jobs, stalls]}
+    parts = {part.__name__: part for part in [startup, rendering, fastcgi, databases, components, growth, size, upload, typing, jobs, stalls]}
     if set(sys.argv[1:]) - set(parts):
         raise SystemExit(__doc__)
     for name in sys.argv[1:] or parts:
