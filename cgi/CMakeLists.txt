@@ -1,10 +1,12 @@
 # Everything but main, so that the development server and the tests can use it too.
-file(GLOB sources CONFIGURE_DEPENDS command_line.cpp process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS command_line.cpp process.cpp commands/*.cpp config/*.cpp fastcgi/*.cpp request/*.cpp
+     request/doctor/*.cpp)
 add_library(heitml_frontend STATIC ${sources})
 heitml_embed(heitml_frontend starterFiles commands/starter *)
 heitml_embed(heitml_frontend testPrelude commands/testing *.hei)
 heitml_unite(heitml_frontend)
 heitml_warn(heitml_frontend)
+target_compile_definitions(heitml_frontend PRIVATE HEITML_VERSION="${PROJECT_VERSION}")
 # Beyond the public API, the front ends use only core/support: text, files and failures.
 target_include_directories(heitml_frontend PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/core)
 target_link_libraries(heitml_frontend PUBLIC heitml::core PRIVATE heitml::cgicc heitml::fcgi)

@@ -37,6 +37,8 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
   work [DIR] [--once]         Run the site's jobs until stopped, or those that are due.
   jobs [DIR]                  List the jobs. --retry ID and --remove ID change one,
                               and the ID failed stands for all that have failed.
+  doctor [DIR]                Report on the site's configuration, data, database,
+                              mail and libraries, and name the cure of each fault.
   lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N] [--max-workers N]
                               Answer FastCGI requests on host:port or a socket path.
@@ -79,6 +81,8 @@ int dispatch(Arguments arguments, const std::string& program) {
         return newCommand(arguments.subspan(1));
     if (command == "migrate")
         return migrateCommand(arguments.subspan(1), program);
+    if (command == "doctor")
+        return doctorCommand(arguments.subspan(1), program);
     if (command == "backup")
         return backupCommand(arguments.subspan(1), program);
     if (command == "restore")
@@ -93,7 +97,7 @@ int dispatch(Arguments arguments, const std::string& program) {
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
     for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore",
-                                         "work", "jobs", "status", "lsp"})
+                                         "doctor", "work", "jobs", "status", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

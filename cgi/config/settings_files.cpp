@@ -19,7 +19,7 @@ std::optional<std::vector<Setting>> SettingsFiles::read(const std::string& path,
             return known->settings;
         kept_.erase(known);
     }
-    std::optional<FileContents> contents = readSettledFile(path, largestFile);
+    std::optional<FileContents> contents = source_ ? source_(path, isGlobal) : readSettledFile(path, largestFile);
     if (!contents)
         return std::nullopt;
     if (contents->bytes.size() > largestFile)

@@ -5,8 +5,10 @@
 #include "support/system/files.hpp"
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace heitml::cgi {
@@ -21,6 +23,10 @@ public:
     /// A CGI has no second request, and should not pay for one.
     void startKeeping() { keepsFiles_ = true; }
 
+    using Source = std::function<std::optional<FileContents>(const std::string& path, bool isGlobal)>;
+    /// Takes each file's text from there, and not from the disk.
+    void readWith(Source source) { source_ = std::move(source); }
+
 private:
     struct Parsed {
         std::string path;
@@ -31,6 +37,7 @@ private:
 
     std::vector<Parsed> kept_;
     bool keepsFiles_ = false;
+    Source source_;
 };
 
 } // namespace heitml::cgi

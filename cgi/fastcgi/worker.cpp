@@ -3,6 +3,7 @@
 #include "cgi/fastcgi/connections.hpp"
 #include "cgi/fastcgi/request_head.hpp"
 #include "cgi/request/gateway.hpp"
+#include "cgi/request/joining_writer.hpp"
 #include "cgi/request/response_text.hpp"
 #include "support/web/http.hpp"
 #include "support/web/notices.hpp"
@@ -213,11 +214,17 @@ bool Worker::serve(Descriptor head, bool isRefused) {
     constexpr std::size_t sureToFit = 4096;
     if (whole.size > sureToFit)
         connections_.expectToWait(connection);
-    StreamWriter log(request.err);
+    // Caddy drops the log unless it is told to keep it, which 2.6 cannot be.
+    const char* const software = FCGX_GetParam("SERVER_SOFTWARE", request.envp);
+    StreamWriter serversLog(request.err);
+    JoiningWriter ownLog(STDERR_FILENO);
+    const bool isCaddy = software != nullptr && std::string_view(software).starts_with("Caddy");
+    TextWriter& log = isCaddy ? static_cast<TextWriter&>(ownLog) : serversLog;
     StreamWriter output(request.out);
     putAllButBody(response, log, output);
     if (response)
         putBody(*response, output, log);
+    ownLog.flush();
     // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
     const bool isKept = std::exchange(request.keepConnection, 1) != 0;
     FCGX_Finish_r(&request);

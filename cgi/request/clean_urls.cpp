@@ -4,6 +4,7 @@
 #include "cgi/request/page_choice.hpp"
 #include "cgi/request/private_files.hpp"
 #include "cgi/request/routes.hpp"
+#include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
@@ -106,7 +107,33 @@ Response answerOfRouter(const std::string& page) {
     return response;
 }
 
-std::string followCleanUrl(Request& request, std::string_view path, const SiteLoader& load, Site& site) {
+std::string pathForFinder(const Request& request) {
+    if (fileNameOf(request.page) != finderStandIn)
+        return {};
+    const std::string_view target = variableOf(request, "REQUEST_URI");
+    std::string path = decodePercents(target.substr(0, target.find('?')));
+    // The web server may have read such an address in another way when it applied its rules.
+    if (!path.starts_with('/') || path.find('\0') != std::string::npos || target.find('#') != std::string_view::npos)
+        refuse(400, "the address is not valid");
+    return path;
+}
+
+std::optional<Response> answerForFolder(const Request& request, std::string_view path) {
+    if (findFile(request.documentRoot, path).kind != Route::Kind::FolderWithoutSlash ||
+        findFile(request.documentRoot, concat(path, "/")).kind == Route::Kind::Missing)
+        return std::nullopt;
+    const std::string_view query = variableOf(request, "QUERY_STRING");
+    const std::string_view method = variableOf(request, "REQUEST_METHOD");
+    Response response;
+    response.status = method == "GET" || method == "HEAD" ? 301 : 308;
+    response.headers = {{"Location", concat(encodePath(normalPath(path)), "/", query.empty() ? "" : "?",
+                                            isHeaderText(query) ? query : "")}};
+    finishHeaders(response, false);
+    return response;
+}
+
+std::string followCleanUrl(Request& request, std::string_view path, bool isForFinder, const SiteLoader& load,
+                           Site& site) {
     const std::string standIn = request.page;
     const std::string documentRoot = request.documentRoot;
     const bool isQuestion = isQuestionForRouter(request);
@@ -149,7 +176,7 @@ std::string followCleanUrl(Request& request, std::string_view path, const SiteLo
         loadFor(page);
     if (!site.config.prettyUrls)
         refuseMissing();
-    if (!isQuestion && page != standIn) {
+    if (!isQuestion && !isForFinder && page != standIn) {
         // Apache finds a plain name itself, unless the two of us read the address differently.
         if (route->values.empty())
             refuseMissing();

@@ -2,6 +2,7 @@
 
 #include "cgi/config/configuration.hpp"
 #include "cgi/request/clean_urls.hpp"
+#include "cgi/request/doctor/examination.hpp"
 #include "cgi/request/multipart.hpp"
 #include "cgi/request/page_choice.hpp"
 #include "cgi/request/routes.hpp"
@@ -84,12 +85,25 @@ Response Gateway::answer(const Variables& variables, BodySource& source) {
         return refuseWith(std::move(failure), std::move(request), std::move(site.config));
     };
     try {
-        if (const std::string_view path = choosePage(request, variables, program_); path.empty()) {
+        const std::string_view routed = choosePage(request, variables, program_);
+        if (const std::string path = routed.empty() ? pathForFinder(request) : std::string(routed); path.empty()) {
+            if (variables["QUERY_STRING"] == doctorQuery && variables["REQUEST_METHOD"] == "GET") {
+                TolerantSite loaded(request, namedConfig(variables), program_);
+                if (adjust_)
+                    adjust_(loaded.request, loaded.site.config);
+                if (std::optional<Response> report = doctorPage(loaded, program_)) {
+                    body.drain(loaded.site.config);
+                    return std::move(*report);
+                }
+            }
             site = load(request);
             requireRunnable(request, site);
+        } else if (std::optional<Response> redirect = routed.empty() ? answerForFolder(request, path) : std::nullopt) {
+            body.drain(site.config);
+            return std::move(*redirect);
         } else {
             isQuestion = isQuestionForRouter(request);
-            const std::string page = followCleanUrl(request, path, load, site);
+            const std::string page = followCleanUrl(request, path, routed.empty(), load, site);
             if (isQuestion)
                 return answerOfRouter(page);
         }

@@ -14,11 +14,15 @@ namespace {
 
 constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
 constexpr std::size_t largestPiece = 65536;
+/// What Caddy 2.6 says for a body that comes in chunks.
+constexpr std::string_view unknownLength = "-1";
 
 } // namespace
 
 std::optional<std::size_t> RequestBody::declaredLength() const {
     const std::string_view text = trimSpace(variables_["CONTENT_LENGTH"]);
+    if (text == unknownLength)
+        return std::nullopt;
     if (text.empty())
         return variables_["HTTP_TRANSFER_ENCODING"].empty() ? std::optional<std::size_t>(0) : std::nullopt;
     std::size_t length = unlimited;
@@ -40,7 +44,8 @@ std::optional<std::string_view> RequestBody::readMore(std::span<char> buffer, st
 }
 
 std::optional<std::string> RequestBody::read(const Config& config) {
-    if (!std::ranges::all_of(trimSpace(variables_["CONTENT_LENGTH"]), isDigit))
+    if (const std::string_view text = trimSpace(variables_["CONTENT_LENGTH"]);
+        text != unknownLength && !std::ranges::all_of(text, isDigit))
         refuse(400, "the request's Content-Length is not a number");
     const std::optional<std::size_t> length = declaredLength();
     if (length == 0)

@@ -72,7 +72,7 @@ class Requests(SiteTest):
     def test_a_bad_body_does_not_run_the_page(self):
         self.assertEqual(self.fields(body=b"{", CONTENT_TYPE="application/json"), 400)
         self.assertEqual(self.fields(body=b"a=1", CONTENT_LENGTH="9"), 400)
-        self.assertEqual(self.fields(body=b"a=1", CONTENT_LENGTH="-1"), 400)
+        self.assertEqual(self.fields(body=b"a=1", CONTENT_LENGTH="-2"), 400)
         self.assertEqual(self.fields(body=b"a=1", CONTENT_LENGTH="9" * 30), 413)
 
     def test_dotted_names_cannot_forge_an_upload(self):

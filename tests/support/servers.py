@@ -160,6 +160,11 @@ class Deployment:
         address = self.run / "fcgiwrap.socket"
         self.start([tool("fcgiwrap"), *options, "-s", f"unix:{address}"], address, **AS_SERVER_USER)
 
+    def documented(self, server_name):
+        """The lines that the manual gives for that server."""
+        text = re.search(f"^```{server_name}\n(.*?)^```", (PROJECT / "docs/deployment.md").read_text(), re.M | re.S)[1]
+        return text.replace("/run/", f"{self.run}/").replace("/var/www/club", str(self.root))
+
     def start_with_htaccess(self, cgi_bin):
         shutil.copy(self.program, cgi_bin)
         for directory in {cgi_bin, self.root}:
@@ -197,6 +202,27 @@ class Deployment:
         self.start_nginx(self.shipped("nginx-conf/heitml-fastcgi.conf").replace(address, "heitml; fastcgi_keep_conn on"),
                          f"upstream heitml {{ server {address}; keepalive 32; }}")
 
+    def caddy(self):
+        self.start_fastcgi()
+        site = self.documented("caddy").replace("example.org {", f"http://:{self.web.port} {{\nbind 127.0.0.1\n{self.extra}")
+        (self.path / "Caddyfile").write_text("{\nadmin off\n}\n" + site)
+        self.variables["HOME"] = str(self.run)
+        self.start([tool("caddy"), "run", "--config", self.path / "Caddyfile"], self.web.port, **AS_SERVER_USER)
+
+    def lighttpd(self):
+        self.start_fastcgi()
+        (self.path / "lighttpd.conf").write_text(f"""
+            server.modules = ("mod_indexfile", "mod_access")
+            server.bind = "127.0.0.1"
+            server.port = {self.web.port}
+            server.document-root = "{self.root}"
+            server.upload-dirs = ("{self.run}")
+            index-file.names = ("index.html")
+            {self.documented("lighttpd")}
+            {self.extra}
+            """)
+        self.start([tool("lighttpd"), "-D", "-f", self.path / "lighttpd.conf"], self.web.port, **AS_SERVER_USER)
+
     def htaccess(self):
         """The program alone in a cgi-bin, and the pages in the document root, which gets an .htaccess."""
         (self.path / "cgi-bin").mkdir()
@@ -229,7 +255,7 @@ def running(kind, root, config=None, *, program=HEITML, configurations=PROJECT, 
     """Serves `root` until the block ends, and gives a Web.
 
     `kind` is apache, apache-prefork, apache-fastcgi, nginx (with fcgiwrap), nginx-fastcgi, nginx-keepalive, htaccess,
-    cgi-bin, cgi-bin-htaccess or serve. `config` is the path of the global configuration file. `configurations` holds
+    cgi-bin, cgi-bin-htaccess, caddy, lighttpd or serve. `config` is the global configuration file. `configurations` holds
     apache-conf and nginx-conf. `extra` is added to the web server's configuration, and `environment` to the program's
     variables; for nginx it can `include snippet.conf`. `routes` adds the shipped lines for clean URLs. With
     `workers=None`, FastCGI has its default pool, which grows.
