@@ -67,6 +67,12 @@ class Ranges(FilesTest):
             replies.append(self.run_page(PAGES["download"], HTTP_RANGE="bytes=4000-150000"))
         self.assertEqual(replies[0], replies[1])
 
+    def test_a_file_that_is_read_and_sent_is_in_memory_once(self):
+        self.site.configure("secure=off\nmaxmemory=8M")
+        (self.files / "a.txt").write_bytes(BYTES * 30)
+        self.assertEqual(self.run_page(PAGES["download"]).body, BYTES * 30)
+        self.assertIn("VmHWM", self.output("<? readfile('/proc/self/status')>"))
+
     def test_the_page_may_give_its_own_version(self):
         date = "Sun, 06 Nov 1994 08:49:37 GMT"
         source = f"""<let setheader('ETag', '"1"'); setheader('Last-Modified', '{date}'); download('abc', 'text/plain')>"""

@@ -21,10 +21,10 @@ public:
     /// Whether it is one of the files of an SQLite database that is in use.
     bool isLockedBySqlite(const std::string& path);
 
-private:
     /// The descriptor that is kept for the file; or else `own`, newly opened, and empty if there is no such file.
     const Descriptor& open(const std::string& path, Descriptor& own);
 
+private:
     std::vector<Descriptor> open_;
 };
 

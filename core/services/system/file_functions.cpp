@@ -7,6 +7,7 @@
 #include "support/encoding.hpp"
 #include "support/system/file_replacement.hpp"
 #include "support/system/files.hpp"
+#include "support/system/spill_file.hpp"
 #include "support/unicode.hpp"
 
 #include <dirent.h>
@@ -105,12 +106,29 @@ Value statusOf(Call& call) {
     return result;
 }
 
+/// Reads straight into the string, so that the bytes are in memory once. Undefined unless the file turns out to have
+/// the size that it states, which one in /proc or one that is growing has not.
+Value readBySize(const Call& call, const std::string& path) {
+    Descriptor own;
+    const Descriptor& file = servicesOf(call).kept<LockKeepingReader>().open(path, own);
+    struct stat status {};
+    if (!file || fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+        return {};
+    const auto size = static_cast<std::size_t>(status.st_size);
+    call.heap.budget.require(size);
+    char* bytes = nullptr;
+    Value text = String::makeBlank(call.heap, size, bytes);
+    std::array<char, 1> more{};
+    return readAt(file.get(), 0, {bytes, size}) == size && readAt(file.get(), size, more) == 0 ? text : Value();
+}
+
 Value readWhole(Call& call) {
     const std::string path = pathArgument(call, 0);
     if (hasWriteAheadLog(path))
         servicesOf(call).warn(concat("readfile: the newest rows of the database ", printable(path),
                                      " are in its log, and not in these bytes; copyfile makes a whole copy"));
-    return makeString(call.heap, contentsOf(call, path));
+    Value text = readBySize(call, path);
+    return text.isUndefined() ? makeString(call.heap, contentsOf(call, path)) : text;
 }
 
 Value readLines(Call& call) {

@@ -7,6 +7,7 @@
 #include "support/web/headers.hpp"
 #include "support/web/notices.hpp"
 
+#include <sodium/core.h>
 #include <sodium/crypto_generichash.h>
 
 #include <algorithm>
@@ -17,6 +18,9 @@ namespace {
 
 /// A page makes its bytes anew for each request, so only they can tell whether two parts belong together.
 std::string versionOfBytes(const Body& body, Budget& budget) {
+    // The set-up chooses faster code for the same hash, which repays it only for a large body.
+    if (constexpr std::size_t large = std::size_t{1} << 20U; body.size() > large && sodium_init() < 0)
+        fail("libsodium cannot start");
     std::array<char, crypto_generichash_BYTES_MIN> hash{};
     crypto_generichash_state state;
     crypto_generichash_init(&state, nullptr, 0, hash.size());
