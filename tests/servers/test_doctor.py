@@ -125,6 +125,14 @@ class Doctor(unittest.TestCase):
         self.site.configure("[/another/site\ndebugip = 127.0.0.1")
         self.assertEqual(self.page("").status, 500)
 
+    def test_the_page_under_fastcgi_and_serve(self):
+        give_to_server(self.site.data)
+        for kind, local in {"nginx-fastcgi": "debugip = 127.0.0.1", "serve": ""}.items():
+            self.site.write(".heitml", local)
+            with running(kind, self.site.root, self.site.config) as web:
+                self.assertIn("No faults.", web.request("/?heitml-doctor").text)
+                self.assertEqual(web.request("/").text, "the page")
+
     def test_the_one_file_gives_the_page_under_apache(self):
         self.site.write("notes/index.hei", "the page")
         self.site.write("notes/.heitml", f"root = on\ndebugip = 127.0.0.1\ndatadir = {self.site.data}\nmaxtime = soon")

@@ -5,7 +5,7 @@ import subprocess
 import unittest
 import urllib.parse
 
-from support.program import HEITML, Site, folder
+from support.program import HEITML, PROJECT, Site, folder
 from support.servers import running
 
 SHOW = '<let contenttype("application/json")><? tuple(sitepath("/login.hei"), sitepath("/"))>'
@@ -29,7 +29,7 @@ class Addresses(unittest.TestCase):
         wanted = [top + "/login.hei", top + ("/index.hei" if "cgi-bin" in top else "/")]
         pages = {"/index.hei": 200, "/notes/deep.hei": 200, "/notes/deep.hei/notes/deep.hei": 200, "/notes/broken.hei": 500}
         if clean:
-            pages |= {"/notes/deep": 200, "/docs/a": 200, "/docs/notes/b%20c/d/": 200, "/no/such/page": 404}
+            pages |= {"/notes/deep": 200, "/docs/a.css": 200, "/docs/notes/b%20c/d/": 200, "/no/such/page": 404}
         for page, status in pages.items():
             reply = web.request(base + page)
             self.assertEqual((reply.status, reply.header("Content-Type")), (status, "application/json"), (base, page, reply.log))
@@ -38,16 +38,27 @@ class Addresses(unittest.TestCase):
     def test_at_the_top_and_in_folders(self):
         for name in ["", "notes/my site"]:
             write_site(self.site.root / name)
-        for kind in ["apache", "apache-fastcgi", "nginx-fastcgi"]:
+        for kind in ["apache", "apache-fastcgi", "nginx-fastcgi", "serve"]:
             with self.subTest(kind), running(kind, self.site.root, self.site.config, routes=True) as web:
                 self.expect(web, "")
                 self.expect(web, "/notes/my%20site")
 
     def test_under_an_alias(self):
         write_site(self.path / "elsewhere")
-        extra = f"Alias /a/b {self.path}/elsewhere\n<Directory {self.path}/elsewhere>\nRequire all granted\n</Directory>"
-        with running("apache", self.site.root, self.site.config, extra=extra) as web:
-            self.expect(web, "/a/b", clean=False)
+        extra = (f"Alias /a/b {self.path}/elsewhere\n<Directory {self.path}/elsewhere>\nRequire all granted\n"
+                 + (PROJECT / "apache-conf/heitml-routes.conf").read_text() + "</Directory>")
+        with running("apache", self.site.root, self.site.config, extra=extra, routes=True) as web:
+            self.expect(web, "/a/b")
+
+    def test_under_heitml_test_and_in_a_job(self):
+        self.site.write(".heitml", "root = on\nsiteurl = https://example.org/notes")
+        self.site.write("a/page.hei", '<let enqueue("job.heitml")><p>at <? sitepath("/x")>.</p>')
+        for place in ["", "a/"]:
+            self.site.write(place + "job.heitml", '<mail to="a@example.org" from="b@example.org" subject=sitepath("/x")>.</mail>')
+        self.site.write("tests/a.heitml", '<visit "/a/page.hei"><expecttext "at /x."><let runjobs()>'
+                                          '<if sentmail()[0].subject != "/notes/x"><let error(sentmail()[0].subject)></if>')
+        done = subprocess.run([HEITML, "test", self.site.root], capture_output=True, text=True)
+        self.assertIn("1 passed", done.stdout, done.stdout + done.stderr)
 
     def test_in_a_cgi_bin(self):
         write_site(self.site.root / "notes")
