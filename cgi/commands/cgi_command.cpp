@@ -4,6 +4,7 @@
 #include "cgi/request/gateway.hpp"
 #include "cgi/request/joining_writer.hpp"
 #include "cgi/request/response_text.hpp"
+#include "support/system/body_file.hpp"
 #include "support/system/files.hpp"
 
 #include <poll.h>
@@ -45,7 +46,9 @@ bool send(const Response& response) {
     log.flush();
     JoiningWriter output(STDOUT_FILENO);
     putHead(response, output);
-    const bool isWhole = putBody(response, output, log);
+    const bool isWhole = BodyFile::holds(response.body) && output.flush()
+                             ? putBody(BodyFile::sendDirectly(response.body, STDOUT_FILENO), output, log)
+                             : putBody(response.body, output, log);
     log.flush();
     return output.flush() && isWhole;
 }

@@ -126,7 +126,7 @@ int runCommand(Arguments arguments, const std::string& program) {
         return true;
     };
     print(showsHeaders ? headOf(response) : "");
-    if (!forEachPiece(response.body, print))
+    if (!forEachPiece(BodyFile::sendDirectly(response.body, STDOUT_FILENO), print))
         fail("the response is cut short, as its file could not be read to the end");
     if (!followsStatus || response.status < 400)
         return EXIT_SUCCESS;

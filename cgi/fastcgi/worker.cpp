@@ -223,7 +223,7 @@ bool Worker::serve(Descriptor head, bool isRefused) {
     StreamWriter output(request.out);
     putAllButBody(response, log, output);
     if (response)
-        putBody(*response, output, log);
+        putBody(response->body, output, log);
     ownLog.flush();
     // Told to close it, libfcgi would wait up to two seconds for the web server to do so first.
     const bool isKept = std::exchange(request.keepConnection, 1) != 0;

@@ -41,12 +41,12 @@ std::string headOf(const Response& response) {
     return std::move(writer.text);
 }
 
-bool putBody(const Response& response, TextWriter& writer, TextWriter& log) {
+bool putBody(const Body& body, TextWriter& writer, TextWriter& log) {
     const auto put = [&](std::string_view piece) {
         writer.put(piece);
         return !writer.hasFailed();
     };
-    if (forEachPiece(response.body, put) || writer.hasFailed())
+    if (forEachPiece(body, put) || writer.hasFailed())
         return true;
     log.put("heitml: error: the response is cut short, as its file could not be read to the end\n");
     return false;

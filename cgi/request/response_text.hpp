@@ -29,7 +29,7 @@ protected:
 void putHead(const Response& response, TextWriter& writer);
 std::string headOf(const Response& response);
 /// False if the body's file has become shorter than its Content-Length says, for which the log gets a line.
-bool putBody(const Response& response, TextWriter& writer, TextWriter& log);
+bool putBody(const Body& body, TextWriter& writer, TextWriter& log);
 /// The warnings and the error, each ending its line.
 void putLog(const Response& response, TextWriter& writer, bool colour = false);
 std::string logOf(const Response& response, bool colour = false);

@@ -6,12 +6,13 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <new>
 
 namespace heitml {
 
 std::span<char> SpilledText::store(std::string_view text, std::size_t room) {
-    constexpr std::size_t mostSpareRoom = std::size_t{1} << 20U;
+    constexpr std::size_t mostSpareRoom = std::size_t{256} << 10U;
     const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
     const std::size_t stored = text.size() / page * page;
     if (stored > file_->size())
@@ -26,14 +27,24 @@ std::span<char> SpilledText::store(std::string_view text, std::size_t room) {
     if (memory == failed)
         throw std::bad_alloc();
     const std::span fresh(static_cast<char*>(memory), stored + writable);
-    // Spare room is sure to be filled, and one call is cheaper than a fault for each page.
-    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED | (room <= spare ? MAP_POPULATE : 0);
+    const std::span oldRoom = mapping_.subspan(readOnlySize_);
+    char* const newRoom = fresh.data() + stored;
+    // Moving the same pages along spares a fault and a clearing for each, and they stay in the processor's cache.
+    const bool movesRoom = oldRoom.size() == writable && stored >= readOnlySize_;
     if ((stored > 0 && mmap(memory, stored, PROT_READ, MAP_SHARED | MAP_FIXED, file_->descriptor(), 0) == failed) ||
-        mmap(fresh.data() + stored, writable, PROT_READ | PROT_WRITE, flags, -1, 0) == failed) {
+        (movesRoom ? mremap(oldRoom.data(), writable, writable, MREMAP_MAYMOVE | MREMAP_FIXED, newRoom) == failed
+                   : mprotect(newRoom, writable, PROT_READ | PROT_WRITE) != 0)) {
         munmap(memory, fresh.size());
         throw std::bad_alloc();
     }
-    std::ranges::copy(rest, fresh.data() + stored);
+    if (movesRoom) {
+        std::memmove(newRoom, newRoom + (stored - readOnlySize_), rest.size());
+        // The addresses that it has left may be another thread's by now.
+        mapping_ = mapping_.first(readOnlySize_);
+        budget_.refund(writable);
+    } else {
+        std::ranges::copy(rest, newRoom);
+    }
     unmap();
     mapping_ = fresh;
     readOnlySize_ = stored;

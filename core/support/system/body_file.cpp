@@ -3,6 +3,7 @@
 #include "support/system/spill_file.hpp"
 
 #include <sys/mman.h>
+#include <sys/sendfile.h>
 
 #include <algorithm>
 #include <new>
@@ -40,6 +41,19 @@ Body BodyFile::partOf(Body body, std::size_t start, std::size_t size) {
         body.sizeInFile_ = size;
     }
     return body;
+}
+
+Body BodyFile::sendDirectly(const Body& body, int target) {
+    Body rest = body;
+    while (rest.sizeInFile_ > 0) {
+        auto offset = static_cast<off_t>(rest.startInFile_);
+        const ssize_t count = sendfile(target, rest.file_->file_.get(), &offset, rest.sizeInFile_);
+        if (count <= 0)
+            break;
+        rest.startInFile_ += static_cast<std::size_t>(count);
+        rest.sizeInFile_ -= static_cast<std::size_t>(count);
+    }
+    return rest;
 }
 
 BodyFile::~BodyFile() {

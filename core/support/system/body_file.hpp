@@ -20,6 +20,11 @@ public:
     /// Of any body. The part must lie inside it.
     static Body partOf(Body body, std::size_t start, std::size_t size);
 
+    static bool holds(const Body& body) { return body.file_ != nullptr; }
+    /// Lets the system send a body's file without a copy. Gives what it would not send, for the caller to try by
+    /// writing.
+    static Body sendDirectly(const Body& body, int target);
+
     BodyFile(Descriptor file, std::size_t size) : file_(std::move(file)), size_(size) {}
     BodyFile(const BodyFile&) = delete;
     BodyFile& operator=(const BodyFile&) = delete;
