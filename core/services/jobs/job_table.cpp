@@ -21,7 +21,7 @@ using namespace std::chrono_literals;
 
 constexpr std::string_view jobsTable = "heitml_jobs";
 constexpr std::string_view selectJobs =
-    "select kind, file, origin, id, site, state, due, tries, error, created from heitml_jobs where version = 1";
+    "select kind, file, origin, id, site, state, due, tries, error, created from heitml_jobs";
 /// From the claim until the worker has its lock, and from then on between two looks at that lock.
 constexpr auto timeBetweenLooks = 3s;
 
@@ -159,9 +159,13 @@ std::optional<Job> JobTable::first(JobTime dueBy, bool locksRow) {
     const bool hasRowLocks = database.features().hasFineLocks;
     if (locksRow && !hasRowLocks)
         database.lock(0);
-    const Value rows = database.query(concat(selectJobs, " and due <= ? and site in ('', ?) order by due limit 1",
-                                             locksRow && hasRowLocks ? " for update skip locked" : ""),
-                                      {time(dueBy), text(services_.config.site)});
+    // A queue fills faster than its statistics are renewed. Without them PostgreSQL expects next to no row to pass a
+    // plain test for equality, and sorts the whole table. Of a CASE it expects more, and reads the index.
+    constexpr std::string_view earliest = " where due <= ? and case when version = 1 and site in ('', ?) then 1 else 0 "
+                                          "end > 0 order by due limit 1";
+    const Value rows =
+        database.query(concat(selectJobs, earliest, locksRow && hasRowLocks ? " for update skip locked" : ""),
+                       {time(dueBy), text(services_.config.site)});
     return rows.asObject().size() > 0 ? std::optional(jobInRow(rows.asObject()[0])) : std::nullopt;
 }
 
@@ -256,9 +260,9 @@ std::vector<Job> JobTable::list(std::string_view state, std::int64_t limit) {
     std::vector<Job> jobs;
     if (!exists())
         return jobs;
-    const Value rows = database.query(
-        concat(selectJobs, " and state = ? order by ", state == Job::failed ? "created desc" : "due", " limit ", limit),
-        {text(state)});
+    const Value rows = database.query(concat(selectJobs, " where version = 1 and state = ? order by ",
+                                             state == Job::failed ? "created desc" : "due", " limit ", limit),
+                                      {text(state)});
     for (const Value& row : rows.asObject().values())
         jobs.push_back(jobInRow(row));
     return jobs;
