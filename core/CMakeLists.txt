@@ -13,6 +13,16 @@ target_link_libraries(heitml_core PRIVATE heitml::abseil heitml::curl heitml::de
                                           heitml::pcre2 heitml::postgres heitml::rapidjson heitml::sodium
                                           heitml::sqlite heitml::utf8proc ${CMAKE_DL_LIBS})
 
+# CLDR's formats are taken from ICU while building, so that no host needs it.
+add_executable(heitml-write-locales ../scripts/locales/write_table.cpp)
+set_target_properties(heitml-write-locales PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(heitml-write-locales PRIVATE .)
+target_compile_options(heitml-write-locales PRIVATE -O0 -U_FORTIFY_SOURCE -fno-sanitize=all)
+target_link_libraries(heitml-write-locales PRIVATE heitml::icu ${CMAKE_DL_LIBS})
+set(localeTable ${CMAKE_CURRENT_BINARY_DIR}/locale_table.cpp)
+add_custom_command(OUTPUT ${localeTable} COMMAND heitml-write-locales ${localeTable} DEPENDS heitml-write-locales)
+target_sources(heitml_core PRIVATE ${localeTable})
+
 # GCC would merge the handlers' jumps into one, which undoes threaded dispatch.
 set_source_files_properties(runtime/interpreter/dispatch.cpp PROPERTIES
   COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fno-gcse;-fno-crossjumping>")

@@ -40,6 +40,8 @@ heitml_find(rapidjson HEADER rapidjson/reader.h PACKAGE rapidjson-dev INLINE)
 heitml_find(sodium HEADER sodium.h LIBRARY sodium PACKAGE libsodium-dev)
 heitml_find(sqlite HEADER sqlite3.h LIBRARY sqlite3 PACKAGE libsqlite3-dev)
 heitml_find(utf8proc HEADER utf8proc.h LIBRARY utf8proc PACKAGE libutf8proc-dev)
+# Only the build runs it. The programs get a table of its data, and so carry its notice.
+heitml_find(icu HEADER unicode/numberformatter.h LIBRARY icui18n icuuc icudata PACKAGE libicu-dev)
 # Headers only: these are loaded on first use.
 heitml_find(brotli HEADER brotli/decode.h PACKAGE libbrotli-dev)
 heitml_find(crypt HEADER crypt.h PACKAGE libcrypt-dev)

@@ -7,8 +7,11 @@
 
 namespace heitml {
 
+BuiltinTable languageFunctions();
+BuiltinTable localFunctions();
 BuiltinTable markdownFunctions();
 
-inline constexpr auto formatGroups = std::to_array<BuiltinGroup>({markdownFunctions});
+inline constexpr auto formatGroups =
+    std::to_array<BuiltinGroup>({languageFunctions, localFunctions, markdownFunctions});
 
 } // namespace heitml

@@ -26,6 +26,8 @@ public:
 
     /// Null unless it was sent from the form of that identity, and that form may show it to this visitor.
     [[nodiscard]] const Ticket* ticketFor(std::string_view identity) const;
+    /// Those of the ticket that was sent, which may be forged.
+    [[nodiscard]] std::string_view facts() const { return ticket_ ? std::string_view(ticket_->facts) : ""; }
     /// False if it may only be shown, to be sent again: its visitor's session or cookie is gone, or it is too old.
     [[nodiscard]] bool isCurrent() const { return isCurrent_; }
     /// Its form will answer it. After beginWork(), that form has refused it after all.

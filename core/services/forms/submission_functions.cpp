@@ -101,6 +101,7 @@ Value beginWork(Call& call) {
 }
 
 Value setSubmissionTexts(Call& call) {
+    call.object(0).set("_language", call[1]);
     submissionOf(call).texts = Value::share(call.object(0));
     return {};
 }
@@ -120,7 +121,8 @@ constexpr auto submissionTable = std::to_array<Builtin>({
     {"_submissionfor", "identity", submissionFor},
     {"_takesubmission", "", takeSubmission},
     {"_beginwork", "destination, isrepeatable", beginWork},
-    {"_setsubmissiontexts", "texts", setSubmissionTexts},
+    {"_sentfacts", "", [](Call& call) { return makeString(call.heap, submissionOf(call).facts()); }},
+    {"_setsubmissiontexts", "texts, language", setSubmissionTexts},
 });
 
 } // namespace

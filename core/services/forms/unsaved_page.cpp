@@ -47,6 +47,7 @@ std::optional<std::string> labelFor(std::string_view name, const Object& labels)
 
 std::string_view visitorText(const Value& texts, std::string_view key) {
     static constexpr auto english = std::to_array<std::pair<std::string_view, std::string_view>>({
+        {"_language", "en"},
         {"unsavedTitle", "Not saved"},
         {"unsavedReason", "What you sent was not saved, because its form is no longer open to you."},
         {"unsavedTyped", "This is what you typed. Copy what you need before you go on."},
@@ -74,7 +75,7 @@ void writeUnsavedPage(Services& services, const Unsaved& unsaved) {
     };
     const auto text = [&](std::string_view key) { return visitorText(unsaved.texts, key); };
 
-    write("<!DOCTYPE html>\n<html lang=\"", unsaved.texts.isObject() ? services.config.language : "en",
+    write("<!DOCTYPE html>\n<html lang=\"", text("_language"),
           "\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
           "<meta name=\"color-scheme\" content=\"light dark\">\n");
     write("<title>", text("unsavedTitle"), concat("</title>\n<style>", unsavedStyle, "</style>\n"));

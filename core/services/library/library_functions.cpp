@@ -69,7 +69,6 @@ Value isResultWanted(Call& call) {
 
 constexpr auto libraryTable = std::to_array<Builtin>({
     {"_enclosing", "classname, level?", findEnclosing},
-    {"_language", "", [](Call& call) { return makeString(call.heap, servicesOf(call).config.language); }},
     {"_pagerule", "name", [](Call& call) { return Value::boolean(call.heap.rules.has(call.text(0))); }},
     {"_callpath", "", nameCallPath},
     {"_pageversion", "", pageVersion},
