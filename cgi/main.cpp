@@ -39,6 +39,8 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
                               and the ID failed stands for all that have failed.
   doctor [DIR]                Report on the site's configuration, data, database,
                               mail and libraries, and name the cure of each fault.
+  translate [DIR] [--library] Collect the site's texts in .languages/messages.pot, and
+      [--output FILE]         with --library those of forms and lists too.
   lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N] [--max-workers N]
                               Answer FastCGI requests on host:port or a socket path.
@@ -89,6 +91,8 @@ int dispatch(Arguments arguments, const std::string& program) {
         return restoreCommand(arguments.subspan(1), program);
     if (command == "status")
         return statusCommand(arguments.subspan(1));
+    if (command == "translate")
+        return translateCommand(arguments.subspan(1), program);
     if (command == "jobs")
         return jobsCommand(arguments.subspan(1), program);
     if (command == "work")
@@ -97,7 +101,7 @@ int dispatch(Arguments arguments, const std::string& program) {
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
     for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore",
-                                         "doctor", "work", "jobs", "status", "lsp"})
+                                         "doctor", "work", "jobs", "translate", "status", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

@@ -22,6 +22,7 @@ int workCommand(Arguments arguments, const std::string& program);
 int jobsCommand(Arguments arguments, const std::string& program);
 /// Becomes the development program, with that tool.
 int developCommand(std::string_view tool, Arguments arguments);
+int translateCommand(Arguments arguments, const std::string& program);
 int statusCommand(Arguments arguments);
 int fastCgiCommand(Arguments arguments, const std::string& program);
 
