@@ -17,8 +17,6 @@ std::optional<std::string> constantTextOf(const Node* node) {
         return std::nullopt;
     if (node->kind == NodeKind::String)
         return std::string(node->text);
-    if (node->kind == NodeKind::Attribute)
-        return constantTextOf(node->optional(0));
     if (node->kind != NodeKind::Arithmetic || node->operation != Operator::Add)
         return std::nullopt;
     const auto left = constantTextOf(node->optional(0));

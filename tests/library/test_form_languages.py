@@ -4,7 +4,8 @@ import random
 from support.in_place import InPlaceTest, did, texts
 
 LANGUAGES = "en de de-CH fr es pt-BR sv pl ru hi en-IN ar-EG fa bn he ja tr tlh".split()
-HEAD = '<include sesform.hei><include dbs.hei><let setlanguage(ff.language ?? "de")>'
+HEAD = '<include sesform.hei><include dbform.hei><include dbdisplay.hei><include dbcontainer.hei>' \
+    '<let setlanguage(cookie("language") ?? "de")>'
 PRICES = """create table prices (id integer primary key, name varchar(20), price decimal(10,3), weight real, year integer, day date);
 insert into prices values (1, 'Tea', 1.234, 1234.5, 2026, '2026-03-01')"""
 
@@ -13,7 +14,17 @@ def form(fields, action="tojson(values)"):
     return f'{HEAD}<sesform>{fields}<formaction "Go" values>{did(action)}</formaction></sesform>'
 
 
-class Fields(InPlaceTest):
+class SwitchingTest(InPlaceTest):
+    def get(self, source, language="de"):
+        self.site.cookies["language"] = language
+        return super().get(source)
+
+    def press(self, page, label, language="de", **values):
+        self.site.cookies["language"] = language
+        return super().press(page, label, **values)
+
+
+class Fields(SwitchingTest):
     def test_what_a_field_shows_it_reads_back_in_any_language(self):
         chance = random.Random(1)
         for drawn in LANGUAGES:
@@ -29,8 +40,8 @@ class Fields(InPlaceTest):
                 numbers.append(f'string(values.n{index}) == string({value})')
             with self.subTest(drawn):
                 self.sql("delete from done")
-                page = self.get(form(fields, f'(({" && ".join(numbers)}) ? "same" : tojson(values))'), "language=" + drawn)
-                answer = self.press(page, "Go", query="language=" + chance.choice([drawn, "en", "de"]))
+                page = self.get(form(fields, f'(({" && ".join(numbers)}) ? "same" : tojson(values))'), language=drawn)
+                answer = self.press(page, "Go", language=chance.choice([drawn, "en", "de"]))
                 self.assertEqual((answer.messages, self.done()), ([], ["same"]))
 
     def test_what_localnumber_writes_can_be_typed(self):
@@ -38,8 +49,8 @@ class Fields(InPlaceTest):
             with self.subTest(language):
                 self.sql("delete from done")
                 page = self.get(form('<fielddecimal "a"><q><? localnumber(decimal("-1234567.50"))></q>', "string(values.a)"),
-                                "language=" + language)
-                self.press(page, "Go", query="language=" + language, a=texts(page, tag="q")[0])
+                                language=language)
+                self.press(page, "Go", language=language, a=texts(page, tag="q")[0])
                 self.assertEqual(self.done(), ["-1234567.50"])
 
     def test_input_is_read_as_the_form_was_drawn(self):
@@ -47,18 +58,18 @@ class Fields(InPlaceTest):
             with self.subTest(drawn + sent):
                 self.sql("delete from done")
                 own, other = ("1,234", "1.234") if drawn == "de" else ("1.234", "1,234")
-                page = self.get(form('<fieldreal "a" value=1.234><fielddecimal "b" places=2>', "string(values.a)"), "language=" + drawn)
+                page = self.get(form('<fieldreal "a" value=1.234><fielddecimal "b" places=2>', "string(values.a)"), language=drawn)
                 self.assertEqual(page.control("a")["value"], own)
                 for _ in range(2):
-                    page = self.press(page, "Go", query="language=" + sent, a=other, b=own)
+                    page = self.press(page, "Go", language=sent, a=other, b=own)
                     self.assertEqual(len(page.messages), 2)
-                self.press(page, "Go", query="language=" + sent, a=own, b="")
+                self.press(page, "Go", language=sent, a=own, b="")
                 self.assertEqual(self.done(), ["1.234"])
 
     def test_lines_are_read_as_they_were_drawn(self):
         page = self.get(form('<fieldrows "lines" value=[{a: 1.234}]><fieldreal "a"></fieldrows>'))
-        self.assertEqual(page.control("lines.0.a")["value"], "1,234")
-        self.press(page, "Go", query="language=en")
+        self.assertEqual([control["value"] for control in page.all(tag="input", inputmode="decimal")], ["1,234"])
+        self.press(page, "Go", language="en")
         self.assertEqual(self.done(), ['{"lines":[{"a":1.234}]}'])
 
     def test_limits_and_displayed_values(self):
@@ -79,7 +90,7 @@ class Fields(InPlaceTest):
         self.site.write(".languages/de.po", 'msgid "Submit"\nmsgstr "Los"\nmsgid "Remove"\nmsgstr "Umziehen"\n'
                         'msgctxt "heitml"\nmsgid "Remove"\nmsgstr "Weg"\nmsgid "Add a line"\nmsgstr "Mehr"')
         page = self.get(HEAD + '<def sitetexts language><return {addLine: language}></def>'
-                        '<sesform><fieldrows "l"><fieldtext "a"></fieldrows><formbutton/></sesform>', "language=de-AT")
+                        '<sesform><fieldrows "l"><fieldtext "a"></fieldrows><formbutton/></sesform>', language="de-AT")
         self.assertLessEqual({"Los", "Weg", "de-at"}, set(texts(page, tag="button")))
 
     def test_older_editions_keep_their_notation(self):
@@ -88,29 +99,29 @@ class Fields(InPlaceTest):
         self.assertEqual((page.control("a")["value"], texts(page, class_="field-value")), ("1.5", ["1234.5"]))
 
 
-class Tables(InPlaceTest):
+class Tables(SwitchingTest):
     def setUp(self):
         super().setUp()
         self.sql(PRICES)
 
     def test_cells(self):
         for head, cells in [(HEAD, ["1,234", "1.234,5", "2026", "01.03.2026"]),
-                            ("<include dbs.hei>", ["1.234", "1234.5", "2026", "2026-03-01"])]:
+                            ("<include dbform.hei><include dbdisplay.hei><include dbcontainer.hei>", ["1.234", "1234.5", "2026", "2026-03-01"])]:
             for tag in ['<dbdisplay relation="prices"></dbdisplay>', '<dbcontainer relation="prices" key=1></dbcontainer>']:
                 self.assertEqual(texts(self.get(head + tag), tag="td")[2:], cells)
 
     def test_a_switch_neither_changes_a_row_nor_makes_a_conflict(self):
         self.sql("create trigger noted after update of price, weight on prices begin insert into done values ('written'); end")
         for drawn, sent, label in [("de", "en", "Speichern"), ("en", "de", "Save")]:
-            page = self.get(HEAD + '<dbform relation="prices" key=1></dbform>', "language=" + drawn)
+            page = self.get(HEAD + '<dbform relation="prices" key=1></dbform>', language=drawn)
             self.assertEqual(page.control("price")["value"], "1,234" if drawn == "de" else "1.234")
-            answer = self.press(page, label, query="language=" + sent, name=sent)
+            answer = self.press(page, label, language=sent, name=sent)
             self.assertEqual((answer.reply.status, answer.messages), (303, []))
             self.assertEqual((self.rows("select name, price, weight from prices"), self.done()), ([(sent, 1.234, 1234.5)], []))
 
     def test_after_a_switch_an_untouched_control_takes_the_other_visitors_value(self):
         page = self.get(HEAD + '<dbform relation="prices" key=1></dbform>')
         self.sql("update prices set price = 2.345")
-        conflict = self.press(page, "Speichern", query="language=en", name="Mine")
-        self.press(conflict, "Save", query="language=en")
+        conflict = self.press(page, "Speichern", language="en", name="Mine")
+        self.press(conflict, "Save", language="en")
         self.assertEqual(self.rows("select name, price from prices"), [("Mine", 2.345)])

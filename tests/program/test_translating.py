@@ -153,7 +153,7 @@ class Template(LanguageTest):
 
     def test_gettext_takes_it_and_the_page_takes_the_result(self):
         self.site.write("parts/layout.heitml", '<def unused a=translate("Usual")><frame><? translate("May", context="month")></def>')
-        self.site.write("jobs/mail.heitml", '<translate text="A job">')
+        self.site.write("jobs/mail.heitml", '<? translate(text="A job")>')
         self.site.write("tests/a.heitml", '<? translate("A test")>')
         page = r'''<def frame></def><include parts/layout.heitml>
             <? translate("Say \"ü\"\n" + "\\ {") + translate("{n} file", {n: 2}, plural="{n} files") + translate(ff.x ?? "")>
@@ -168,7 +168,7 @@ class Template(LanguageTest):
         self.run_tool("msgfmt", "--check", "pl.po", "-o", "pl.mo")
         self.run_tool("msgen", "messages.pot", "-o", "en.po")
         self.run_tool("msgfilter", "--keep-header", "-i", "en.po", "-o", "en.po", "tr", "a-m", "A-M")
-        self.assertEqual(" ".join(self.output(page).split()), r"SAy &quot;ü&quot; \ {2 FILEs <!-- -->MAyMAy")
+        self.assertEqual(" ".join(self.output(page).split()), r'SAy "ü" \ {2 FILEs <!-- -->MAyMAy')
 
     def test_a_page_with_an_error_leaves_the_template_alone(self):
         self.site.write(".languages/messages.pot", "old")
