@@ -185,6 +185,7 @@ constexpr auto all = std::to_array<Target>({
     {"multipart", readMultipart},
     {"configuration", readConfiguration},
     {"session", readSessionRecord},
+    {"catalogue", readCatalogue},
     {"csv", readCsv},
     {"time", readTime},
     {"routes", findRoutes},

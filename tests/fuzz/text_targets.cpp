@@ -1,5 +1,8 @@
 #include "tests/fuzz/text_targets.hpp"
 
+#include "services/formats/catalogue.hpp"
+#include "support/failure.hpp"
+#include "support/unicode.hpp"
 #include "tests/unit/pages.hpp"
 
 #include <stdexcept>
@@ -29,6 +32,20 @@ void requireNoError(const std::string& page, std::string_view input) {
 }
 
 } // namespace
+
+void readCatalogue(std::string_view input) {
+    try {
+        const Catalogue catalogue("fuzz.po", input);
+        for (const SourceText& source : {SourceText{"a"}, SourceText{"a", "c"}, SourceText{"a", {}, 0},
+                                         SourceText{"a", {}, 5}, SourceText{"a", {}, UINT64_MAX}})
+            if (const std::string* const text = catalogue.find(source);
+                text != nullptr && (text->empty() || !isValidUtf8(*text)))
+                throw std::logic_error("a translation is UTF-8, and not empty");
+    } catch (const Failure& failure) {
+        if (failure.error.location.line < 1)
+            throw std::logic_error("an error names its line: " + failure.error.message);
+    }
+}
 
 void readCsv(std::string_view input) {
     static const std::string page = fileWith("csv.hei", R"(<forin header tuple(true, false)>

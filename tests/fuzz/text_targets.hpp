@@ -5,6 +5,7 @@
 
 namespace heitml::fuzz {
 
+void readCatalogue(std::string_view input);
 void readCsv(std::string_view input);
 /// The first line is a time, and the rest a format.
 void readTime(std::string_view input);

@@ -80,6 +80,11 @@ class Fields(SwitchingTest):
         self.assertIn("mindestens 1000,5", first)
         self.assertIn("01.03.2026", second)
 
+    def test_a_refused_action_takes_its_choice_of_language_back(self):
+        page = self.get(HEAD + '<sesform><formaction "Go"><let setlanguage("fr"); formrefuse("No.")></formaction></sesform>'
+                        "[<? currentlanguage()>]")
+        self.assertSays(self.press(page, "Go"), "[de]")
+
     def test_the_page_for_a_form_that_is_gone(self):
         page = self.get(form('<fieldtext "a">'))
         self.site.write("page.hei", HEAD)

@@ -2,9 +2,12 @@
 import gettext
 import json
 import subprocess
+import time
 
 from support.forms import SiteTest
-from support.program import HEITML, tool
+from support.jobs import JobSite
+from support.program import HEITML, folder, tool, wait_until
+from support.worker import worker
 
 RULES = {
     "pl": "nplurals=3; plural=(n==1 ? 0 : n%10>=2 && n%10<=4 && (n%100<10 || n%100>=20) ? 1 : 2);",
@@ -53,6 +56,14 @@ class Choosing(LanguageTest):
         self.assertEqual(self.output('<? currentlanguage()> <let setlanguage("ZH_hant_tw")><? currentlanguage()> '
                                      "<let setlanguage(null)><? currentlanguage()>"), "de-AT zh-Hant-TW de-AT")
 
+    def test_a_job_chooses_for_itself_alone(self):
+        site = JobSite(self.enterContext(folder()))
+        site.start_empty()
+        site.write(".languages/de.po", entry("Invoice", "Rechnung"))
+        site.write("jobs/mail.heitml", '<let logmessage(translate("Invoice")); setlanguage(ff.language); logmessage(translate("Invoice"))>')
+        site.output('<let setlanguage("de")><forin n, [1, 2]><let enqueue("jobs/mail.heitml", {language: currentlanguage()})></forin>')
+        self.assertEqual([line.partition("note: ")[2] for line in site.work().splitlines() if "note: " in line], ["Invoice", "Rechnung"] * 2)
+
     def test_a_tag_opens_nothing_but_a_catalogue(self):
         self.site.write("secret.po", entry("a", "secret"))
         self.site.write(".languages/de.po", entry("a", "b"))
@@ -69,6 +80,14 @@ class Catalogues(LanguageTest):
                          ["Jänner", "Mai", "June", ""])
         self.site.write(".languages/de-AT.po", "")
         self.assertFails('<let setlanguage("de-AT")><? translate("a")>', "two catalogues")
+
+    def test_a_worker_sees_a_change_and_keeps_no_choice(self):
+        with worker(self.site) as process:
+            for translation in ["one", "two"]:
+                path = self.site.write(".languages/de.po", entry("a", translation))
+                for age in [0, 0.2]:
+                    wait_until(lambda: time.time() > path.stat().st_ctime + age, "the file is old enough to be kept")
+                    self.assertEqual(process.output('<? translate("a")> <let setlanguage("de")><? translate("a")>'), "a " + translation)
 
     def test_a_translation_and_its_values_are_text(self):
         self.site.write(".languages/en.po", entry("{a}", "<b>{a}</b> {b} {{c}} {none}{typo}"))

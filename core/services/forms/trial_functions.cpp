@@ -1,6 +1,7 @@
 // A trial is a `try` of the library's with `catch _undone`. Errors pass through it; _undotrial() ends it, and undoes
-// it: output, slots, flash messages and the database as for any `try`, and also variables, objects, the session and the
-// response's headers. What has left the process, such as mail or a file, stays.
+// it: output, slots, flash messages and the database as for any `try`, and also variables, objects, the session, the
+// language and the response's headers. What has left the process, such as mail or a file, stays.
+#include "services/formats/request_language.hpp"
 #include "services/forms/groups.hpp"
 #include "services/web/visitor_session.hpp"
 
@@ -17,7 +18,8 @@ public:
     /// The objects in `spared` are left as they will be, with all that only they lead to.
     Snapshot(Services& services, const Object& spared)
         : services_(services), memory_(services.heap.budget), session_(services.part<VisitorSession>().mark()),
-          headers_(services.response.headers), status_(services.response.status) {
+          headers_(services.response.headers), status_(services.response.status),
+          language_(services.part<RequestLanguage>().chosen) {
         for (const Value& value : spared.values())
             if (value.isObject())
                 seen_.insert(&value.asObject());
@@ -48,6 +50,7 @@ public:
         services_.part<VisitorSession>().rollBack(session_);
         services_.response.headers = headers_;
         services_.response.status = status_;
+        services_.part<RequestLanguage>().chosen = language_;
     }
 
 private:
@@ -89,6 +92,7 @@ private:
     VisitorSession::Mark session_;
     decltype(Response::headers) headers_;
     int status_;
+    std::optional<std::string> language_;
 };
 
 /// Trials do not nest.
