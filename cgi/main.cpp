@@ -41,6 +41,9 @@ constexpr std::string_view usage = R"(usage: heitml COMMAND ...
                               mail and libraries, and name the cure of each fault.
   translate [DIR] [--library] Collect the site's texts in .languages/messages.pot, and
       [--output FILE]         with --library those of forms and lists too.
+  user ACTION [--site DIR]    Manage accounts: list, add ADDRESS [ROLE ...], password
+                              ADDRESS, roles ADDRESS [ROLE ...], remove ADDRESS,
+                              import FILE.
   lsp                         Be a language server on standard input and output.
   fcgi [--listen ADDRESS] [--workers N] [--max-workers N]
                               Answer FastCGI requests on host:port or a socket path.
@@ -85,6 +88,8 @@ int dispatch(Arguments arguments, const std::string& program) {
         return migrateCommand(arguments.subspan(1), program);
     if (command == "doctor")
         return doctorCommand(arguments.subspan(1), program);
+    if (command == "user")
+        return userCommand(arguments.subspan(1), program);
     if (command == "backup")
         return backupCommand(arguments.subspan(1), program);
     if (command == "restore")
@@ -100,8 +105,8 @@ int dispatch(Arguments arguments, const std::string& program) {
     if (command == "test" || command == "lsp")
         return developCommand(command, arguments.subspan(1));
     NearestName nearest(command);
-    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "backup", "restore",
-                                         "doctor", "work", "jobs", "translate", "status", "lsp"})
+    for (const std::string_view known : {"run", "check", "serve", "fcgi", "new", "test", "migrate", "user", "backup",
+                                         "restore", "doctor", "work", "jobs", "translate", "status", "lsp"})
         nearest.consider(known);
     const std::string hint = nearest.suggestion();
     throw UsageError(concat("there is no command or page ", quote(command), hint.empty() ? "" : "; ", hint));

@@ -17,6 +17,7 @@ int newCommand(Arguments arguments);
 int backupCommand(Arguments arguments, const std::string& program);
 int restoreCommand(Arguments arguments, const std::string& program);
 int doctorCommand(Arguments arguments, const std::string& program);
+int userCommand(Arguments arguments, const std::string& program);
 int migrateCommand(Arguments arguments, const std::string& program);
 int workCommand(Arguments arguments, const std::string& program);
 int jobsCommand(Arguments arguments, const std::string& program);

@@ -97,7 +97,7 @@ void confine(const Setting& setting, const std::string& site, std::string_view g
         failAt(setting.location,
                concat("a local file cannot name a program (", setting.name, ") while the global file says secure=on"),
                "move the line to the site's [section] of the global file");
-    if (setting.name == "httphosts" || setting.name == "smtpurl")
+    if (setting.name == "httphosts" || setting.name == "smtpurl" || setting.name == "oidcissuer")
         failAt(setting.location,
                concat("a local file cannot name other hosts (", setting.name, ") while the global file says secure=on"),
                "move the line to the site's [section] of the global file");

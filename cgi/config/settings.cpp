@@ -192,6 +192,12 @@ void addSchedule(const Setting& setting, Config& config) {
     config.schedules.emplace_back(setting.name.substr(schedulePrefix.size()), setting.value);
 }
 
+void setAccountPage(const Setting& setting, Config& config) {
+    if (!setting.value.starts_with('/') || setting.value.find_first_of("?#") != std::string::npos)
+        reject(setting, "an address from the site's root, such as /account.hei");
+    config.accountPage = setting.value;
+}
+
 struct Option {
     std::string_view name;
     void (*apply)(const Setting& setting, Config& config);
@@ -262,6 +268,17 @@ constexpr auto options = std::to_array<Option>({
     {"guard", [](const Setting& line, Config& config) { config.guards.push_back(pathIn(line, line.value)); }},
     {"cors", setCors},
     {"siteurl", setSiteUrl},
+    {"logmail", [](const Setting& line, Config& config) { config.logMail = isOn(line); }},
+    {"accountpage", setAccountPage},
+    {"admin", [](const Setting& line, Config& config) { config.admin = line.value; }},
+    {"oidcissuer", [](const Setting& line, Config& config) {
+        if (std::string_view path = line.value; takeOrigin(path).empty())
+            reject(line, "the provider's address, such as https://accounts.example.com");
+        config.oidcIssuer = line.value;
+    }},
+    {"oidcclient", [](const Setting& line, Config& config) { config.oidcClient = line.value; }},
+    {"oidcsecret", [](const Setting& line, Config& config) { config.oidcSecret = line.value; }},
+    {"oidcname", [](const Setting& line, Config& config) { config.oidcName = line.value; }},
     {"httphosts", setHttpHosts},
     {"mailsender", [](const Setting& line, Config& config) { config.mailSender = line.value; }},
     {"smtpurl", [](const Setting& line, Config& config) { config.smtpUrl = line.value; }},

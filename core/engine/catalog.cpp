@@ -1,6 +1,7 @@
 #include "engine/catalog.hpp"
 
 #include "builtins/groups.hpp"
+#include "services/accounts/groups.hpp"
 #include "services/formats/groups.hpp"
 #include "services/forms/groups.hpp"
 #include "services/http/groups.hpp"
@@ -18,9 +19,9 @@
 namespace heitml {
 namespace {
 
-constexpr auto folders =
-    std::to_array<std::span<const BuiltinGroup>>({valueGroups, webGroups, formGroups, libraryGroups, sqlGroups,
-                                                  httpGroups, mailGroups, systemGroups, formatGroups, jobGroups});
+constexpr auto folders = std::to_array<std::span<const BuiltinGroup>>(
+    {valueGroups, webGroups, formGroups, libraryGroups, sqlGroups, httpGroups, mailGroups, systemGroups, accountGroups,
+     formatGroups, jobGroups});
 
 } // namespace
 

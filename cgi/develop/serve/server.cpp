@@ -73,6 +73,22 @@ void warnOfConfiguration(const Site& site) {
         writeAll(STDERR_FILENO, warning + "\n");
 }
 
+/// Links in mail lead to this server, and on a machine that cannot send mail they show in the terminal. The environment
+/// reaches the processes that run jobs too.
+void setOptionsForMail(const Site& site) {
+    setenv("HEITML_SITEURL", concat("http://127.0.0.1:", site.port).c_str(), 0);
+    try {
+        Request request = cgi::requestForFolder(site.root);
+        std::vector<std::string> warnings;
+        const Config config = cgi::configForCommand(request, site.program, warnings);
+        if (config.smtpUrl.empty() && config.sendmailProg == Config().sendmailProg &&
+            access(config.sendmailProg.c_str(), X_OK) != 0)
+            setenv("HEITML_LOGMAIL", "on", 0);
+    } catch (const Failure&) {
+        // It shows in the browser.
+    }
+}
+
 void* beginExchange(void* site, const char* target, MHD_Connection* connection) {
     return new Exchange(*static_cast<const Site*>(site), connection, target);
 }
@@ -94,6 +110,7 @@ MHD_Result continueExchange(void* /*unused*/, MHD_Connection* /*connection*/, co
 
 [[noreturn]] void serve(Site site) {
     const Descriptor listener = listenOnLoopback(site.port);
+    setOptionsForMail(site);
     // Before there are threads, which inherit the mask.
     const sigset_t signals = cgi::stopSignals();
     sigprocmask(SIG_BLOCK, &signals, nullptr);

@@ -67,6 +67,8 @@ ScratchData::~ScratchData() {
 void ScratchData::divert(Config& config) const {
     config.dataDir = folder_;
     config.autoMigrate = true;
+    // So that a test can follow the links in mail.
+    config.siteUrl = "http://localhost";
     config.dbName = usesServer(config) ? database_ : std::string(fileNameOf(config.dbName));
 }
 

@@ -1,5 +1,6 @@
 #include "db/migrations/migration_script.hpp"
 
+#include "db/account_tables.hpp"
 #include "db/migrations/migration_text.hpp"
 #include "db/statement_analysis.hpp"
 #include "support/unicode.hpp"
@@ -80,10 +81,13 @@ MigrationScript::MigrationScript(std::string bytes, Dialect dialect, std::string
     if (source && !isDump && dialect.system == System::Mysql)
         fail("it is the dump of another system", adviceOnSource_);
     bool isInOwnTransaction = false;
+    bool makesUsers = false;
     forEachStep([&](const Step& step) {
         const Words& head = step.head;
         refuseIfImpossible(step, database, isDump);
         looksUnfinished = step.isUnterminated;
+        if (head.startWith({"create", "table"}) && head.nameAt(2) == usersTable)
+            makesUsers = true;
         if (isFrame(step) && isAnyOf(head[0], {"begin", "start", "commit", "end"}))
             isInOwnTransaction = isAnyOf(head[0], {"begin", "start"});
         if (dialect.system != System::Sqlite)
@@ -97,6 +101,7 @@ MigrationScript::MigrationScript(std::string bytes, Dialect dialect, std::string
                                                        : source == System::Postgres && !has("dump complete");
     looksUnfinished = looksUnfinished || isInOwnTransaction || lacksLastLine;
     writesCatalogue = writesCatalogue && isDump;
+    needsAccountTables = !makesUsers && has(usersTable);
     lacksSettings = isDump && text_.starts_with("/*") && !has("@OLD_SQL_MODE");
 }
 

@@ -31,6 +31,8 @@ public:
     /// These are SQLite's. It drops something or sets foreign keys itself; it writes into the catalogue.
     bool needsForeignKeysOff = false;
     bool writesCatalogue = false;
+    /// It names the table of accounts.hei's users, and does not make that itself, as a dump would.
+    bool needsAccountTables = false;
 
 private:
     std::string text_;

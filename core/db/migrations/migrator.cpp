@@ -1,5 +1,6 @@
 #include "db/migrations/migrator.hpp"
 
+#include "db/account_tables.hpp"
 #include "db/migrations/migration_text.hpp"
 #include "db/migrations/step_runners.hpp"
 #include "support/unicode.hpp"
@@ -64,6 +65,8 @@ void applyFile(Transaction& transaction, const MigrationFolder& folder, const Mi
         return;
     }
     options.onStart(file, checksum);
+    if (script.needsAccountTables && !hasAccountTables(transaction))
+        makeAccountTables(transaction.system(), [&](const std::string& sql) { transaction.execute(sql); });
     std::vector<std::string> remarks;
     const MigrationRun run{transaction,
                            script,

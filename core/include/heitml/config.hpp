@@ -9,7 +9,7 @@
 namespace heitml {
 
 /// The options of docs/configuration.md, under the same names. A default-constructed Config is a working one.
-struct Config {
+struct Config { // NOLINT(clang-analyzer-optin.performance.Padding): the order is part of the API
     enum class Escaping { Auto, Classic };
     enum class SessionStore { File, Database };
     /// `Unset` acts as `Prefer`, but leaves the last word to libpq's own variables.
@@ -87,6 +87,15 @@ struct Config {
     std::optional<std::size_t> maxDisk{};
     std::size_t spillSize = std::size_t{4} << 20U;
     std::string files{};
+
+    /// From the site's root. Empty for the usual one.
+    std::string accountPage{};
+    std::string admin{};
+    std::string oidcIssuer{};
+    std::string oidcClient{};
+    std::string oidcSecret{};
+    std::string oidcName{};
+    bool logMail = false;
 };
 
 } // namespace heitml

@@ -50,6 +50,9 @@ public:
     [[nodiscard]] std::string scheme() const;
     /// In lower case; an IPv6 address has its brackets.
     [[nodiscard]] std::string host() const;
+    [[nodiscard]] bool isLoopback() const {
+        return host() == "localhost" || host() == "127.0.0.1" || host() == "[::1]";
+    }
     /// With the scheme's own port if none is written. It holds no password or token, so messages may show it.
     [[nodiscard]] std::string hostAndPort() const;
     [[nodiscard]] CURLU* get() const { return handle_.get(); }

@@ -99,7 +99,11 @@ HttpAnswer exchangeHttp(HttpRequest request, const Config& config, Sink& body) {
     if (!url.moveTo(request.url))
         fail("httprequest: parameter 'url' must be a whole URL, such as \"https://example.com/path\"");
     for (int redirects = 0;; ++redirects) {
-        requireReachable(url, config, redirects > 0);
+        if (!request.isForProvider)
+            requireReachable(url, config, redirects > 0);
+        else if (url.scheme() != "https" &&
+                 (url.scheme() != "http" || !url.isLoopback() || !config.oidcIssuer.starts_with("http:")))
+            fail(concat("the provider's address ", quote(url.hostAndPort()), " is refused, because it is not https"));
         HttpAnswer answer = transferOnce(url, request, body);
         const std::string* const location = findHeader(answer.headers, "Location");
         if (!isRedirect(answer.status) || location == nullptr) {

@@ -19,6 +19,8 @@ struct HttpRequest {
     std::optional<std::string_view> body;
     /// For the whole exchange, redirects included.
     std::chrono::milliseconds patience{};
+    /// To the provider of the option `oidcissuer`, or a host that it names. That needs no line in `httphosts`, but TLS.
+    bool isForProvider = false;
 };
 
 struct HttpAnswer {

@@ -141,11 +141,16 @@ Value textOf(Heap& heap, std::string_view type, const Value& body) {
     return decoded->text == bytes ? body : makeString(heap, decoded->text);
 }
 
+template <bool isForProvider>
 Value requestHttp(Call& call) {
     if (call.text(Url).size() > longestHead)
         call.fail(concat("the URL passes the limit of ", longestHead, " bytes"));
-    HttpRequest request{std::string(call.text(Url)), call.has(Method) ? upperCase(call.text(Method)) : "GET",
-                        headersOf(call), std::nullopt, patienceOf(call)};
+    HttpRequest request{std::string(call.text(Url)),
+                        call.has(Method) ? upperCase(call.text(Method)) : "GET",
+                        headersOf(call),
+                        std::nullopt,
+                        patienceOf(call),
+                        isForProvider};
     if (!isHttpToken(request.method))
         call.reject(Method, "one word, such as \"POST\"");
     Sink sent(call.heap.budget, Language::Plain);
@@ -164,7 +169,8 @@ Value requestHttp(Call& call) {
 }
 
 constexpr auto httpTable =
-    std::to_array<Builtin>({{"httprequest", "url, method?, headers?, body?, json?, timeout?", requestHttp}});
+    std::to_array<Builtin>({{"httprequest", "url, method?, headers?, body?, json?, timeout?", requestHttp<false>},
+                            {"_providerrequest", "url, method?, headers?, body?, json?, timeout?", requestHttp<true>}});
 
 } // namespace
 

@@ -41,9 +41,8 @@ void sendBySmtp(const Config& config, Budget& budget, const Envelope& envelope, 
 
     curl::Transfer transfer(url, budget);
     const bool hasSecret = !config.smtpUser.empty() || config.smtpUrl.find('@') != std::string::npos;
-    const bool staysHere = url.host() == "localhost" || url.host() == "127.0.0.1" || url.host() == "[::1]";
     // Where the message may go in the clear, a certificate has nothing to prove. Such a server's is mostly self-signed.
-    const bool needsTls = !staysHere || hasSecret;
+    const bool needsTls = !url.isLoopback() || hasSecret;
     transfer.set(CURLOPT_USE_SSL, static_cast<long>(needsTls ? CURLUSESSL_ALL : CURLUSESSL_TRY));
     transfer.set(CURLOPT_SSL_VERIFYPEER, needsTls ? 1L : 0L);
     transfer.set(CURLOPT_SSL_VERIFYHOST, needsTls ? 2L : 0L);

@@ -76,6 +76,10 @@ public:
         writeMailBody(message_, content_);
         if (services_.request.trace)
             finishSummary();
+        if (services_.config.logMail && !services_.request.holdsMail) {
+            writeToLog();
+            return Value::null();
+        }
         if (isLater_) {
             enqueueMail(services_, envelope_, message_.view(), summary_);
             return Value::null();
@@ -89,6 +93,14 @@ public:
     }
 
 private:
+    /// A line each, so that a link can be opened from the terminal.
+    void writeToLog() {
+        services_.note(concat("mail to ", envelope_.recipients.front(), ", not sent because of the option logmail:"));
+        for (std::string_view rest = content_.text; !rest.empty();)
+            if (const std::string_view line = trimSpace(takeLine(rest)); !line.empty())
+                services_.note(concat("| ", line));
+    }
+
     void startSummary(const Call& call) {
         summary_ = makeObject(heap);
         for (std::size_t index = To; const std::string_view name : {"to", "subject", "from", "cc", "bcc", "replyto"}) {

@@ -129,7 +129,14 @@ Value verifyPassword(Call& call) {
     return Value::boolean(fits.value_or(false));
 }
 
+/// Whether passwordhash would make it otherwise today.
+Value isOldHash(Call& call) {
+    const std::string hash(call.text(0));
+    return Value::boolean(crypto_pwhash_argon2id_str_needs_rehash(hash.c_str(), passwordPasses, passwordMemory) != 0);
+}
+
 constexpr auto passwordTable = std::to_array<Builtin>({
+    {"_isoldhash", "hash", isOldHash},
     {"passwordhash", "s", hashPassword},
     {"passwordverify", "hash, s", verifyPassword},
 });
