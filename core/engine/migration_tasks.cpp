@@ -18,7 +18,9 @@ using TaskBody = std::function<void(Services& services, db::Transaction& transac
 /// The only function that a task's page can call.
 class TaskFunction final : public Builtin, public BuiltinLookup {
 public:
-    explicit TaskFunction(TaskBody body) : Builtin{"task", "", &TaskFunction::call}, body_(std::move(body)) {}
+    explicit TaskFunction(TaskBody body)
+        : Builtin{.name = "task", .parameters = "", .run = &TaskFunction::call}, BuiltinLookup(),
+          body_(std::move(body)) {}
 
     [[nodiscard]] const Builtin* find(std::string_view wanted, bool /*fromLibrary*/) const override {
         return wanted == name ? this : nullptr;

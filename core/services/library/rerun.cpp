@@ -14,7 +14,7 @@ namespace {
 /// The run goes on, and a later call replaces the note.
 Value askForRerun(Call& call) {
     Services& services = servicesOf(call);
-    Rerun& rerun = services.part<Rerun>();
+    auto& rerun = services.part<Rerun>();
     if (rerun.givenNote || services.reportedError != nullptr)
         fail("this page cannot run again");
     if (const auto* const session = services.findPart<VisitorSession>(); session != nullptr && session->hasSavedEarly())
