@@ -27,7 +27,9 @@ std::size_t findParameter(const Function& function, std::string_view keyword) {
     NearestName nearest(argument.keyword->view());
     for (const Parameter& parameter : function.parameters)
         nearest.consider(parameter.name);
-    fail(concat(quote(site.name), " has no parameter ", quote(argument.keyword->view())), nearest.suggestion());
+    const bool asksForRows = sameName(argument.keyword->view(), "where") && findParameter(function, "relation") < count;
+    fail(concat(quote(site.name), " has no parameter ", quote(argument.keyword->view())),
+         asksForRows ? R"(to limit the rows, write <dbconstrain "column" value> inside it)" : nearest.suggestion());
 }
 
 void checkContent(const CallSite& site, const Function& function) {

@@ -35,8 +35,21 @@ class Rights:
         self.sql("update orders set item = 'tea' where id = 1")
         answers += [editing.press("Save", item="typed"), asking.press("Yes, delete")]
         self.assertEqual((self.orders(), [answer for answer in answers if "news" in answer.reply.text]), (["1|tea", "2|jam"], []))
-        self.assertEqual([row[2] for row in new.press("Save", item="oil").rows], ["jam", "oil"])
-        self.assertEqual(self.orders()[2], "2|oil")
+        self.assertIn("no longer have access", answers[0].text)
+
+    def test_a_new_record_is_stored_only_for_the_customer_that_its_form_was_drawn_for(self):
+        new = self.show(f'{ME}{LIST}<dbform oid="f" relation="orders">{OWN}</dbform>')
+        for customer in ["null", 2]:
+            self.become(customer)
+            self.assertIn("typed", new.press("Save", item="typed").reply.text)
+            self.assertEqual(self.orders(), ["1|tea", "2|jam"])
+        self.become(1)
+        self.assertEqual([row[2] for row in new.press("Save", item="oil").rows], ["tea", "oil"])
+        self.assertEqual(self.orders()[2], "1|oil")
+
+    def test_where_points_to_dbconstrain(self):
+        for tag in ["dbscroller", "dbdisplay", "dbcontainer"]:
+            self.assertRefused(f'<{tag} relation="orders" where="customer = 1"/>', "dbconstrain")
 
     def test_a_constraint_that_is_new_counts_though_the_form_would_leave_the_page(self):
         self.become("null")
@@ -99,6 +112,9 @@ class Mariadb(Rights, OnMariadb, unittest.TestCase):
 
 
 class SqliteInEdition3(InEdition3, Rights, OnSqlite, unittest.TestCase):
+    def test_a_form_does_not_take_where_for_an_attribute(self):
+        self.assertRefused('<dbform relation="orders" where="customer = 1"/>', "dbconstrain")
+
     def test_a_container_s_constraint_stands_before_its_forms_and_stops_them(self):
         form = """<sesform class="dbform"><formaction "Go"><dbupdate>insert into log values ('go')</dbupdate></formaction></sesform>"""
         self.assertRefused(f'{ME}<dbcontainer relation="orders" key=1>{form}{OWN}</dbcontainer>', "before any form")
