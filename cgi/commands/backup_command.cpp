@@ -5,6 +5,7 @@
 #include "heitml/backup.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
+#include "support/unicode.hpp"
 
 #include <unistd.h>
 
@@ -25,7 +26,11 @@ int backupCommand(Arguments arguments, const std::string& program) {
         warnings.push_back(concat(file, ": warning: this is inside the site, where a web server may hand it out"));
     for (const std::string& warning : warnings)
         writeAll(STDERR_FILENO, warning + "\n");
-    backUpDatabase(config, request.documentRoot, file);
+    if (const std::string kept = backUpDatabase(config, request.documentRoot, file); !kept.empty())
+        writeAll(STDERR_FILENO,
+                 concat(printable(file),
+                        ": warning: this held tables or columns that the site lacks, or was damaged, so it is kept as ",
+                        printable(kept), "\n"));
     return EXIT_SUCCESS;
 }
 

@@ -15,7 +15,8 @@
 namespace heitml::cgi {
 
 int restoreCommand(Arguments arguments, const std::string& program) {
-    const Options options(arguments);
+    Options options(arguments);
+    const bool isForced = options.takeFlag("--force");
     const Arguments words = options.operands();
     if (words.empty() || words.size() > 2)
         throw UsageError("restore needs the backup's file, and then perhaps the site's folder");
@@ -27,7 +28,7 @@ int restoreCommand(Arguments arguments, const std::string& program) {
     const Config config = configForCommand(request, program, warnings);
     for (const std::string& warning : warnings)
         writeAll(STDERR_FILENO, warning + "\n");
-    const std::string kept = restoreDatabase(config, request.documentRoot, std::string(words[0]));
+    const std::string kept = restoreDatabase(config, request.documentRoot, std::string(words[0]), isForced);
     writeAll(STDOUT_FILENO,
              concat("Restored ", printable(describeDatabase(config, request.documentRoot)), "\n",
                     kept.empty() ? concat("The site in ", printable(request.documentRoot), " had no database before.")

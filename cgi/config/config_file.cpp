@@ -39,8 +39,22 @@ void check(const Setting& setting) {
     apply(setting, trial);
 }
 
+/// What other programs call the options of a database is too far from our names for a guess by spelling.
+std::string hintFor(std::string_view name) {
+    const auto isOneOf = [&](std::initializer_list<std::string_view> names) {
+        return std::ranges::find(names, name) != names.end();
+    };
+    if (isOneOf({"database", "db", "dsn", "dburl", "db_url", "databaseurl", "database_url"}))
+        return "name a database with dbsys, dbname, dbhost, dbport, user and passwd";
+    if (isOneOf({"dbpassword", "dbpasswd", "dbpass", "db_password", "password"}))
+        return "did you mean 'passwd'?";
+    if (isOneOf({"dbuser", "dbusername", "db_user", "username"}))
+        return "did you mean 'user'?";
+    return suggestionFor(name);
+}
+
 std::string warningOf(const Location& location, std::string_view name, std::string_view problem) {
-    const std::string hint = !isOptionName(name) ? suggestionFor(name) : "";
+    const std::string hint = !isOptionName(name) ? hintFor(name) : "";
     std::string text =
         Error{concat("the option ", quote(name), problem, hint.empty() ? "" : "; ", hint), location, {}, {}, {}, true}
             .describe();

@@ -66,7 +66,8 @@ std::vector<Entry> DefinitionCache::load() const {
 void DefinitionCache::store(const std::vector<Entry>& entries) const {
     const std::uint64_t seal = sealOf(bytesOf(entries));
     const std::string path = cacheFolder(config_);
-    if (seal == 0 || bytesOf(entries).size() >= largestFile || !makeDirectories(std::string(directoryOf(path))))
+    if (seal == 0 || bytesOf(entries).size() >= largestFile || hasStaleDataDirectory(config_) ||
+        !makeDirectories(std::string(directoryOf(path))))
         return;
     mkdir(path.c_str(), S_IRWXU);
     const Descriptor place = openPrivateFolder(path);

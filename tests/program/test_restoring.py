@@ -155,6 +155,85 @@ class Restoring(WithBackups):
         self.assertEqual((self.output(COUNT), ask(kept, "select count(*) from t")), ("300", 20))
 
 
+class AnotherDatabase(WithBackups):
+    def setUp(self):
+        super().setUp()
+        self.output(ADD)
+
+    def assert_refused(self, command, *messages):
+        before = self.copy.read_bytes()
+        done = self.command(command, self.copy)
+        self.assertEqual((done.returncode, self.copy.read_bytes(), ask(self.file, "select count(*) from t")), (1, before, 1))
+        for message in messages:
+            self.assertIn(message, done.stderr)
+
+    def migration(self, name, text):
+        (self.path / "migrations").mkdir(exist_ok=True)
+        (self.path / "migrations" / name).write_text(text)
+        self.site.configure(f"migrations={self.path}/migrations")
+        self.assertEqual(self.command("migrate").returncode, 0)
+
+    def test_a_backup_does_not_replace_it(self):
+        for script, message in [("create table invoices (a)", "'invoices'"), ("pragma journal_mode=wal;" + rows(3), "WAL mode")]:
+            make(self.copy, script)
+            self.assert_refused("backup", message, "name another file")
+            self.copy.unlink()
+
+    def test_a_backup_does_not_replace_one_in_use(self):
+        with contextlib.closing(sqlite3.connect(make(self.copy, rows(3)))) as reader:
+            reader.executescript("begin; select count(*) from t")
+            self.assertIn("is using it", self.command("backup", self.copy).stderr)
+        self.assertEqual(ask(self.copy, "select count(*) from t"), 3)
+
+    def test_a_backup_keeps_a_file_with_more_than_the_site_has(self):
+        for script in [rows(3) + "create table invoices (a)", rows(3) + "alter table t add more"]:
+            before = make(self.copy, script).read_bytes()
+            done = self.command("backup", self.copy)
+            with open(done.stderr.split()[-1], "rb") as kept:
+                self.assertEqual((done.returncode, kept.read(), ask(self.copy, "select count(*) from t")), (0, before, 1))
+            self.assertEqual(self.command("backup", self.copy).stderr, "")
+            self.copy.unlink()
+
+    def test_backups_and_restores_go_on_after_every_table_was_renamed(self):
+        self.migration("1.sql", "create index i on t (n);")
+        self.command("backup", self.copy)
+        self.migration("2.sql", "alter table t rename to u;")
+        done = self.command("backup", self.copy)
+        self.assertEqual(ask(self.copy, "select count(*) from u"), 1)
+        self.restore(done.stderr.split()[-1])
+        self.assertEqual(ask(self.file, "select count(*) from t"), 1)
+
+    def test_it_is_restored_only_by_force(self):
+        make(self.copy, "create table z (a)")
+        self.assert_refused("restore", "no backup of this site", "--force")
+        self.assertEqual((self.command("restore", "--force", self.copy).returncode, ask(self.file, "select count(*) from z")), (0, 0))
+
+    def test_so_is_one_that_the_migrations_would_start_over_on(self):
+        self.migration("1.sql", "create table if not exists t (n);")
+        make(self.copy, rows(3))
+        self.assert_refused("restore", "no record of migrations", "--force")
+        self.command("restore", "--force", self.copy)
+        self.assertEqual((self.command("migrate").returncode, self.output(COUNT)), (0, "3"))
+
+
+class FindingTheData(WithBackups):
+    def test_edition_3_does_not_start_afresh_where_a_site_was(self):
+        self.site.write("count.hei", "<include dbs.hei>" + ADD)
+        for edition, status in [(3, 500), (2, 200)]:
+            self.site.configure(f"edition={edition}\nsite=shop\ndatadir={self.path}/moved/data")
+            reply = self.site.request("count.hei")
+            self.assertEqual((reply.status, (self.path / "moved").exists(), "correct datadir" in reply.log),
+                             (status, status == 200, status == 500))
+        self.site.configure(f"edition=3\ndatadir={self.path}/moved/new")
+        self.assertEqual(self.site.request("count.hei").status, 200)
+
+    def test_other_programs_names_for_options_lead_to_ours(self):
+        self.site.write("page.hei", "text")
+        for line, hint in [("database = mysql://u:p@localhost/shop", "dbsys, dbname"), ("dbpassword = p", "'passwd'"), ("dbuser = u", "'user'")]:
+            self.site.configure(line)
+            self.assertIn(hint, self.site.request("page.hei").log)
+
+
 class RenamingAfterACrash(WithBackups):
     def assert_holds(self, count):
         self.site.write("count.hei", COUNT)

@@ -190,13 +190,15 @@ private:
 
 } // namespace
 
-bool restoreSqlite(const std::string& backup, const std::string& database, const std::string& kept) {
+bool restoreSqlite(const std::string& backup, const std::string& database, const std::string& kept,
+                   const std::function<void(const SqliteFile& copy)>& judge) {
     Budget unlimited;
     const DatabaseDraft draft(database);
     copyBackup(backup, draft.path(), unlimited);
     {
         const SqliteFile source(draft.path(), unlimited);
         requireSound(source, backup);
+        judge(source);
         if (Restoration restoration(source, database, unlimited); !restoration.isBeyondReading())
             return restoration.run(kept);
     }

@@ -238,7 +238,16 @@ std::string existingDataDirectory(const Config& config, std::string_view documen
     return folder.empty() ? within(temporaryDirectory(false)) : folder;
 }
 
+bool hasStaleDataDirectory(const Config& config) {
+    return config.edition >= 3 && !config.dataDir.empty() &&
+           access(std::string(directoryOf(normalPath(config.dataDir))).c_str(), F_OK) != 0 && errno == ENOENT;
+}
+
 std::string dataDirectory(const Config& config, std::string_view documentRoot, bool mayBeTemporary) {
+    if (hasStaleDataDirectory(config))
+        fail(concat("the data folder (datadir) ", normalPath(config.dataDir),
+                    " is not there, nor is the folder above it"),
+             "if the site has moved, correct datadir; to start with no data, make that folder");
     if (!config.dataDir.empty())
         return made(normalPath(config.dataDir));
     if (!config.site.empty() && !isSiteName(config.site))

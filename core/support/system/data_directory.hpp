@@ -15,6 +15,8 @@ namespace heitml {
 
 /// Makes the folder if need be. Without `mayBeTemporary`, fails rather than give a place that a restart may clear.
 std::string dataDirectory(const Config& config, std::string_view documentRoot, bool mayBeTemporary);
+/// From edition 3 on, `datadir` is made only in a folder that exists. Else a site that has moved would start afresh.
+bool hasStaleDataDirectory(const Config& config);
 /// The lasting folder that it would give or take over. Makes nothing.
 std::string plannedDataDirectory(const Config& config, std::string_view documentRoot);
 
