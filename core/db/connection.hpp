@@ -33,7 +33,7 @@ struct Address {
     std::string tlsAuthority{};
     /// SQLite's.
     std::string journal = "wal";
-    /// MySQL's, whose set-up depends on them.
+    /// Those that the connection's set-up depends on.
     Rules rules{};
     /// An older connection serves no further request.
     std::chrono::seconds maxAge{10};

@@ -2,6 +2,7 @@
 import decimal
 import json
 import random
+import sqlite3
 import unittest
 from decimal import Decimal
 
@@ -136,6 +137,37 @@ class AnyServer(AnyDatabase):
 
 class Sqlite(AnyDatabase, unittest.TestCase):
     config = ""
+
+    def rows(self, sql, edition=3):
+        return [list(row.values()) for row in json.loads(self.output(f"<dblist r>{sql}</dblist><let respond(r)>", edition=edition))]
+
+    def test_sums_are_the_reals_nearest_to_the_exact_ones(self):
+        for digits, places in [(6, 2), (10, 2), (15, 4), (15, 14)]:
+            numbers = amounts(self.chance, 400, digits, places)
+            self.store(numbers, digits, places)
+            total = sum(numbers)
+            self.assertEqual(self.rows("select sum(amount), total(amount), avg(amount) from t"),
+                             [[float(total), float(total), float(EXACT.divide(total, len(numbers)))]])
+            self.assertEqual(self.rows("select sum(amount) over (order by id rows 4 preceding) from t"),
+                             [[float(sum(numbers[max(0, end - 4):end + 1]))] for end in range(len(numbers))])
+
+    def test_only_edition_3_has_exact_sums(self):
+        sql = "select sum(column1) from (values (0.1), (0.2))"
+        self.assertEqual([self.rows(sql, edition) for edition in (1, 2, 3)], [[[0.1 + 0.2]], [[0.1 + 0.2]], [[0.3]]])
+        self.assertEqual(self.rows("select sum(column1) from (values (1e100), (1.0 / 3), (-1e100))"), [[1 / 3]])
+
+    def test_sums_are_otherwise_those_of_sqlite(self):
+        own = sqlite3.connect(":memory:")
+        self.addCleanup(own.close)
+        for values in ["(null)", "(1), (null), (2), (2)", "('3'), (4)", "('x'), ('1.5'), (x'31')", "(1.5), (2.5), (1), (null), (null)",
+                       "(9223372036854775806), (1)", "(0.5), (9223372036854775807), (9223372036854775807)", "(9e999), (1)", "(9e999), (-9e999)"]:
+            for window in ["", "over (rows 1 preceding)"]:
+                columns = ", ".join(f"quote({name}(column1) {window}) {name}" for name in ["sum", "total", "avg"])
+                sql = f"select {columns} from (values {values})"
+                with self.subTest(sql):
+                    self.assertEqual(self.rows(sql), [list(row) for row in own.execute(sql)])
+        self.assertEqual(self.rows("select sum(1), total(1), avg(1) where 0"), [[None, 0, None]])
+        self.assertIn("integer overflow", self.reply("<dblist r>select sum(column1) from (values (9223372036854775807), (1))</dblist>").log)
 
     def test_a_decimal_that_a_real_would_round_is_refused(self):
         self.make_table("amount decimal(30, 2)")

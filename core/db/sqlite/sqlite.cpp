@@ -4,6 +4,7 @@
 #include "db/sqlite/sqlite_file.hpp"
 #include "db/sqlite/sqlite_memory.hpp"
 #include "db/sqlite/sqlite_snapshot.hpp"
+#include "db/sqlite/sqlite_sums.hpp"
 #include "db/sqlite/sqlite_values.hpp"
 #include "db/sqlite/sqlite_violation.hpp"
 #include "db/statement_analysis.hpp"
@@ -56,6 +57,8 @@ public:
         sqlite3_db_config(handle_, SQLITE_DBCONFIG_ENABLE_LOAD_EXTENSION, 0, nullptr);
         hideEarlierChanges();
         defineFold();
+        if (address.rules.decimalColumns)
+            check(defineExactSums(handle_));
         chooseJournal();
         file_.claimLog();
         sqlite3_set_authorizer(

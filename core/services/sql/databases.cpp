@@ -37,6 +37,8 @@ db::Address Databases::resolve(db::Address address) const {
     std::string path = std::move(address.name);
     if (path != ":memory:" && !path.starts_with('/'))
         path = services_.databaseFile(path);
+    Rules rules;
+    rules.decimalColumns = services_.heap.rules.decimalColumns;
     // Two transactions on one file would wait for each other, so it has to be recognised.
     return {db::System::Sqlite,
             path == ":memory:" ? path : normalPath(path),
@@ -48,7 +50,7 @@ db::Address Databases::resolve(db::Address address) const {
             {},
             "",
             std::move(address.journal),
-            {},
+            rules,
             address.maxAge};
 }
 
