@@ -35,6 +35,14 @@ namespace {
          hint.empty() ? "if it may be missing, put a fallback after it, as in ff.page ?? 1" : hint);
 }
 
+/// An object that is empty or has names was hardly meant as a list.
+std::string adviceForPosition(const Value& holder) {
+    if (!holder.isObject() || (holder.asObject().size() > 0 && !holder.asObject().hasNamedField()))
+        return {};
+    return concat("a number in brackets is a position; to keep things by an id, write o[string(id)]",
+                  holder.asObject().heap().rules.numbersNameEntries ? ", or start with o = dictionary()" : "");
+}
+
 [[noreturn]] void failIndex(const Value& holder, const Value& key) {
     declared(holder);
     declared(key);
@@ -42,7 +50,8 @@ namespace {
         failNoField(holder.asObject(), key.asString());
     if ((holder.isObject() || holder.isString()) && key.isInteger())
         fail(concat("the index ", key.asInteger(), " is out of range for ",
-                    holder.isObject() ? "an object" : "a string", " of length ", lengthOf(holder)));
+                    holder.isObject() ? "an object" : "a string", " of length ", lengthOf(holder)),
+             adviceForPosition(holder));
     fail(concat("Type error in expression: '[ ]' cannot take ", holder.typeName(), " and ", key.typeName()),
          adviceForInteger(key));
 }

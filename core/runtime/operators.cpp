@@ -21,12 +21,23 @@ std::string_view typeIn(const Value& value) {
     return value.isNull() ? "null" : value.typeName();
 }
 
+bool startsWithDate(const Value& value) {
+    constexpr std::string_view form = "0000-00-00";
+    return value.isString() && std::ranges::equal(value.asString().view().substr(0, form.size()), form, {},
+                                                  [](char each) { return each >= '0' && each <= '9' ? '0' : each; });
+}
+
 [[noreturn]] void failOperands(std::string_view symbol, const Value& left, const Value& right) {
     declared(left);
     declared(right);
     const bool mixesNumberAndString = (left.isString() && right.isNumber()) || (left.isNumber() && right.isString());
+    const bool hasDate = startsWithDate(left) || startsWithDate(right);
     fail(concat(typeError, "'", symbol, "' cannot take ", typeIn(left), " and ", typeIn(right)),
-         mixesNumberAndString ? "integer() and real() read a number from a string" : "");
+         hasDate && symbol == "-"
+             ? "daysbetween(start, end) counts days, and addtime(parsetime(date), days=-1) moves a date"
+         : mixesNumberAndString || (left.isString() && right.isString() && symbol == "-")
+             ? "integer() and real() read a number from a string"
+             : "");
 }
 
 bool compareTexts(Heap& heap, Relation relation, std::string_view left, std::string_view right) {

@@ -62,7 +62,11 @@ Node* Parser::parseWhile(const Head& head) {
 }
 
 Node* Parser::parseFor(const Head& head) {
+    if (lexer_.is(TokenKind::OpenParenthesis))
+        lexer_.failExpecting("a variable's name", "write <for i=1 to=10> to count, or <forin item list> for a list");
     Node* const variable = expressions_.parseVariable();
+    if (lexer_.isWord("of") || lexer_.isWord("in") || lexer_.isWord("as"))
+        lexer_.failExpecting("'=' and the first value", "for a list, write <forin item list>…</forin>");
     lexer_.expect(TokenKind::Assign, "'=' and the first value, as in <for i=1 to=10>");
     Node* const from = expressions_.parseListItem();
     std::array options{NamedOption{"to", &ExpressionParser::parseListItem, true},

@@ -307,6 +307,8 @@ Node* ExpressionParser::parsePostfix() {
     for (;;) {
         if (lexer_.accept(TokenKind::Dot)) {
             const Position position = lexer_.position();
+            if (lexer_.is(TokenKind::String) || lexer_.is(TokenKind::OpenParenthesis))
+                lexer_.failExpecting("a field's name after '.'", "to join text, write a + b");
             const std::string_view name = lexer_.expect(TokenKind::Name, "a field's name after '.'").text;
             node = opensMethodArguments() ? parseCall(NodeKind::MethodCall, position, name, {node})
                                           : tree_.makeNamed(NodeKind::Field, position, name, {node});
@@ -375,6 +377,9 @@ Node* ExpressionParser::parseField() {
     const std::string_view name =
         lexer_.is(TokenKind::String) ? token.text : lexer_.text().substr(token.start, end - token.start);
     lexer_.seek(end);
+    if (token.kind == TokenKind::Name && (lexer_.is(TokenKind::Comma) || lexer_.is(TokenKind::CloseBrace)))
+        lexer_.failExpecting("':' after the field's name",
+                             concat("give each field its value, as in {", name, ": ", name, "}"));
     lexer_.expect(TokenKind::Colon, "':' after the field's name");
     return tree_.makeNamed(NodeKind::Keyword, position, name, {parseValue()});
 }

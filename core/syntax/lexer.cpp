@@ -264,6 +264,7 @@ void Lexer::readOperator() {
         const bool isCurlyQuote = character.code >= U'‘' && character.code <= U'„';
         failAt(token_.start, concat("unexpected character ", quote(text_.substr(token_.start, character.size))),
                character.code == U'\u00A0' ? "this is a no-break space; type a plain blank"
+               : character.code == U'`'    ? R"(strings take straight quotes, and + joins them, as in "Hello " + name)"
                : isCurlyQuote              ? "strings take straight quotes"
                                            : signHint(text_, token_.start));
     }

@@ -58,6 +58,32 @@ class Habits(unittest.TestCase):
                             ('<let a = "a"; b = "b"><? a . b>', "a + b"), ("<? {a: 1}.length>", "len(x)")]:
             self.assertIn(words, self.log_of(page))
 
+    def test_hints_that_no_table_holds(self):
+        for page, words in [
+                ('<? "2027-01-08" - "2027-01-05">', "daysbetween("), ('<? "2027-01-08" - 1>', "addtime("), ('<? "8" - "5">', "integer()"),
+                ('<? addtime("2027-01-31", months=1)>', "parsetime("), ('<? formattime("2027-01-31", "%F")>', "parsetime("),
+                ("<for x of [1]></for>", "<forin"), ("<for x in [1]></for>", "<forin"), ("<for (x of [1])></for>", "<forin"),
+                ("<let r = {net, vat}>", "{net: net}"), ("<? `a`>", "straight quotes"), ('<? "a" . "b">', "a + b"),
+                ('<let m = {}; m[1] = "a">', "o[string(id)], or start with o = dictionary()"),
+                ('<? formattime(0, "d.m.Y")>', "%d.%m.%Y"), ('<? parsetime("1.2.2027", "d.m.Y")>', "%d.%m.%Y"),
+                ('<? strftime("Y", gmtime(0))>', "%d.%m.%Y")]:
+            with self.subTest(page):
+                self.assertIn(words, self.log_of(page).partition("hint: ")[2])
+
+    def test_a_download_with_swapped_arguments_is_refused(self):
+        for arguments in ['"b.csv", "text/csv", "a,b"', '"b.csv", "text/csv", "a,b\n1,2"', '"b.csv", "a,b", "text/csv"',
+                          '"B.TXT", "Text/Plain; charset=utf-8", "Hello."', '"files/b.pdf", "application/pdf"']:
+            with self.subTest(arguments):
+                self.assertIn("the order is download(bytes, type, filename)", self.log_of(f"<let download({arguments})>"))
+        for body, rest in [("b.csv", '"text/csv", "names.csv"'), ("b.txt", '"text/plain"'), ("a.org", '"text/csv", "hosts"')]:
+            self.site.write("page.hei", f'<let download("{body}", {rest})>')
+            self.assertEqual(self.site.request("page.hei").text, body)
+
+    def test_released_editions_send_such_mistakes_as_text(self):
+        self.site.configure("edition = 2")
+        self.site.write("page.hei", '<let download(formattime(0, "b.csv"), "text/csv", "a,b")>')
+        self.assertEqual(self.site.request("page.hei").text, "b.csv")
+
     def test_respond_replaces_all_output(self):
         self.site.write("page.hei", '<p><? "text"><try><let a = []; a[] = a; respond(a, 201)><catch></try>'
                                     '<let se.seen = true; respond({name: ff.name, list: [1.5, null]}, 422)>more')

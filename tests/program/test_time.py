@@ -80,6 +80,16 @@ class Time(BatchTest):
             cases.append(([t, days, months, years, zone], end.timestamp()))
         self.compare("addtime(x[0], x[1], x[2], x[3], x[4])", cases)
 
+    def test_daysbetween(self):
+        cases = [(["2027-03-27", "2027-03-29", "Europe/Berlin"], 2), (["1970-01-01", "1969-12-31 23:00", "UTC"], -1),
+                 (["2027-01-05", "2027-01-05T23:30Z", "Europe/Berlin"], 1)]
+        for chance, zone, t in samples(5, 300):
+            other = t + chance.randrange(-40 * 86400, 40 * 86400)
+            days = (local(other, zone).date() - local(t, zone).date()).days
+            cases += [([t, other, zone], days), ([local(t, zone).date().isoformat(), other, zone], days)]
+        self.compare("daysbetween(x[0], x[1], x[2])", cases)
+        self.assertIn("a date such as", self.evaluate("daysbetween(x, 0)", ["2027-02-30"])[0]["error"])
+
     def test_a_local_tm_prints_its_own_instant(self):
         for zone in ["Europe/Moscow", "America/New_York"]:
             instants = [t for _, _, t in samples(5, 100, [zone])] + [1414272600, 1414276200]

@@ -3,8 +3,12 @@
 #include "builtins/arguments.hpp"
 #include "builtins/time/time_format.hpp"
 #include "runtime/machine.hpp"
+#include "runtime/operators.hpp"
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
 #include "support/unicode.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace heitml {
@@ -15,6 +19,9 @@ constexpr std::size_t stepsOfAConversion = 300;
 } // namespace
 
 std::int64_t secondsArgument(const Call& call, std::size_t index) {
+    if (call[index].isString())
+        call.fail(concat("a time must be a number of seconds, not ", mention(call[index])),
+                  R"(parsetime(text) reads a date, and formattime(t, "%F") writes one)");
     if (!(std::fabs(call.number(index)) < static_cast<double>(furthestTime)))
         call.reject(index, "a time in seconds, less than the limit of 10^15 away from 1970");
     const auto whole = static_cast<std::int64_t>(call.number(index));
@@ -24,7 +31,12 @@ std::int64_t secondsArgument(const Call& call, std::size_t index) {
 std::string_view formatArgument(const Call& call, std::size_t index) {
     if (scannedArgument(call, index).find('\0') != std::string_view::npos)
         call.reject(index, "text without NUL bytes");
-    return call.text(index);
+    const std::string_view format = call.text(index);
+    if (call.rules().unknownTagsFail && format.find('%') == std::string_view::npos &&
+        std::ranges::any_of(format, isLetter))
+        call.fail(concat("the time format ", quote(format), " has no '%', so it is only text"),
+                  R"(each part starts with '%', as in "%d.%m.%Y %H:%M:%S")");
+    return format;
 }
 
 TimeZone localZone(const Call& call) {

@@ -87,12 +87,33 @@ Value addTime(Call& call) {
     return makeInteger(call.heap, zone.instantOf(wallTimeOf(fields) + days * secondsPerDay));
 }
 
+/// The day since 1970 that the zone's calendar shows, at a time or at what a text says in a standard form.
+std::int64_t dayArgument(const Call& call, std::size_t index, const TimeZone& zone) {
+    const auto wallTimeAt = [&](std::int64_t instant) { return instant + zone.at(instant).offset; };
+    const auto dayOf = [](std::int64_t wall) { return wall / secondsPerDay - (wall % secondsPerDay < 0 ? 1 : 0); };
+    if (!call[index].isString())
+        return dayOf(wallTimeAt(secondsArgument(call, index)));
+    call.heap.budget.spend(call.text(index).size());
+    call.heap.budget.require(call.text(index).size());
+    const std::optional<WrittenTime> time = parseStandardTime(withPlainBlanks(trimUnicodeSpace(call.text(index))));
+    if (!time)
+        call.reject(index, R"(a time, or a date such as "2027-01-31")");
+    return dayOf(time->offset ? wallTimeAt(time->wallTime - *time->offset) : time->wallTime);
+}
+
+Value daysBetween(Call& call) {
+    const TimeZone zone = zoneArgument(call, 2);
+    const std::int64_t first = dayArgument(call, 0, zone);
+    return makeInteger(call.heap, dayArgument(call, 1, zone) - first);
+}
+
 constexpr auto timeTable = std::to_array<Builtin>({
     {"caltime", "", [](Call& call) { return makeInteger(call.heap, std::time(nullptr)); }},
     {"difftime", "a, b", difference},
     {"formattime", "t, format, zone?", formatTime},
     {"parsetime", "s, format?, zone?", parseTime},
     {"addtime", "t, days?, months?, years?, zone?", addTime},
+    {"daysbetween", "start, end, zone?", daysBetween},
 });
 
 } // namespace

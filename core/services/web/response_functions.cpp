@@ -205,9 +205,43 @@ Download& beginDownload(const Call& call, HoldsUtf8 holdsUtf8) {
     return answer;
 }
 
+/// Whether the text is one line that ends in the type's own extension, as `b.csv` does for text/csv.
+bool namesFileOfType(std::string_view text, std::string_view type) {
+    constexpr std::size_t longestName = 255;
+    const std::size_t dot = text.size() <= longestName ? text.rfind('.') : std::string_view::npos;
+    if (dot == std::string_view::npos || dot == 0 || !isHeaderText(text))
+        return false;
+    static constexpr auto otherExtensions = std::to_array<std::pair<std::string_view, std::string_view>>(
+        {{"plain", "txt"}, {"jpeg", "jpg"}, {"calendar", "ics"}, {"svg+xml", "svg"}, {"markdown", "md"}});
+    const std::string_view subtype = type.substr(type.find('/') + 1);
+    const auto* const other =
+        std::ranges::find_if(otherExtensions, [&](const auto& entry) { return entry.first == subtype; });
+    return equalsIgnoringCase(text.substr(dot + 1), other != otherExtensions.end() ? other->second : subtype);
+}
+
+/// A text may well consist of a file's name. So that is refused only beside a `filename` that is none of that type.
+void checkDownloadArguments(const Call& call) {
+    enum Parameter : std::size_t { Bytes, Type, FileName };
+    const std::string order = "the order is download(bytes, type, filename); sendfile(path, type) sends a file";
+    try {
+        typeArgument(call, Type);
+        if (call.has(FileName))
+            dispositionFor(call, FileName);
+    } catch (Failure& failure) {
+        if (!failure.isLimit)
+            failure.error.suggestion = order;
+        throw;
+    }
+    const std::string type(mediaTypeIn(typeArgument(call, Type)));
+    if (call.rules().unknownTagsFail && namesFileOfType(call.text(Bytes), type) &&
+        (call.has(FileName) ? !namesFileOfType(lineArgument(call, FileName), type) : !type.starts_with("text/")))
+        call.fail(concat("the body would be ", quote(call.text(Bytes)), ", which is a file's name"), order);
+}
+
 Value download(Call& call) {
     const std::string_view bytes = call.text(0);
     call.heap.budget.spendOnBytes(bytes.size());
+    checkDownloadArguments(call);
     beginDownload(call, [&] { return isValidUtf8(bytes); });
     call.machine.pageOutput().sink.appendInPieces(bytes);
     throw PageExit();
