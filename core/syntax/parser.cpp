@@ -323,6 +323,11 @@ void Parser::failUnexpectedHead(const OpenBlock* block) const {
     const bool isEndTag = head_.kind == Head::Kind::EndTag;
     const std::string found = concat(isEndTag ? "</" : "<", head_.name, ">");
     const Definition* const callee = head_.symbol == nullptr ? nullptr : (*head_.symbol)->callable;
+    if (isEndTag && callee != nullptr && !callee->isEnvironment && callee->isLibrary) {
+        const std::string hint = habitHint(Habit::Tag, concat("/", head_.name));
+        tree_.sources.failAt(head_.position, concat(quote(head_.name), " takes no end tag, and no content"),
+                             hint.empty() ? "leave out the end tag, and give it parameters" : hint);
+    }
     if (isEndTag && callee != nullptr && !callee->isEnvironment)
         tree_.sources.failAt(head_.position, concat(quote(head_.name), " is defined with def, so it takes no end tag"),
                              concat("define it with defenv, or write <\\/", head_.name, "> for the HTML tag"));

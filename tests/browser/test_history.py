@@ -53,6 +53,32 @@ class History(unittest.TestCase):
             self.assertIn("Log in", browser.one("nav").text, browser.current_url)
             self.assertNotIn(PASSWORD, browser.execute_script("return [...document.querySelectorAll('input')].map(input => input.value)"))
 
+    def test_back_to_a_form_that_got_more_lines(self):
+        site = Site(self.enterContext(folder()), "edition=3")
+        site.write("in.hei", '<session><let sessionrenew(); se.user = "Ann">')
+        site.write("out.hei", "<session><let sessionend()>Out")
+        site.write("page.hei", """<include sesform.hei><!DOCTYPE html><if isnull(se.user)>Log in<else><sesform oid="f" key=1>
+            <fieldrows "v" value=[{item: "Tea"}, {item: "Cake"}]><fieldtext "item"></fieldrows><formaction "Save"></formaction></sesform></if>""")
+        url = self.enterContext(running("serve", site.root, site.config)).url
+        browser.switch_to.new_window("tab")
+        browser.get(url + "/in.hei")
+        browser.get(url + "/page.hei")
+        for button in [".field-row-add", ".field-row-add", ".field-row-remove"]:
+            browser.follow(button)
+        browser.fill({"[name$=item]": "Pie"})
+        browser.follow(".formbutton")
+        for _ in range(2):
+            go_back()
+            self.assertIn(browser.execute_script("return [...document.querySelectorAll('[name$=item]')].map(input => input.value).join()"),
+                          ["Tea,Cake", "Pie,,", "Tea,Cake,,"])
+        browser.follow(".field-row-add")
+        browser.execute_async_script("fetch('out.hei').then(() => arguments[0]())")
+        browser.follow(".formbutton")
+        self.assertEqual(browser.title, "Not saved")
+        for _ in range(4):
+            go_back()
+            self.assertEqual(browser.one("body").text, "Log in")
+
     def test_the_starter(self):
         self.check("cgi/commands/starter", "email", "ann@example.com")
 

@@ -36,7 +36,8 @@ class Forms:
         self.assertEqual((screen.messages, screen.rows[2][3:5], screen.values["age"]), (SAVED, ["", "7"], "7"))
         self.assertEqual(screen.press("Save", age="8").messages, SAVED)
         asking = self.show().follow("Open", 2).press("Delete")
-        self.assertEqual((asking.all(".db-question", ".form-question")[0].texts("button", "a"), len(self.people())), (["Yes, delete", "Cancel"], 3))
+        self.assertEqual((asking.all(".db-question", ".form-question")[0].texts("button", "a"), len(self.people())),
+                         (["Yes, delete", "No, go back" if asking.all(".form-question") else "Cancel"], 3))
         self.assertValid(asking)
         screen = asking.press("Yes, delete")
         self.assertEqual((screen.messages, len(screen.rows), screen.texts("h2")), (DELETED, 2, ["New record"]))
@@ -279,7 +280,7 @@ class Forms:
         for field, text in [("price", "1.500"), ("price", "-12,000"), ("own", "1.500")]:
             refused = screen.press("Save", {field: text})
             self.assertEqual(refused.values[field], text)
-            self.assertRegex(refused.message_at(field)[0], "1500, and (decimals with fewer digits, as in 1.5|at most 2 decimals).")
+            self.assertRegex(refused.message_at(field)[0], "1500, and decimals with fewer digits|at most 2 decimals. If you mean thousands")
         self.assertEqual(screen.press("Save", price="1.500,5", own="0.500", weight="1.500").messages, CREATED)
         self.assertEqual(self.stored("select count(*), sum(case when price = 1500.5 and own = 0.5 and weight = 1.5 then 1 end) from t"), ["1|1"])
 
@@ -587,7 +588,7 @@ class InPlace(InEdition3):
     def test_success_is_a_redirect_and_a_double_click_counts_once(self):
         self.sql(CLUB)
         asking = self.show(FIVE_LINES, "list-sort=name").follow("Open", 1).press("Delete")
-        self.assertEqual((asking.press("Cancel").values["name"], len(self.people())), ("Bob", 2))
+        self.assertEqual((asking.press("No, go back").values["name"], len(self.people())), ("Bob", 2))
         self.assertEqual([asking.press("Yes, delete").url for _ in range(2)], ["/page.hei?list-sort=name"] * 2)
         self.assertEqual(self.people(), ["Ann|Lyon"])
 

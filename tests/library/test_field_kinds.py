@@ -56,7 +56,7 @@ class Kinds:
         self.check('<fielddecimal "v" places=2 min="-0.5" max=1e20>',
                    {"12,5": "12.50", "+.1": "0.10", "007.": "7.00", "1.234,5": "1234.50", "2.5000": "2.50", "-0": "0.00", "": "None",
                     "99999999999999999.99": "99999999999999999.99", "-0,50": "-0.50"},
-                   {"0.125": "at most 2 decimals", "1.500": "two ways", "1,500": "two ways", "1e3": "a number", "x": "a number",
+                   {"0.125": "at most 2 decimals", "1.005": "at most 2 decimals. If you mean", "1,500": "If you mean thousands", "1e3": "a number", "x": "a number",
                     "-0.51": "at least -0.5", "100000000000000000000.01": "at most"})
         self.check('<fielddecimal "v">', {"1.500": "1.500", "3": "3", "1" * 34: "1" * 34}, {"1,500": "two ways", "1" * 35: "too long"})
         self.check('<fielddecimal "v" places=0>', {"3,0": "3"}, {"3.5": "whole number"})
@@ -183,6 +183,9 @@ class Kinds:
 class Stored(Kinds, FormTest):
     config = "edition=2"
 
+    def test_an_option_that_is_an_object_shows_as_it_prints(self):
+        self.assertEqual(self.form('<fieldselect "v" options=[{a: 1, b: 2}]>').all(tag="option")[1]["text"], "(a=1, b=2)")
+
     def test_the_controls_stay_plain(self):
         page = self.send(self.form('<fielddate "d" mandatory=true><fieldtime "t">'))
         self.assertEqual([page.control(name)["type"] for name in "dt"], ["text", "text"])
@@ -231,8 +234,48 @@ class Invoice(FormTest):
         self.sql("update lines set count = 5 where id = 7")
         page = self.send(self.page, _redraw="v", **{"v.n1.item": "Pie"})
         self.assertIn("was changed while", page.messages[0])
-        self.assertEqual(self.lines(page), [("Tea", "1"), ("Pie", ""), ("", "")])
-        self.assertEqual(self.send(page).saved, [STORED[0], STORED[1] | {"item": "Pie"}])
+        self.assertNotIn("nothing was saved", page.messages[0])
+        self.assertEqual(self.lines(page), [("Tea", "5"), ("Pie", ""), ("", "")])
+        self.assertEqual(self.send(page).saved, [STORED[0] | {"count": 5}, STORED[1] | {"item": "Pie"}])
+
+    def test_untouched_lines_are_added_and_removed_during_a_conflict(self):
+        self.sql("update lines set count = 5 where id = 7")
+        self.assertEqual(self.lines(self.send(self.page, _redraw="v")), [("Tea", "5"), ("Cake", ""), ("", "")])
+        self.assertEqual(self.lines(self.send(self.page, _redraw="v.n1")), [("Tea", "5")])
+        page = self.get(self.PAGE.replace('"title"', '"title" value=cookie("title")'))
+        self.site.cookies["title"] = "Theirs"
+        self.assertEqual(self.lines(self.send(page, _redraw="v")), [("Tea", "5"), ("Cake", ""), ("", "")])
+
+    def test_lines_merge(self):
+        tea, cake, more = ("Tea", "1"), ("Cake", ""), "update lines set count = 5 where id = 7"
+        for theirs, button, typed, with_key, without_key in [
+                ("insert into lines values (9, 'Bike', 1)", "v", {"v.n2.item": "Sauna"}, [tea, cake, ("Bike", "1"), ("Sauna", "")], None),
+                (more, None, {"v.n1.item": "Pie"}, [("Tea", "5"), ("Pie", "")], None),
+                (more, None, {"v.n0.item": "Mate"}, [("Mate", "5"), cake], [("Tea", "5"), cake, ("Mate", "1")]),
+                (more, "v.n1", {}, [("Tea", "5")], None),
+                (more, "v.n0", {}, [("Tea", "5"), cake], None),
+                ("delete from lines where id = 7", None, {"v.n1.count": "2"}, [("Cake", "2")], None),
+                ("delete from lines where id = 7", None, {"v.n0.count": "2"}, [cake, ("Tea", "2")], None)]:
+            for key, expected in [('key="id"', with_key), ("", without_key or with_key)]:
+                with self.subTest(theirs=theirs, button=button, typed=typed, key=key):
+                    self.sql("delete from lines; insert into lines values (7, 'Tea', 1), (8, 'Cake', null)")
+                    page = self.get(self.PAGE.replace('key="id"', key))
+                    page = self.send(page, _redraw=button) if button else page
+                    self.sql(theirs)
+                    page = self.send(page, **typed)
+                    self.assertIn("nothing was saved", page.messages[0])
+                    self.assertEqual(self.lines(page), expected)
+                    self.assertEqual([(line["item"], str(line["count"] or "")) for line in self.send(page).saved], expected)
+
+    def test_after_a_new_log_in_the_lines_are_listed_by_their_labels(self):
+        for user in [1, 2]:
+            page = self.get()
+            self.site.write("login.hei", f"<session><let sessionrenew(); se.user = {user}>")
+            self.site.request("login.hei")
+            answer = self.post(page.filled())
+            self.assertEqual([term["text"] for term in answer.all(tag="dt")],
+                             ["Lines, Line 1: Item", "Lines, Line 1: Count", "Lines, Line 2: Item"])
+            self.assertRegex(answer.reply.text, "(?s)you have logged in or out.*log in if you need to")
 
     def test_lines_that_were_left_alone_take_what_others_have_stored(self):
         self.sql("update lines set count = 5 where id = 7; insert into lines values (9, 'Jam', 2)")
@@ -242,6 +285,22 @@ class Invoice(FormTest):
 
 class Styled(Kinds, FormTest):
     config = "edition=3"
+
+    def test_options_may_be_rows_or_pairs(self):
+        rows_of = "<dblist found>select 1 as id, 'A' as name union select 2, 'B'</dblist>"
+        for options in ['[{value: 1, label: "A"}, {label: "B", more: 0, value: 2}]', '[[1, "A"], [2, "B"]]', "found",
+                        '[{text: "A", value: 1}, {label: "B", id: 2}]']:
+            page = self.form(f'{rows_of}<fieldselect "v" options={options} value=2 mandatory=true>')
+            self.assertEqual([(option["value"], option["text"], "selected" in option) for option in page.all(tag="option")],
+                             [("1", "A", False), ("2", "B", True)], options)
+            self.assertEqual(self.send(page, v="1").saved, {"v": 1})
+        self.assertEqual(self.send(self.form('<fieldselect "v" options=[{name: "A"}]>'), v="A").saved, {"v": "A"})
+        for options in ['[{id: 1, name: "A", price: 2}]', "[[]]", '{a: [1, "A"]}', "[[1, [2]]]"]:
+            self.assertFails(FORM % f'<fieldselect "v" options={options}>', "select id as value, name as label")
+
+    def test_an_end_tag_of_a_field_names_the_cure(self):
+        self.assertFails(FORM % '<fieldselect "v"><option>A</option></fieldselect>', "options=")
+        self.assertFails(FORM % '<fieldtextarea "v">A</fieldtextarea>', "leave out the end tag")
 
     def test_a_picker_gets_only_what_it_keeps(self):
         for tag, value, expected in [("date", "", ("date", "")), ("date", "20.12.2026", ("date", "2026-12-20")),

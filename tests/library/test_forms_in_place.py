@@ -132,8 +132,8 @@ class CarryingOut(InPlaceTest):
     def test_confirm_asks_first_and_keeps_the_input(self):
         asked = self.press(self.get(TASKS), "Delete", 0, title="", note="typed")
         self.assertSays(asked, "Delete this task?")
-        self.assertEqual([button["text"] for button in asked.all(tag="button", form=0)], ["Delete", "Cancel"])
-        cancelled = self.press(asked, "Cancel")
+        self.assertEqual([button["text"] for button in asked.all(tag="button", form=0)], ["Delete", "No, go back"])
+        cancelled = self.press(asked, "No, go back")
         self.assertEqual((cancelled.control("note")["value"], cancelled.messages, self.done()), ("typed", [], []))
         self.assertNotIn("Delete this task?", cancelled.reply.text)
         self.assertLeadsTo(self.press(asked, "Delete"))

@@ -7,6 +7,7 @@ from support.program import PROJECT, Site, folder
 
 # How people type those that are no call, member or tag.
 TYPED = {
+    "</fieldselect>": '<include sesform.hei><sesform><fieldselect name="a"><option>A</option></fieldselect></sesform>',
     "php": "<?php>", "echo": '<?php echo "a"; ?>', "$_GET": '<? $_GET["a"]>', "$_POST": '<? $_POST["a"]>',
     "$_REQUEST": "<? $_REQUEST>", "$_FILES": "<? $_FILES>", "$_SESSION": '<let $_SESSION["a"] = 1>', "$_COOKIE": "<? $_COOKIE>",
     "$_SERVER": "<? $_SERVER>", "$GLOBALS": "<? $GLOBALS>", "global": "<let global a>", "$": "<let $a = 1>",

@@ -121,8 +121,9 @@ bool Submission::settle() {
     // A form that was refused shows the input, unless a redirect further down drops that.
     if (stage_ == Stage::Waiting || (stage_ == Stage::Taken && !location.empty())) {
         const bool isForged = ticket_ && !receipts_;
-        writeUnsavedPage(services_, {formId_, ticket_ ? ticket_->facts : "",
-                                     location.empty() ? ownAddress(services_) : location, texts});
+        writeUnsavedPage(services_,
+                         {formId_, ticket_ ? ticket_->facts : "", location.empty() ? ownAddress(services_) : location,
+                          texts, receipts_ && !isShowable_});
         response.status = isForged ? 403 : 409;
         return true;
     }

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 
 namespace heitml {
 namespace {
@@ -17,30 +18,51 @@ constexpr std::string_view unsavedStyle =
     "dd{margin:.25rem 0 0;padding:.5rem .75rem;border:1px solid #8888;border-radius:.375rem;white-space:pre-wrap;"
     "overflow-wrap:anywhere}";
 
-/// An empty object unless the facts have labels.
-Value labelsIn(Heap& heap, std::string_view facts) {
+/// Null if they are no JSON.
+Value readFacts(Heap& heap, std::string_view facts) {
     try {
-        const Value all = readJson(heap, facts);
-        if (const Value* const labels = all.isObject() ? all.asObject().find("labels") : nullptr;
-            labels != nullptr && labels->isObject())
-            return *labels;
+        return readJson(heap, facts);
     } catch (const Failure& failure) {
         if (failure.isLimit)
             throw;
     }
-    return makeObject(heap);
+    return Value::null();
 }
 
-/// The label for the control of that name, which may be a part of a field, as `lines.2.price` is. Only what the form
+/// The string that those names lead to, through nested objects.
+std::optional<std::string_view> textAt(const Value& facts, std::initializer_list<std::string_view> names) {
+    const Value* value = &facts;
+    for (const std::string_view name : names)
+        value = value != nullptr && value->isObject() ? value->asObject().find(name) : nullptr;
+    return value != nullptr && value->isString() ? std::optional(value->asString().view()) : std::nullopt;
+}
+
+std::string_view takeNamePart(std::string_view& name) {
+    const std::string_view part = name.substr(0, name.find('.'));
+    name.remove_prefix(std::min(part.size() + 1, name.size()));
+    return part;
+}
+
+/// The label for the control of that name, which may be a field of a line, as `lines.n2.price` is. Only what the form
 /// has named is shown, so a password never is.
-std::optional<std::string> labelFor(std::string_view name, const Object& labels) {
-    const std::size_t end = std::min(name.find('.'), name.size());
-    const Value* const label = labels.find(name.substr(0, end));
-    if (label == nullptr || !label->isString() || name.find("._") != std::string_view::npos)
+std::optional<std::string> labelFor(std::string_view name, const Value& facts, std::string_view lineText) {
+    const std::string_view field = takeNamePart(name);
+    const auto label = textAt(facts, {"labels", field});
+    if (!label)
         return std::nullopt;
-    std::string part(name.substr(end));
-    std::ranges::replace(part, '.', ' ');
-    return concat(label->asString().view(), part);
+    const std::string_view line = takeNamePart(name);
+    if (line.empty())
+        return std::string(*label);
+    const auto inner = textAt(facts, {"lineLabels", field, takeNamePart(name)});
+    if (!inner)
+        return std::nullopt;
+    std::uint32_t position = 0;
+    std::from_chars(line.data() + 1, line.data() + line.size(), position);
+    constexpr std::string_view placeholder = "{number}";
+    std::string title(lineText);
+    if (const std::size_t start = title.find(placeholder); start != std::string::npos)
+        title.replace(start, placeholder.size(), std::to_string(position + 1));
+    return concat(*label, ", ", title, ": ", *inner);
 }
 
 } // namespace
@@ -50,6 +72,9 @@ std::string_view visitorText(const Value& texts, std::string_view key) {
         {"_language", "en"},
         {"unsavedTitle", "Not saved"},
         {"unsavedReason", "What you sent was not saved, because its form is no longer open to you."},
+        {"unsavedLogin", "What you sent was not saved, because you have logged in or out since you opened its form."},
+        {"unsavedAdvice", "To try again, log in if you need to, open the form anew, and fill it in."},
+        {"line", "Line {number}"},
         {"unsavedTyped", "This is what you typed. Copy what you need before you go on."},
         {"unsavedLink", "Go on"},
         {"alreadySent", "This form has already been sent."},
@@ -80,15 +105,16 @@ void writeUnsavedPage(Services& services, const Unsaved& unsaved) {
           "<meta name=\"color-scheme\" content=\"light dark\">\n");
     write("<title>", text("unsavedTitle"), concat("</title>\n<style>", unsavedStyle, "</style>\n"));
     write("<main>\n<h1>", text("unsavedTitle"), "</h1>\n");
-    write("<p class=\"form-message\">", text("unsavedReason"), "</p>\n");
-    const Value labels = labelsIn(services.heap, unsaved.facts);
+    write("<p class=\"form-message\">", text(unsaved.isOtherVisitor ? "unsavedLogin" : "unsavedReason"), "</p>\n");
+    write("<p>", text("unsavedAdvice"), "</p>\n");
+    const Value facts = readFacts(services.heap, unsaved.facts);
     const std::string prefix = unsaved.formId + ".";
     bool hasTyped = false;
     for (const Request::Field& field : services.request.fields) {
         const std::string typed = decodeText(field.upload ? field.upload->filename : field.value);
         if (!field.name.starts_with(prefix) || trimSpace(typed).empty())
             continue;
-        if (const auto label = labelFor(decodeText(field.name.substr(prefix.size())), labels.asObject())) {
+        if (const auto label = labelFor(decodeText(field.name.substr(prefix.size())), facts, text("line"))) {
             if (!std::exchange(hasTyped, true))
                 write("<p>", text("unsavedTyped"), "</p>\n<dl class=\"form-typed\">\n");
             write("<dt>", *label, "</dt>");

@@ -15,6 +15,8 @@ struct Unsaved {
     /// Where the page would have led.
     std::string address;
     Value texts;
+    /// Whether the visitor has logged in or out since the form was drawn.
+    bool isOtherVisitor = false;
 };
 
 /// Takes the place of the page's output, and of its headers other than cookies.
