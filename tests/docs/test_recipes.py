@@ -35,11 +35,23 @@ RECIPES = r"""
 <visit "/trips"><asvisitor "Bo"><visit "/trips"><submit "Book" {seats: 2}><expecttext "1 free">
 <asvisitor><submit "Book" {seats: 2}><expecttext "not so many seats"><submit "Book" {seats: 1}><expecttext "0 free">
 
-<expect visit("/teams").status 403><visit "/login"><expect visit("/teams").status 403>
-<dbupdate>insert into roles values (1, 'admin')</dbupdate>
+<include accounts.hei>
+<visit "/teams"><click "Sign up"><submit "Sign up" {email: "ann@example.com"}><let runjobs()>
+<visit regexmatch('http\S+', sentmail()[0].text)[0]>
+<expect submit("Create the account", {newpassword: "a long password"}).status 404>
+<expect visit("/teams").status 403><let setroles(1, ["admin"])>
 <visit "/teams"><submit "Add" {name: "Owls"}>
-<dbupdate>delete from roles</dbupdate><expect submit("Add", {name: "Crows"}).status 409>
+<let setroles(1, [])><expect submit("Add", {name: "Crows"}).status 409>
 <dbquery q>select name from teams order by id desc limit 1<dbrow><expect q.name "Owls"></dbquery>
+
+<def deliver body time signed=body>
+  <return visit("/api/paid", method="POST", body=body, headers={"Content-Type": "application/json", "X-Timestamp": string(time),
+    "X-Signature": hmacsha256("a long random text", string(time) + "." + signed)}).status>
+</def>
+<let paid = '{"event": "e1", "amount": 19.90}'; forged = '{"event": "e2", "amount": 99}'>
+<expect ([deliver(paid, caltime()), deliver(paid, caltime()), deliver(forged, caltime(), paid), deliver(forged, 1)] == [200, 200, 401, 401])>
+<expect visit("/api/paid", method="POST", json={event: "e3", amount: 1}).status 401>
+<dblist payments>select amount from payments</dblist><expect tojson(payments) '[{"amount":19.90}]'>
 
 <let bytes = base64decode("AP/+DQoAgA==")>
 <visit "/files"><submit "Upload" {file: {filename: "a.bin", contents: bytes}}>
@@ -47,24 +59,25 @@ RECIPES = r"""
 """
 
 TUTORIAL = """
-<visit "/sell.hei"><submit "Sign up" {name: "Bo", password: "a long password"}><expecttext "Welcome, Bo.">
+<include accounts.hei>
+<def signUp email>
+  <visit "/sell.hei"><click "Sign up"><submit "Sign up" {email: email}><let runjobs()>
+  <visit regexmatch('http\\S+', sentmail()[len(sentmail()) - 1].text)[0]><submit "Create the account" {newpassword: "a long password"}>
+</def>
+<signUp "bo@example.com">
+<click "Sell"><submit "Offer it" {title: "THE BEST ATLAS", price: "1"}><expecttext "do not shout">
 <click "Sell"><submit "Offer it" {title: "Atlas", price: "1234.5"}><expecttext "you will get 1,172.77 €">
 <for i=10 to=19><dbupdate>insert into books (seller, title, price) values (1, <? "Volume " + i>, 2)</dbupdate></for>
 <click "Books"><expectnotext "Volume 19"><click "Next"><expecttext "Volume 19, 2.00 € Previous Page 2 of 2">
 <visit "/?page=99"><expecttext "Page 2 of 2"><visit "/?page=x"><expecttext "Page 1 of 2">
 <expect visit("/book.hei").status 404><expect visit("/book.hei?id=1.5").status 404>
 
-<asvisitor "Ann"><visit "/account.hei">
-<submit "Sign up" {name: "Bo", password: "another password"}><expecttext "That name is taken.">
-<submit "Log in" {name: "Bo", password: "another password"}><expecttext "is wrong">
-<submit "Log in" {name: "Ann", password: "another password"}><expecttext "is wrong">
-<submit "Sign up" {password: "another password"}><click "Atlas"><expectnotext "Save">
-<dbupdate>update users set is_admin = true where name = 'Ann'</dbupdate>
+<asvisitor "Ann"><signUp "ann@example.com"><click "Atlas"><expectnotext "Save"><let setroles(2, ["admin"])>
 <visit "/book.hei?id=2"><submit "Delete"><submit "Delete"><expectnotext "Volume 10">
-<click "Atlas"><dbupdate>update users set is_admin = false</dbupdate>
+<click "Atlas"><let setroles(2, [])>
 <expect submit("Save", {price: 1}).status 409>
 
-<asvisitor><click "Bo"><submit "Log out"><submit "Log in" {name: "Bo", password: "a long password"}>
+<asvisitor><click "bo@example.com"><submit "Log out"><click "Log in"><submit "Log in" {email: "bo@example.com", password: "a long password"}>
 <expecttext "Atlas, 1,234.50 €">
 """
 
@@ -78,7 +91,6 @@ class Sites(unittest.TestCase):
                     site.write(word.removeprefix("file="), text)
         shutil.rmtree(site.root / "tests", ignore_errors=True)
         site.write("tests/visit.heitml", test)
-        site.write("login.hei", "<let se.member = 1>")
         for command, expected in [("check", ""), ("test", "1 passed, 0 failed\n")]:
             done = subprocess.run([HEITML, command, site.root], env={"HEITML_CONFIG": site.config}, text=True,
                                   stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=120)
