@@ -88,6 +88,7 @@ class Doctor(unittest.TestCase):
     def test_mail(self):
         self.assertIn("goes to smtps://mail.invalid:465, with a log-in", self.report(f"smtpurl = smtps://me:{SECRET}@mail.invalid:465"))
         self.assertIn("goes to the program /bin/true", self.report("sendmailprog = /bin/true"))
+        self.assertIn("logmail is on", self.report("sendmailprog = /bin/none\nlogmail = on"))
         self.assertIn("/bin/none is missing", self.report("sendmailprog = /bin/none", faults=1))
 
     def test_a_missing_library_names_its_package(self):

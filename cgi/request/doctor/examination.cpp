@@ -108,7 +108,7 @@ private:
     void mail();
     void libraries();
     /// Whether the web could reach a path. `cure` says how to move it.
-    void reach(const std::string& path, std::string_view cure);
+    void reach(const std::string& givenPath, std::string_view cure);
 
     void heading(std::string_view text) { result_.text += concat("\n", text, "\n"); }
     void line(std::string_view mark, std::string_view text) {
@@ -129,7 +129,8 @@ private:
     Diagnosis result_;
 };
 
-void Examination::reach(const std::string& path, std::string_view cure) {
+void Examination::reach(const std::string& givenPath, std::string_view cure) {
+    const std::string path = normalPath(givenPath);
     bool isInServedFolder = false;
     for (const std::string& folder : served_) {
         const std::string realPath = withLinksResolved(path);
@@ -292,7 +293,9 @@ void Examination::mail() {
     heading("Mail");
     constexpr std::string_view cure = "set sendmailprog to the host's program, or smtpurl to its mail server";
     const std::string& url = config_.smtpUrl;
-    if (!url.empty() && !startsWithIgnoringCase(url, "smtp://") && !startsWithIgnoringCase(url, "smtps://"))
+    if (config_.logMail)
+        note("no mail is sent, since logmail is on: it goes to the log");
+    else if (!url.empty() && !startsWithIgnoringCase(url, "smtp://") && !startsWithIgnoringCase(url, "smtps://"))
         fault("smtpurl is no address of a mail server", "write it like smtp://mail.example.com:587");
     else if (!url.empty())
         fine(concat("mail goes to ", serverIn(url),
@@ -310,6 +313,7 @@ void Examination::mail() {
         note("mailsender is not set, so each mail must name its sender");
     else
         fine(concat("the sender is ", config_.mailSender));
+    note("mail and other jobs that wait or have failed are not looked at here; heitml jobs lists them");
 }
 
 void Examination::libraries() {

@@ -42,9 +42,14 @@ std::string listJobs(Services& services) {
     JobTable table(services);
     std::string totals;
     for (const std::string_view state : {Job::running, Job::waiting, Job::failed}) {
-        for (const Job& job : table.list(state, mostOfAState))
+        std::int64_t count = 0;
+        for (const Job& job : table.list(state, mostOfAState)) {
             text += linesOfJob(job, zone, services.config);
-        const std::int64_t count = table.count(state);
+            ++count;
+        }
+        // Workers go on meanwhile, so a second query would contradict the lines above.
+        if (count == mostOfAState)
+            count = std::max(count, table.count(state));
         totals += concat(totals.empty() ? "" : ", ", count, " ", state,
                          count > mostOfAState ? concat(" (", mostOfAState, " are shown)") : "");
     }
