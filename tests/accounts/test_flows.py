@@ -211,6 +211,18 @@ class Rules(AccountTest):
         self.other.open(invitation).press("Create the account", newpassword=PASSWORD)
         self.assertEqual([json.loads(visitor.send("/members.hei").text)["roles"] for visitor in [self.ann, self.other]], [["admin"], ["staff"]])
 
+    def test_roles_one_by_one_and_through_an_invitation(self):
+        self.site.add(ANN, "member")
+        self.site.configure(f"admin = {ANN}")
+        self.assertEqual(self.site.output(f'''<include accounts.hei><let addrole(1, "a"); addrole("1", "a"); addrole(1, "b"); removerole(1, "b")>\
+<? inviteuser("{ANN}", ["staff"])> <? inviteuser("{BO}", ["staff"])> <? join(finduser("{ANN}").roles, ",")> <? finduser(2) == null>'''),
+                         "false true a,admin,member,staff true")
+        self.site.link(BO)
+        self.ask("signup", BO).open(self.site.link(BO)).press("Create the account", newpassword=PASSWORD)
+        self.assertEqual(self.site.command("user", "list").stdout, f"1\t{ANN}\ta admin member staff\n2\t{BO}\tstaff\n")
+        self.site.write("own.hei", "<include accounts.hei><loginform><signupform><forgotform>")
+        self.assertEqual([visitor.send("/own.hei").text.count("<form") for visitor in [self.ann, self.other]], [0, 3])
+
     def test_one_guard_closes_a_whole_site(self):
         self.site.add(ANN)
         self.site.write(".heitml", "guard = guard.heitml")

@@ -49,7 +49,8 @@ RECIPES = r"""
     "X-Signature": hmacsha256("a long random text", string(time) + "." + signed)}).status>
 </def>
 <let paid = '{"event": "e1", "amount": 19.90}'; forged = '{"event": "e2", "amount": 99}'>
-<expect ([deliver(paid, caltime()), deliver(paid, caltime()), deliver(forged, caltime(), paid), deliver(forged, 1)] == [200, 200, 401, 401])>
+<expect deliver(paid, caltime()) 200><expect deliver(paid, caltime()) 200>
+<expect deliver(forged, caltime(), paid) 401><expect deliver(forged, 1) 401>
 <expect visit("/api/paid", method="POST", json={event: "e3", amount: 1}).status 401>
 <dblist payments>select amount from payments</dblist><expect tojson(payments) '[{"amount":19.90}]'>
 
