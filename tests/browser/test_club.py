@@ -19,8 +19,17 @@ def names(browser):
     return browser.texts(".db-rows tbody td:first-child")
 
 
+def control(field):
+    return f".dbform .field [name$='.{field}']"
+
+
 def value(browser, field):
-    return browser.one(f"#form-{field}").get_property("value")
+    return browser.one(control(field)).get_property("value")
+
+
+def pick(browser, field, day):
+    """The keys that a date picker takes depend on the browser's language."""
+    browser.execute_script("arguments[0].value = arguments[1]", browser.one(control(field)), day)
 
 
 class Journey:
@@ -57,12 +66,13 @@ class Journey:
         for browser in [ann, bob]:
             self.find(browser, "émile")
             browser.follow(".db-link a")
-        ann.fill({"#form-city": "Nice", "#form-joined": "1.12.2018"})
+        ann.fill({control("city"): "Nice"})
+        pick(ann, "joined", "2018-12-01")
         ann.follow(".dbsavebutton")
         self.assertEqual(ann.texts(".db-rows tbody td")[:4], ["Émile Roux", "Nice", "Kingfishers", "2018-12-01"])
-        bob.fill({"#form-city": "<b>Metz"})
+        bob.fill({control("city"): "<b>Metz"})
         bob.follow(".dbsavebutton")
-        self.assertEqual(bob.texts(".db-conflict tbody tr:first-child > *"), ["City", "Nice", "<b>Metz"])
+        self.assertEqual(bob.texts(".form-conflict tbody tr:first-child > *"), ["City", "Nice", "<b>Metz"])
         self.assertEqual((value(bob, "city"), value(bob, "joined")), ("<b>Metz", "2018-12-01"))
         bob.follow(".dbsavebutton")
         self.assertEqual(bob.texts(".db-rows tbody td")[1:4], ["<b>Metz", "Kingfishers", "2018-12-01"])
@@ -72,13 +82,13 @@ class Journey:
 
     def test_a_member_joins_organises_an_event_and_leaves(self):
         self.find(ann, "Zoë")
-        ann.fill({"#form-name": "Zoë Kim", "#form-email": "chen@example.com"})
-        Select(ann.one("#form-team_id")).select_by_visible_text("Herons")
-        ann.one("#form-fee_paid").click()
+        ann.fill({control("name"): "Zoë Kim", control("email"): "chen@example.com"})
+        Select(ann.one(control("team_id"))).select_by_visible_text("Herons")
+        ann.one(control("fee_paid")).click()
         ann.follow(".dbsavebutton")
         self.assertEqual(ann.texts(".field-message"), ["Another record already has this value for Email."])
-        self.assertEqual(ann.switch_to.active_element, ann.one("#form-email"))
-        ann.fill({"#form-email": "zoe@example.com"})
+        self.assertEqual(ann.switch_to.active_element, ann.one(".form-summary"))
+        ann.fill({control("email"): "zoe@example.com"})
         ann.follow(".dbsavebutton")
         ann.refresh()
         self.assertEqual(ann.texts(".db-rows tbody td"), ["Zoë Kim", "", "Herons", "", "Yes", "Open"])
@@ -86,18 +96,19 @@ class Journey:
         ann.follow(".dbdeletebutton")
 
         self.visit(bob, "events.hei")
-        bob.fill({"#form-title": "Night row", "#form-day": "2027-06-21", "#form-price": "7,5"})
-        Select(bob.one("#form-organiser_id")).select_by_visible_text("Zoë Kim")
+        bob.fill({control("title"): "Night row", control("price"): "7,5"})
+        pick(bob, "day", "2027-06-21")
+        Select(bob.one(control("organiser_id"))).select_by_visible_text("Zoë Kim")
         bob.follow(".dbsavebutton")
         self.assertEqual(bob.texts(".db-rows tbody tr:last-child td")[:4], ["2027-06-21", "Night row", "Zoë Kim", "7.50"])
-        ann.follow(".db-question button")
+        ann.follow(".form-question button")
         self.assertEqual(ann.texts(".form-message"), ["Other records still refer to this one."])
 
         bob.follow("tbody tr:last-child .db-link a")
         for browser in [bob, ann]:
             browser.follow(".dbdeletebutton")
-            browser.follow(".db-question button")
-            self.assertEqual(browser.texts(".form-success"), ["The record has been deleted."])
+            browser.follow(".form-question button")
+            self.assertEqual(browser.texts(".flash"), ["The record has been deleted."])
         self.assertEqual(names(ann), [])
 
     def test_an_import_adds_all_rows_or_none(self):
@@ -108,6 +119,7 @@ class Journey:
         self.assertEqual(ann.texts(".field-message"), ["Member 2: Ines Novak already has the address ines@example.com."])
         ann.one("#upload-file").send_keys(str(PROJECT / "examples/club/sample.csv"))
         ann.follow(".formbutton")
+        self.assertEqual(ann.texts(".flash"), ["Members added: 2."])
         for text, found in [("lost", []), ("swifts", ["Noor Haddad"]), ("öztürk", ["Öztürk, Deniz"])]:
             self.find(bob, text)
             self.assertEqual(names(bob), found)

@@ -28,8 +28,8 @@ class History(unittest.TestCase):
         self.url = self.enterContext(running("nginx", self.site.root, self.site.config)).url
         browser.switch_to.new_window("tab")
 
-    def enter(self, form, field, name):
-        browser.get(f"{self.url}/{form}.hei")
+    def enter(self, address, field, name):
+        browser.get(f"{self.url}/{address}")
         browser.fill({f"[name$='.{field}']": name, "[type=password]": PASSWORD})
         browser.follow("form:has([type=password]) button")
 
@@ -38,10 +38,10 @@ class History(unittest.TestCase):
         self.assertIn(self.name, browser.one("body").text)
         browser.follow("main form:last-of-type button")
 
-    def check(self, source, field, name):
+    def check(self, source, forms, field, name):
         self.serve(source)
         self.name = name
-        for form in ["signup", "login"]:
+        for form in forms:
             self.enter(form, field, name)
             browser.get(f"{self.url}/index.hei?inside")
             self.log_out()
@@ -80,10 +80,10 @@ class History(unittest.TestCase):
             self.assertEqual(browser.one("body").text, "Log in")
 
     def test_the_starter(self):
-        self.check("cgi/commands/starter", "email", "ann@example.com")
+        self.check("cgi/commands/starter", ["account.hei?signup", "account.hei"], "email", "ann@example.com")
 
     def test_the_example(self):
-        self.check("examples", "name", "Ann Lund")
+        self.check("examples", ["signup.hei", "login.hei"], "name", "Ann Lund")
 
     def test_the_cache_is_on_and_keeps_what_a_visitor_without_a_log_in_typed(self):
         self.serve("examples")

@@ -41,7 +41,7 @@ class Journey:
 
     def test_sign_up_upload_log_out_and_log_in(self):
         self.visit("account.hei")
-        browser.follow("main a[href='signup.hei']")
+        browser.follow("main a[href='/signup.hei']")
         before = session_cookies()
         browser.fill({"#signup-name": "Zoë <b>", "#signup-password": "short"})
         browser.follow(".formbutton")
@@ -93,12 +93,13 @@ class Nginx(Journey, unittest.TestCase):
 class DevelopmentServer(Journey, unittest.TestCase):
     kind = "serve"
 
-    def test_a_post_without_the_token_is_refused(self):
+    def test_a_post_without_the_token_stores_nothing(self):
         self.visit("guestbook.hei")
         browser.execute_script("document.getElementsByName('entry._token')[0].remove()")
         self.sign("a", "b")
         self.assertEqual(browser.texts(".entry"), [])
-        self.assertEqual(self.web.request("/guestbook.hei", b"entry.name=a&entry.message=b").status, 403)
+        self.web.request("/guestbook.hei", b"entry.name=a&entry.message=b")
+        self.assertEqual(json.loads(self.web.request("/entries-json.hei").text), {"entries": []})
 
     def test_reload_and_a_second_tab_do_no_harm(self):
         self.visit("guestbook.hei")

@@ -2,16 +2,22 @@
 import contextlib
 import shutil
 import sqlite3
+import subprocess
+import unittest
 
 from support.forms import Page, SiteTest
-from support.program import PROJECT
+from support.in_place import pressed
+from support.program import HEITML, PROJECT, Site, folder
+
+STARTER = "cgi/commands/starter"
+PASSWORD = "a long password"
 
 
 class ErrorPage(SiteTest):
     config = "maxbody=1K"
 
     def test_only_a_failure_asks_to_try_again(self):
-        shutil.copytree(PROJECT / "cgi/commands/starter", self.site.root, dirs_exist_ok=True)
+        shutil.copytree(PROJECT / STARTER, self.site.root, dirs_exist_ok=True)
         self.site.write("broken.hei", "<? misspelt>")
         replies = [self.site.request("index.hei", body=b"a=" + b"x" * 2000),
                    self.site.request("index.hei", body=b"{", CONTENT_TYPE="application/json"),
@@ -23,39 +29,71 @@ class ErrorPage(SiteTest):
 
 
 class Accounts(SiteTest):
-    def open(self, page):
-        return Page(self.site.request(page))
+    def install(self, source):
+        shutil.copytree(PROJECT / source, self.site.root, dirs_exist_ok=True)
+
+    def open(self, address):
+        return Page(self.site.request(*address.split("?")))
+
+    def press(self, address, label, page=None, form=0, **values):
+        return self.post(pressed(page or self.open(address), label, form, **values), *address.split("?"))
 
     def sql(self, statement):
         with contextlib.closing(sqlite3.connect(self.site.data / "site.db")) as database, database:
             return database.execute(statement).fetchall()
 
-    def sign_up(self, field, name):
+    def sign_up(self, name, address="account.hei?signup", label="Create the account", field="email"):
         self.site.cookies = {}
-        self.post(self.open("signup.hei").filled(**{field: name}, password="a long password"), "signup.hei")
+        self.press(address, label, password=PASSWORD, **{field: name})
         self.assertIn(name, self.open("account.hei").reply.text)
         return self.site.cookies
 
-    def check_a_deleted_user_is_logged_out(self, source, field):
-        shutil.copytree(PROJECT / source, self.site.root, dirs_exist_ok=True)
-        first = self.sign_up(field, "ann@example.com")
+    def check_a_deleted_user_is_logged_out(self, source, *form):
+        self.install(source)
+        first = self.sign_up("ann@example.com", *form)
         self.sql("delete from users")
-        self.sign_up(field, "bob@example.com")
+        self.sign_up("bob@example.com", *form)
         self.assertEqual(self.sql("select id from users"), [(2,)])
         self.site.cookies = first
-        self.assertEqual(self.open("account.hei").reply.status, 303)
-        self.assertNotIn("account.hei", [link["href"] for link in self.open("index.hei").all(tag="a")])
+        self.assertNotIn("Log out", self.open("account.hei").reply.text)
+        self.assertIn("Log in", [link["text"] for link in self.open("index.hei").all(tag="a")])
 
     def test_a_deleted_user_of_a_new_site(self):
-        self.check_a_deleted_user_is_logged_out("cgi/commands/starter", "email")
+        self.check_a_deleted_user_is_logged_out(STARTER)
 
     def test_a_deleted_user_of_the_example_site(self):
-        self.check_a_deleted_user_is_logged_out("examples", "name")
+        self.check_a_deleted_user_is_logged_out("examples", "signup.hei", "Create my account", "name")
 
     def test_a_deleted_user_s_open_form_does_nothing(self):
-        shutil.copytree(PROJECT / "cgi/commands/starter", self.site.root, dirs_exist_ok=True)
-        self.sign_up("email", "ann@example.com")
+        self.install(STARTER)
+        self.sign_up("ann@example.com")
         form = self.open("index.hei")
         self.sql("delete from users")
-        self.assertIn("Log in", self.post(form.filled(body="late"), "index.hei").reply.text)
+        answer = self.press("index.hei", "Add", form, body="Too late").reply
+        self.assertEqual((answer.status, "Too late" in answer.text), (409, True))
         self.assertEqual(self.sql("select * from notes"), [])
+
+    def test_notes_are_their_owner_s(self):
+        self.install(STARTER)
+        self.sign_up("ann@example.com")
+        self.press("index.hei", "Add", body="Private")
+        question = self.press("index.hei", "Delete", form=1)
+        self.sign_up("bob@example.com")
+        self.assertNotIn("Private", self.open("index.hei").reply.text)
+        self.assertGreaterEqual(self.press("index.hei", "Delete", question, form=1).reply.status, 400)
+        self.assertEqual(self.sql("select body from notes"), [("Private",)])
+
+    def test_tries_are_limited(self):
+        self.install(STARTER)
+        form = self.open("account.hei")
+        answers = [self.press("account.hei", "Log in", form, email="ann@example.com", password=f"guess {number}").messages
+                   for number in range(21)]
+        self.assertEqual(answers, [["The address or the password is wrong."]] * 20 + [["Too many tries. Please wait a few minutes."]])
+
+
+class Examples(unittest.TestCase):
+    def test_the_check_finds_nothing(self):
+        site = Site(self.enterContext(folder()))
+        done = subprocess.run([HEITML, "check", PROJECT / "examples"], env={"HEITML_CONFIG": site.config}, text=True,
+                              capture_output=True, timeout=120)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
