@@ -8,7 +8,8 @@
 namespace heitml::db {
 
 struct Violation {
-    /// `unique`, `foreign`, `null`, `check`, or `value` for one that does not fit its type.
+    /// `unique`, `foreign`, `null`, `check`, `value` for one that does not fit its type, or `character` for text that
+    /// its column's encoding lacks.
     std::string_view kind;
     /// As far as the system tells them.
     std::string constraint{};

@@ -198,6 +198,12 @@ class Mariadb(Values, OnMariadb, unittest.TestCase):
         screen = self.show('<dbform relation="t"/>')
         self.assertEqual([screen.press("Save", at=text).messages == CREATED for text in ["09:00:00.5", "09:00:00.0"]], [False, True])
 
+    def test_text_that_the_column_s_encoding_lacks_is_refused_with_that_reason(self):
+        self.server.sql("set global sql_mode = default")
+        self.sql("create table t (id {key}, name varchar(9) character set latin1)")
+        screen = self.show('<dbform relation="t"/>').press("Save", name="日本")
+        self.assertEqual(screen.message_at("name"), ["Name has characters that the database cannot store."])
+
     def test_a_server_that_is_not_strict_cuts_nothing(self):
         self.server.sql("set global sql_mode = ''")
         self.addCleanup(self.server.sql, "set global sql_mode = default")

@@ -214,6 +214,8 @@ class AnotherDatabase(WithBackups):
         self.assert_refused("restore", "no record of migrations", "--force")
         self.command("restore", "--force", self.copy)
         self.assertEqual((self.command("migrate").returncode, self.output(COUNT)), (0, "3"))
+        (self.path / "migrations/2.sql").write_text("create table t (n);")
+        self.assertIn("write 'if not exists'", self.command("migrate").stderr)
 
 
 class FindingTheData(WithBackups):

@@ -96,6 +96,8 @@ void about(const MigrationFile& file, Action action) {
             failure.error.location.file = file.path;
             failure.error.message = concat("the migration ", printable(file.name), " failed: ", failure.error.message);
         }
+        if (failure.error.suggestion.empty() && failure.error.message.find(" already exists") != std::string::npos)
+            failure.error.suggestion = "if the database had it before this migration, write 'if not exists' there";
         throw;
     }
 }

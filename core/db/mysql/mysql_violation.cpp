@@ -58,7 +58,8 @@ std::optional<Violation> mysqlViolation(unsigned code, std::string_view message)
     case ER_TRUNCATED_WRONG_VALUE_FOR_FIELD:
         if (message.find(" for column ") == std::string_view::npos)
             return Violation{"value"};
-        return Violation{"value", "", {lastNameIn(message)}};
+        return Violation{
+            message.starts_with("Incorrect string value") ? "character" : "value", "", {lastNameIn(message)}};
     default:
         return std::nullopt;
     }
