@@ -272,4 +272,4 @@ class Editor(unittest.TestCase):
         own(".panel form")
         point(browser.one(".card:nth-child(5)")).perform()
         picture("editing")
-        self.assertEqual(own("#parameter-title").get_property("value"), "Take the tour")
+        self.assertEqual(own("#parameter-title").get_property("value"), 'translate("Take the tour")')
