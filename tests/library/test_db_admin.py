@@ -109,6 +109,7 @@ class Office(InEdition3):
         listed = self.open("table=orders")
         self.assertEqual(listed.rows, [["3.00", "Open"], ["12.50", "Open"]])
         self.assertIn("i.png", listed.reply.text)
+        self.assertEqual(self.open("table=orders&view=import").reply.status, 404)
         self.assertEqual(self.open("table=customers&row=1").rows, [["12.50", "Open"]])
         self.assertEqual(history(listed.follow("Open").press("Save", note="soon")), [("Changed", {"note": "empty → SOON"})])
 
