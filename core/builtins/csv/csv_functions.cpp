@@ -107,11 +107,9 @@ void readArrays(CsvReader& reader, bool unguards, Object& arrays) {
     }
 }
 
-Value fromCsv(Call& call) {
-    const bool hasHeader = !call.has(1) || call.boolean(1);
-    const std::optional<char> separator = separatorArgument(call, 2);
-    const std::string_view encoding = encodingArgument(call, 3);
-    const bool unguards = call.has(4) && call.boolean(4);
+/// The list that `fill` makes of the file in the first argument. It gets the reader, the number of titles and the list.
+template <typename Fill>
+Value readFile(Call& call, bool hasHeader, std::optional<char> separator, std::string_view encoding, const Fill& fill) {
     Budget& budget = call.heap.budget;
     budget.require(4 * scannedArgument(call, 0).size()); // A copy, and up to three bytes of UTF-8 for each.
     return blamingFunction(call, [&] {
@@ -121,12 +119,33 @@ Value fromCsv(Call& call) {
         const CsvLayout layout = findCsvLayout(text, hasHeader, separator, budget);
         CsvReader reader(layout.source, layout.separator, budget);
         Value rows = makeObject(call.heap);
-        if (hasHeader)
-            readRecords(reader, layout.titleCount, unguards, rows.asObject());
-        else
-            readArrays(reader, unguards, rows.asObject());
+        fill(reader, layout.titleCount, rows.asObject());
         return rows;
     });
+}
+
+Value fromCsv(Call& call) {
+    const bool hasHeader = !call.has(1) || call.boolean(1);
+    const std::optional<char> separator = separatorArgument(call, 2);
+    const std::string_view encoding = encodingArgument(call, 3);
+    const bool unguards = call.has(4) && call.boolean(4);
+    return readFile(call, hasHeader, separator, encoding, [&](CsvReader& reader, std::size_t titleCount, Object& rows) {
+        if (hasHeader)
+            readRecords(reader, titleCount, unguards, rows);
+        else
+            readArrays(reader, unguards, rows);
+    });
+}
+
+/// For the library: the line on which each of the records starts that fromcsv gives.
+Value linesOfCsv(Call& call) {
+    const auto fill = [](CsvReader& reader, std::size_t titleCount, Object& lines) {
+        CsvRow row;
+        for (std::size_t index = 0; reader.read(row); ++index)
+            if (index > titleCount)
+                lines.append(Value::integer(static_cast<std::int32_t>(row.line)));
+    };
+    return readFile(call, true, std::nullopt, encodingArgument(call, 1), fill);
 }
 
 const Object& columnsArgument(const Call& call, std::size_t index) {
@@ -165,6 +184,7 @@ Value toCsv(Call& call) {
 
 constexpr auto csvTable = std::to_array<Builtin>({
     {"fromcsv", "text, header?, separator?, encoding?, unguard?", fromCsv},
+    {"_csvlines", "text, encoding", linesOfCsv},
     {"tocsv", "rows, separator?, columns?", toCsv},
 });
 
