@@ -39,7 +39,7 @@ void check(const Setting& setting) {
     apply(setting, trial);
 }
 
-/// What other programs call the options of a database is too far from our names for a guess by spelling.
+/// What other programs call the options for a database or mail is too far from our names for a guess by spelling.
 std::string hintFor(std::string_view name) {
     const auto isOneOf = [&](std::initializer_list<std::string_view> names) {
         return std::ranges::find(names, name) != names.end();
@@ -50,6 +50,12 @@ std::string hintFor(std::string_view name) {
         return "did you mean 'passwd'?";
     if (isOneOf({"dbuser", "dbusername", "db_user", "username"}))
         return "did you mean 'user'?";
+    if (isOneOf({"dbtype", "dbdriver", "dbengine", "db_type", "db_connection", "driver"}))
+        return "did you mean 'dbsys'?";
+    if (isOneOf({"smtp", "smtphost", "smtp_host", "smtpport", "mailhost", "mailserver"}))
+        return "name a mail server with smtpurl, smtpuser and smtppasswd";
+    if (isOneOf({"mailfrom", "mail_from", "from", "sender"}))
+        return "did you mean 'mailsender'?";
     return suggestionFor(name);
 }
 

@@ -129,6 +129,10 @@ void take(const Settings& group, Site& site, Settings& timeouts) {
         apply(setting, config);
         if (setting.name == "timezone")
             site.timeZonePlace = setting.location;
+        if ((setting.name == "dbhost" || setting.name == "dbport" || setting.name == "passwd") &&
+            !setting.value.empty())
+            site.serverPlace = Location{setting.location.file, setting.location.line, 0, {}};
+        site.namesDatabaseSystem = site.namesDatabaseSystem || setting.name == "dbsys";
         if (setting.name == "sessiontimeout")
             timeouts.push_back(setting);
     }
@@ -229,6 +233,9 @@ Site loadSite(Request& request, std::string_view named, const std::string& progr
         take(local, site, timeouts);
     }
     take(environment, site, timeouts);
+    if (site.serverPlace && !site.namesDatabaseSystem && site.config.edition >= 3)
+        failAt(*site.serverPlace, "this option is for a database server, but without dbsys the site would use SQLite",
+               "add dbsys = mysql or dbsys = postgres; or dbsys = sqlite if that is meant");
     if (!timeouts.empty())
         site.config.rootSessionTimeout = timeoutIn(site.folder, timeouts);
     // The pages in a cgi-bin are not the document root's, and the global file is their own.

@@ -18,6 +18,9 @@ struct Site {
     std::string folder;
     /// Where `timezone` was set. Its value is not looked up until a page needs it.
     Location timeZonePlace{};
+    /// The last line that makes sense only for a database server, and whether any line says `dbsys`.
+    std::optional<Location> serverPlace{};
+    bool namesDatabaseSystem = false;
 };
 
 /// `named` is the value of HEITML_CONFIG. The request's paths are normal; its page need not exist. A `root = on` moves

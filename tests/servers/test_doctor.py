@@ -75,6 +75,7 @@ class Doctor(unittest.TestCase):
         self.site.configure(f"datadir = {self.site.root}/data")
         text = self.site.request("notes/index.hei", "heitml-doctor", SCRIPT_NAME="/~me/notes/index.hei", DOCUMENT_ROOT="/srv/none").text
         self.assertIn("at the address /~me/notes/", text)
+        self.assertIn("its own sessioncookie", text)
         self.assertIn(f"the web could reach {self.site.root}/data", text)
 
     def test_each_broken_line_is_named_and_the_rest_counts(self):
@@ -84,6 +85,12 @@ class Doctor(unittest.TestCase):
             self.assertIn(part, text)
         self.assertIn("HEITML_MAXTIME", self.report(faults=1, variables={"HEITML_MAXTIME": SECRET}))
         self.assertIn("/gone.conf", self.report(faults=1, variables={"HEITML_CONFIG": f"{self.path}/gone.conf", "HEITML_DATADIR": self.site.data}))
+
+    def test_a_servers_options_without_dbsys(self):
+        for edition in [2, 3]:
+            self.assertIn("add dbsys = mysql", self.report(f"edition = {edition}\npasswd = {SECRET}", faults=1))
+        self.assertIn("without dbsys", self.site.request("index.hei").log)
+        self.report("edition = 3\ndbhost = db.invalid\ndbsys = sqlite")
 
     def test_mail(self):
         self.assertIn("goes to smtps://mail.invalid:465, with a log-in", self.report(f"smtpurl = smtps://me:{SECRET}@mail.invalid:465"))

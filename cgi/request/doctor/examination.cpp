@@ -162,6 +162,10 @@ void Examination::configurationFile(std::string_view kind, const std::string& pa
 void Examination::configuration() {
     heading("Configuration");
     fine(concat("the site's root is ", request_.documentRoot, ", at the address ", sitePath(request_, config_, "/")));
+    if (sitePath(request_, config_, "/") != "/" && config_.sessionCookie == Config().sessionCookie)
+        note("another site on this host would share its cookies, and end its sessions; if there is one, give each its "
+             "own "
+             "sessioncookie");
     if (!isInside(request_.page, request_.documentRoot))
         note(
             "this page lies outside that root; if its folder is a site of its own, add root = on to the .heitml there");
@@ -198,7 +202,8 @@ void Examination::data() {
     const std::string existing = nearestExisting(folder);
     if (!isWritableFolder(existing))
         fault(concat("this user cannot ", existing == folder ? "write" : "make", " the data folder ", folder),
-              concat(cure, ", or let this user write ", existing));
+              concat(cure, ", or let this user write ", existing,
+                     config_.dataDir.empty() ? "; until then sessions are kept in a temporary folder" : ""));
     else
         fine(concat("the data folder ", folder, existing == folder ? " can be written" : " will be made on first use"));
     reach(folder, concat(cure, ", and move the data there"));
@@ -277,6 +282,9 @@ void Examination::migrations() {
 
 void Examination::database() {
     heading("Database");
+    if (loaded_.site.serverPlace && !loaded_.site.namesDatabaseSystem)
+        fault("there are options for a database server, but without dbsys the site uses SQLite",
+              "add dbsys = mysql or dbsys = postgres; or dbsys = sqlite if that is meant");
     try {
         if (db::systemNamed(config_.dbSys) == db::System::Sqlite)
             sqliteFile();
@@ -313,6 +321,8 @@ void Examination::mail() {
         note("mailsender is not set, so each mail must name its sender");
     else
         fine(concat("the sender is ", config_.mailSender));
+    if (config_.siteUrl.empty())
+        note("siteurl is not set, which accounts need for the links in their mail");
     note("mail and other jobs that wait or have failed are not looked at here; heitml jobs lists them");
 }
 
