@@ -364,6 +364,10 @@ void VisitorSession::addHeaders() {
         addOwnCookie(services_, concat(cookieName, browserCookieSuffix), browserKey_);
     if (hadVariables_ || variables_.asObject().size() > 0)
         keepFromHistory(services_);
+    // Chromium restores even a no-store page for Back unless it has seen a cookie change since, and it miscounts the
+    // changes for a page that a log-in's redirect led to.
+    if (hadVariables_ && hasEnded_)
+        addDefaultHeader(headers, "Clear-Site-Data", "\"cache\"");
     // The response depends on who asked, so a shared cache must not hand it to the next visitor.
     addDefaultHeader(headers, "Cache-Control", "private, no-cache");
 }
