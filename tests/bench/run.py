@@ -26,7 +26,7 @@ from support.program import BUILD, HEITML, PROJECT, Site, folder, server, tool
 from support.servers import SERVER_USER, give_to_server, running
 
 WORKLOADS = pathlib.Path(__file__).parent / "workloads"
-FORM_PAGE = "signup.hei"
+FORM_PAGE = "form/signup.hei"
 
 
 def cgi(site, page, program=HEITML, input_file=None, **variables):
@@ -34,7 +34,6 @@ def cgi(site, page, program=HEITML, input_file=None, **variables):
 
 
 def startup(site):
-    shutil.copytree(PROJECT / "examples", site.root, dirs_exist_ok=True)
     commands = {
         "empty C program": cgi(site, "hello.hei", BUILD / "empty"),
         "hello": cgi(site, "hello.hei"),

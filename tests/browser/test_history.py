@@ -2,6 +2,7 @@
 import shutil
 import unittest
 
+from support.accounts import add_user
 from support.browser import chromium
 from support.program import PROJECT, Site, folder, wait_until
 from support.servers import give_to_server, running
@@ -28,23 +29,18 @@ class History(unittest.TestCase):
         self.url = self.enterContext(running("nginx", self.site.root, self.site.config)).url
         browser.switch_to.new_window("tab")
 
-    def enter(self, address, field, name):
-        browser.get(f"{self.url}/{address}")
-        browser.fill({f"[name$='.{field}']": name, "[type=password]": PASSWORD})
-        browser.follow("form:has([type=password]) button")
-
-    def log_out(self):
-        browser.get(f"{self.url}/account.hei")
-        self.assertIn(self.name, browser.one("body").text)
-        browser.follow("main form:last-of-type button")
-
-    def check(self, source, forms, field, name):
+    def check(self, source):
         self.serve(source)
-        self.name = name
-        for form in forms:
-            self.enter(form, field, name)
+        name = "ann@example.com"
+        add_user(self.site, name, PASSWORD)
+        for _ in range(2):
+            browser.get(f"{self.url}/account.hei?next=/account.hei")
+            browser.fill({"[name$='.email']": name, "[type=password]": PASSWORD})
+            browser.follow("form:has([type=password]) button")
             browser.get(f"{self.url}/index.hei?inside")
-            self.log_out()
+            browser.get(f"{self.url}/account.hei")
+            self.assertIn(name, browser.one("body").text)
+            browser.follow("main form button")
         steps = browser.execute_script("return history.length") - 2
         self.assertGreaterEqual(steps, 7)
         for _ in range(steps):
@@ -80,10 +76,10 @@ class History(unittest.TestCase):
             self.assertEqual(browser.one("body").text, "Log in")
 
     def test_the_starter(self):
-        self.check("cgi/commands/starter", ["account.hei?signup", "account.hei"], "email", "ann@example.com")
+        self.check("cgi/commands/starter")
 
     def test_the_example(self):
-        self.check("examples", ["signup.hei", "login.hei"], "name", "Ann Lund")
+        self.check("examples")
 
     def test_the_cache_is_on_and_keeps_what_a_visitor_without_a_log_in_typed(self):
         self.serve("examples")

@@ -5,6 +5,7 @@ import json
 import shutil
 import unittest
 
+from support.accounts import PASSWORD, add_user
 from support.browser import chromium
 from support.program import PROJECT, Site, folder
 from support.servers import give_to_server, running
@@ -39,16 +40,13 @@ class Journey:
         browser.fill({"#entry-name": name, "#entry-message": message})
         browser.follow(".formbutton")
 
-    def test_sign_up_upload_log_out_and_log_in(self):
-        self.visit("account.hei")
-        browser.follow("main a[href='/signup.hei']")
+    def test_log_in_upload_and_log_out(self):
+        add_user(self.site, "zoe@example.com")
+        self.visit("profile.hei")
         before = session_cookies()
-        browser.fill({"#signup-name": "Zoë <b>", "#signup-password": "short"})
+        browser.fill({"#login-email": "zoe@example.com", "#login-password": PASSWORD})
         browser.follow(".formbutton")
-        self.assertEqual(browser.texts(".field-message"), ["Password needs at least 8 characters."])
-        browser.fill({"#signup-password": "long enough"})
-        browser.follow(".formbutton")
-        self.assertEqual(browser.texts("h1"), ["Hello, Zoë <b>"])
+        self.assertEqual(browser.texts("h1"), ["Hello, zoe@example.com"])
         self.assertNotEqual(session_cookies(), before)
 
         browser.one("#upload-picture").send_keys(str(PROJECT / "examples/style.css"))
@@ -60,14 +58,10 @@ class Journey:
         served = self.web.request("/picture.hei?id=1")
         self.assertEqual((served.header("Content-Type"), served.body), ("image/png", PICTURE.read_bytes()))
 
-        browser.follow("button.plain")
         self.visit("account.hei")
-        browser.fill({"#login-name": "Zoë <b>", "#login-password": "wrong"})
         browser.follow(".formbutton")
-        self.assertEqual(browser.texts(".form-message"), ["The name or the password is wrong."])
-        browser.fill({"#login-password": "long enough"})
-        browser.follow(".formbutton")
-        self.assertEqual(browser.texts("h1"), ["Hello, Zoë <b>"])
+        self.visit("profile.hei")
+        self.assertEqual(browser.texts("h1"), ["Log in"])
 
     def test_bad_input_comes_back_and_markup_stays_text(self):
         self.visit("guestbook.hei")
@@ -133,7 +127,7 @@ class DevelopmentServer(Journey, unittest.TestCase):
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
                                 {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False})
         self.addCleanup(browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
-        for page in ["", "guestbook.hei", "signup.hei", "login.hei", "tour.hei"]:
+        for page in ["", "guestbook.hei", "account.hei?view=signup", "account.hei", "tour.hei"]:
             self.visit(page)
             self.assertEqual(browser.execute_script(
                 "return [document.documentElement.scrollWidth <= 360, document.compatMode,"

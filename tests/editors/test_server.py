@@ -239,7 +239,7 @@ class HalfTyped(ServerTest):
 
     def test_any_cut_of_a_real_page_gets_answers(self):
         chance = random.Random(1)
-        whole = (PROJECT / "examples/signup.hei").read_text() + SHAPES + BOX
+        whole = (PROJECT / "examples/profile.hei").read_text() + SHAPES + BOX
         for _ in range(100):
             start = chance.randrange(len(whole))
             text = whole[:start] + whole[start + chance.choice([1, 5, 40, len(whole)]):]

@@ -13,7 +13,7 @@ class ExampleSite(InPlaceTest):
         shutil.copytree(PROJECT / "examples", self.site.root, dirs_exist_ok=True)
 
     def heading(self, query="", **variables):
-        return texts(Page(self.site.request("login.hei", query, **variables)), tag="h1")[0]
+        return texts(Page(self.site.request("account.hei", query, **variables)), tag="h1")[0]
 
     def test_the_switch_beats_the_browser_and_is_remembered(self):
         self.assertEqual([self.heading(), self.heading(HTTP_ACCEPT_LANGUAGE="de-CH"), self.heading("language=../x")],
@@ -22,9 +22,9 @@ class ExampleSite(InPlaceTest):
                          ["Anmelden", "Anmelden", "Log in"])
 
     def test_a_form_can_be_sent_after_a_switch(self):
-        page = Page(self.site.request("signup.hei"))
+        page = Page(self.site.request("account.hei"))
         self.heading("language=de")
-        answer = self.post(pressed(page, "Create my account", name="Ada"), "signup.hei")
+        answer = self.post(pressed(page, "Log in", email="ada@example.org"), "account.hei")
         self.assertEqual(answer.messages, ['Passwort ist ein Pflichtfeld.'])
 
     def test_the_catalogue_has_every_text(self):

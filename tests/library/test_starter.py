@@ -5,12 +5,12 @@ import sqlite3
 import subprocess
 import unittest
 
+from support.accounts import PASSWORD, add_user
 from support.forms import Page, SiteTest
 from support.in_place import pressed
 from support.program import HEITML, PROJECT, Site, folder
 
 STARTER = "cgi/commands/starter"
-PASSWORD = "a long password"
 
 
 class ErrorPage(SiteTest):
@@ -42,18 +42,19 @@ class Accounts(SiteTest):
         with contextlib.closing(sqlite3.connect(self.site.data / "site.db")) as database, database:
             return database.execute(statement).fetchall()
 
-    def sign_up(self, name, address="account.hei?signup", label="Create the account", field="email"):
+    def log_in_as_new(self, name):
+        add_user(self.site, name)
         self.site.cookies = {}
-        self.press(address, label, password=PASSWORD, **{field: name})
+        self.press("account.hei", "Log in", email=name, password=PASSWORD)
         self.assertIn(name, self.open("account.hei").reply.text)
         return self.site.cookies
 
-    def check_a_deleted_user_is_logged_out(self, source, *form):
+    def check_a_deleted_user_is_logged_out(self, source):
         self.install(source)
-        first = self.sign_up("ann@example.com", *form)
-        self.sql("delete from users")
-        self.sign_up("bob@example.com", *form)
-        self.assertEqual(self.sql("select id from users"), [(2,)])
+        first = self.log_in_as_new("ann@example.com")
+        self.sql("delete from heitml_users")
+        self.log_in_as_new("bob@example.com")
+        self.assertEqual(self.sql("select id from heitml_users"), [(2,)])
         self.site.cookies = first
         self.assertNotIn("Log out", self.open("account.hei").reply.text)
         self.assertIn("Log in", [link["text"] for link in self.open("index.hei").all(tag="a")])
@@ -62,33 +63,26 @@ class Accounts(SiteTest):
         self.check_a_deleted_user_is_logged_out(STARTER)
 
     def test_a_deleted_user_of_the_example_site(self):
-        self.check_a_deleted_user_is_logged_out("examples", "signup.hei", "Create my account", "name")
+        self.check_a_deleted_user_is_logged_out("examples")
 
     def test_a_deleted_user_s_open_form_does_nothing(self):
         self.install(STARTER)
-        self.sign_up("ann@example.com")
+        self.log_in_as_new("ann@example.com")
         form = self.open("index.hei")
-        self.sql("delete from users")
+        self.sql("delete from heitml_users")
         answer = self.press("index.hei", "Add", form, body="Too late").reply
         self.assertEqual((answer.status, "Too late" in answer.text), (409, True))
         self.assertEqual(self.sql("select * from notes"), [])
 
     def test_notes_are_their_owner_s(self):
         self.install(STARTER)
-        self.sign_up("ann@example.com")
+        self.log_in_as_new("ann@example.com")
         self.press("index.hei", "Add", body="Private")
         question = self.press("index.hei", "Delete", form=1)
-        self.sign_up("bob@example.com")
+        self.log_in_as_new("bob@example.com")
         self.assertNotIn("Private", self.open("index.hei").reply.text)
         self.assertGreaterEqual(self.press("index.hei", "Delete", question, form=1).reply.status, 400)
         self.assertEqual(self.sql("select body from notes"), [("Private",)])
-
-    def test_tries_are_limited(self):
-        self.install(STARTER)
-        form = self.open("account.hei")
-        answers = [self.press("account.hei", "Log in", form, email="ann@example.com", password=f"guess {number}").messages
-                   for number in range(21)]
-        self.assertEqual(answers, [["The address or the password is wrong."]] * 20 + [["Too many tries. Please wait a few minutes."]])
 
 
 class Examples(unittest.TestCase):

@@ -4,6 +4,7 @@ import subprocess
 import unittest
 import urllib.parse
 
+from support.accounts import PASSWORD
 from support.forms import Page
 from support.in_place import encoded, pressed
 from support.program import HEITML, PROJECT, Site, folder
@@ -13,7 +14,7 @@ from support.servers import APACHE_MODULES, give_to_server, running
 class Starter(unittest.TestCase):
     def setUp(self):
         self.path = self.enterContext(folder())
-        self.site = Site(self.path)
+        self.site = Site(self.path, "siteurl = https://example.org")
         give_to_server(self.site.data)
         self.cookies = {}
 
@@ -44,8 +45,10 @@ class Starter(unittest.TestCase):
         style = self.visit(start.all(rel="stylesheet")[0]["href"]).reply
         self.assertEqual((style.header("Content-Type"), style.body), ("text/css", (path / "style.css").read_bytes()))
 
-        form = self.visit(start.all(tag="a", text="Sign up")[0]["href"])
-        notes = self.press(form, "Create the account", email="ada@example.org", password="long enough")
+        subprocess.run([HEITML, "user", "add", "ada@example.org", "--site", path], input=PASSWORD.encode(), check=True,
+                       capture_output=True, env={"HEITML_CONFIG": self.site.config})
+        form = self.visit(start.all(tag="a", text="Log in")[0]["href"])
+        notes = self.press(form, "Log in", email="ada@example.org", password=PASSWORD)
         self.assertIn("Buy tea", self.press(notes, "Add", body="Buy tea").reply.text)
 
         private = [file for file in path.rglob("*") if file.is_file() and file.suffix not in [".hei", ".css"]]

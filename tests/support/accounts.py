@@ -1,13 +1,20 @@
 """A site with accounts, browsers that use its pages without scripts, and the mail that it sends."""
 import re
+import subprocess
 import urllib.parse
 
 from support.forms import Page
 from support.jobs import JobSite
 from support.mail import Mailbox
+from support.program import HEITML
 
 HEAD = "<!DOCTYPE html><html lang=en><meta name=viewport content='width=device-width'><title>Club</title><include accounts.hei><main>"
 PASSWORD = "correct horse"
+
+
+def add_user(site, email, password=PASSWORD):
+    subprocess.run([HEITML, "user", "add", email, "--site", site.root], input=password, text=True, check=True,
+                   capture_output=True, env={"HEITML_CONFIG": site.config})
 
 
 class AccountSite(JobSite):
