@@ -114,15 +114,20 @@ class Journey:
     def test_an_import_adds_all_rows_or_none(self):
         faulty = self.site.write("faulty.csv", "Name,Email\nLost,lost@example.com\nTwin,ines@example.com\n")
         self.visit(ann, "import.hei")
-        ann.one("#upload-file").send_keys(str(faulty))
-        ann.follow(".formbutton")
-        self.assertEqual(ann.texts(".field-message"), ["Member 2: Ines Novak already has the address ines@example.com."])
-        ann.one("#upload-file").send_keys(str(PROJECT / "examples/club/sample.csv"))
-        ann.follow(".formbutton")
-        self.assertEqual(ann.texts(".flash"), ["Members added: 2."])
-        for text, found in [("lost", []), ("swifts", ["Noor Haddad"]), ("öztürk", ["Öztürk, Deniz"])]:
+        ann.one("#import-file").send_keys(str(faulty))
+        ann.follow(".dbimport .formbutton")
+        ann.follow(".dbimport .formbutton")
+        self.assertRegex(ann.one(".form-summary li").text, "^Line 3: .*Email")
+        ann.follow(".dbimport [value=cancel]")
+        ann.one("#import-file").send_keys(str(PROJECT / "examples/club/sample.csv"))
+        ann.follow(".dbimport .formbutton")
+        ann.follow(".dbimport .formbutton")
+        self.assertEqual(ann.texts(".flash"), ["Rows added: 2."])
+        for text, found in [("lost", []), ("leiden", ["Noor Haddad"]), ("öztürk", ["Öztürk, Deniz"])]:
             self.find(bob, text)
             self.assertEqual(names(bob), found)
+        bob.follow(".db-link a")
+        self.assertEqual(value(bob, "email"), "deniz@example.com")
 
 
 class Sqlite(Journey, unittest.TestCase):
