@@ -108,7 +108,7 @@ class Journey:
         for browser in [bob, ann]:
             browser.follow(".dbdeletebutton")
             browser.follow(".form-question button")
-            self.assertEqual(browser.texts(".flash"), ["The record has been deleted."])
+            self.assertEqual(browser.texts(".flash"), ["Night row: The record has been deleted."])
         self.assertEqual(names(ann), [])
 
     def test_an_import_adds_all_rows_or_none(self):

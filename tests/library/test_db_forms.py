@@ -358,7 +358,8 @@ class Forms:
         read = "<dbquery row>select padded, blank, poem, ratio, ok from t<dbrow><? row 'J'></dbquery>"
         before = self.show(read).text
         screen = self.show('<dbform relation="t" key=1/>')
-        self.assertEqual((screen.control("padded").tag, screen.control("poem").tag), ("input", "textarea"))
+        self.assertEqual((screen.control("padded").tag, screen.control("poem").tag),
+                         ("textarea" if self.edition == 3 else "input", "textarea"))
         self.assertEqual(screen.press("Save", name="b").messages, SAVED)
         self.assertEqual((self.show(read).text, self.stored("select name from t")), (before, ["b"]))
 

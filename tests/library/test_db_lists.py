@@ -327,7 +327,7 @@ class Mariadb(Lists, OnMariadb, unittest.TestCase):
     lacks = []
 
     def test_the_server_counts_no_query_for_each_row(self):
-        self.sql(CLUB)
+        self.sql(CLUB + "; insert into members (id) values (6)")
         counts = []
         for number in [1, 5]:
             before = int(self.server.sql("show global status like 'Com_select'").split()[1])

@@ -77,7 +77,9 @@ class Screen(Element, html.parser.HTMLParser):
 
     @property
     def messages(self):
-        return self.texts(".form-message", ".field-message", ".form-success", ".flash")
+        """Without the name of the record that a flash starts with."""
+        return [one.text.removeprefix("".join(name.text for name in one.all(".flash-subject"))).strip()
+                for one in self.all(".form-message", ".field-message", ".form-success", ".flash")]
 
     @property
     def versions(self):

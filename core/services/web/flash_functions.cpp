@@ -21,6 +21,14 @@ constexpr std::string_view flashPurpose = "flash 1";
 /// With the usual buffers, nginx takes 4 KB for all headers of a response.
 constexpr std::size_t mostFlashBytes = 1500;
 constexpr std::string_view flashCookieSuffix = "_flash";
+/// A message about something starts with its name and its address, each ended by this. The address may be empty.
+constexpr char partEnd = '\x1f';
+
+std::string withoutPartEnds(std::string_view text) {
+    std::string plain(text);
+    std::erase(plain, partEnd);
+    return plain;
+}
 
 const std::string* findFlashCookie(const Services& services) {
     // The secret may lie in the database, without which the page for a failure must work.
@@ -166,8 +174,26 @@ private:
 
     void write(Collector& output, const Message& message) const {
         output.sink.write(R"(<p class="flash" role="status">)");
-        output.print(makeString(services_.heap, message.text), {});
+        std::string_view text = message.text;
+        const std::size_t nameEnd = text.find(partEnd);
+        const std::size_t addressEnd = text.rfind(partEnd);
+        if (nameEnd != addressEnd) {
+            writeSubject(output, text.substr(0, nameEnd), text.substr(nameEnd + 1, addressEnd - nameEnd - 1));
+            text.remove_prefix(addressEnd + 1);
+        }
+        output.print(makeString(services_.heap, text), {});
         output.sink.write("</p>");
+    }
+
+    void writeSubject(Collector& output, std::string_view name, std::string_view address) const {
+        output.sink.write(R"(<strong class="flash-subject">)");
+        if (!address.empty()) {
+            output.sink.write(R"(<a href=")");
+            output.print(makeString(services_.heap, address), {});
+            output.sink.write(R"(">)");
+        }
+        output.print(makeString(services_.heap, name), {});
+        output.sink.write(address.empty() ? ": </strong>" : "</a>: </strong>");
     }
 
     [[nodiscard]] bool isPage() const {
@@ -215,6 +241,17 @@ Value flash(Call& call) {
     return {};
 }
 
+Value flashAbout(Call& call) {
+    const std::string text = withoutPartEnds(call.text(0));
+    const std::string name = withoutPartEnds(call.text(1));
+    std::string address = withoutPartEnds(call.text(2));
+    // The text matters more than the link, and other messages need room too.
+    if (text.size() + name.size() + address.size() > mostFlashBytes / 2)
+        address.clear();
+    servicesOf(call).part<Flash>().add(name + partEnd + address + partEnd + text);
+    return {};
+}
+
 Value flashMessages(Call& call) {
     servicesOf(call).part<Flash>().show(call.machine.output());
     return {};
@@ -222,13 +259,14 @@ Value flashMessages(Call& call) {
 
 constexpr auto flashTable = std::to_array<Builtin>({
     {"flash", "text", flash},
+    {"_flashabout", "text, name, address", flashAbout},
     {"<flashmessages>", "", flashMessages},
 });
 
 } // namespace
 
 void addFlash(Services& services, std::string_view text) {
-    services.part<Flash>().add(text);
+    services.part<Flash>().add(withoutPartEnds(text));
 }
 
 void finishFlash(Services& services, bool showsPage) {
