@@ -1,5 +1,5 @@
 """MariaDB's tests of the database components, on MySQL. Each suite runs in one edition, since the driver is the same."""
-from library import test_db_forms, test_db_lists, test_db_rights, test_db_values
+from library import test_db_forms, test_db_lists, test_db_office, test_db_rights, test_db_values
 from support import databases
 from support.tables import shared_server
 
@@ -23,6 +23,10 @@ class Forms(OnMysql, test_db_forms.MariadbInEdition3):
 class Lists(OnMysql, test_db_lists.Mariadb):
     # It has no uuid, and refuses dates with zeros.
     lacks = ["uuid", "date", "timestamp null"]
+
+
+class Office(OnMysql, test_db_office.Mariadb):
+    pass
 
 
 class Rights(OnMysql, test_db_rights.MariadbInEdition3):
