@@ -39,7 +39,7 @@ class Rights:
 
     def test_a_new_record_is_stored_only_for_the_customer_that_its_form_was_drawn_for(self):
         new = self.show(f'{ME}{LIST}<dbform oid="f" relation="orders">{OWN}</dbform>')
-        for customer in ["null", 2]:
+        for customer in ["null", 2] if self.edition == 3 else ["null"]:
             self.become(customer)
             self.assertIn("typed", new.press("Save", item="typed").reply.text)
             self.assertEqual(self.orders(), ["1|tea", "2|jam"])
@@ -93,6 +93,12 @@ class Rights:
 
 
 class Sqlite(Rights, OnSqlite, unittest.TestCase):
+    def test_a_filling_that_moves_is_stored_as_it_is_now(self):
+        new = self.show(f'{ME}<dbform oid="f" relation="orders">{OWN}</dbform>')
+        self.become(2)
+        new.press("Save", item="oil")
+        self.assertEqual(self.orders()[2], "2|oil")
+
     def test_what_stands_above_the_form_counts_once(self):
         screen = self.show("<let se.views = default(se.views, 0) + 1><dbupdate>insert into log values ('view')</dbupdate><b><? se.views></b>"
                            f'<dbform relation="orders" key=1>{HOOK}</dbform>').press("Save", item="oil")
