@@ -2,7 +2,10 @@
 
 #include "services/sql/database_settings.hpp"
 #include "services/sql/migration_check.hpp"
+#include "services/sql/traced_writes.hpp"
 #include "support/system/files.hpp"
+
+#include <algorithm>
 
 namespace heitml {
 namespace {
@@ -10,6 +13,13 @@ namespace {
 struct KeptConnections final : Part {
     db::Pool pool;
 };
+
+void noteEnd(const Services& services, const db::Transaction& transaction, bool isCommitted) {
+    if (services.request.inspection == nullptr)
+        return;
+    if (auto* const writes = services.findPart<TracedWrites>())
+        writes->settle(transaction, isCommitted);
+}
 
 } // namespace
 
@@ -58,14 +68,25 @@ std::unique_ptr<db::Transaction> Databases::makeTransaction(db::Address address)
     db::Transaction::Reporter reporter{[this](const std::string& line) { services_.note(line); },
                                        [this](const std::string& line) { services_.warn(line); },
                                        {}};
+    TracedWrites* const writes = services_.request.inspection != nullptr ? &services_.part<TracedWrites>() : nullptr;
+    const auto made = writes != nullptr ? std::make_shared<const db::Transaction*>() : nullptr;
     if (services_.request.trace || services_.config.slowLog > 0)
-        reporter.trace = [this](std::string_view sql, double seconds) {
+        reporter.trace = [this, writes, made](std::string_view sql, double seconds) {
+            const std::size_t steps = services_.response.trace.size();
             services_.trace("sql", sql, seconds);
+            if (writes != nullptr && services_.response.trace.size() > steps) {
+                const bool isOfPage =
+                    std::ranges::any_of(transactions_, [&](const auto& one) { return one.get() == *made; });
+                writes->noteStatement(isOfPage ? *made : nullptr);
+            }
             if (services_.config.slowLog > 0)
                 slowStatements.add(sql, seconds);
         };
-    return std::make_unique<db::Transaction>(services_.kept<KeptConnections>().pool, std::move(address), services_.heap,
-                                             std::move(reporter));
+    auto transaction = std::make_unique<db::Transaction>(services_.kept<KeptConnections>().pool, std::move(address),
+                                                         services_.heap, std::move(reporter));
+    if (made != nullptr)
+        *made = transaction.get();
+    return transaction;
 }
 
 db::Transaction& Databases::transactionFor(db::Address address) {
@@ -111,12 +132,15 @@ void Databases::commit() {
             transaction->finish();
         else
             transaction->commit();
+        noteEnd(services_, *transaction, true);
     }
 }
 
 void Databases::commitEarly() {
-    for (const auto& transaction : transactions_)
+    for (const auto& transaction : transactions_) {
         transaction->commit();
+        noteEnd(services_, *transaction, true);
+    }
 }
 
 void Databases::commitOthers() {
@@ -126,8 +150,10 @@ void Databases::commitOthers() {
 }
 
 void Databases::rollBack() {
-    for (const auto& transaction : transactions_)
+    for (const auto& transaction : transactions_) {
+        noteEnd(services_, *transaction, false);
         transaction->rollBack();
+    }
 }
 
 } // namespace heitml
