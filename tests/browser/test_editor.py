@@ -3,6 +3,7 @@ import os
 import pathlib
 import shutil
 import sqlite3
+import subprocess
 import unittest
 
 from selenium.webdriver import ActionChains, Keys
@@ -10,7 +11,7 @@ from selenium.webdriver import ActionChains, Keys
 from support.browser import chromium
 from support.editor import editing
 from support.mail import Mailbox
-from support.program import PROJECT, Site, folder, wait_until
+from support.program import HEITML, PROJECT, Site, folder, wait_until
 from support.servers import running
 
 # The tests get the closed tree, which a page's scripts do not.
@@ -260,6 +261,104 @@ class Editor(unittest.TestCase):
                     self.assertEqual(own(".panel").value_of_css_property("position"), "absolute")
                     reloading(lambda: press("button.delete"))
                     self.assertEqual((browser.texts("p"), browser.execute_script("return window.hasRun")), ([], None))
+
+    def test_a_change_on_disk_gives_the_selection_to_no_other_tag(self):
+        self.open()
+        self.select(".card")
+        reloading(lambda: self.page.write_text(PAGE.replace('<card "One">', '<card "New">\n<card "One">')))
+        self.assertIsNone(find_own(".selected:not([hidden]), .panel:not([hidden])"))
+
+    def test_typed_input_outlasts_a_change_of_kind_and_a_restart(self):
+        is_asked = "return !dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+        with editing(self.site) as self.web:
+            self.open()
+            self.select(".card")
+            self.assertFalse(browser.execute_script(is_asked))
+            type_into("#parameter-title", 'My "own"')
+            for kind in ["source", "boolean", "text"]:
+                browser.execute_script("arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('change'))",
+                                       own("[data-name=title] select"), kind)
+            self.assertTrue(browser.execute_script(is_asked))
+        with editing(self.site, self.web.port):
+            def is_saved():
+                if "My" not in self.page.read_text():
+                    browser.execute_script("window.editorTree?.querySelector('form')?.requestSubmit()")
+                return "My" in self.page.read_text()
+            press("#parameter-title")
+            reloading(lambda: wait_until(is_saved, "the new server takes the form", 30))
+            self.assertEqual(browser.texts("h2")[0], 'My "own"')
+            own("#parameter-title:focus")
+            press(".toolbar .insert")
+            press("[data-tag=p]")
+            type_into("#content", "kept")
+            browser.execute_script("window.confirm = () => false")
+            press(".back")
+            self.assertEqual(own("#content").get_property("value"), "kept")
+            press(".panel .close")
+
+    def test_an_insert_comes_into_view_or_says_why_not(self):
+        self.open('<def nothing></def><div style="height: 3000px">a</div>')
+        for tag in ["h2", "nothing"]:
+            press(".toolbar .insert")
+            press(f"[data-tag={tag}]")
+            if tag == "h2":
+                type_into("#content", "New")
+            reloading(lambda: press(".primary"))
+            if tag == "h2":
+                own(".selected .label:not([hidden])")
+                self.assertGreater(browser.execute_script("return scrollY"), 2000)
+        self.assertIn("<nothing> does not show", own_text(".notice.problem"))
+
+    def test_the_source_goes_to_the_error_and_the_tool_bar_out_of_the_way(self):
+        self.open("<p>" + "word " * 60 + "\n" * 70 + "<? (>\n")
+        press(".toolbar .page")
+        self.assertEqual(own(".lines .wrong").get_attribute("data-line"), "71")
+        area = own("textarea.whole:focus")
+        self.assertEqual((area.get_property("selectionStart"), area.get_property("scrollHeight")),
+                         (373, area.get_property("clientHeight")))
+        picture("source")
+        press(".toolbar .move")
+        press(".toolbar .fold")
+        reloading(browser.refresh)
+        self.assertLess(max(own(".toolbar").rect[side] for side in ["x", "y", "width"]), 40)
+
+    def test_the_requests_of_scripts_are_reported(self):
+        self.site.write("part.hei", "<dbquery q>select 1 from sqlite_master<dbrow></dbquery><dbupdate>delete from gone</dbupdate>")
+        self.open("<script>fetch('part.hei')</script>")
+        press(".toolbar .sql")
+        own(".reports article")
+        self.assertRegex(own_text(".reports"), r"^GET /part.hei · 500 failed delete from gone part.hei:1 .* 1 on the catalogue[^.]*$")
+
+    def test_a_page_is_built_from_nothing_on_the_starter(self):
+        site = Site(self.enterContext(folder()))
+        environment = {"HEITML_CONFIG": str(site.config)}
+        subprocess.run([HEITML, "new", site.root], env=environment, check=True, capture_output=True)
+        site.write(".migrations/900-teas.sql", "create table teas (id integer primary key, name text not null);")
+        subprocess.run([HEITML, "migrate"], cwd=site.root, env=environment, check=True, capture_output=True)
+        with editing(site) as web:
+            browser.get(f"{web.url}/teas.hei")
+            press(".toolbar .insert")
+            press("[data-tag=layout]")
+            type_into("#parameter-title", "Teas")
+            reloading(lambda: press(".primary"))
+            for offer in ["[data-tag=h2]", "[data-table=teas] .dbscroller", "[data-table=teas] .dbform"]:
+                press(".toolbar .insert")
+                press(offer)
+                if "h2" in offer:
+                    type_into("#content", "In stock")
+                reloading(lambda: press(".primary"))
+                own(".selected:not([hidden])")
+            press(".panel .close")
+            browser.fill({"main form[method=post] input[type=text]": "Assam"})
+            reloading(browser.one("main form[method=post]:has(input[type=text]) button").click)
+            press(".toolbar .sql")
+            line = (site.root / "teas.hei").read_text().split("<dbform ")[0].count("\n") + 1
+            self.assertRegex(own_text(".reports"), rf'(?i)insert into "?teas[^:]* teas.hei:{line} ')
+            picture("starter")
+        with running("serve", site.root, site.config) as plain:
+            browser.get(f"{plain.url}/teas.hei")
+            self.assertEqual((browser.texts("h1"), browser.texts("main > h2")), (["Teas"], ["In stock"]))
+            self.assertIn("Assam", browser.texts("td"))
 
     def test_the_example_site(self):
         shutil.copytree(PROJECT / "examples", self.site.root, dirs_exist_ok=True)

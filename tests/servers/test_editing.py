@@ -1,5 +1,6 @@
 """The server's half of `heitml serve --edit`: who wrote what, and what a save writes."""
 import html
+import os
 import random
 import re
 import shutil
@@ -228,7 +229,11 @@ class FailingPages(Editing):
                                      ("<include part.hei>", "part.hei", "<if true>")]:
             visit = self.visit(source)
             self.assertEqual((visit.opening["page"], visit.ask("node", node=0)["source"]), (name, broken))
-            self.assert_refused(visit, 422, "would not compile", action="source", node=0, text="<while true>")
+            if broken == "<if true>":  # The compiler tells one error at a time.
+                visit.ask("save", action="source", node=0, text="<while true>")
+                visit = self.visit()
+            else:
+                self.assert_refused(visit, 422, "would not compile", action="source", node=0, text="<while true>")
             visit.ask("save", action="source", node=0, text="mended")
             self.assertEqual((self.visit().html, oops.read_text()), (b"mended", "<p>Sorry</p>"))
         missing = Visit(self.web, "/missing.hei")
@@ -236,7 +241,112 @@ class FailingPages(Editing):
         self.assertEqual(missing.nodes[missing.node("p")]["file"], "oops.heitml")
 
 
+class Building(Editing):
+    FRAME = "<defenv frame title><!DOCTYPE html><html><body><defbody></body></html></defenv><if false>x</if>"
+
+    def test_a_new_tag_goes_into_the_call_that_ran(self):
+        self.site.write("frame.heitml", self.FRAME)
+        source = '<include frame.heitml><if true><frame "a"><hr>{}</frame><return></if><frame "b"><br></frame>'
+        visit = self.visit(source.format(""))
+        visit.ask("save", action="insert", node=visit.opening["home"], side="inside", tag="p", values=[], content="x")
+        self.assertEqual(self.page.read_text(), source.format("<p>x</p>"))
+
+    def test_a_paragraph_stays_out_of_a_row(self):
+        visit = self.visit("<table><tr><if true><td>a</td></if></tr></table><p>b</p>")
+        self.assert_refused(visit, 422, "inside a <td>", action="insert", node=visit.node("td"), side="after", tag="p", values=[])
+        self.assert_refused(visit, 422, "inside a <td>", action="move", node=visit.node("p"), target=visit.node("td"), side="after")
+        visit.ask("save", action="insert", node=visit.node("td"), side="inside", tag="p", values=[])
+
+    def test_a_page_is_created_in_a_layout_and_undone(self):
+        self.site.write("frame.heitml", self.FRAME)
+        self.assertIn("frame", [tag["signature"]["name"] for tag in self.visit("").ask("offers")["tags"]])
+        for address, name in [("/a.hei", "a.hei"), ("/b/c/", "b/c/index.hei"), ("/d", "d.hei")]:
+            visit, page = Visit(self.web, address), self.site.root / name
+            self.assertEqual([layout["signature"]["name"] for layout in visit.ask("layouts")], ["frame"])
+            self.assert_refused(visit, 422, "needs the parameter", "create", tag="frame", values=[])
+            self.assertEqual(visit.ask("create", tag="frame", values=values(title="T"))["address"], f"/{name}")
+            self.assertEqual(page.read_text(), '<include frame.heitml>\n<frame title="T">\n</frame>\n')
+            self.assert_refused(visit, 409, "changed on disk", "create", tag="")
+            visit.ask("undo")
+            self.assertFalse(page.exists())
+            visit.ask("redo")
+            self.assertEqual(self.web.request(f"/{name}").status, 200)
+
+    def test_no_page_is_created_outside_the_folder_or_under_another_kind_of_name(self):
+        self.visit("")
+        (self.site.root / "away").symlink_to(self.site.root.parent)
+        self.assert_refused(Visit(self.web, "/away/new.hei"), 403, "inside the served folder", "create", tag="")
+        self.assert_refused(Visit(self.web, "/new.css"), 422, "no page can be made", "create", tag="")
+
+    def test_the_menu_neither_makes_nor_migrates_the_database(self):
+        site = Site(self.enterContext(folder()))
+        site.write(".heitml", "migrations = .steps")
+        site.write(".steps/1.sql", "create table one (n integer);")
+        site.write("p.hei", "<p>a</p>")
+        site.write("q.hei", "<dbquery q>select 1<dbrow></dbquery>")
+        with editing(site) as web:
+            self.assertIn("Not applied yet: 1.sql.", Visit(web, "/p.hei").ask("offers")["databaseProblem"])
+            self.assertFalse((site.data / "site.db").exists())
+            web.request("/q.hei")
+            site.write(".steps/2.sql", "create table two (n integer);")
+            for _ in range(2):
+                offers = Visit(web, "/p.hei").ask("offers")
+                self.assertEqual(offers["tables"], ["one"])
+                self.assertIn("Not applied yet: 2.sql.", offers["databaseProblem"])
+
+    def test_a_plain_html_file_is_watched(self):
+        self.site.write("plain.html", "<p><? a></p>")
+        visit = Visit(self.web, "/plain.html")
+        self.assertEqual((visit.html, visit.opening["hasToolBar"]), (b"<p><? a></p>", False))
+        self.site.write("plain.html", "other")
+        self.assertEqual(visit.ask("poll", resources=[])["changed"], "plain.html")
+
+
+class Reports(Editing):
+    def fates(self, source, kind="sql"):
+        return [step["fate"] for step in self.visit(source).opening["requests"][-1][kind] if "heitml_" not in step["text"]
+                and "sqlite_" not in step["text"]]
+
+    def test_what_became_of_each_statement_and_job(self):
+        self.visit("<dbupdate>create table t (n integer unique)</dbupdate>")
+        add = "<dbupdate>insert into t values ({})</dbupdate>".format
+        self.assertEqual(self.fates(f"{add(1)}<try>{add(2)}{add(1)}<catch></try><try>{add(3)}<catch></try>"),
+                         ["", "rolled back", "failed", ""])
+        self.assertEqual(self.fates(f"{add(4)}<let dbcommit()><try>{add(5)}<catch></try><? 1/0>"), ["", "rolled back"])
+        self.assertEqual(self.visit("<dbquery q>select n from t order by n<dbrow><? q.n></dbquery>").html, b"134")
+        self.site.write("job.heitml", "")
+        job = '<let enqueue("job.heitml", delay=3600)>'
+        self.assertEqual(self.fates(f"{job}<try>{job}<? 1/0><catch></try>", "jobs"), ["", "rolled back"])
+
+    def test_a_redirect_is_told_only_to_the_request_that_follows_it(self):
+        self.site.write("away.hei", '<let redirect("p.hei?there")>')
+        self.visit("")
+        self.web.request("/away.hei")
+        for address, headers, count in [("/p.hei", {}, 1), ("/p.hei?there", {"User-Agent": "other"}, 1),
+                                        ("/p.hei?there", {"Cookie": "a=b"}, 1), ("/p.hei?there", {}, 2), ("/p.hei?there", {}, 1)]:
+            self.assertEqual(len(Visit(self.web, address, None, headers).opening["requests"]), count, (address, headers))
+
+
 class Saving(Editing):
+    def test_the_owner_and_hard_links_stay(self):
+        for is_linked in [False, True]:
+            page = self.site.write("p.hei", "<p>a long text</p>")
+            if os.geteuid() == 0:
+                os.chown(page, 1234, 1234)
+            owner, twin = (page.stat().st_uid, page.stat().st_gid), self.site.root / "twin.hei"
+            if is_linked:
+                os.link(page, twin)
+            self.assertEqual(self.saved(None, "source", "p", text="b"), "b")
+            self.assertEqual((page.stat().st_uid, page.stat().st_gid), owner)
+        self.assertEqual(twin.read_text(), "b")
+        twin.unlink()
+
+    def test_undo_does_only_what_its_button_names(self):
+        self.saved("<b>1</b>", "source", "b", text="<b>2</b>")
+        visit = self.visit()
+        self.assert_refused(visit, 409, "now another: Edit b", "undo", label="Delete p in other.hei")
+        self.assertEqual(visit.ask("poll", resources=[])["undo"], "Edit b in p.hei")
+
     def test_only_the_changed_arguments_are_rewritten(self):
         for call, changes, expected in [
             ("<card  'a' /* why */ title = 'old'>", values(title="new"), "<card  'a' /* why */ title = \"new\">"),

@@ -1,5 +1,6 @@
 #include "cgi/develop/common/site_tags.hpp"
 
+#include "support/ascii.hpp"
 #include "support/concat.hpp"
 #include "support/system/files.hpp"
 
@@ -39,6 +40,17 @@ bool onlyDefines(const tooling::PageSources& sources) {
     return true;
 }
 
+bool isLayout(const tooling::SourceText& source, const tooling::Signature& signature) {
+    return signature.hasContent && std::ranges::any_of(source.items, [&](const tooling::Item& item) {
+               if (item.kind != tooling::Item::Kind::Definition || source.lineOf(item.start) > signature.line ||
+                   source.lineOf(item.end) < signature.line)
+                   return false;
+               const std::string text = lowerCase(source.text.substr(item.start, item.end - item.start));
+               return text.find("<!doctype html") != std::string::npos || text.find("<body") != std::string::npos ||
+                      text.find("<stdpage") != std::string::npos;
+           });
+}
+
 } // namespace
 
 tooling::PageSources readInclude(std::string_view name, const std::string& root, const Config& config) {
@@ -54,11 +66,17 @@ std::vector<SiteInclude> siteIncludesIn(const std::string& folder, const std::st
         SiteInclude& include =
             includes.emplace_back(SiteInclude{path, path.substr(path.find_first_not_of('/', root.size()))});
         const tooling::PageSources sources = readInclude(include.name, root, config);
-        if (!onlyDefines(sources))
-            continue;
-        for (const auto& signature : sources.tags)
-            if (normalPath(signature->file) == path)
-                include.tags.push_back(signature);
+        for (const auto& signature : sources.tags) {
+            if (normalPath(signature->file) != path)
+                continue;
+            include.tags.push_back(signature);
+            if (const auto source = sources.files.find(path);
+                source != sources.files.end() && isLayout(source->second, *signature))
+                include.layouts.push_back(signature);
+        }
+        // What a layout's file does is meant to be done on every page.
+        if (include.layouts.empty() && !onlyDefines(sources))
+            include.tags.clear();
     }
     return includes;
 }

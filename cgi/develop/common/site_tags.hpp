@@ -15,8 +15,10 @@ struct SiteInclude {
     std::string path;
     /// As an include names it.
     std::string name;
-    /// Its own. None if including it would do more than define them.
+    /// Its own. None if including it would do more than define them, unless one is a layout.
     std::vector<std::shared_ptr<const tooling::Signature>> tags{};
+    /// Those of them that write a document round their content.
+    std::vector<std::shared_ptr<const tooling::Signature>> layouts{};
 };
 
 /// What a page of that one include can call.

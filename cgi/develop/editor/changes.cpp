@@ -28,18 +28,6 @@ Side sideFrom(const Given& word) {
     return word.string() == "before" ? Side::Before : word.string() == "after" ? Side::After : Side::Inside;
 }
 
-Settings settingsFrom(const Given& values) {
-    Settings settings;
-    for (const Given& value : values.elements()) {
-        const auto* const name = std::ranges::find(literalKinds, value["kind"].string());
-        if (name == literalKinds.end())
-            refuse(400, concat(quote(value["kind"].string()), " is no kind of value"));
-        const auto kind = static_cast<tooling::Literal::Kind>(name - literalKinds.begin());
-        settings.push_back({std::string(value["name"].string()), literalOf(kind, value["value"].string())});
-    }
-    return settings;
-}
-
 std::ptrdiff_t countCalls(const SourceText& source) {
     return std::ranges::count(source.items, Item::Kind::Call, &Item::kind);
 }
@@ -77,7 +65,10 @@ public:
         const Node& target = visit_.node(order_["target"]);
         if (target.source != &source_)
             refuse(422, "a tag moves only within its own file");
-        moveItem(rewrite_, item_, visibleSpot(visit_, source_, {*target.item, sideFrom(order_["side"])}));
+        const Spot spot = visibleSpot(visit_, source_, {*target.item, sideFrom(order_["side"])});
+        if (item_.kind == Item::Kind::Element)
+            requireRoomFor(item_.name, source_, spot);
+        moveItem(rewrite_, item_, spot);
         return draftOfMove();
     }
 
@@ -136,10 +127,12 @@ private:
             text += concat(order_["content"].exists() ? order_["content"].string() : "", "</", name, '>');
         if (!offer->include.empty())
             addInclude(rewrite_, offer->include);
+        const Spot spot = visibleSpot(visit_, source_, {item_, sideFrom(order_["side"])});
+        if (offer->isElement)
+            requireRoomFor(name, source_, spot);
         // Not at the top: a submission is carried out at that tag, so it must follow the page's checks of rights.
-        insertAt(rewrite_, visibleSpot(visit_, source_, {item_, sideFrom(order_["side"])}),
-                 {offer->isElement ? Item::Kind::Element : Item::Kind::Call, std::string(name)}, std::move(text),
-                 offer->needsSession && !visit_.sources.hasSessionTag ? "<session>" : "");
+        insertAt(rewrite_, spot, {offer->isElement ? Item::Kind::Element : Item::Kind::Call, std::string(name)},
+                 std::move(text), offer->needsSession && !visit_.sources.hasSessionTag ? "<session>" : "");
         Change change = draft("Insert", name);
         if (!offer->isElement)
             requireSettings(callInFocus(change, name), settings);
@@ -148,11 +141,19 @@ private:
     }
 
     /// Compiles the page with the rewritten file. Errors that it had before do not count, so that they can be mended
-    /// one at a time; but they must not keep it from being read.
+    /// one at a time; but they must not keep it from being read. A file that could not be read takes any text, since
+    /// the compiler tells only the first of its errors.
     Change draft(std::string_view verb, std::string_view name) {
         Rewrite::Outcome outcome = rewrite_.applyTo(bytes_, visit_.sources.declaredEncoding);
         const tooling::Draft file{source_.path, std::move(outcome.bytes)};
         drafted_ = tooling::readPageSources(visit_.run, visit_.documentRoot, visit_.config, &file);
+        Change change{
+            {concat(verb, ' ', name, name == source_.items.front().name ? "" : " in " + visit_.shortName(source_.path)),
+             source_.path, bytes_, file.bytes},
+            outcome.focus,
+            versionOf(outcome.text)};
+        if (wasUnreadable() && order_["action"].string() == "source")
+            return change;
         const auto found = drafted_.files.find(source_.path);
         for (const Error& error : drafted_.errors) {
             if (found != drafted_.files.end() &&
@@ -163,11 +164,10 @@ private:
         }
         if (found == drafted_.files.end() || found->second.text != outcome.text)
             refuse(422, "after this change the page would no longer read the file as that text");
-        return {
-            {concat(verb, ' ', name, name == source_.items.front().name ? "" : " in " + visit_.shortName(source_.path)),
-             source_.path, bytes_, file.bytes},
-            outcome.focus};
+        return change;
     }
+
+    [[nodiscard]] bool wasUnreadable() const { return source_.runs.empty() && !visit_.sources.errors.empty(); }
 
     /// A name that is no tag where it stands compiles well, and is sent to the browser as it is.
     [[nodiscard]] const tooling::WrittenCall& callInFocus(const Change& change, std::string_view name) const {
@@ -181,7 +181,7 @@ private:
     /// No name that is a tag before or after the change may be sent as HTML more often than it was.
     void requireTagsToStay() const {
         // A page that did not compile has no elements to compare with.
-        if (source_.runs.empty() && !visit_.sources.errors.empty())
+        if (wasUnreadable())
             return;
         for (const tooling::PageSources* sources : {&visit_.sources, &drafted_})
             for (const auto* tags : {&sources->tags, &sources->libraryTags})
@@ -207,6 +207,18 @@ private:
 };
 
 } // namespace
+
+Settings settingsFrom(const Given& values) {
+    Settings settings;
+    for (const Given& value : values.elements()) {
+        const auto* const name = std::ranges::find(literalKinds, value["kind"].string());
+        if (name == literalKinds.end())
+            refuse(400, concat(quote(value["kind"].string()), " is no kind of value"));
+        const auto kind = static_cast<tooling::Literal::Kind>(name - literalKinds.begin());
+        settings.push_back({std::string(value["name"].string()), literalOf(kind, value["value"].string())});
+    }
+    return settings;
+}
 
 Change prepareChange(const Visit& visit, const Given& order) {
     return Attempt(visit, order).run();

@@ -3,11 +3,13 @@
 #pragma once
 
 #include "cgi/develop/common/json.hpp"
+#include "cgi/develop/editor/arguments.hpp"
 #include "cgi/develop/editor/source_files.hpp"
 #include "cgi/develop/editor/visit.hpp"
 
 #include <cstddef>
 #include <optional>
+#include <string>
 
 namespace heitml::develop::editor {
 
@@ -15,7 +17,12 @@ struct Change {
     Revision revision;
     /// Where the changed item starts in the new text, unless it is gone.
     std::optional<std::size_t> focus;
+    /// Of the new text.
+    std::string version;
 };
+
+/// From the `values` of an order.
+Settings settingsFrom(const Given& values);
 
 /// The order has an `action` and a `node`: `parameters` with `values`; `source` with `text`; `delete`; `up`; `down`;
 /// `move` with `target` and `side`; or `insert` with `side`, `tag`, `values` and perhaps `content`.

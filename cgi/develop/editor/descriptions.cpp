@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <vector>
 
 namespace heitml::develop::editor {
@@ -55,6 +56,15 @@ Json describeSignature(const Visit& visit, const tooling::Signature& signature) 
                          {"takesExtras", signature.takesExtras}});
 }
 
+Json describeEach(const Visit& visit, const std::vector<Offer>& offers) {
+    std::vector<Json> tags;
+    tags.reserve(offers.size());
+    for (const Offer& offer : offers)
+        tags.push_back(
+            Json::object({{"group", textOf(offer.group)}, {"signature", describeSignature(visit, *offer.signature)}}));
+    return tags;
+}
+
 } // namespace
 
 std::string describeError(const Visit& visit, const Error& error) {
@@ -70,16 +80,25 @@ Json describeRequest(const Visit& visit, std::string_view method, std::string_vi
         log.push_back(textOf(visit.shortName(line)));
     std::vector<Json> sql;
     std::vector<Json> mail;
+    std::vector<Json> jobs;
+    std::string_view fate;
     std::size_t sqlCount = 0;
     double sqlSeconds = 0;
     for (const Response::Step& step : response.trace) {
-        const bool isSql = step.kind == "sql";
+        const bool isSql = step.kind.starts_with("sql");
+        // A job shares the fate of the statement before it, which stored it.
+        if (isSql)
+            fate = step.kind == "sql-failed" ? "failed" : step.kind == "sql-undone" ? "rolled back" : "";
         sqlCount += isSql ? 1 : 0;
         sqlSeconds += isSql ? step.seconds : 0;
-        if (std::vector<Json>& list = isSql ? sql : mail; list.size() < mostSteps && (isSql || step.kind == "mail"))
+        if (std::vector<Json>& list = isSql                ? sql
+                                      : step.kind == "job" ? jobs
+                                                           : mail;
+            list.size() < mostSteps && (isSql || step.kind == "mail" || step.kind == "job"))
             list.push_back(Json::object(
                 {{"text", textOf(isSql ? step.text.substr(0, skipCharacters(step.text, 0, longestSql)) : step.text)},
                  {"microseconds", std::llround(step.seconds * 1e6)},
+                 {"fate", step.kind == "mail" ? "" : fate},
                  {"place", placeOf(visit, step.place.file, step.place.line)}}));
     }
     return Json::object({{"method", textOf(method)},
@@ -90,12 +109,16 @@ Json describeRequest(const Visit& visit, std::string_view method, std::string_vi
                          {"sql", sql},
                          {"sqlCount", sqlCount},
                          {"sqlMicroseconds", std::llround(sqlSeconds * 1e6)},
+                         {"jobs", jobs},
                          {"mail", mail}});
 }
 
 Json describeNodes(const Visit& visit) {
     std::vector<Json> nodes;
     nodes.reserve(visit.nodes.size());
+    std::map<const tooling::SourceText*, std::string> versions;
+    for (const auto& [path, source] : visit.sources.files)
+        versions[&source] = versionOf(source.text);
     for (const Node& node : visit.nodes)
         nodes.push_back(Json::object({{"parent", node.parent},
                                       {"kind", itemKinds.at(static_cast<std::size_t>(node.item->kind))},
@@ -103,6 +126,7 @@ Json describeNodes(const Visit& visit) {
                                       {"file", textOf(visit.shortName(node.source->path))},
                                       {"line", node.source->lineOf(node.item->start)},
                                       {"start", node.item->start},
+                                      {"version", versions[node.source]},
                                       {"isDetail", node.isDetail},
                                       {"standsAlone", node.item->standsAlone},
                                       {"hasContent", node.item->contentEnd.has_value()}}));
@@ -123,20 +147,26 @@ Json describeNode(const Visit& visit, const Node& node) {
                          {"obstacle", obstacleToWriting(visit, source)}});
 }
 
+Json describeLayouts(const Visit& visit) {
+    return describeEach(visit, layoutsFor(visit));
+}
+
 Json describeOffers(const Visit& visit) {
-    std::vector<Json> tags;
-    for (const Offer& offer : offersFor(visit))
-        tags.push_back(
-            Json::object({{"group", textOf(offer.group)}, {"signature", describeSignature(visit, *offer.signature)}}));
     std::vector<Json> tables;
     std::string problem;
     try {
-        for (const std::string& name : tablesOf(visit))
+        const Tables found = tablesOf(visit);
+        for (const std::string& name : found.names)
             tables.push_back(textOf(name));
+        for (const std::string& name : found.pendingMigrations)
+            problem += concat(problem.empty() ? "Not applied yet: " : ", ", name);
+        if (!problem.empty())
+            problem += ". Run heitml migrate, or load a page that uses the database.";
     } catch (const Failure& failure) {
         problem = failure.error.message;
     }
-    return Json::object({{"tags", tags}, {"tables", tables}, {"databaseProblem", textOf(problem)}});
+    return Json::object(
+        {{"tags", describeEach(visit, offersFor(visit))}, {"tables", tables}, {"databaseProblem", textOf(problem)}});
 }
 
 } // namespace heitml::develop::editor

@@ -1,12 +1,15 @@
 #include "cgi/develop/editor/editor.hpp"
 
 #include "cgi/develop/common/manual.hpp"
+#include "cgi/develop/common/media_types.hpp"
 #include "cgi/develop/editor/changes.hpp"
 #include "cgi/develop/editor/descriptions.hpp"
 #include "cgi/develop/editor/markup.hpp"
+#include "cgi/develop/editor/new_page.hpp"
 #include "cgi/develop/editor/ownership.hpp"
 #include "cgi/develop/editor/policy.hpp"
 #include "cgi/develop/editor/targets.hpp"
+#include "cgi/request/clean_urls.hpp"
 #include "cgi/request/url_encoded.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -18,6 +21,7 @@
 #include "support/web/http.hpp"
 
 #include <rapidjson/document.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
@@ -36,7 +40,7 @@ namespace {
 
 constexpr std::size_t mostTabs = 100;
 constexpr std::size_t mostResources = 10'000;
-constexpr std::size_t mostRedirects = 10;
+constexpr std::size_t mostFetches = 100;
 /// A whole source, in JSON.
 constexpr std::size_t largestOrder = std::size_t{32} << 20U;
 
@@ -66,6 +70,9 @@ Response embeddedFile(std::string_view name) {
 /// A script that asks for a piece of a page must get just that piece.
 bool asksForDocument(const cgi::HttpRequest& request) {
     const std::string_view use = headerIn(request.headers, "Sec-Fetch-Dest");
+    // The tool bar asks so for the page, after the server was restarted.
+    if (!headerIn(request.headers, "Heitml-Rejoin").empty())
+        return true;
     return (use.empty() || use == "document" || use.ends_with("frame")) && request.method != "HEAD" &&
            headerIn(request.headers, "HX-Request").empty() && headerIn(request.headers, "X-Requested-With").empty();
 }
@@ -74,6 +81,19 @@ bool isDocument(const Response& response) {
     return mediaTypeIn(headerIn(response.headers, "Content-Type")) == "text/html" && response.status != 204 &&
            response.status != 304 && headerIn(response.headers, "Content-Encoding").empty() &&
            !startsWithIgnoringCase(headerIn(response.headers, "Content-Disposition"), "attachment");
+}
+
+/// Makes a response of a plain HTML file, so that it can be given the script.
+void readIfHtml(Editor::Answer& answer) {
+    if (mediaTypeIn(mediaTypeOf(answer.file)) != "text/html" || access(answer.file.c_str(), R_OK) != 0)
+        return;
+    std::optional<FileContents> contents = readFile(answer.file, Markup::largestMapped);
+    // Only UTF-16 has zero bytes, and the script's tag would garble it.
+    if (!contents || contents->bytes.size() > Markup::largestMapped || contents->bytes.find('\0') != std::string::npos)
+        return;
+    answer.response.headers = {{"Content-Type", std::string(mediaTypeOf(answer.file))}};
+    answer.response.body = Body(std::move(contents->bytes));
+    answer.file.clear();
 }
 
 /// It goes into a policy and an attribute.
@@ -137,6 +157,8 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
     Stamps stamps;
     if (!answer.file.empty()) {
         stamps[answer.file] = FileStamp::of(answer.file);
+        if (asksForDocument(request))
+            readIfHtml(answer);
     } else if (!visit->run.page.empty()) {
         if (!inspection.runs.empty())
             readSources(*visit, inspection);
@@ -147,6 +169,8 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
         for (const std::string& path : {missing, missing + ".hei", joinPath(missing, "index.hei")})
             if (isInside(path, folder_))
                 stamps[path] = FileStamp::of(path);
+        if (!FileStamp::of(askedFor).exists())
+            visit->missingPage = fileForAddress(folder_, cgi::decodePercents(request.path()));
     }
     const bool isRedirect = response.status / 100 == 3 && !headerIn(response.headers, "Location").empty();
     if (answer.file.empty() && asksForDocument(request) && !isRedirect && isDocument(response) &&
@@ -158,15 +182,24 @@ Editor::Answer Editor::answerForSite(const cgi::HttpRequest& request, const Serv
         return answer;
     }
     lock.lock();
-    if (isRedirect && asksForDocument(request) && !inspection.runs.empty()) {
-        if (redirects_.size() == mostRedirects)
-            redirects_.erase(redirects_.begin());
-        redirects_.push_back(describeRequest(*visit, request.method, request.target, response));
-    }
+    if (!inspection.runs.empty() && !asksForDocument(request))
+        noteFetch(request, describeRequest(*visit, request.method, request.target, response));
+    else if (!inspection.runs.empty() && isRedirect)
+        redirects_.add(request, response, describeRequest(*visit, request.method, request.target, response));
     if (resources_.size() >= mostResources)
         resources_.clear();
     resources_[std::string(request.path())] = std::move(stamps);
     return answer;
+}
+
+/// Gives the report to the newest tab that can have sent the request.
+void Editor::noteFetch(const cgi::HttpRequest& request, Json report) {
+    const auto sender = std::find_if(tabs_.rbegin(), tabs_.rend(), [&](const auto& entry) {
+        return entry.second.browser == headerIn(request.headers, "User-Agent") &&
+               entry.second.address == headerIn(request.headers, "Referer");
+    });
+    if (sender != tabs_.rend() && sender->second.fetched.size() < mostFetches)
+        sender->second.fetched.push_back(std::move(report));
 }
 
 /// Gives the page its script, and keeps what that script will ask for.
@@ -175,31 +208,38 @@ void Editor::equip(Response& response, const cgi::HttpRequest& request, const st
     const Markup markup(response.body.view());
     Ownership ownership(*visit, inspection);
     const Json skeleton = inspection.hasOverflowed ? Json() : markup.skeleton(ownership);
-    const Json home = visit->nodes.empty() ? Json() : ownership.nodeInPage(mainContentOf(*visit->nodes[0].source));
     if (const std::optional<std::size_t> body = markup.offsetOfBody())
         for (std::size_t node = ownership.ownerAt(*body); node != 0; node = visit->nodes[node].parent)
             visit->bodyWriters.insert(visit->nodes[node].item);
+    const Json home = visit->nodes.empty() ? Json() : ownership.nodeInPage(mainContentOf(*visit));
     const bool isInlineFrame = headerIn(request.headers, "Sec-Fetch-Dest") == "iframe";
 
     std::unique_lock lock(mutex_);
-    std::vector<Json> requests = isInlineFrame ? std::vector<Json>() : std::exchange(redirects_, {});
+    std::vector<Json> requests = redirects_.take(request);
     requests.push_back(describeRequest(*visit, request.method, request.target, response));
     Json opening = Json::object(
         {{"page", printable(visit->shortName(visit->mainFile.empty() ? visit->run.page : visit->mainFile))},
          {"isErrorPage", isErrorPage},
+         {"missingPage", printable(visit->shortName(visit->missingPage))},
          {"skeleton", skeleton},
          {"nodes", describeNodes(*visit)},
          {"home", home},
          {"requests", requests},
          {"showsHandles", inspection.showsHandles},
-         {"hasToolBar", !isInlineFrame},
+         {"hasToolBar", !isInlineFrame && (!visit->run.page.empty() || response.status != 200)},
          {"undo", history_.labelToUndo()},
          {"redo", history_.labelToRedo()},
          {"view", view_}});
     if (tabs_.size() == mostTabs)
         tabs_.erase(std::ranges::min_element(tabs_, {}, [](const auto& entry) { return entry.second.lastUse; }));
     const std::size_t number = ++clock_;
-    tabs_[number] = {visit, std::move(stamps), migrationsOf(visit->config), std::move(opening), number};
+    tabs_[number] = {visit,
+                     std::move(stamps),
+                     migrationsOf(visit->config),
+                     std::move(opening),
+                     number,
+                     std::string(headerIn(request.headers, "User-Agent")),
+                     concat("http://", headerIn(request.headers, "Host"), request.target)};
     lock.unlock();
 
     const Permit permit{concat("http://", headerIn(request.headers, "Host"), address), hexadecimalOf(randomBytes(16))};
@@ -243,13 +283,18 @@ Json Editor::poll(Tab& tab, const Given& order) {
     for (const Given& path : order["resources"].elements())
         if (const auto found = resources_.find(path.string()); found != resources_.end())
             tab.stamps.insert(found->second.begin(), found->second.end());
+    if (order["address"].exists())
+        tab.address = order["address"].string();
     std::string migration;
     const Stamps before = std::exchange(tab.migrations, migrationsOf(tab.visit->config));
     for (const auto& [path, stamp] : tab.migrations)
         if (const auto known = before.find(path); known == before.end() || known->second != stamp)
             migration = fileNameOf(path);
-    return Json::object(
-        {{"changed", printable(tab.visit->shortName(findChanged(tab.stamps)))}, {"migration", printable(migration)}});
+    return Json::object({{"changed", printable(tab.visit->shortName(findChanged(tab.stamps)))},
+                         {"migration", printable(migration)},
+                         {"requests", std::exchange(tab.fetched, {})},
+                         {"undo", history_.labelToUndo()},
+                         {"redo", history_.labelToRedo()}});
 }
 
 Json Editor::carryOut(std::string_view command, const Given& order) {
@@ -272,10 +317,20 @@ Json Editor::carryOut(std::string_view command, const Given& order) {
     if (command == "save") {
         Change change = prepareChange(*visit, order);
         history_.carryOut(std::move(change.revision));
-        return Json::object({{"focus", change.focus ? Json(*change.focus) : Json()}});
+        return Json::object({{"focus", change.focus ? Json(*change.focus) : Json()}, {"version", change.version}});
     }
-    if (command == "undo" || command == "redo")
+    if (command == "layouts")
+        return describeLayouts(*visit);
+    if (command == "create") {
+        history_.carryOut(prepareNewPage(*visit, order));
+        return Json::object({{"address", cgi::encodePath(concat('/', visit->shortName(visit->missingPage)))}});
+    }
+    if (command == "undo" || command == "redo") {
+        const std::string next = command == "undo" ? history_.labelToUndo() : history_.labelToRedo();
+        if (order["label"].exists() && order["label"].string() != next && !next.empty())
+            refuse(409, concat("nothing was written, because the next step is now another: ", next));
         return Json::object({{"label", command == "undo" ? history_.undo() : history_.redo()}});
+    }
     if (command == "remember")
         view_ = order["view"].string();
     else if (command == "show-handles" || command == "hide-handles")

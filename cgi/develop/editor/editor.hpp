@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cgi/develop/common/json.hpp"
+#include "cgi/develop/editor/redirects.hpp"
 #include "cgi/develop/editor/source_files.hpp"
 #include "cgi/develop/editor/visit.hpp"
 #include "cgi/request/folder_server.hpp"
@@ -41,11 +42,17 @@ private:
         /// Handed out once.
         Json opening;
         std::uint64_t lastUse = 0;
+        /// A script's request names them as its User-Agent and its Referer.
+        std::string browser;
+        std::string address;
+        /// The reports of such requests, until the next poll.
+        std::vector<Json> fetched{};
     };
 
     Answer answerForSite(const cgi::HttpRequest& request, const Serve& serve);
     void equip(Response& response, const cgi::HttpRequest& request, const std::shared_ptr<Visit>& visit,
                const Inspection& inspection, Stamps stamps, bool isErrorPage);
+    void noteFetch(const cgi::HttpRequest& request, Json report);
     Response answerScript(const cgi::HttpRequest& request, cgi::BodySource& body);
     Json carryOut(std::string_view command, const Given& order);
     Tab& tabOf(const Given& order);
@@ -59,8 +66,7 @@ private:
     std::uint64_t clock_ = 0;
     /// What the latest answer for each path was made from, for the pages that load it as a style, script or picture.
     std::map<std::string, Stamps, std::less<>> resources_;
-    /// The reports of requests that ended in a redirect, which wait for the page that it leads to.
-    std::vector<Json> redirects_;
+    Redirects redirects_;
     History history_;
     bool showsHandles_ = true;
     /// The script's own state. It is kept here over a reload, where the page's storage would show it to the page.

@@ -1,6 +1,8 @@
 #include "cgi/develop/editor/offers.hpp"
 
+#include "cgi/commands/site_database.hpp"
 #include "cgi/develop/common/site_tags.hpp"
+#include "engine/migration_tasks.hpp"
 #include "heitml/engine.hpp"
 #include "support/ascii.hpp"
 #include "support/concat.hpp"
@@ -42,6 +44,7 @@ constexpr auto shelves = std::to_array<Shelf>({
     {"dbcontainer.hei", "Database"},
     {"dbform.hei", "Database", Shelf::Session::ForStoredForms},
     {"dbs.hei", "Database", Shelf::Session::Needed},
+    {"accounts.hei", "Accounts"},
 });
 
 constexpr auto plainElements = std::to_array<std::pair<std::string_view, std::string_view>>(
@@ -107,13 +110,27 @@ std::vector<Offer> offersFor(const Visit& visit) {
     return offers;
 }
 
-std::vector<std::string> tablesOf(const Visit& visit) {
-    std::vector<std::string> names;
+std::vector<Offer> layoutsFor(const Visit& visit) {
+    std::vector<Offer> layouts;
+    for (const SiteInclude& include : siteIncludesIn(visit.folder, visit.documentRoot, visit.config))
+        for (const auto& signature : include.layouts)
+            layouts.push_back({signature, visit.shortName(include.path), include.name});
+    return layouts;
+}
+
+Tables tablesOf(const Visit& visit) {
+    Tables tables;
+    if (const std::string file = cgi::describeDatabase(visit.config, visit.documentRoot);
+        file.starts_with('/') && !FileStamp::of(file).exists()) {
+        for (const auto& [path, stamp] : migrationsOf(visit.config))
+            tables.pendingMigrations.emplace_back(fileNameOf(path));
+        return tables;
+    }
     Engine engine;
     engine.define("offer", "name", [&](const std::vector<Data>& arguments) {
         if (std::string name = std::get<std::string>(arguments[0]);
             !name.starts_with("sqlite_") && !name.starts_with("heitml_"))
-            names.push_back(std::move(name));
+            tables.names.push_back(std::move(name));
         return Data();
     });
     Request request;
@@ -122,10 +139,20 @@ std::vector<std::string> tablesOf(const Visit& visit) {
     request.source = R"(<include dbsystems.hei>
         <let system = (SrvDbsys == "SQLITE" ? _Sqlite() : (SrvDbsys == "POSTGRES" ? _Postgres() : _Mysql()))>
         <forin table system.tableNames()><let offer(table.name)></forin>)";
-    if (const Response response = engine.render(std::move(request), visit.config); response.error)
+    Config config = visit.config;
+    config.guards.clear();
+    config.errorPage.clear();
+    if (!config.migrations.empty())
+        listSiteMigrations({request, config, [&](const std::string& line) {
+                                if (constexpr std::string_view word = "pending "; line.starts_with(word))
+                                    tables.pendingMigrations.emplace_back(
+                                        trimSpace(std::string_view(line).substr(word.size())));
+                            }});
+    config.migrations.clear();
+    if (const Response response = engine.render(std::move(request), config); response.error)
         fail(response.error->message);
-    std::ranges::sort(names);
-    return names;
+    std::ranges::sort(tables.names);
+    return tables;
 }
 
 } // namespace heitml::develop::editor

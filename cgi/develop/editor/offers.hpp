@@ -23,7 +23,15 @@ struct Offer {
 
 /// No name comes twice, and one that the page can call already means what it does there.
 std::vector<Offer> offersFor(const Visit& visit);
-/// Fails when the database cannot be asked.
-std::vector<std::string> tablesOf(const Visit& visit);
+/// The site's tags that write a document round their content.
+std::vector<Offer> layoutsFor(const Visit& visit);
+
+struct Tables {
+    std::vector<std::string> names;
+    /// Their tables are not among those.
+    std::vector<std::string> pendingMigrations;
+};
+/// Neither makes nor migrates the database. Fails when it cannot be asked.
+Tables tablesOf(const Visit& visit);
 
 } // namespace heitml::develop::editor

@@ -197,13 +197,17 @@ void moveItem(Rewrite& rewrite, const Item& item, Spot spot) {
     rewrite.focusOn(2);
 }
 
-void addInclude(Rewrite& rewrite, std::string_view name) {
+std::string includeTagOf(std::string_view name) {
     const bool isPlain = std::ranges::all_of(name, [](char character) {
         return isLetterOrDigit(character) || std::string_view("._-/").find(character) != none;
     });
+    return isPlain ? concat("<include ", name, '>') : concat("<include \"", name, "\">");
+}
+
+void addInclude(Rewrite& rewrite, std::string_view name) {
     const std::size_t start = rewrite.source.items.front().start;
     // A line break of its own would be output, and may stand before a doctype.
-    rewrite.replace({start, start}, {isPlain ? concat("<include ", name, '>') : concat("<include \"", name, "\">")});
+    rewrite.replace({start, start}, {includeTagOf(name)});
 }
 
 bool canStep(const SourceText& source, const Item& item, Side side) {

@@ -29,5 +29,6 @@ void addInclude(Rewrite& rewrite, std::string_view name);
 bool canStep(const tooling::SourceText& source, const tooling::Item& item, Side side);
 /// What stands between the two stays there.
 void stepItem(Rewrite& rewrite, const tooling::Item& item, Side side);
+std::string includeTagOf(std::string_view name);
 
 } // namespace heitml::develop::editor

@@ -6,9 +6,11 @@
 #include "support/system/file_replacement.hpp"
 #include "support/web/http.hpp"
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <filesystem>
 #include <optional>
 #include <system_error>
@@ -53,6 +55,41 @@ std::string readWritable(const std::string& folder, const std::string& path) {
     refuse(409, concat(fileNameOf(path), " changed on disk meanwhile, so nothing was written"));
 }
 
+/// Replaces the file in one step where a new one can be just like it, and else writes into the old one.
+bool writeKeepingIdentity(const std::string& path, std::string_view bytes) {
+    struct stat old {};
+    if (stat(path.c_str(), &old) != 0)
+        return false;
+    const auto fill = [&](const Descriptor& file, const std::string& /*draft*/) {
+        return fchown(file.get(), old.st_uid, old.st_gid) == 0 && writeAll(file.get(), bytes);
+    };
+    if (old.st_nlink == 1 && replaceFile(path, fill, 0))
+        return true;
+    const Descriptor file(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    if (!file)
+        return false;
+    // The room is taken first, so that a full disk leaves the old text whole.
+    if (const int cause = bytes.empty() ? 0 : posix_fallocate(file.get(), 0, std::ssize(bytes)); cause != 0) {
+        if (ftruncate(file.get(), old.st_size) == 0)
+            errno = cause;
+        return false;
+    }
+    return writeAll(file.get(), bytes) && ftruncate(file.get(), std::ssize(bytes)) == 0 && fdatasync(file.get()) == 0;
+}
+
+void createSource(const std::string& folder, const std::string& path, std::string_view bytes) {
+    std::error_code error;
+    const std::string parent = std::filesystem::weakly_canonical(directoryOf(path), error).string();
+    if (error || !isInside(parent, withoutLinks(folder)))
+        refuse(403, concat("cannot write ", fileNameOf(path), ": its folder is not one inside the served folder"));
+    std::filesystem::create_directories(parent, error);
+    const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    if (!file && errno == EEXIST)
+        refuseAsChanged(path);
+    if (!file || !writeAll(file.get(), bytes))
+        failSystem(concat("cannot write ", fileNameOf(path)));
+}
+
 } // namespace
 
 std::string obstacleToWriting(const Visit& visit, const tooling::SourceText& source) {
@@ -67,11 +104,13 @@ std::string readUnchanged(const Visit& visit, const tooling::SourceText& source)
     return bytes;
 }
 
-void History::exchange(const std::string& path, const std::string& expected, const std::string& bytes) const {
-    if (readWritable(folder_, path) != expected)
+void History::exchange(const std::string& path, const State& expected, const State& bytes) const {
+    if (!expected)
+        return createSource(folder_, path, bytes.value_or(""));
+    if (readWritable(folder_, path) != *expected)
         refuseAsChanged(path);
     // A link stays a link.
-    if (!replaceFile(withoutLinks(path), bytes))
+    if (bytes ? !writeKeepingIdentity(withoutLinks(path), *bytes) : unlink(path.c_str()) != 0)
         failSystem(concat("cannot write ", fileNameOf(path)));
 }
 
@@ -85,9 +124,9 @@ void History::carryOut(Revision revision) {
         done_.pop_front();
 }
 
-void History::requireUnchanged(std::deque<Revision>& revisions, const std::string& expected) {
+void History::requireUnchanged(std::deque<Revision>& revisions, const State& expected) {
     const std::string path = revisions.back().path;
-    if (const std::optional<FileContents> now = readFile(path, largestFile); now && now->bytes == expected)
+    if (const std::optional<FileContents> now = readFile(path, largestFile); now ? now->bytes == expected : !expected)
         return;
     std::erase_if(revisions, [&](const Revision& revision) { return revision.path == path; });
     refuse(409,

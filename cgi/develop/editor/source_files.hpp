@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <deque>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -20,7 +21,8 @@ struct Revision {
     /// What was done, for the undo button.
     std::string label;
     std::string path;
-    std::string before;
+    /// Nothing where there was no file.
+    std::optional<std::string> before;
     std::string after;
 };
 
@@ -39,8 +41,11 @@ public:
     [[nodiscard]] std::string labelToRedo() const { return undone_.empty() ? "" : undone_.back().label; }
 
 private:
-    static void requireUnchanged(std::deque<Revision>& revisions, const std::string& expected);
-    void exchange(const std::string& path, const std::string& expected, const std::string& bytes) const;
+    /// A file's bytes, or nothing for no file.
+    using State = std::optional<std::string>;
+
+    static void requireUnchanged(std::deque<Revision>& revisions, const State& expected);
+    void exchange(const std::string& path, const State& expected, const State& bytes) const;
 
     std::string folder_;
     std::deque<Revision> done_;

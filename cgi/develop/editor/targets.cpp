@@ -1,5 +1,15 @@
 #include "cgi/develop/editor/targets.hpp"
 
+#include "support/ascii.hpp"
+#include "support/concat.hpp"
+#include "support/failure.hpp"
+#include "support/web/http.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <utility>
+
 namespace heitml::develop::editor {
 namespace {
 
@@ -37,7 +47,30 @@ Spot visibleSpot(const Visit& visit, const SourceText& source, Spot spot) {
     return {item, Side::Inside};
 }
 
-std::size_t mainContentOf(const tooling::SourceText& source) {
+void requireRoomFor(std::string_view element, const SourceText& source, Spot spot) {
+    static constexpr auto contents = std::to_array<std::pair<std::string_view, std::string_view>>(
+        {{"table", " tr caption colgroup col thead tbody tfoot "},
+         {"thead", " tr "},
+         {"tbody", " tr "},
+         {"tfoot", " tr "},
+         {"tr", " td th "},
+         {"ul", " li "},
+         {"ol", " li "},
+         {"select", " option optgroup hr "}});
+    const Item* parent = spot.side == Side::Inside ? &spot.item : &source.items[spot.item.parent];
+    while (parent->kind == Item::Kind::Statement)
+        parent = &source.items[parent->parent];
+    if (parent->kind != Item::Kind::Element || element == "script" || element == "template")
+        return;
+    for (const auto& [name, parts] : contents)
+        if (equalsIgnoringCase(parent->name, name) &&
+            parts.find(concat(' ', lowerCase(element), ' ')) == std::string_view::npos)
+            refuse(422, concat('<', element, "> cannot stand directly in <", name, ">; choose a place inside a <",
+                               parts.substr(1, parts.find(' ', 1) - 1), ">, or outside"));
+}
+
+std::size_t mainContentOf(const Visit& visit) {
+    const SourceText& source = *visit.nodes.front().source;
     std::size_t outer = 0;
     for (std::size_t index = 1; index < source.items.size(); ++index) {
         const Item& item = source.items[index];
@@ -45,7 +78,10 @@ std::size_t mainContentOf(const tooling::SourceText& source) {
                                  ? item.name == "html" || item.name == "body" || item.name == "main"
                                  : item.call && outer == 0 && source.items.front().children.back() == index &&
                                        (!item.call->signature->isLibrary || item.name == "stdpage");
-        if (item.parent == outer && item.contentEnd && isFrame)
+        if (item.parent != outer || !item.contentEnd)
+            continue;
+        if (visit.bodyWriters.contains(&item) ||
+            (isFrame && std::ranges::find(visit.nodes, &item, &Node::item) != visit.nodes.end()))
             outer = index;
     }
     return outer;

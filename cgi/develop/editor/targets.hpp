@@ -6,12 +6,15 @@
 #include "tooling/page_sources.hpp"
 
 #include <cstddef>
+#include <string_view>
 
 namespace heitml::develop::editor {
 
 /// That spot, or the nearest one whose output shows: inside the document's body, and in a branch that ran.
 Spot visibleSpot(const Visit& visit, const tooling::SourceText& source, Spot spot);
-/// The item at whose end new content most likely belongs.
-std::size_t mainContentOf(const tooling::SourceText& source);
+/// Refuses an HTML element where only the parts of a table or a list belong.
+void requireRoomFor(std::string_view element, const tooling::SourceText& source, Spot spot);
+/// The item of the main file at whose end new content most likely belongs. It is one that ran.
+std::size_t mainContentOf(const Visit& visit);
 
 } // namespace heitml::develop::editor

@@ -1,5 +1,6 @@
 #include "cgi/develop/editor/visit.hpp"
 
+#include "support/digest.hpp"
 #include "support/encoding.hpp"
 #include "support/failure.hpp"
 #include "support/web/http.hpp"
@@ -63,6 +64,10 @@ void readSources(Visit& visit, const Inspection& inspection) {
             return;
         }
     }
+}
+
+std::string versionOf(std::string_view text) {
+    return std::string(digestOf(text).substr(0, 12));
 }
 
 std::int64_t fileClockNow() {

@@ -12,6 +12,7 @@
 #include <map>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace heitml::develop::editor {
@@ -36,6 +37,8 @@ struct Visit {
     tooling::PageSources sources;
     /// The page's file, or if that does not compile, the one with the error.
     std::string mainFile;
+    /// At an address that has no page, the file that would be it.
+    std::string missingPage;
     /// The first is the main file. Empty if there is none.
     std::vector<Node> nodes;
     /// The item that wrote the start of the document's body, and those round it. Nothing belongs beside them.
@@ -49,6 +52,9 @@ struct Visit {
 
 /// Fills the run, its sources and the main file. Of a page that failed, they are its own and not the error page's.
 void readSources(Visit& visit, const Inspection& inspection);
+
+/// Differs between two texts of a file, so that no place in one is taken for a place in the other.
+std::string versionOf(std::string_view text);
 
 /// The clock that stamps files.
 std::int64_t fileClockNow();

@@ -63,6 +63,7 @@ const drawings = {
   back: "M15 5l-7 7 7 7",
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5",
   sides: "M8 8l-4 4 4 4M16 8l4 4-4 4M4 12h16",
+  ends: "M8 8l4-4 4 4M8 16l4 4 4-4M12 4v16",
   grip: "M9 6v.1M9 12v.1M9 18v.1M15 6v.1M15 12v.1M15 18v.1",
 };
 

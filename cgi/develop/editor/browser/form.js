@@ -48,6 +48,8 @@ class Field {
     this.kind = this.given ? this.given.kind : usual;
     /** @type {string | undefined} Undefined leaves the parameter out. */
     this.value = given && given.value;
+    /** @type {Map<Kind, string | undefined>} What it held as each kind, since it was last typed into. */
+    this.earlier = new Map();
     this.element = element("div", { class: "field", "data-name": parameter.name });
     this.draw();
   }
@@ -67,6 +69,7 @@ class Field {
   /** @param {string | undefined} value */
   set(value) {
     this.value = value;
+    this.earlier = new Map();
     this.element.classList.toggle("given", value !== undefined);
     this.onChange();
   }
@@ -74,10 +77,13 @@ class Field {
   /** @param {Kind} kind */
   convertTo(kind) {
     let { value } = this;
-    if (value !== undefined && kind === "source" && this.kind === "text") value = JSON.stringify(value);
-    if (kind === "boolean") value = String(value === "true");
+    const earlier = this.earlier.set(this.kind, value);
+    if (earlier.has(kind)) value = earlier.get(kind);
+    else if (value !== undefined && kind === "source" && this.kind === "text") value = JSON.stringify(value);
+    else if (kind === "boolean") value = String(value === "true");
     this.kind = kind;
     this.set(value);
+    this.earlier = earlier;
     this.draw();
   }
 

@@ -1,6 +1,7 @@
 // The panel for the selected tag: its parameters, its source, and what can be done with it.
 import { button, element, fill, icon, listen, prose, titleOf } from "./dom.js";
 import { ParameterForm } from "./form.js";
+import { SourceBox } from "./source_box.js";
 
 /** @typedef {import("./workbench.js").Workbench} Workbench */
 /** @typedef {import("./types.js").Details} Details */
@@ -33,7 +34,7 @@ function actionsOf(bench, number, { canGoUp, canGoDown, obstacle }) {
   const saving = (action, title, isPossible, picture) =>
     button(
       { title, class: action, disabled: !isPossible || obstacle !== "" },
-      () => bench.save(action, number),
+      () => bench.save(action, number, {}, { focus: { selector: `button.${action}` } }),
       picture,
     );
   return element(
@@ -60,14 +61,9 @@ function formOf(bench, number, details, asSource) {
     submit.disabled = revert.disabled || details.obstacle !== "";
   };
   const parameters = !asSource && details.signature && new ParameterForm(details.signature, details.values, refresh);
-  const source = element("textarea", {
-    class: "source whole",
-    spellcheck: "false",
-    wrap: "off",
-    "aria-label": "Source",
-  });
-  source.value = details.source;
-  listen(source, "input", refresh);
+  const box = new SourceBox(details.source, bench.opening.nodes[number], refresh);
+  const source = box.area;
+  bench.goToError = (message) => box.goToError(message);
   bench.isDirty = () => (parameters ? parameters.changes().length > 0 : source.value !== details.source);
 
   /** @type {(label: string, isSource: boolean) => Node} */
@@ -79,7 +75,7 @@ function formOf(bench, number, details, asSource) {
     "form",
     {},
     details.signature && element("div", { class: "choice" }, tab("Parameters", false), tab("Source", true)),
-    element("div", { class: "scroller" }, parameters ? parameters.element : source),
+    element("div", { class: "scroller" }, parameters ? parameters.element : box.element),
     details.obstacle && element("p", { class: "obstacle" }, `It cannot be saved here: ${details.obstacle}.`),
     element("footer", {}, actionsOf(bench, number, details), revert, submit),
   );
@@ -87,11 +83,20 @@ function formOf(bench, number, details, asSource) {
   function replaceBy(isSource) {
     form.replaceWith(formOf(bench, number, details, isSource));
   }
+  /** @type {import("./types.js").Focus | undefined} The field that was changed last. */
+  let focus;
+  const noteField = () => {
+    const field = /** @type {ShadowRoot} */ (form.getRootNode()).activeElement;
+    const caret = field instanceof HTMLTextAreaElement ? field.selectionEnd : undefined;
+    if (field && field.id) focus = { selector: `#${CSS.escape(field.id)}`, caret, asSource };
+  };
+  listen(form, "input", noteField);
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     if (submit.disabled) return;
-    if (parameters) bench.save("parameters", number, { values: parameters.changes() });
-    else bench.save("source", number, { text: source.value });
+    noteField();
+    if (parameters) bench.save("parameters", number, { values: parameters.changes() }, { focus });
+    else bench.save("source", number, { text: source.value }, { focus });
   });
   listen(form, "keydown", (event) => {
     if (!(event.ctrlKey || event.metaKey) || (event.key !== "s" && event.key !== "Enter")) return;
@@ -114,6 +119,8 @@ export function inspector(bench, preview) {
     (/** @type {Details} */ details) => {
       if (!body.isConnected) return;
       const { signature } = details;
+      const { focus } = bench;
+      bench.focus = undefined;
       fill(
         body,
         body.children[0],
@@ -121,8 +128,12 @@ export function inspector(bench, preview) {
         bench.opening.isErrorPage &&
           node.file === bench.opening.page &&
           element("p", { class: "obstacle" }, "This is the site's error page. It answers for every failure."),
-        formOf(bench, number, details, !signature),
+        formOf(bench, number, details, !signature || Boolean(focus && focus.asSource)),
       );
+      const field = focus && body.querySelector(focus.selector);
+      if (field instanceof HTMLElement) field.focus();
+      if (focus && field instanceof HTMLTextAreaElement) field.setSelectionRange(focus.caret || 0, focus.caret || 0);
+      bench.goToError(bench.request().error || "");
     },
     (error) => bench.notify(error.message, true),
   );

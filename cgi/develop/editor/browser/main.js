@@ -19,7 +19,13 @@ function showToolBar(bench, stage) {
     if (isEscape && (own || bench.isEditing()) && bench.mayLeaveForm()) bench.show("");
   });
   bench.publish();
-  if (bench.notice) bench.notify(bench.notice);
+  addEventListener("beforeunload", (event) => {
+    if (bench.isBusy || !bench.isDirty()) return;
+    event.preventDefault();
+    event.returnValue = true;
+  });
+  if (bench.inserted && bench.opening.skeleton) bench.revealInserted();
+  else if (bench.notice) bench.notify(bench.notice);
   else if (!bench.opening.skeleton) bench.notify("This page is too large for pointing at its parts.");
 }
 
@@ -30,8 +36,8 @@ export async function start(boot) {
   const bench = new Workbench(server, opening);
   watch(
     server,
-    (file) => bench.noteChange(file),
-    (file) => bench.noteMigration(file),
+    (news) => bench.noteNews(news),
+    () => bench.noteRestart(),
   );
   if (opening.hasToolBar && document.body instanceof HTMLBodyElement) showToolBar(bench, new Stage(boot, styles));
 }

@@ -1,4 +1,5 @@
-// The panel that inserts a tag: first the choice, then its parameters and its place.
+// The panel that inserts a tag: first the choice, then its parameters and its place. At an address
+// that has no page, it creates one.
 import { button, element, fill, icon, listen, prose, titleOf } from "./dom.js";
 import { ParameterForm } from "./form.js";
 
@@ -17,11 +18,34 @@ export class Palette {
     this.side = "after";
     this.placing = element("div", { class: "placing" });
     this.body = element("div", { class: "sheet" }, element("p", { class: "quiet" }, "Reading the site…"));
-    bench.server.ask("offers").then(
-      (offers) => this.showOffers(offers),
+    const { isErrorPage, missingPage } = bench.opening;
+    /** The error page gets a tag only at a place that was chosen in it. */
+    this.isForPage = bench.selected === undefined && (isErrorPage || missingPage !== "");
+    if (this.isForPage && !missingPage) {
+      const advice = "No page can be made at this address. To add to the site's error page, select a part of it first.";
+      fill(this.body, element("p", { class: "quiet" }, advice));
+      return;
+    }
+    bench.server.ask(this.isForPage ? "layouts" : "offers").then(
+      (offers) => (this.isForPage ? this.showLayouts(offers) : this.showOffers(offers)),
       (error) => bench.notify(error.message, true),
     );
     this.refresh();
+  }
+
+  /** @param {import("./types.js").Offer[]} layouts */
+  showLayouts(layouts) {
+    this.bench.isDirty = () => false;
+    /** @type {(tag: string, about: string, choose: () => void) => Node} */
+    const row = (tag, about, choose) =>
+      button({ class: "offer", "data-tag": tag }, choose, element("code", {}, tag), element("span", {}, about));
+    const rows = layouts.map(({ group, signature }) =>
+      row(signature.name, `In the layout from ${group}`, () =>
+        this.showForm(() => this.showLayouts(layouts), signature, []),
+      ),
+    );
+    const plain = row("html", "Create it without a layout", () => this.bench.createPage({ tag: "" }));
+    fill(this.body, element("div", { class: "scroller offers" }, ...rows, plain));
   }
 
   target() {
@@ -30,6 +54,7 @@ export class Palette {
 
   /** Follows the selection, which says where the tag goes. */
   refresh() {
+    if (this.isForPage) return;
     const node = this.bench.opening.nodes[this.target()];
     const possible = { before: node.standsAlone, inside: node.hasContent, after: node.standsAlone };
     if (this.bench.selected === undefined || !node.standsAlone) this.side = "inside";
@@ -83,7 +108,7 @@ export class Palette {
         if (!`${signature.name} ${group}`.toLowerCase().includes(wanted)) continue;
         const names = signature.parameters.map(({ name }) => name).join(" ");
         const about = element("span", {}, ...prose(signature.description || names));
-        const choose = () => this.showForm(offers, signature, []);
+        const choose = () => this.showForm(() => this.showOffers(offers), signature, []);
         add(
           group,
           button({ class: "offer", "data-tag": signature.name }, choose, element("code", {}, signature.name), about),
@@ -108,8 +133,9 @@ export class Palette {
   tableRow(offers, table) {
     const choices = Object.entries(tableTags).map(([name, label]) => {
       const offer = offers.tags.find(({ signature }) => signature.name === name);
+      const back = () => this.showOffers(offers);
       const choose = () =>
-        offer && this.showForm(offers, offer.signature, [{ name: "relation", kind: "text", value: table }]);
+        offer && this.showForm(back, offer.signature, [{ name: "relation", kind: "text", value: table }]);
       return offer && button({ class: name, title: `A ${name} for ${table}` }, choose, label);
     });
     return element(
@@ -122,14 +148,15 @@ export class Palette {
   }
 
   /**
-   * @param {import("./types.js").Offers} offers
+   * @param {() => void} goBack
    * @param {Signature} signature
    * @param {Setting[]} values
    */
-  showForm(offers, signature, values) {
+  showForm(goBack, signature, values) {
     const parameters = new ParameterForm(signature, values, () => undefined);
     const content = element("textarea", { id: "content", class: "source", rows: "2", spellcheck: "false" });
     this.bench.isDirty = () => parameters.changes().length > 0 || content.value !== "";
+    const leave = () => (!this.bench.isDirty() || confirm("Drop what you have typed?")) && goBack();
     const form = element(
       "form",
       {},
@@ -138,6 +165,7 @@ export class Palette {
         { class: "scroller" },
         parameters.element,
         signature.hasContent &&
+          !this.isForPage &&
           element(
             "div",
             { class: "field content" },
@@ -145,18 +173,19 @@ export class Palette {
             content,
           ),
       ),
-      this.placing,
+      !this.isForPage && this.placing,
       element(
         "footer",
         {},
-        button({ class: "back" }, () => this.showOffers(offers), icon("back"), "All tags"),
-        element("button", { class: "primary" }, `Insert ${signature.name}`),
+        button({ class: "back" }, leave, icon("back"), this.isForPage ? "All layouts" : "All tags"),
+        element("button", { class: "primary" }, this.isForPage ? "Create the page" : `Insert ${signature.name}`),
       ),
     );
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       const order = { tag: signature.name, values: parameters.settings(), content: content.value, side: this.side };
-      this.bench.save("insert", this.target(), order);
+      if (this.isForPage) this.bench.createPage(order);
+      else this.bench.save("insert", this.target(), order, { inserted: signature.name });
     });
     const about = [element("code", {}, signature.name), " ", ...prose(signature.description)];
     fill(this.body, element("p", { class: "about" }, ...about), form);

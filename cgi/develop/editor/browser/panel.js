@@ -7,7 +7,8 @@ import { reportSheet } from "./reports.js";
 /** @typedef {{title: Node | string, subtitle: string, body: HTMLElement}} Sheet */
 
 /** With its margin, as in style.css. */
-const panelWidth = 388;
+const formWidth = 388;
+const sourceWidth = 616;
 
 /**
  * @param {import("./workbench.js").Workbench} bench
@@ -21,11 +22,14 @@ export function makePanel(bench, preview) {
   /** @returns {Sheet | undefined} */
   function currentSheet() {
     palette = bench.panel === "insert" ? new Palette(bench) : undefined;
+    if (palette && palette.isForPage) {
+      return { title: "New page", subtitle: bench.opening.missingPage, body: palette.body };
+    }
     if (palette) return { title: "Insert", subtitle: "A tag of the site or the library", body: palette.body };
     if (bench.panel === "tag") return inspector(bench, preview);
     return bench.panel === "" || bench.panel === "insert"
       ? undefined
-      : reportSheet(bench.panel, bench.opening.requests);
+      : reportSheet(bench.panel, bench.opening.requests, bench.fetched);
   }
 
   function changeSide() {
@@ -33,7 +37,7 @@ export function makePanel(bench, preview) {
     bench.remember().catch((error) => bench.notify(error.message, true));
   }
 
-  bench.observers.push(() => {
+  function draw() {
     if (palette && bench.panel === "insert") return palette.refresh();
     bench.isDirty = () => false;
     const sheet = currentSheet();
@@ -41,6 +45,8 @@ export function makePanel(bench, preview) {
     if (!sheet) return fill(panel);
     // It steps aside when it would hide the whole selection.
     const [box] = bench.selected ? bench.owners.boxesOf(bench.selected) : [];
+    const isSource = bench.panel === "tag" && bench.opening.nodes[bench.selected || 0].kind !== "call";
+    const panelWidth = isSource ? sourceWidth : formWidth;
     const hides = box && (bench.isOnLeft ? box.right < panelWidth : box.left > innerWidth - panelWidth);
     panel.classList.toggle("left", bench.isOnLeft !== Boolean(hides));
     const header = element(
@@ -51,6 +57,14 @@ export function makePanel(bench, preview) {
       button({ title: "Close without saving", class: "close" }, () => bench.show(""), icon("close")),
     );
     fill(panel, header, sheet.body);
+  }
+  bench.observers.push(draw);
+  bench.newsObservers.push(() => {
+    const scrolled = panel.querySelector(".reports");
+    if (!scrolled) return;
+    const { scrollTop } = scrolled;
+    draw();
+    panel.getElementsByClassName("reports")[0].scrollTop = scrollTop;
   });
   return panel;
 }

@@ -1,4 +1,4 @@
-// The panels that tell what a request did: its warnings, its SQL and its mail.
+// The panels that tell what a request did: its warnings, its SQL, its mail and its jobs.
 import { element } from "./dom.js";
 
 /** @typedef {import("./types.js").Report} Report */
@@ -33,22 +33,48 @@ function coloured(sql) {
   });
 }
 
+/** A statement about the database's catalogue, or about one of heitml's own tables. */
+const housekeeping =
+  /\b(?:from|into|update|exists)\s+["`]?(?:sqlite_master|pragma_\w+|information_schema|pg_\w+|heitml_\w+)\b/i;
+
+/**
+ * @param {Step} step
+ * @param {import("./dom.js").Child[]} content
+ */
+const articleOf = ({ fate }, ...content) =>
+  element("article", { class: fate && "error" }, fate && element("strong", {}, fate), ...content);
+
 /** @param {Report} report */
 function statementsOf({ sql, sqlCount }) {
   const slowest = Math.max(1, ...sql.map((step) => step.microseconds));
-  const rows = sql.map(({ text, microseconds, place }) => {
+  const rowOf = (/** @type {Step} */ step) => {
     const bar = element("div", { class: "bar" });
-    bar.style.width = `${(100 * microseconds) / slowest}%`;
-    return element(
-      "article",
-      {},
-      element("pre", {}, ...coloured(text.trim().replace(/\n\s+/g, "\n"))),
-      element("small", {}, place, element("time", {}, durationOf(microseconds))),
+    bar.style.width = `${(100 * step.microseconds) / slowest}%`;
+    return articleOf(
+      step,
+      element("pre", {}, ...coloured(step.text.trim().replace(/\n\s+/g, "\n"))),
+      element("small", {}, step.place, element("time", {}, durationOf(step.microseconds))),
       bar,
     );
-  });
+  };
+  // The last line holds the bound values.
+  const folded = sql.filter(({ text, fate }) => fate !== "failed" && housekeeping.test(text.replace(/\n-- .*$/, "")));
+  const rows = sql.filter((step) => !folded.includes(step)).map(rowOf);
+  const summary = element("summary", {}, `${folded.length} on the catalogue and heitml's own tables`);
+  if (folded.length > 0) rows.push(element("details", {}, summary, ...folded.map(rowOf)));
   const more = sqlCount - sql.length;
   return more > 0 ? [...rows, element("p", { class: "quiet" }, `${more} more are not listed.`)] : rows;
+}
+
+/** @param {Step} step */
+function jobOf(step) {
+  const { file, delay, data } = JSON.parse(step.text);
+  return articleOf(
+    step,
+    element("h4", {}, `Job ${file}${delay > 0 ? `, in ${delay} s` : ""}`),
+    element("pre", {}, JSON.stringify(data, null, 2)),
+    element("small", {}, step.place),
+  );
 }
 
 /** @param {Step} step */
@@ -74,18 +100,20 @@ const topics = {
   warnings: { title: "Warnings", nothing: "The request gave no warnings.", rowsOf: warningsOf },
   sql: { title: "SQL", nothing: "The request ran no SQL.", rowsOf: statementsOf },
   mail: {
-    title: "Mail",
-    nothing: "The request sent no mail.",
-    rowsOf: (/** @type {Report} */ { mail }) => mail.map(letterOf),
+    title: "Mail and jobs",
+    nothing: "The request sent no mail, and enqueued no job.",
+    rowsOf: (/** @type {Report} */ { mail, jobs }) => [...mail.map(letterOf), ...jobs.map(jobOf)],
   },
 };
 
 /**
  * @param {keyof typeof topics} name
- * @param {Report[]} reports
+ * @param {Report[]} own The redirects, and then the page's request.
+ * @param {Report[]} fetched
  * @returns {import("./panel.js").Sheet}
  */
-export function reportSheet(name, reports) {
+export function reportSheet(name, own, fetched) {
+  const reports = [...own, ...fetched];
   const { title, nothing, rowsOf } = topics[name];
   const lineOf = (/** @type {Report} */ { method, target, status }) => `${method} ${target} · ${status}`;
   const sections = reports
@@ -96,5 +124,5 @@ export function reportSheet(name, reports) {
     );
   const content = sections.length ? sections : [element("p", { class: "quiet" }, nothing)];
   const body = element("div", { class: "sheet" }, element("div", { class: `scroller reports ${name}` }, ...content));
-  return { title, subtitle: lineOf(reports[reports.length - 1]), body };
+  return { title, subtitle: lineOf(own[own.length - 1]), body };
 }

@@ -35,6 +35,22 @@ export class Server {
     return answer;
   }
 
+  /**
+   * Gets a new secret and a new visit, from a server that has forgotten this page.
+   * @param {import("./types.js").Opening} opening
+   * @returns {Promise<boolean>} Whether the page is still made of the same tags.
+   */
+  async rejoin(opening) {
+    const page = await (await this.boot.fetch(location.href, { headers: { "Heitml-Rejoin": "1" } })).text();
+    const found = /data-secret="(\w+)" data-visit="(\d+)"/.exec(page);
+    if (!found) return false;
+    const boot = { ...this.boot, secret: found[1], visit: Number(found[2]) };
+    const { nodes } = await new Server(boot).ask("open");
+    if (JSON.stringify(nodes) !== JSON.stringify(opening.nodes)) return false;
+    this.boot = boot;
+    return true;
+  }
+
   /** @param {string} name */
   async file(name) {
     return (await this.boot.fetch(this.boot.address + name)).text();

@@ -9,12 +9,8 @@ const noticeMilliseconds = 2500;
 
 /** @param {Workbench} bench */
 export function makeToolBar(bench) {
-  const { page, isErrorPage, requests, showsHandles, undo, redo, nodes } = bench.opening;
-  const total = (/** @type {(report: Report) => number} */ count) => requests.reduce((sum, one) => sum + count(one), 0);
-  const warnings = total(({ log, error }) => log.filter((line) => !line.includes(": note: ")).length + (error ? 1 : 0));
-  const statements = total(({ sqlCount }) => sqlCount);
-  const letters = total(({ mail }) => mail.length);
-  const sqlTime = durationOf(total(({ sqlMicroseconds }) => sqlMicroseconds));
+  const bar = element("div", { class: "toolbar", role: "toolbar", "aria-label": "heitml" });
+  const { page, isErrorPage, missingPage, showsHandles, nodes } = bench.opening;
 
   /** @type {Map<string, HTMLElement>} */
   const openers = new Map();
@@ -32,15 +28,23 @@ export function makeToolBar(bench) {
     openers.set(panel, made);
     return made;
   }
-  bench.observers.push(() => {
-    for (const [panel, made] of openers) made.setAttribute("aria-pressed", String(bench.panel === panel));
-  });
 
+  /** @param {"isOnTop" | "isFolded"} setting */
+  const toggle = (setting) => () => {
+    bench[setting] = !bench[setting];
+    refresh();
+    bench.remember().catch((error) => bench.notify(error.message, true));
+  };
   const handles = { class: "handles", title: showsHandles ? "Hide the handles" : "Show the handles" };
-  const isEditable = showsHandles && nodes.length > 0;
-  return element(
-    "div",
-    { class: "toolbar", role: "toolbar", "aria-label": "heitml" },
+  const canInsert = missingPage !== "" || (showsHandles && nodes.length > 0);
+  const undo = button({ class: "undo" }, () => bench.travel("undo"), icon("undo"));
+  const redo = button({ class: "redo" }, () => bench.travel("redo"), icon("redo"));
+  const warnings = opener("warnings", { title: "Warnings" });
+  const sql = opener("sql", { title: "SQL" });
+  const mail = opener("mail", { title: "Mail and jobs" });
+  const fold = button({ class: "fold", title: "Fold or unfold the tool bar" }, toggle("isFolded"), icon("back"));
+  fill(
+    bar,
     button(
       { class: "page", title: `The ${isErrorPage ? "error page" : "page"}'s source`, disabled: nodes.length === 0 },
       () => bench.openEditor(),
@@ -53,20 +57,51 @@ export function makeToolBar(bench) {
       () => bench.setHandles(!showsHandles),
       icon("pointer"),
     ),
-    opener("insert", { title: "Insert a tag", disabled: !isEditable }, icon("plus")),
-    button({ class: "undo", title: `Undo ${undo}`.trim(), disabled: !undo }, () => bench.travel("undo"), icon("undo")),
-    button({ class: "redo", title: `Redo ${redo}`.trim(), disabled: !redo }, () => bench.travel("redo"), icon("redo")),
+    opener("insert", { title: missingPage ? "Create this page" : "Insert a tag", disabled: !canInsert }, icon("plus")),
+    undo,
+    redo,
     element("hr"),
-    opener("warnings", { title: "Warnings", "data-any": warnings > 0 }, icon("warning"), String(warnings)),
-    opener(
-      "sql",
-      { title: "SQL", "data-any": statements > 0 },
-      icon("database"),
-      String(statements),
-      statements > 0 && element("small", {}, sqlTime),
-    ),
-    opener("mail", { title: "Mail", "data-any": letters > 0 }, icon("mail"), String(letters)),
+    warnings,
+    sql,
+    mail,
+    element("hr"),
+    button({ class: "move", title: "Move to the other edge" }, toggle("isOnTop"), icon("ends")),
+    fold,
   );
+
+  /** @type {(made: HTMLButtonElement, verb: string, label: string) => void} */
+  function nameStep(made, verb, label) {
+    made.title = `${verb} ${label}`.trim();
+    made.setAttribute("aria-label", made.title);
+    made.disabled = !label;
+  }
+  /** @type {(made: HTMLElement, picture: Node, count: number, time?: string) => void} */
+  const showCount = (made, picture, count, time) => {
+    made.toggleAttribute("data-any", count > 0);
+    fill(made, picture, String(count), count > 0 && time && element("small", {}, time));
+  };
+  function showNews() {
+    const requests = [...bench.opening.requests, ...bench.fetched];
+    /** @param {(report: Report) => number} count */
+    const total = (count) => requests.reduce((sum, one) => sum + count(one), 0);
+    const faults = total(({ log, error }) => log.filter((line) => !line.includes(": note: ")).length + (error ? 1 : 0));
+    const time = durationOf(total((report) => report.sqlMicroseconds));
+    showCount(warnings, icon("warning"), faults);
+    showCount(sql, icon("database"), total((report) => report.sqlCount), time);
+    showCount(mail, icon("mail"), total((report) => report.mail.length + report.jobs.length));
+    nameStep(undo, "Undo", bench.opening.undo);
+    nameStep(redo, "Redo", bench.opening.redo);
+  }
+  function refresh() {
+    for (const [panel, made] of openers) made.setAttribute("aria-pressed", String(bench.panel === panel));
+    bar.classList.toggle("top", bench.isOnTop);
+    bar.classList.toggle("folded", bench.isFolded);
+    fold.setAttribute("aria-expanded", String(!bench.isFolded));
+  }
+  bench.observers.push(refresh);
+  bench.newsObservers.push(showNews);
+  showNews();
+  return bar;
 }
 
 /**

@@ -18,6 +18,7 @@
  * @property {string} file
  * @property {number} line
  * @property {number} start
+ * @property {string} version Of the file's text, in which that start counts.
  * @property {boolean} isDetail Pointing at it means its parent.
  * @property {boolean} standsAlone
  * @property {boolean} hasContent
@@ -26,7 +27,7 @@
 /** @typedef {[sample: string, parts: [length: number, owner: number][]]} TextBone */
 /** @typedef {[name: string, id: string, owner: number, children: (ElementBone | TextBone)[]]} ElementBone */
 
-/** @typedef {{text: string, microseconds: number, place: string}} Step */
+/** @typedef {{text: string, microseconds: number, place: string, fate: "" | "failed" | "rolled back"}} Step */
 /**
  * @typedef {object} Report
  * @property {string} method
@@ -38,12 +39,14 @@
  * @property {number} sqlCount
  * @property {number} sqlMicroseconds
  * @property {Step[]} mail
+ * @property {Step[]} jobs
  */
 
 /**
  * @typedef {object} Opening
  * @property {string} page The page's file, or the one that keeps it from compiling.
  * @property {boolean} isErrorPage That file is the site's error page, since the address has no page to run.
+ * @property {string} missingPage The file to create, at an address that has no page.
  * @property {ElementBone} [skeleton] Missing when the page is too large.
  * @property {SourceNode[]} nodes
  * @property {number} [home] Where a new tag goes when nothing is selected.
@@ -78,7 +81,10 @@
  * @property {string} obstacle Why the file cannot be written, or nothing.
  */
 
-/** @typedef {{tags: {group: string, signature: Signature}[], tables: string[], databaseProblem: string}} Offers */
+/** @typedef {{changed: string, migration: string, requests: Report[], undo: string, redo: string}} News */
+/** @typedef {{selector: string, caret?: number, asSource?: boolean}} Focus */
+/** @typedef {{group: string, signature: Signature}} Offer */
+/** @typedef {{tags: Offer[], tables: string[], databaseProblem: string}} Offers */
 /** @typedef {"" | "tag" | "insert" | "warnings" | "sql" | "mail"} PanelName */
 
 /**
@@ -87,7 +93,11 @@
  * @property {string} page
  * @property {PanelName} panel
  * @property {boolean} [isOnLeft]
- * @property {{file: string, start: number, isFile: boolean}} [selected]
+ * @property {boolean} [isOnTop]
+ * @property {boolean} [isFolded]
+ * @property {{file: string, start: number, version?: string, isFile: boolean}} [selected]
+ * @property {string} [inserted] The name of the tag that is new.
+ * @property {Focus} [focus]
  * @property {string} [notice]
  */
 

@@ -14,10 +14,10 @@ export function reload(method) {
 
 /**
  * @param {import("./server.js").Server} server
- * @param {(file: string) => void} onChange Called again and again, until it reloads.
- * @param {(file: string) => void} onMigration Called once for each change.
+ * @param {(news: import("./types.js").News) => void} onNews A changed file is told again and again, the rest once.
+ * @param {() => Promise<void>} onRestart
  */
-export function watch(server, onChange, onMigration) {
+export function watch(server, onNews, onRestart) {
   /** @type {Set<string>} */
   const resources = new Set();
   new PerformanceObserver((entries) => {
@@ -30,12 +30,11 @@ export function watch(server, onChange, onMigration) {
 
   async function poll() {
     try {
-      const news = document.hidden ? {} : await server.ask("poll", { resources: [...resources] });
-      if (news.changed) onChange(news.changed);
-      else if (news.migration) onMigration(news.migration);
+      const address = location.href.split("#")[0];
+      if (!document.hidden) onNews(await server.ask("poll", { resources: [...resources], address }));
     } catch (error) {
       // A refusal comes from a server that was restarted. One that is away gives none, and is waited for.
-      if (error instanceof Refusal) onChange("The server");
+      if (error instanceof Refusal) await onRestart();
     }
     setTimeout(poll, pauseMilliseconds);
   }

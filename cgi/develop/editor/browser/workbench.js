@@ -21,14 +21,25 @@ export class Workbench {
     this.isDirty = () => false;
     this.isBusy = false;
     this.hasToldOfChange = false;
+    this.isCutOff = false;
+    /** @type {import("./types.js").Report[]} The requests that the page has sent. */
+    this.fetched = [];
+    /** @type {(() => void)[]} They hear of such requests, and of changes to the history. */
+    this.newsObservers = [];
+    /** @type {(message: string) => void} Has the open form go to the place that an error names. */
+    this.goToError = () => undefined;
 
     /** @type {import("./types.js").View} */
     const view = opening.view ? JSON.parse(opening.view) : { page: "", panel: "" };
     const place = view.page === opening.page ? view.selected : undefined;
-    const starts = opening.nodes.map((node) => place && node.file === place.file && node.start === place.start);
+    // In another text of the file, another tag may start there.
+    const starts = opening.nodes.map(
+      ({ file, start, version }) =>
+        place && file === place.file && start === place.start && (place.isFile || version === place.version),
+    );
     // The file may start where its first tag does.
     const tag = place && place.isFile ? -1 : starts.indexOf(true, 1);
-    const found = tag > 0 ? tag : starts.indexOf(true);
+    const found = place && place.isFile ? starts.indexOf(true) : tag;
     /** @type {number | undefined} */
     this.selected = found < 0 ? undefined : found;
     /** The innermost node at the click, which the trail leads down to. */
@@ -37,7 +48,35 @@ export class Workbench {
     /** @type {PanelName} */
     this.panel = isOutdated ? "" : view.panel;
     this.isOnLeft = Boolean(view.isOnLeft);
+    this.isOnTop = Boolean(view.isOnTop);
+    this.isFolded = Boolean(view.isFolded);
     this.notice = view.notice || "";
+    this.inserted = view.inserted;
+    /** For the first form that opens. */
+    this.focus = found < 0 ? undefined : view.focus;
+  }
+
+  /** The request that gave this page. */
+  request() {
+    return this.opening.requests[this.opening.requests.length - 1];
+  }
+
+  /** Brings the new tag into view, or says why it cannot be seen. */
+  revealInserted() {
+    const { selected, owners } = this;
+    const saved = `${this.notice}, but <${this.inserted}> does not show`;
+    const { error } = this.request();
+    if (!selected || owners.boxesOf(selected).length === 0) {
+      const cause = error || "it writes nothing visible, or that part of the page did not run";
+      return this.notify(`${saved}: ${cause}. Undo takes it out again.`, true);
+    }
+    const part = owners.parts.find(({ owner, node }) => {
+      const isShown = !(node instanceof Element) || node.getClientRects().length > 0;
+      return isShown && owners.chainOf(owner).includes(selected);
+    });
+    const first = part && (part.node instanceof Element ? part.node : part.node.parentElement);
+    if (first) first.scrollIntoView({ block: "center" });
+    this.notify(this.notice);
   }
 
   isEditing() {
@@ -47,8 +86,9 @@ export class Workbench {
   /** @param {Partial<import("./types.js").View>} [changes] */
   remember(changes = {}) {
     const node = this.selected === undefined ? undefined : this.opening.nodes[this.selected];
-    const selected = node && { file: node.file, start: node.start, isFile: this.selected === 0 };
-    const view = { page: this.opening.page, panel: this.panel, isOnLeft: this.isOnLeft, selected, ...changes };
+    const selected = node && { file: node.file, start: node.start, version: node.version, isFile: !this.selected };
+    const { panel, isOnLeft, isOnTop, isFolded } = this;
+    const view = { page: this.opening.page, panel, isOnLeft, isOnTop, isFolded, selected, ...changes };
     return this.server.ask("remember", { view: JSON.stringify(view) });
   }
 
@@ -103,31 +143,50 @@ export class Workbench {
   travel(direction) {
     const done = direction === "undo" ? "Undone" : "Redone";
     if (!this.mayLeaveForm()) return;
-    this.act(direction, {}, ({ label }) => ({ notice: `${done}: ${label}`, selected: undefined }));
+    const order = { label: this.opening[direction] };
+    this.act(direction, order, ({ label }) => ({ notice: `${done}: ${label}`, selected: undefined }));
   }
 
   /**
    * @param {string} action
    * @param {number} node
    * @param {object} [rest]
+   * @param {Partial<import("./types.js").View>} [view]
    */
-  save(action, node, rest = {}) {
+  save(action, node, rest = {}, view = {}) {
     const { file } = this.opening.nodes[node];
     const savesForm = ["parameters", "source", "insert"].includes(action);
     if (!savesForm && !this.mayLeaveForm()) return;
     const isFile = node === 0 && action === "source";
-    this.act("save", { action, node, ...rest }, ({ focus }) => ({
+    this.act("save", { action, node, ...rest }, ({ focus, version }) => ({
       panel: "tag",
-      selected: focus === undefined ? undefined : { file, start: focus, isFile },
+      selected: focus === undefined ? undefined : { file, start: focus, version, isFile },
       notice: `Saved ${file}`,
+      ...view,
     }));
+  }
+
+  /** @param {object} order */
+  async createPage(order) {
+    if (this.isBusy) return;
+    this.isBusy = true;
+    try {
+      const { address } = await this.server.ask("create", order);
+      await this.remember({ panel: "", notice: `Created ${this.opening.missingPage}` });
+      // Without clean URLs, only the file's own name leads to it.
+      if (location.pathname.endsWith("/") || location.pathname.endsWith(".hei")) this.reload();
+      else location.replace(address);
+    } catch (error) {
+      this.isBusy = false;
+      this.notify(/** @type {Error} */ (error).message, true);
+    }
   }
 
   /**
    * Has the server change something, and loads the page again; or tells why not.
    * @param {string} command
    * @param {object} order
-   * @param {(answer: {focus?: number, label?: string}) => Partial<import("./types.js").View>} viewAfter
+   * @param {(answer: {focus?: number, version?: string, label?: string}) => Partial<import("./types.js").View>} viewAfter
    */
   async act(command, order, viewAfter) {
     if (this.isBusy) return;
@@ -136,14 +195,37 @@ export class Workbench {
       await this.remember(viewAfter(await this.server.ask(command, order)));
       this.reload();
     } catch (error) {
+      const { message } = /** @type {Error} */ (error);
       this.isBusy = false;
-      this.notify(/** @type {Error} */ (error).message, true);
+      this.notify(message, true);
+      this.goToError(message);
     }
   }
 
   reload() {
     this.isBusy = true;
-    reload(this.opening.requests[this.opening.requests.length - 1].method);
+    reload(this.request().method);
+  }
+
+  /** @param {import("./types.js").News} news */
+  noteNews({ changed, migration, requests, undo, redo }) {
+    const mostFetched = 100;
+    if (requests.length > 0 || undo !== this.opening.undo || redo !== this.opening.redo) {
+      Object.assign(this.opening, { undo, redo });
+      this.fetched = [...this.fetched, ...requests].slice(-mostFetched);
+      for (const observer of this.newsObservers) observer();
+    }
+    if (changed) this.noteChange(changed);
+    else if (migration) this.noteMigration(migration);
+  }
+
+  /** What was typed stays, and can be saved unless the page has changed too. */
+  async noteRestart() {
+    if (this.isBusy) return;
+    if (!this.isDirty()) return this.reload();
+    if (this.isCutOff || (await this.server.rejoin(this.opening).catch(() => false))) return;
+    this.isCutOff = true;
+    this.notify("The server was restarted, and the page is not the same. Copy your input, and close the form.", true);
   }
 
   /**
@@ -151,7 +233,7 @@ export class Workbench {
    * @param {string} file
    */
   noteMigration(file) {
-    if (this.opening.requests[this.opening.requests.length - 1].status >= 500) this.noteChange(file);
+    if (this.request().status >= 500) this.noteChange(file);
     else this.notify(`The migration ${file} has changed. Reload the page when it is ready to be applied.`, true);
   }
 
