@@ -333,7 +333,7 @@ class Editor(unittest.TestCase):
         site = Site(self.enterContext(folder()))
         environment = {"HEITML_CONFIG": str(site.config)}
         subprocess.run([HEITML, "new", site.root], env=environment, check=True, capture_output=True)
-        site.write(".migrations/900-teas.sql", "create table teas (id integer primary key, name text not null);")
+        site.write(".migrations/900-teas.sql", "create table teas (id integer primary key, name varchar(40) not null);")
         subprocess.run([HEITML, "migrate"], cwd=site.root, env=environment, check=True, capture_output=True)
         with editing(site) as web:
             browser.get(f"{web.url}/teas.hei")

@@ -294,6 +294,11 @@ class Building(Editing):
                 self.assertEqual(offers["tables"], ["one"])
                 self.assertIn("Not applied yet: 2.sql.", offers["databaseProblem"])
 
+    def test_the_menu_has_the_tags_of_edition_3(self):
+        self.addCleanup(self.site.write(".heitml", "edition = 3").unlink)
+        self.assertLessEqual({"formaction", "loginform", "requirelogin", "chart", "dbimport", "dbticked"},
+                             {tag["signature"]["name"] for tag in self.visit("").ask("offers")["tags"]})
+
     def test_a_plain_html_file_is_watched(self):
         self.site.write("plain.html", "<p><? a></p>")
         visit = Visit(self.web, "/plain.html")

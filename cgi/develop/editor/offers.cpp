@@ -44,7 +44,11 @@ constexpr auto shelves = std::to_array<Shelf>({
     {"dbcontainer.hei", "Database"},
     {"dbform.hei", "Database", Shelf::Session::ForStoredForms},
     {"dbs.hei", "Database", Shelf::Session::Needed},
+    {"dbticked.hei", "Database", Shelf::Session::ForStoredForms},
     {"accounts.hei", "Accounts"},
+    {"chart.hei", "Back office"},
+    {"dbimport.hei", "Back office"},
+    {"dbadmin.hei", "Back office"},
 });
 
 constexpr auto plainElements = std::to_array<std::pair<std::string_view, std::string_view>>(

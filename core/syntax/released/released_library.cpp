@@ -85,6 +85,11 @@ bool ReleasedFiles::define(std::string_view name) const {
 std::string_view includeFor(std::string_view name, std::string_view definingFile) {
     if (const std::string_view released = releasedFileOf(name); !released.empty())
         return released;
+    // These are parts of a file, and may not work without the rest.
+    if (definingFile.starts_with("account"))
+        return "accounts.hei";
+    if (definingFile.starts_with("admin"))
+        return "dbadmin.hei";
     // These serve some editions only, so a page includes the file that chooses between them.
     if (definingFile == "formaction.hei" || definingFile == "formcures.hei")
         return "sesform.hei";
