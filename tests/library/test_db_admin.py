@@ -89,6 +89,20 @@ class Office(InEdition3):
         for query in ["table=resets", "table=resets&view=export"]:
             self.assertIn("its key is a secret", self.open(query).text)
 
+    def test_hashes_under_any_name_and_named_columns_are_secret(self):
+        hashed = "$2b$12$" + "HIDDEN" * 9
+        self.sql(f"create table staff (id {{key}}, zugang varchar(99), bio varchar(99), pay integer);"
+                 f"insert into staff values (1, '{hashed}', null, 4711), (2, null, null, null);"
+                 "create table shifts (id {key}, staff_id integer, foreign key (staff_id) references staff (id));"
+                 "insert into shifts values (1, 1)")
+        self.open("table=staff&row=1").press("Save", pay="4712")
+        self.offer('secret="staff.pay"')
+        for query in ["table=staff", "table=staff&row=1", "table=staff&view=export", "table=shifts", "view=history"]:
+            self.assertNotRegex(self.site.request("page.hei", query).text, r"HIDDEN|\b471[12]\b", query)
+        self.assertEqual(list(self.open("table=staff&row=1").values), ["bio"])
+        self.open("table=orders&row=1").press("Save", note=hashed)
+        self.assertEqual(self.stored("select changes from heitml_history where relation = 'orders'"), ["[]"])
+
     def test_tables_can_be_left_out_or_be_read_only(self):
         record = self.open("table=orders&row=1")
         self.offer('tables="orders, customers" readonly="orders"')
@@ -112,6 +126,20 @@ class Office(InEdition3):
         self.assertEqual(self.open("table=orders&view=import").reply.status, 404)
         self.assertEqual(self.open("table=customers&row=1").rows, [["12.50", "Open"]])
         self.assertEqual(history(listed.follow("Open").press("Save", note="soon")), [("Changed", {"note": "empty → SOON"})])
+
+    def test_ticked_rows_and_child_rows_are_in_the_history(self):
+        self.assertEqual([row[2] for row in self.open("table=orders&list-filter.paid=true").rows], ["Ann"])
+        listed = self.open("table=order_lines")
+        ticked = listed.all("tbody")[0].all("input")[0]
+        form = {one["name"]: one["value"] for one in listed.all(".db-ticked")[0].all("input")}
+        form |= {ticked["name"]: ticked["value"], "list-ticked._confirmed": "delete-ticked"}
+        Screen(self.site, listed.url, urllib.parse.urlencode(form).encode())
+        self.assertEqual(history(self.open("view=history")), [("Deleted", {"order_id": "1", "place": "a&b=c /ü", "item": "Tea"})])
+        self.offer(content='<dbadminform "customers"><dbrows "orders"/></dbadminform>'
+                           '<dbadminlist "orders"><dbticked><dbdeleteticked/></dbticked></dbadminlist>')
+        record = self.open("table=customers&row=1")
+        record.press("Save", {next(name for name in record.values if name.endswith(".note")): "second"})
+        self.assertEqual(history(self.open("table=orders&row=1")), [("Changed", {"note": "first → second"})])
 
     def test_odd_names_views_and_tables_without_a_key(self):
         self.sql('create table "Odd & <Name>" ("the key" varchar(9) not null unique, "a,b.c" text);'

@@ -59,8 +59,11 @@ class Imports(InEdition3):
         self.assertEqual(faults(self.send("email,name\nb@example.com,Bo\nb@example.com,Bob\n", 'key="email"').press("Import")),
                          ["Line 3: Line 2 is about the same record."])
         self.show().press("Cancel")
-        done = self.send("email,fee,name,team\nann@example.com,7,Ann,\nb@example.com,1,Bo,Herons\n", 'key="email"').press("Import")
-        self.assertEqual(done.messages, ["Rows added: 1. Changed: 1. Unchanged: 0."])
+        asked = self.send("email,fee,name,team\nann@example.com,7,Ann,\nb@example.com,1,Bo,Herons\n", 'key="email"').press("Import")
+        self.assertIn("Rows to add: 1. To change: 1. Unchanged: 0. Empty cells will erase stored values: 1, in Team.", asked.messages[0])
+        self.assertEqual(self.stored("select name, team_id from members"), ["Ann|1"])
+        self.assertNotIn("erase", asked.press("Yes, import", column4="-").messages[0])
+        self.assertEqual(asked.press("Yes, import").messages, ["Rows added: 1. Changed: 1. Unchanged: 0."])
         self.assertEqual(self.stored("select id, name, team_id from members where fee = 7"), ["1|Ann|"])
         self.assertIn("cannot set ID", faults(self.send("email,id\nann@example.com,9\n", 'key="email"').press("Import"))[0])
 
@@ -81,7 +84,7 @@ class Imports(InEdition3):
         before = self.stored("select * from things order by id")
         listed = self.show("<include dbadmin.hei><dbadmin public=true/>", "table=things")
         export = self.site.request("page.hei", "table=things&view=export").body
-        self.assertEqual(upload(listed.follow("Import"), export).press("Import", mode="key id").messages,
+        self.assertEqual(upload(listed.follow("Import"), export).press("Import", mode="key id").press("Yes, import").messages,
                          ["Rows added: 0. Changed: 0. Unchanged: 2."])
         self.sql("delete from things")
         upload(listed.follow("Import"), export).press("Import")
