@@ -197,6 +197,7 @@ class Completion(ServerTest):
                 includes.setdefault(edit["newText"], set()).add(item["label"])
         self.assertIn("stdpage", includes["<include stdlay.hei>\n"])
         for include, tags in includes.items():
+            self.write(".heitml", "edition = 3" if "dbticked" in include or "dbadmin" in include else "")
             self.assertEqual(self.problems(include), [])
             self.assertLessEqual(tags, {item["label"] for item in self.items(include + "<‸") if "additionalTextEdits" not in item})
 

@@ -296,7 +296,7 @@ class Building(Editing):
 
     def test_the_menu_has_the_tags_of_edition_3(self):
         self.addCleanup(self.site.write(".heitml", "edition = 3").unlink)
-        self.assertLessEqual({"formaction", "loginform", "requirelogin", "chart", "dbimport", "dbticked"},
+        self.assertLessEqual({"formaction", "loginform", "requirelogin", "chart", "dbimport", "dbadmin", "dbticked"},
                              {tag["signature"]["name"] for tag in self.visit("").ask("offers")["tags"]})
 
     def test_a_plain_html_file_is_watched(self):
