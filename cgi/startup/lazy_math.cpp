@@ -85,3 +85,8 @@ extern "C" int fesetround(int mode) {
     static auto* const function = load<int(int)>("fesetround");
     return function(mode);
 }
+
+extern "C" long long llround(double x) {
+    static auto* const function = load<long long(double)>("llround");
+    return function(x);
+}
