@@ -46,6 +46,7 @@ constexpr auto ruleEntries = std::to_array<RuleEntry>({
     {"numbersNameEntries", &Rules::numbersNameEntries, 3, aboutSource},
     {"functionsDropBlankText", &Rules::functionsDropBlankText, 3, aboutSource},
     {"unknownTagsFail", &Rules::unknownTagsFail, 3, aboutSource},
+    {"mistakenArgumentsFail", &Rules::mistakenArgumentsFail, 3, aboutSource},
     {"decimalColumns", &Rules::decimalColumns, 3, aboutRequest},
     {"booleanColumns", &Rules::booleanColumns, 3, aboutRequest},
     {"jsonKeepsDigits", &Rules::jsonKeepsDigits, 3, aboutRequest},

@@ -53,6 +53,7 @@ struct Rules {
     bool numbersNameEntries = false;
     bool functionsDropBlankText = false;
     bool unknownTagsFail = false;
+    bool mistakenArgumentsFail = false;
 
     // Edition 3, about the request.
     bool decimalColumns = false;

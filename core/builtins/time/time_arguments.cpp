@@ -32,7 +32,7 @@ std::string_view formatArgument(const Call& call, std::size_t index) {
     if (scannedArgument(call, index).find('\0') != std::string_view::npos)
         call.reject(index, "text without NUL bytes");
     const std::string_view format = call.text(index);
-    if (call.rules().unknownTagsFail && format.find('%') == std::string_view::npos &&
+    if (call.rules().mistakenArgumentsFail && format.find('%') == std::string_view::npos &&
         std::ranges::any_of(format, isLetter))
         call.fail(concat("the time format ", quote(format), " has no '%', so it is only text"),
                   R"(each part starts with '%', as in "%d.%m.%Y %H:%M:%S")");

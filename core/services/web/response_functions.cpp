@@ -233,7 +233,7 @@ void checkDownloadArguments(const Call& call) {
         throw;
     }
     const std::string type(mediaTypeIn(typeArgument(call, Type)));
-    if (call.rules().unknownTagsFail && namesFileOfType(call.text(Bytes), type) &&
+    if (call.rules().mistakenArgumentsFail && namesFileOfType(call.text(Bytes), type) &&
         (call.has(FileName) ? !namesFileOfType(lineArgument(call, FileName), type) : !type.starts_with("text/")))
         call.fail(concat("the body would be ", quote(call.text(Bytes)), ", which is a file's name"), order);
 }
