@@ -21,7 +21,7 @@ class Folder(SiteTest):
         self.site.write("b.hei", "")
         self.assertEqual(self.check(HEITML_MAXTIME="5", HEITML_SETTING_KEY="k"), (0, ""))
         self.assertEqual(self.check(HEITML_DATABASE="shop", HEITML_MAXTME="5"), (0,
-            "HEITML_DATABASE: warning: the option 'database' is unknown\n"
+            "HEITML_DATABASE: warning: the option 'database' is unknown; name a database with dbsys, dbname, dbhost, dbport, user and passwd\n"
             "HEITML_MAXTME: warning: the option 'maxtme' is unknown; did you mean 'maxtime'?\n"))
 
     def test_a_bad_time_zone_is_reported_once_at_its_line(self):

@@ -53,6 +53,8 @@ class Commands(unittest.TestCase):
         self.assertEqual(self.heitml("test", "my/new site"), (0, "ok      tests/notes.heitml\n1 passed, 0 failed\n"))
         self.assertEqual(self.heitml("check", "my/new site"), (0, ""))
         self.assertEqual(list(self.site.data.iterdir()), [])
+        status, output = self.heitml("run", "my/new site/index.hei")
+        self.assertEqual((status, "Your site is running" in output), (0, True), output)
 
     def check_new_site_on(self, server, name):
         self.heitml("new", ".")
