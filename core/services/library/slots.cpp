@@ -5,6 +5,7 @@
 #include "support/replacing.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace heitml {
 namespace {
@@ -43,12 +44,13 @@ std::size_t endOfBody(std::string_view page) {
 
 /// Gives the slots that wait for the page's end their place, or drops them if it has none.
 void placeAtEnd(std::vector<Slots::Slot>& slots, const Sink& page) {
-    const auto last = std::ranges::stable_partition(slots, [](const Slots::Slot& slot) { return !slot.isAtEnd; });
+    const auto waiting =
+        std::stable_partition(slots.begin(), slots.end(), [](const Slots::Slot& slot) { return !slot.isAtEnd; });
     if (page.context.language != Language::Html || page.context.place != Place::Text) {
-        slots.erase(last.begin(), last.end());
+        slots.erase(waiting, slots.end());
         return;
     }
-    for (Slots::Slot& slot : last) {
+    for (Slots::Slot& slot : std::span(waiting, slots.end())) {
         slot.offset = endOfBody(page.view());
         slot.context = page.context;
     }
