@@ -176,6 +176,11 @@ class Office(InEdition3, Repairs):
         self.assertIn("orders.csv", reply.header("Content-Disposition"))
         self.assertEqual(len(self.show(source % "", "l-export=csv").rows), 1)
 
+    def test_the_export_tells_two_rows_of_one_name_apart(self):
+        self.sql("update clients set name = 'Ann' where name = 'Bob'")
+        reply = self.show('<dbscroller relation="orders" export=true><dbtextcolumn "client_id"/></dbscroller>').follow("Export as CSV").reply
+        self.assertLessEqual({"Ann #1", "Ann #2"}, set(reply.text.split("\r\n")))
+
     def test_ticked_rows_go_to_an_action_or_are_deleted(self):
         screen = self.show(TICKS % ("orders", ""))
         self.assertIn("Please tick at least one record.", press_ticked(screen, "Pay", []).text)
@@ -260,6 +265,13 @@ class SqliteInEdition1(Repairs, ReusedKeys, OnSqlite, unittest.TestCase):
 
 
 class Sqlite(Office, ReusedKeys, OnSqlite, unittest.TestCase):
+    def test_names_in_camel_case_and_people_by_their_last_name(self):
+        self.sql("""create table Person (PersonId integer primary key, FirstName text, LastName text);
+            create table Bill (Id integer primary key, PersonId integer references Person, BillingCity text);
+            insert into Person values (1, 'Ann', 'Lund'); insert into Bill values (1, 1, 'Graz')""")
+        reply = self.show('<dbscroller relation="Bill" export=true/>').follow("Export as CSV").reply
+        self.assertEqual(reply.body.decode("utf-8-sig"), "ID,Person,Billing City\r\n1,Lund,Graz\r\n")
+
     def test_counting_stops_in_a_large_table(self):
         database = sqlite3.connect(self.site.data / "site.db")
         with database:
