@@ -105,10 +105,10 @@ class Journey:
         self.assertEqual(ann.texts(".form-message"), ["Other records still refer to this one."])
 
         bob.follow("tbody tr:last-child .db-link a")
-        for browser in [bob, ann]:
+        for browser, name in [(bob, "Night row"), (ann, "Zoë Kim")]:
             browser.follow(".dbdeletebutton")
             browser.follow(".form-question button")
-            self.assertEqual(browser.texts(".flash"), ["Night row: The record has been deleted."])
+            self.assertEqual(browser.texts(".flash"), [f"{name}: The record has been deleted."])
         self.assertEqual(names(ann), [])
 
     def test_an_import_adds_all_rows_or_none(self):
