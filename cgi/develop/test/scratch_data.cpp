@@ -67,8 +67,8 @@ ScratchData::~ScratchData() {
 void ScratchData::divert(Config& config) const {
     config.dataDir = folder_;
     config.autoMigrate = true;
-    // So that a test can follow the links in mail.
-    config.siteUrl = "http://localhost";
+    // So that a test can follow the links in mail. The path stays, since a job's sitepath needs it.
+    config.siteUrl.replace(0, config.siteUrl.find('/', config.siteUrl.find("//") + 2), "http://localhost");
     config.dbName = usesServer(config) ? database_ : std::string(fileNameOf(config.dbName));
 }
 
