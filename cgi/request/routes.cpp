@@ -6,13 +6,12 @@
 #include "support/concat.hpp"
 #include "support/failure.hpp"
 #include "support/system/files.hpp"
+#include "support/system/real_path.hpp"
 
 #include <dirent.h>
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <array>
-#include <climits>
 #include <cstdlib>
 #include <span>
 #include <vector>
@@ -24,11 +23,6 @@ using Kind = Route::Kind;
 using Steps = std::span<const std::string_view>;
 
 constexpr std::string_view pageEnding = ".hei";
-
-std::string resolveLinks(const std::string& path) {
-    std::array<char, PATH_MAX> resolved{};
-    return realpath(path.c_str(), resolved.data()) != nullptr ? resolved.data() : "";
-}
 
 /// The file's real path. Empty when a link leads out of the root, or into a dot folder.
 std::string publicPath(const std::string& root, const std::string& name) {

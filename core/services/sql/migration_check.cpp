@@ -7,14 +7,13 @@
 #include "support/system/data_directory.hpp"
 #include "support/system/file_replacement.hpp"
 #include "support/system/files.hpp"
+#include "support/system/real_path.hpp"
 #include "support/unicode.hpp"
 
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
-#include <climits>
 #include <cstdlib>
 #include <map>
 #include <thread>
@@ -35,11 +34,6 @@ void refuseIfServed(const std::string& folder, const std::string& root) {
             "the folder of the option migrations, ", printable(folder),
             ", is inside the document root, where the web server would hand its files out; use a dot folder such "
             "as .migrations, or one outside"));
-}
-
-std::string withoutLinks(const std::string& path) {
-    std::array<char, PATH_MAX> real{};
-    return realpath(path.c_str(), real.data()) != nullptr ? real.data() : path;
 }
 
 /// The files' checksums, one after the other. A file in the data folder keeps them for as long as the fingerprint
@@ -161,7 +155,7 @@ void pauseFor(Services& services, const db::MigrationFile& file, SteadyClock::ti
 }
 
 db::MigrationOptions optionsFor(Services& services) {
-    refuseIfServed(withoutLinks(services.config.migrations), withoutLinks(services.request.documentRoot));
+    refuseIfServed(realPathOf(services.config.migrations), realPathOf(services.request.documentRoot));
     db::MigrationOptions options;
     options.onStart = [](const db::MigrationFile& /*file*/, const std::string& /*checksum*/) {};
     options.onWait = [] {};

@@ -3,15 +3,14 @@
 #include "services/system/file_copy.hpp"
 #include "support/digest.hpp"
 #include "support/system/body_file.hpp"
+#include "support/system/real_path.hpp"
 #include "support/unicode.hpp"
 #include "support/web/http.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include <array>
 #include <cerrno>
-#include <climits>
 #include <cstdlib>
 #include <vector>
 
@@ -28,17 +27,11 @@ namespace {
     failSystem(concat("sendfile: cannot read ", quote(given)));
 }
 
-/// Empty, with errno set, if there is no such file.
-std::string withoutLinks(const std::string& path) {
-    std::array<char, PATH_MAX> result{};
-    return realpath(path.c_str(), result.data()) != nullptr ? result.data() : "";
-}
-
 std::string findInFiles(const std::string& folder, std::string_view given) {
     if (folder.empty())
         fail("sendfile: while secure is on, it sends only from the folder that the option files names",
              "add a line such as files = downloads to the configuration");
-    const std::string realFolder = withoutLinks(folder);
+    const std::string realFolder = resolveLinks(folder);
     if (realFolder.empty())
         failSystem(concat("sendfile: cannot open the folder ", quote(folder), " that the option files names"));
     const auto refuseUnless = [&](bool isWithin) {
@@ -48,7 +41,7 @@ std::string findInFiles(const std::string& folder, std::string_view given) {
     // This comes before any look at the disk, so that the answer tells nothing of what is outside.
     const std::string written = normalPath(joinPath(folder, given));
     refuseUnless(isInside(written, normalPath(folder)) || isInside(written, realFolder));
-    std::string real = withoutLinks(written);
+    std::string real = resolveLinks(written);
     if (real.empty())
         failToOpen(given);
     refuseUnless(isInside(real, realFolder));
@@ -82,8 +75,8 @@ Download::File openFileToSend(Services& services, std::string_view path) {
     if (path.find('\0') != std::string_view::npos)
         failToFind(path);
     const std::string real = config.secure          ? findInFiles(config.files, path)
-                             : config.files.empty() ? withoutLinks(services.pathFromPage(path))
-                                                    : withoutLinks(joinPath(config.files, path));
+                             : config.files.empty() ? resolveLinks(services.pathFromPage(path))
+                                                    : resolveLinks(joinPath(config.files, path));
     if (real.empty())
         failToOpen(path);
     // Its bytes are no whole database, and closing the file would drop the locks that this process has on it.
